@@ -1,0 +1,13 @@
+"""The rival methods. Each takes a k × n matrix, never writes to it, and returns a `Result`."""
+
+from randcs.baselines.amp import amp
+from randcs.baselines.biht import biht, nbiht
+from randcs.baselines.dws import dws
+from randcs.baselines.fista import fista
+from randcs.baselines.gpsr import gpsr
+from randcs.baselines.htp import htp
+from randcs.baselines.omp import omp
+from randcs.baselines.omp_batched import omp_batched
+from randcs.baselines.regressor import regressor
+
+__all__ = ["amp", "biht", "dws", "fista", "gpsr", "htp", "nbiht", "omp", "omp_batched", "regressor"]

@@ -1,0 +1,47 @@
+"""Approximate message passing with soft thresholding (Donoho, Maleki and Montanari 2009)."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from randcs.core import checks
+from randcs.core.products import as_matrix
+from randcs.core.result import Result
+from randcs.core.scale import column_energy
+from randcs.core.settings import check_settings
+from randcs.core.sparsity import soft_threshold
+from randcs.core.transition import l1_transition
+
+
+def amp(
+    A: ArrayLike,
+    b: ArrayLike,
+    threshold: float | None = None,
+    tol: float = 1e-6,
+    *,
+    max_iter: int = 500,
+    kernels: str = "tuned",
+) -> Result:
+    """x ← soft(x + Aᵀr, α‖r‖/√k), then r ← b − Ax + r·‖x‖₀/k, until x moves by under `tol`·‖x‖.
+
+    `threshold` is α. None takes the α that reaches the ℓ1 phase transition, which leaves many
+    small nonzeros: for a clean support give 3 or more. AMP needs independent, zero-mean entries,
+    and may diverge on other matrices.
+    """
+    check_settings(threshold=threshold, tol=tol, max_iter=max_iter)
+    matrix = as_matrix(A, kernels)
+    k, n = matrix.shape
+    b, energy = checks.vector("b", b, k), column_energy(matrix.data)
+    alpha = threshold or l1_transition(min(k / n, 0.9))[1]  # the best α falls to 0 at k = n
+    x, r = np.zeros(n), b
+    for iteration in range(1, max_iter + 1):
+        noise = math.sqrt(r @ r / k / energy)
+        new = soft_threshold(x + checks.finite(matrix.correlate(r)) / energy, alpha * noise)
+        r = b - matrix.times(new) + r * np.count_nonzero(new) / k
+        if r @ r > 1e12 * (b @ b):  # diverged
+            return Result.from_x(x, iteration, converged=False)
+        moved, x = np.linalg.norm(new - x), new
+        if moved <= tol * np.linalg.norm(x):
+            return Result.from_x(x, iteration)
+    return Result.from_x(x, max_iter, converged=False)

@@ -1,0 +1,62 @@
+"""A dynamic working-set Lasso solver in the style of DWS (Cheng and Wong 2025, arXiv 2505.09370).
+
+The growth rule follows published summaries of that paper. The constants h, τ and p0 are ours.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from randcs.baselines.gpsr import descend
+from randcs.core.lasso import lasso_problem
+from randcs.core.result import Result
+from randcs.core.settings import check_settings
+from randcs.core.sparsity import largest
+
+_H, _P0 = 2, 10
+_MAX_ROUNDS = 1000
+
+
+def dws(
+    A: Any,
+    b: ArrayLike,
+    eta: float | None = None,
+    tol: float = 1e-6,
+    *,
+    max_iter: int = 10_000,
+    kernels: str = "tuned",
+) -> Result:
+    """Minimise ½‖Ax − b‖² + η‖x‖₁ by running GPSR on a small, changing set of columns.
+
+    The arguments are `gpsr`'s, with `max_iter` for each inner solve; `iterations` counts the
+    working sets. It gains nothing over GPSR when the solution is not sparse, or on an operator.
+    """
+    check_settings(eta=eta, tol=tol, max_iter=max_iter)
+    A, b, eta, g = lasso_problem(A, b, eta, kernels)
+    k, n = A.shape
+    x, r = np.zeros(n), -b
+    if eta >= np.abs(g).max():
+        return Result.from_x(x, 0)
+    tau, a = max(1, math.floor(4 * math.log(n) ** 2)), 0
+    W = largest(g, _P0)
+    for rounds in range(1, _MAX_ROUNDS + 1):
+        x_W = x[W]
+        before = np.count_nonzero(x_W)
+        _, solved = descend(A.restrict(W), x_W, r, g[W], eta, tol, max_iter)
+        x[W] = x_W
+
+        g = A.correlate(r)
+        violated = np.abs(g) > eta
+        violated[W] = False
+        E = np.flatnonzero(violated)
+        if not len(E):
+            return Result.from_x(x, rounds, solved)
+
+        support, m = W[x_W != 0], -1
+        while len(support) - before > _H**m * tau:
+            m += 1
+        a = min(m + 1, a + 1)
+        W = np.sort(np.concatenate([support, E[largest(g[E], min(_H**a * tau, k))]]))
+    return Result.from_x(x, _MAX_ROUNDS, converged=False)

@@ -1,0 +1,83 @@
+"""Gradient projection for sparse reconstruction (Figueiredo, Nowak and Wright 2007).
+
+The monotone Barzilai-Borwein form, with the defaults of GPSR 6.0: no debiasing, no continuation.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from randcs.core.jit import jit
+from randcs.core.lasso import lasso_problem
+from randcs.core.products import Matrix
+from randcs.core.result import Array, Result
+from randcs.core.settings import check_settings
+
+_MIN_ITER = 5
+
+
+def gpsr(
+    A: Any,
+    b: ArrayLike,
+    eta: float | None = None,
+    tol: float = 1e-6,
+    *,
+    max_iter: int = 10_000,
+    kernels: str = "tuned",
+) -> Result:
+    """Minimise ½‖Ax − b‖² + η‖x‖₁. A may be dense, sparse or a `LinearOperator`.
+
+    `eta=None` means 0.1·max|Aᵀb|. `tol` bounds the violation of the optimality conditions,
+    relative to max|x|; the original's 0.01 can stop far above the optimum. It slows down sharply
+    as η nears 0.
+    """
+    check_settings(eta=eta, tol=tol, max_iter=max_iter)
+    A, b, eta, g = lasso_problem(A, b, eta, kernels)
+    x = np.zeros(A.shape[1])
+    if eta >= np.abs(g).max():
+        return Result.from_x(x, 0)
+    return Result.from_x(x, *descend(A, x, -b, g, eta, tol, max_iter))
+
+
+def descend(
+    A: Matrix, x: Array, r: Array, g: Array, eta: float, tol: float, max_iter: int
+) -> tuple[int, bool]:
+    """Improve x and its residual r = Ax − b in place, given the gradient g = Aᵀr.
+
+    Returns the iterations done, and whether the tolerance was met.
+    """
+    alpha = 1.0
+    for iteration in range(1, max_iter + 1):
+        if iteration > 1:
+            g = A.correlate(r)
+        d, slope, length, c = _project(x, g, eta, alpha)
+        q = A.times(d)
+        curvature = float(q @ q)
+        lam = min(1.0, -slope / curvature) if curvature else 1.0
+        x += lam * d
+        r += lam * q
+        alpha = min(max(length / curvature, 1e-30), 1e30) if curvature else 1e30
+        if c <= tol and iteration >= _MIN_ITER:
+            return iteration, True
+    return max_iter, False
+
+
+@jit()
+def _project(x: Array, g: Array, eta: float, alpha: float) -> tuple[Array, float, float, float]:
+    """The projected step on x = u − v with u, v ≥ 0.
+
+    Returns d_u − d_v, the slope g_u·d_u + g_v·d_v, ‖d_u‖² + ‖d_v‖², and the stopping measure c.
+    """
+    d = np.empty_like(x)
+    slope = length = violation = size = 0.0
+    for j in range(len(x)):
+        u, v = max(x[j], 0.0), max(-x[j], 0.0)
+        g_u, g_v = eta + g[j], eta - g[j]
+        d_u, d_v = max(u - alpha * g_u, 0.0) - u, max(v - alpha * g_v, 0.0) - v
+        d[j] = d_u - d_v
+        slope += g_u * d_u + g_v * d_v
+        length += d_u**2 + d_v**2
+        violation = max(violation, max(abs(min(g_u, u)), abs(min(g_v, v))))
+        size = max(size, u + v)
+    return d, slope, length, violation / max(1e-6, size)

@@ -1,0 +1,56 @@
+"""Orthogonal matching pursuit, by scikit-learn."""
+
+import warnings
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from randcs.core import checks
+from randcs.core.result import Array, Result
+
+
+def omp(A: ArrayLike, b: ArrayLike, sparsity: int) -> Result:
+    """Add the column most correlated with the residual and refit, `sparsity` times.
+
+    scikit-learn assumes unit columns, and its stop test is absolute, so the columns and b are
+    normalised and the answer is scaled back. It reads all of A for every atom: `omp_batched`
+    finds the same atoms sooner. Both stop early once b is explained.
+    """
+    from sklearn import config_context
+    from sklearn.linear_model import orthogonal_mp, orthogonal_mp_gram
+
+    A, b, s = omp_problem(A, b, sparsity)
+    (k, n), size = A.shape, float(np.linalg.norm(b))
+    scale = inverse_norms(A).astype(A.dtype)
+    if size == 0:
+        return Result.from_x(np.zeros(n), 0)
+    unit = (b / size).astype(A.dtype)
+    with warnings.catch_warnings(), config_context(assume_finite=True):
+        warnings.filterwarnings("ignore", "Orthogonal matching pursuit ended prematurely")
+        if k > n:  # where scikit-learn's own estimator turns to the Gram matrix
+            gram = A.T @ A
+            gram *= scale
+            gram *= scale[:, None]
+            c = unit @ A * scale
+            x = orthogonal_mp_gram(gram.T, c, n_nonzero_coefs=s, copy_Gram=False)
+        else:
+            columns = np.multiply(A, scale, order="F")
+            x = orthogonal_mp(columns, unit, n_nonzero_coefs=s, copy_X=False)
+    x = np.reshape(x, n).astype(np.float64) * scale * size
+    return Result.from_x(x, int(np.count_nonzero(x)))
+
+
+def omp_problem(A: ArrayLike, b: ArrayLike, sparsity: int) -> tuple[Array, Array, int]:
+    """The checked inputs. No more than k atoms can be independent."""
+    A = checks.dense_matrix(A)
+    k, n = A.shape
+    return A, checks.vector("b", b, k), min(checks.sparsity_within(sparsity, n), k)
+
+
+def inverse_norms(A: Array) -> Array:
+    """1/‖a_j‖ for each column, and 0 for a zero column, which is then never picked."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        squares = np.vecdot(A.T, A.T) if A.flags.f_contiguous else np.einsum("ij,ij->j", A, A)
+    norms = np.sqrt(checks.finite(squares), dtype=np.float64)
+    inverse: Array = np.divide(1, norms, out=np.zeros_like(norms), where=norms > 0)
+    return inverse

@@ -1,0 +1,54 @@
+"""Orthogonal matching pursuit on columns of the Gram matrix, computed in batches."""
+
+import math
+from collections.abc import Collection
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from randcs.baselines.omp import inverse_norms, omp_problem
+from randcs.core.gram import GramColumns
+from randcs.core.result import Array, Result
+from randcs.core.sparsity import largest
+
+
+def omp_batched(A: ArrayLike, b: ArrayLike, sparsity: int) -> Result:
+    """The atoms of `omp`, in the same order, from a few matrix-matrix products.
+
+    With unit columns, and q_t the t-th atom made orthonormal to those before it, the correlations
+    c = Aᵀr fall by (q_t·b)·Aᵀq_t at each step. Aᵀq_t follows from the atom's Gram column by a
+    Cholesky update. A missing Gram column is computed together with those of the next likeliest
+    atoms; a wrong guess costs time, never the answer.
+    """
+    from scipy.linalg import solve_triangular
+
+    A, b, s = omp_problem(A, b, sparsity)
+    n, eps = A.shape[1], float(np.finfo(A.dtype).eps)
+    scale, size = inverse_norms(A), float(np.linalg.norm(b)) or 1.0
+    c = (b / size).astype(A.dtype) @ A * scale
+    P, gains = np.empty((s, n)), np.empty(s)  # row t: Aᵀq_t, and q_t·b
+    atoms: list[int] = []
+    gram = GramColumns(A, scale)
+    for t in range(s):
+        j = int(np.abs(c).argmax())
+        if c[j] ** 2 < eps or j in atoms:
+            break
+        if j not in gram.known:
+            gram.compute(_likeliest(c, gram.known, s))
+        p = gram.take(j, P[:t])
+        if p[j] <= eps:  # the atom lies in the span of the others
+            break
+        P[t], gains[t] = p / math.sqrt(p[j]), c[j] / math.sqrt(p[j])
+        c -= gains[t] * P[t]
+        atoms.append(j)
+    x, t = np.zeros(n), len(atoms)
+    if atoms:
+        x[atoms] = solve_triangular(P[:t, atoms], gains[:t], check_finite=False)
+    return Result.from_x(x * scale * size, t)
+
+
+def _likeliest(c: Array, known: Collection[int], s: int) -> Array:
+    """Most of the atoms still unaccounted for. A product for under 16 costs hardly less."""
+    rank = np.abs(c)
+    rank[list(known)] = 0
+    return largest(rank, max(min(16, s), int(0.9 * (s - len(known)))))

@@ -1,0 +1,49 @@
+"""Any scikit-learn-style regressor as a method."""
+
+import inspect
+import warnings
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from randcs.core import checks
+from randcs.core.errors import InputError
+from randcs.core.imports import locate
+from randcs.core.result import Result
+from randcs.core.settings import check_settings
+
+
+def regressor(A: ArrayLike, b: ArrayLike, estimator: Any, **settings: Any) -> Result:
+    """Fit `estimator(**settings)` without an intercept, and return its `coef_`.
+
+    `estimator` is a class, or its dotted name. Two settings are translated: `eta` becomes
+    alpha = η/k, which puts a Lasso on the objective of `gpsr` (None means 0.1·max|Aᵀb|), and
+    `sparsity` becomes `n_nonzero_coefs`.
+    """
+    from sklearn.exceptions import ConvergenceWarning
+
+    build = locate(estimator) if isinstance(estimator, str) else estimator
+    A = checks.dense_matrix(A)
+    b = checks.vector("b", b, len(A)).astype(A.dtype)
+    accepted = inspect.signature(build).parameters
+    if "eta" in settings and "eta" not in accepted:
+        check_settings(eta=(eta := settings.pop("eta")))
+        settings["alpha"] = float(0.1 * np.abs(b @ A).max() if eta is None else eta) / len(A)
+    if "sparsity" in settings and "sparsity" not in accepted:
+        settings["n_nonzero_coefs"] = settings.pop("sparsity")
+    if "fit_intercept" in accepted:
+        settings.setdefault("fit_intercept", False)
+    try:
+        model = build(**settings)
+    except TypeError as error:
+        raise InputError(f"{error}; it takes {', '.join(accepted)}") from None
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", ConvergenceWarning)
+        model.fit(A, b)
+    count = getattr(model, "n_iter_", None)
+    return Result.from_x(
+        np.ravel(model.coef_).astype(np.float64),
+        None if count is None else int(np.max(count)),
+        not any(issubclass(warning.category, ConvergenceWarning) for warning in caught),
+    )

@@ -1,0 +1,33 @@
+"""Sparse signal recovery from random measurements: the methods, and a benchmark of them."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from randcs.core.result import Result
+    from randcs.decoders.peel import peel
+    from randcs.decoders.rand import rand_estimate, rand_recover, rand_support
+    from randcs.store.read import load_results
+
+__all__ = ["Result", "load_results", "peel", "rand_estimate", "rand_recover", "rand_support"]
+__version__ = "0.1.0"
+
+# Imported on first use, so that `import randcs` and `randcs --help` stay instant.
+_HOMES = {
+    "Result": "core.result",
+    "load_results": "store.read",
+    "peel": "decoders.peel",
+    "rand_estimate": "decoders.rand",
+    "rand_recover": "decoders.rand",
+    "rand_support": "decoders.rand",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'randcs' has no attribute {name!r}")
+    return getattr(import_module(f"randcs.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

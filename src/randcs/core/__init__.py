@@ -1,0 +1,1 @@
+"""What every method shares: the result type, input checks and matrix products."""

@@ -1,0 +1,163 @@
+"""The products that every algorithm is written over, in their textbook and tuned forms.
+
+Products are computed in the matrix's own precision, and returned as float64.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from randcs.core import checks
+from randcs.core.kernels import add_lines, copy_across, dot_lines
+from randcs.core.result import Array
+from randcs.core.settings import KERNELS, choice
+from randcs.core.threads import in_parts
+
+
+class Matrix:
+    """Textbook: each product is one BLAS call on the whole matrix (or the operator's own)."""
+
+    def __init__(self, data: Any) -> None:
+        self.data = data
+        self.shape: tuple[int, int] = data.shape
+        self._dtype = np.float32 if data.dtype == np.float32 else np.float64
+
+    def times(self, x: Array) -> Array:
+        """Ax."""
+        return np.asarray(self.data @ x.astype(self._dtype, copy=False), np.float64)
+
+    def correlate(self, r: Array) -> Array:
+        """Aᵀr."""
+        with np.errstate(invalid="ignore", over="ignore"):  # `checks.finite` names the cause
+            return np.asarray(self.data.T @ r.astype(self._dtype, copy=False), np.float64)
+
+    def correlate_sparse(self, r: Array) -> Array:
+        """Aᵀr, in a loop where r is mostly zero."""
+        return self.correlate(r)
+
+    def correlate_at(self, r: Array, columns: Array) -> Array:
+        """(Aᵀr)[columns], for sorted, distinct columns."""
+        return self.correlate(r)[columns]
+
+    def restrict(self, columns: Array) -> "Matrix":
+        """A[:, columns], for many products. The columns are sorted and distinct."""
+        return Matrix(self.data[:, columns])
+
+
+class ColumnMajor(Matrix):
+    """Tuned: reads only the columns and rows that a nonzero multiplies; the rest add zeros."""
+
+    def __init__(self, data: Array, columns: Array | None = None) -> None:
+        super().__init__(data)
+        self._lines = _read_only(data.T)
+        self._columns = np.arange(data.shape[1]) if columns is None else columns
+        self.shape = (data.shape[0], len(self._columns))
+        self._rows: _RowCache | None = None
+
+    def times(self, x: Array) -> Array:
+        used = _nonzero(x)[::-1]  # backwards: `correlate` left the last columns in the cache
+        return _add(self._lines, self._columns[used], x[used])
+
+    def correlate(self, r: Array) -> Array:
+        return _dot(self._lines, self._columns, r)
+
+    def correlate_sparse(self, r: Array) -> Array:
+        used = _nonzero(r)
+        if len(used) > len(r) * _RowCache.WORTHWHILE:
+            return self.correlate(r)
+        self._rows = self._rows or _RowCache(self._lines)
+        return self._rows.combine(used, r[used])[self._columns]
+
+    def correlate_at(self, r: Array, columns: Array) -> Array:
+        return _dot(self._lines, self._columns[columns], r)
+
+    def restrict(self, columns: Array) -> Matrix:
+        return ColumnMajor(self.data, self._columns[columns])
+
+
+class RowMajor(Matrix):
+    """Tuned, where rows are contiguous. A few columns cost as much to read as all of them."""
+
+    def correlate_sparse(self, r: Array) -> Array:
+        used = _nonzero(r)
+        return _add(_read_only(self.data), used, r[used])
+
+    def restrict(self, columns: Array) -> Matrix:
+        out = np.empty((len(columns), self.shape[0]), self.data.dtype)
+        copy_across(_read_only(self.data), columns, out)
+        return ColumnMajor(out.T)
+
+
+class Operator(Matrix):
+    """A matrix known only by its products. It is never made dense."""
+
+    def restrict(self, columns: Array) -> Matrix:
+        from scipy.sparse import csc_array
+        from scipy.sparse.linalg import aslinearoperator
+
+        m = len(columns)
+        embed = csc_array((np.ones(m), (columns, np.arange(m))), shape=(self.shape[1], m))
+        return Operator(self.data @ aslinearoperator(embed))
+
+
+def as_matrix(A: Any, kernels: str, *, operators: bool = False) -> Matrix:
+    """Check A and choose its products. `operators` admits sparse matrices and linear operators."""
+    choice("kernels", kernels, KERNELS)
+    if operators and (hasattr(A, "tocsc") or hasattr(A, "matvec")):
+        from scipy.sparse.linalg import aslinearoperator
+
+        checks.check_real("A", A.dtype)
+        checks.check_matrix_shape(A.shape)
+        if hasattr(A, "matvec"):
+            return Operator(aslinearoperator(A))
+        return Matrix(A.tocsc().astype(np.float64, copy=False))
+    data = checks.dense_matrix(A)
+    if kernels == "textbook":
+        return Matrix(data)
+    return ColumnMajor(data) if data.flags.f_contiguous else RowMajor(data)
+
+
+class _RowCache:
+    """Contiguous copies of the rows of a column-major matrix, each made when first used.
+
+    The one-bit methods return to the same rows again and again: those nearest a change of sign.
+    """
+
+    WORTHWHILE = 0.05  # with a larger share of the rows, a plain pass is cheaper than copying
+
+    def __init__(self, lines: Array) -> None:
+        self._lines = lines
+        self._copies = np.empty(lines.shape[::-1], lines.dtype)  # untouched pages cost nothing
+        self._slot = np.full(len(self._copies), -1)
+        self._filled = 0
+
+    def combine(self, rows: Array, weights: Array) -> Array:
+        new = rows[self._slot[rows] < 0]
+        if len(new):
+            start, self._filled = self._filled, self._filled + len(new)
+            copy_across(self._lines, new, self._copies[start : self._filled])
+            self._slot[new] = np.arange(start, self._filled)
+        return _add(_read_only(self._copies), self._slot[rows], weights)
+
+
+def _nonzero(x: Array) -> Array:
+    return (x != 0).nonzero()[0]  # type: ignore[no-any-return]
+
+
+def _read_only(array: Array) -> Array:
+    """One compiled kernel then serves writable and read-only input alike."""
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+def _dot(M: Array, lines: Array, v: Array) -> Array:
+    v, out = v.astype(M.dtype, copy=False), np.empty(len(lines), M.dtype)
+    in_parts(lambda i, j: dot_lines(M, lines[i:j], v, out[i:j]), len(lines), len(lines) * len(v))
+    return out.astype(np.float64, copy=False)
+
+
+def _add(M: Array, lines: Array, weights: Array) -> Array:
+    out = np.zeros(M.shape[1], M.dtype)
+    in_parts(lambda i, j: add_lines(M, lines, weights, out, i, j), len(out), len(lines) * len(out))
+    return out.astype(np.float64, copy=False)

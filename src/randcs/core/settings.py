@@ -1,0 +1,47 @@
+"""Checks on single settings, shared by the methods and the configuration."""
+
+import math
+from collections.abc import Callable, Collection
+from numbers import Integral, Real
+from typing import Any
+
+from randcs.core.errors import InputError
+
+KERNELS = ("tuned", "textbook")
+
+
+def whole_number(name: str, value: Any, least: int = 1) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name}={value} is not a whole number of at least {least}")
+    if int(value) >= 2**63:
+        raise InputError(f"{name}={value} is too large; give a number below 2^63")
+    return int(value)
+
+
+def number(name: str, value: Any, *, positive: bool = False) -> float:
+    if isinstance(value, Real) and not isinstance(value, bool):
+        real = float(value)
+        if math.isfinite(real) and (real > 0 if positive else real >= 0):
+            return real
+    raise InputError(f"{name}={value} is not a number {'above' if positive else 'of at least'} 0")
+
+
+def choice(name: str, value: Any, choices: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name}={value} is unknown; choose from {', '.join(choices)}")
+    return value
+
+
+_RULES: dict[str, Callable[[str, Any], object]] = {
+    "eta": lambda name, value: value is None or number(name, value),
+    "threshold": lambda name, value: value is None or number(name, value, positive=True),
+    "tol": number,
+    "max_iter": whole_number,
+}
+
+
+def check_settings(prefix: str = "", /, **settings: Any) -> None:
+    """Check the settings that the built-in methods have in common, by their names."""
+    for name, value in settings.items():
+        if name in _RULES:
+            _RULES[name](prefix + name, value)

@@ -1,0 +1,30 @@
+"""Picking and shrinking coordinates."""
+
+import numpy as np
+
+from randcs.core.result import Array
+
+
+def largest(values: Array, count: int) -> Array:
+    """The sorted indices of the `count` largest magnitudes. Ties go to the lower index."""
+    size = np.abs(values)
+    if count >= len(size):
+        return np.arange(len(size))
+    cut = np.partition(size, -count)[-count]
+    chosen = np.flatnonzero(size >= cut)
+    if len(chosen) > count:
+        chosen = np.sort(chosen[np.argsort(-size[chosen], kind="stable")[:count]])
+    return chosen
+
+
+def hard_threshold(values: Array, count: int) -> Array:
+    """H_s: keep the `count` largest magnitudes, and zero the rest."""
+    kept, out = largest(values, count), np.zeros_like(values)
+    out[kept] = values[kept]
+    return out
+
+
+def soft_threshold(values: Array, level: float) -> Array:
+    """Move every value `level` towards zero, and no further."""
+    shrunk: Array = values - np.clip(values, -level, level)
+    return shrunk

@@ -1,0 +1,1 @@
+"""The paper's Algorithms 1 to 3, and peel."""

@@ -1,0 +1,74 @@
+"""Algorithms 1 to 3 of Wong and Cheng, "Sparse Signal Recovery from Random Measurements".
+
+Each round's v = Aᵀb is a noisy, unbiased copy of the signal; medians or votes over r0 rounds take
+the noise out. Nothing is solved, and neither the sparsity nor the noise level is needed. The price
+is many measurements, and coordinates much smaller than the rest are lost.
+
+Matrices are k × n, from any iterable, and are used one at a time. The paper has N(0, 1/k)
+entries; any other common scale is detected and corrected for.
+"""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from randcs.core.checks import finite
+from randcs.core.result import Array, Result
+from randcs.decoders.rounds import Rounds
+
+
+def rand_estimate(
+    matrices: Iterable[ArrayLike], measurements: Iterable[ArrayLike], *, kernels: str = "tuned"
+) -> Result:
+    """Algorithm 1: ẑ_i = the median over r of (Aᵀb)_i. The estimate is dense.
+
+    Takes as many measurement vectors as matrices.
+    """
+    rounds = Rounds(matrices, measurements, kernels)
+    return Result.from_x(_median_estimate(rounds), rounds.r0)
+
+
+def rand_recover(
+    matrices: Iterable[ArrayLike], measurements: Iterable[ArrayLike], *, kernels: str = "tuned"
+) -> Result:
+    """Algorithm 2: Algorithm 1, then zero every ẑ_i with |ẑ_i| < 2σ/√k.
+
+    The paper's listing compares ẑ_i itself, which would zero every negative coordinate; its proof
+    compares |ẑ_i|. Takes 2·r0 measurement vectors, and the matrices of the first r0.
+    """
+    rounds = Rounds(matrices, measurements, kernels, spare=True)
+    z = _median_estimate(rounds)
+    z[np.abs(z) < _threshold(rounds)] = 0
+    return Result.from_x(z, rounds.r0)
+
+
+def rand_support(
+    matrices: Iterable[ArrayLike], measurements: Iterable[ArrayLike], *, kernels: str = "tuned"
+) -> Result:
+    """Algorithm 3 (RAND): keep i if |(Aᵀb)_i| ≥ 2σ/√k in at least ⌈r0/2⌉ rounds.
+
+    Takes 2·r0 measurement vectors, and the matrices of the first r0. The result's `x` is None.
+    """
+    rounds = Rounds(matrices, measurements, kernels, spare=True)
+    r0, threshold = rounds.r0, _threshold(rounds) * rounds.energy
+    needed = math.ceil(r0 / 2)
+    hits = np.zeros(rounds.n, int)
+    for r, (A, b) in enumerate(rounds):
+        # A vote is settled once it has enough hits, or can no longer get them.
+        undecided = np.flatnonzero((hits < needed) & (hits + r0 - r >= needed))
+        v = finite(A.correlate_at(b, undecided))
+        hits[undecided] += (np.abs(v) >= threshold) & (v != 0)  # b = 0 has an empty support
+    return Result(None, np.flatnonzero(hits >= needed), r0)
+
+
+def _median_estimate(rounds: Rounds) -> Array:
+    v = [finite(A.correlate(b)) for A, b in rounds]
+    return np.asarray(np.median(v, axis=0)) / rounds.energy
+
+
+def _threshold(rounds: Rounds) -> float:
+    """2σ/√k, where σ² is the median of ‖b‖² over the second r0 vectors."""
+    sigma = math.sqrt(np.median(np.square(rounds.spare).sum(axis=1)) / rounds.energy)
+    return 2 * sigma / math.sqrt(rounds.k)

@@ -1,0 +1,68 @@
+"""The input of the methods that take several matrices, checked as it arrives."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from randcs.core import checks
+from randcs.core.errors import InputError
+from randcs.core.products import Matrix, as_matrix
+from randcs.core.result import Array
+from randcs.core.scale import column_energy
+
+
+class Rounds:
+    """Pairs (A, b), one at a time: no matrix is used once the next has been asked for.
+
+    With `spare`, the second half of the measurement vectors comes without matrices.
+
+    Attributes:
+        k, n: the shape of every matrix.
+        r0: the number of pairs.
+        energy: the mean squared column norm, 1 at the paper's scale.
+        spare: the other r0 vectors, shape (r0, k), or none.
+    """
+
+    def __init__(
+        self,
+        matrices: Iterable[ArrayLike],
+        measurements: Iterable[ArrayLike],
+        kernels: str,
+        *,
+        spare: bool = False,
+    ) -> None:
+        if len(getattr(matrices, "shape", ())) == 2:
+            raise InputError("matrices is one matrix; give a list or a stack of shape (r0, k, n)")
+        self._matrices, self._kernels = iter(matrices), kernels
+        vectors = [checks.vector(f"measurements[{r}]", b) for r, b in enumerate(measurements)]
+        if not vectors or (spare and len(vectors) % 2):
+            wanted = "2·r0, an even number" if spare else "one per matrix"
+            raise InputError(f"got {len(vectors)} measurement vectors; expected {wanted}")
+        self.r0 = len(vectors) // 2 if spare else len(vectors)
+        self._first = self._next(0)
+        self.k, self.n = self._first.shape
+        for r, b in enumerate(vectors):
+            if len(b) != self.k:
+                raise InputError(
+                    f"measurements[{r}] has {len(b)} entries but the matrices have {self.k} rows"
+                )
+        self.energy = column_energy(self._first.data)
+        self._paired, self.spare = vectors[: self.r0], np.array(vectors[self.r0 :])
+        if not spare and hasattr(matrices, "__len__") and len(matrices) > self.r0:  # type: ignore[arg-type]
+            raise InputError(f"got more matrices than the {self.r0} measurement vectors")
+
+    def __iter__(self) -> Iterator[tuple[Matrix, Array]]:
+        for r, b in enumerate(self._paired):
+            A = self._next(r) if r else self._first
+            if A.shape != (self.k, self.n):
+                raise InputError(
+                    f"matrices[{r}] has shape {A.shape} but the first has {(self.k, self.n)}"
+                )
+            yield A, b
+
+    def _next(self, r: int) -> Matrix:
+        A = next(self._matrices, None)
+        if A is None:
+            raise InputError(f"got {r} matrices; these measurements need {self.r0}")
+        return as_matrix(A, self._kernels)

@@ -1,0 +1,1 @@
+"""Signals, the Gaussian generator and one trial's instance."""

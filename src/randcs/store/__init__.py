@@ -1,0 +1,1 @@
+"""The parquet store: its schema, writing and loading."""
