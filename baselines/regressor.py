@@ -23,21 +23,11 @@ def regressor(A: ArrayLike, b: ArrayLike, estimator: Any, **settings: Any) -> Re
     """
     from sklearn.exceptions import ConvergenceWarning
 
-    build = locate(estimator) if isinstance(estimator, str) else estimator
     A = checks.dense_matrix(A)
     b = checks.vector("b", b, len(A)).astype(A.dtype)
-    accepted = inspect.signature(build).parameters
-    if "eta" in settings and "eta" not in accepted:
-        check_settings(eta=(eta := settings.pop("eta")))
-        settings["alpha"] = float(0.1 * np.abs(b @ A).max() if eta is None else eta) / len(A)
-    if "sparsity" in settings and "sparsity" not in accepted:
-        settings["n_nonzero_coefs"] = settings.pop("sparsity")
-    if "fit_intercept" in accepted:
-        settings.setdefault("fit_intercept", False)
-    try:
-        model = build(**settings)
-    except TypeError as error:
-        raise InputError(f"{error}; it takes {', '.join(accepted)}") from None
+    check_settings(eta=(eta := settings.get("eta", 0)))
+    alpha = float(0.1 * np.abs(b @ A).max() if eta is None else eta) / len(A)
+    model = build_regressor(estimator, settings, alpha)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ConvergenceWarning)
         model.fit(A, b)
@@ -47,3 +37,20 @@ def regressor(A: ArrayLike, b: ArrayLike, estimator: Any, **settings: Any) -> Re
         None if count is None else int(np.max(count)),
         not any(issubclass(warning.category, ConvergenceWarning) for warning in caught),
     )
+
+
+def build_regressor(estimator: Any, settings: dict[str, Any], alpha: float) -> Any:
+    """The unfitted estimator, with `alpha` in the place of a setting `eta`."""
+    build = locate(estimator) if isinstance(estimator, str) else estimator
+    accepted, settings = inspect.signature(build).parameters, dict(settings)
+    if "eta" in settings and "eta" not in accepted:
+        del settings["eta"]
+        settings["alpha"] = alpha
+    if "sparsity" in settings and "sparsity" not in accepted:
+        settings["n_nonzero_coefs"] = settings.pop("sparsity")
+    if "fit_intercept" in accepted:
+        settings.setdefault("fit_intercept", False)
+    try:
+        return build(**settings)
+    except TypeError as error:
+        raise InputError(f"{error}; it takes {', '.join(accepted)}") from None

@@ -49,7 +49,9 @@ def vector(name: str, values: ArrayLike, k: int | None = None) -> Array:
     """A finite float64 copy, shape (k,), of a row, a column or a flat array."""
     array = real_array(name, values)
     if array.ndim > 2 or (array.ndim == 2 and 1 not in array.shape) or array.size == 0:
-        raise InputError(f"{name} has shape {array.shape}; expected a row, a column or a flat array")
+        raise InputError(
+            f"{name} has shape {array.shape}; expected a row, a column or a flat array"
+        )
     if k is not None and array.size != k:
         raise InputError(f"{name} has {array.size} entries but A has {k} rows; they must agree")
     if not np.isfinite(array).all():

@@ -15,12 +15,17 @@ _EXTRAS = {
 
 def locate(name: str) -> Any:
     """The object with a dotted name such as `mine.solve`."""
+    home, _, last = name.rpartition(".")
+    if not home:
+        raise InputError(f"{name} is not a dotted name such as mine.solve")
     try:
-        return pkgutil.resolve_name(name)
+        return getattr(pkgutil.resolve_name(home), last)
     except ModuleNotFoundError as error:
         package = (error.name or name).partition(".")[0]
         if package in _EXTRAS:
-            raise InputError(f"{name} is not installed; {how_to_install(_EXTRAS[package])}") from None
+            raise InputError(
+                f"{name} is not installed; {how_to_install(_EXTRAS[package])}"
+            ) from None
         raise InputError(
             f"cannot import {name}: {error}; is it installed, or a file in the current folder?"
         ) from None

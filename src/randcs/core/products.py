@@ -123,7 +123,7 @@ class _RowCache:
     The one-bit methods return to the same rows again and again: those nearest a change of sign.
     """
 
-    WORTHWHILE = 0.05  # with a larger share of the rows, a plain pass is cheaper than copying
+    WORTHWHILE = 0.25  # with a larger share of the rows, a plain pass does as well in less memory
 
     def __init__(self, lines: Array) -> None:
         self._lines = lines
@@ -161,3 +161,9 @@ def _add(M: Array, lines: Array, weights: Array) -> Array:
     out = np.zeros(M.shape[1], M.dtype)
     in_parts(lambda i, j: add_lines(M, lines, weights, out, i, j), len(out), len(lines) * len(out))
     return out.astype(np.float64, copy=False)
+
+
+def warm_up_products(dtype: str) -> None:
+    """Compile every tuned kernel. A small trial run alone would not reach the row cache."""
+    A, unit = ColumnMajor(np.ones((64, 64), dtype, order="F")), np.eye(64)[0]
+    A.correlate(A.times(A.correlate_sparse(unit)))

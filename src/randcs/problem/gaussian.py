@@ -27,7 +27,17 @@ _SQRT_HALF_BITS = 0x3F3504F3
 
 # Highest power first. LOG is a Chebyshev fit of ln(1 + f)/f on [√½ − 1, √2 − 1]; SIN and COS are
 # the Taylor series of sin(t)/t and cos(t) in t², for |t| ≤ π/4. Each is exact to single precision.
-_LOG = (0.08533313, -0.14269258, 0.14977401, -0.16577993, 0.19955933, -0.25001353, 0.33334193, -0.49999997, 1.0)
+_LOG = (
+    0.08533313,
+    -0.14269258,
+    0.14977401,
+    -0.16577993,
+    0.19955933,
+    -0.25001353,
+    0.33334193,
+    -0.49999997,
+    1.0,
+)
 _SIN = (1 / 362880, -1 / 5040, 1 / 120, -1 / 6, 1.0)
 _COS = (1 / 40320, -1 / 720, 1 / 24, -1 / 2, 1.0)
 
@@ -98,43 +108,39 @@ def _box_muller(first: Any, second: Any) -> tuple[Any, Any]:
     return radius * (sin if swap else cos), radius * (cos if swap else sin)
 
 
-@jit()
-def _normals(out: Array, words: Array, key: Any, stream: int, column: int) -> None:
-    """Fill `out`, a whole number of blocks, with the start of one N(0, 1) column."""
-    for block in range(len(out) // _BLOCK):
-        for i in range(_COUNTERS):
-            place = u64(block * _COUNTERS + i)
-            a, b, c, d = philox(place, u64(column), u64(stream), u64(0), key, key >> u64(32))
-            words[i], words[_COUNTERS + i] = a, b
-            words[2 * _COUNTERS + i], words[3 * _COUNTERS + i] = c, d
-        part = out[block * _BLOCK : (block + 1) * _BLOCK]
-        for i in range(_BLOCK // 2):
-            part[i], part[_BLOCK // 2 + i] = _box_muller(words[i], words[_BLOCK // 2 + i])
-
-
-@jit()
-def _scratch(k: int) -> tuple[Array, Array]:
-    return np.empty(-(-k // _BLOCK) * _BLOCK, f32), np.empty(_BLOCK, u32)
+@jit(inline="always")
+def _block(normals: Array, words: Array, key: Any, stream: int, column: int, start: int) -> None:
+    """The block of one N(0, 1) column that begins at entry `start`."""
+    for i in range(_COUNTERS):
+        place = u64(start // 4 + i)
+        a, b, c, d = philox(place, u64(column), u64(stream), u64(0), key, key >> u64(32))
+        words[i], words[_COUNTERS + i] = a, b
+        words[2 * _COUNTERS + i], words[3 * _COUNTERS + i] = c, d
+    for i in range(_BLOCK // 2):
+        normals[i], normals[_BLOCK // 2 + i] = _box_muller(words[i], words[_BLOCK // 2 + i])
 
 
 @jit()
 def _draw(columns: Array, key: Any, stream: int, first: int, scale: float) -> None:
-    normals, words = _scratch(columns.shape[1])
+    """Block by block, so that one block goes out to memory while the next is computed."""
+    normals, words = np.empty(_BLOCK, f32), np.empty(_BLOCK, u32)
     for j in range(len(columns)):
-        _normals(normals, words, key, stream, first + j)
-        column = columns[j]
-        for i in range(len(column)):
-            column[i] = normals[i] * scale
+        for start in range(0, columns.shape[1], _BLOCK):
+            _block(normals, words, key, stream, first + j, start)
+            part = columns[j, start : start + _BLOCK]
+            for i in range(len(part)):
+                part[i] = normals[i] * scale
 
 
 @jit()
 def _combine(total: Array, key: Any, stream: int, columns: Array, weights: Array) -> None:
-    normals, words = _scratch(len(total))
+    normals, words = np.empty(_BLOCK, f32), np.empty(_BLOCK, u32)
     for j in range(len(columns)):
-        _normals(normals, words, key, stream, columns[j])
-        weight = weights[j]
-        for i in range(len(total)):
-            total[i] += normals[i] * weight
+        for start in range(0, len(total), _BLOCK):
+            _block(normals, words, key, stream, columns[j], start)
+            part, weight = total[start : start + _BLOCK], weights[j]
+            for i in range(len(part)):
+                part[i] += normals[i] * weight
 
 
 @jit()

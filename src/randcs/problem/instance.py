@@ -31,10 +31,15 @@ class Instance:
     def matrix(self, r: int, *, reuse: bool = False) -> Array:
         """Round r's column-major matrix. With `reuse`, it replaces the last one drawn so."""
         k, n = self.problem.k, self.problem.n
-        flat = _BUFFER.take(k * n, self._dtype) if reuse else np.empty(k * n, self._dtype)
-        A = flat.reshape((k, n), order="F")
+        A = self.last_matrix if reuse else np.empty((k, n), self._dtype, order="F")
         draw_columns(A, self._key, 2 * r, 1 / math.sqrt(k))
         return A
+
+    @property
+    def last_matrix(self) -> Array:
+        """What the last `matrix(r, reuse=True)` returned, in its present state."""
+        k, n = self.problem.k, self.problem.n
+        return _BUFFER.take(k * n, self._dtype).reshape((k, n), order="F")
 
     def measurements(self, r: int) -> Array:
         """Round r's b = Az + w. Only the support's columns are drawn: the others meet zeros."""

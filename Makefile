@@ -1,0 +1,58 @@
+# Every target makes its own virtual environment. All it needs is Python 3.11 or later.
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+INTO ?= results/rerun
+
+.PHONY: reproduce quick figures paper bench test lint format
+
+# The paper's 24 cells and six methods, on few trials. TRIALS=273 carries on to the paper's count.
+reproduce: $(VENV)/.base
+	$(BIN)/randcs run experiment=paper $(if $(TRIALS),trials=$(TRIALS))
+
+quick: $(VENV)/.base
+	$(BIN)/randcs run experiment=quick
+
+# Redraw the reports of the reference run and of your own. No trial is run.
+figures: $(VENV)/.base
+	@for trials in $(wildcard results/paper/trials results/local/trials); do \
+	    $(BIN)/randcs report $${trials%/trials} || exit; done
+
+# The rows of results/paper, run afresh into INTO. It takes hours, and resumes where it stopped.
+PAPER = $(BIN)/randcs run experiment=paper results=$(INTO) report=false
+paper: $(VENV)/.base
+	for n in 2000 4000 8000; do \
+	    $(PAPER) n=$$n trials=10 kernels=textbook && \
+	    $(PAPER) n=$$n 'trials={2000:273,4000:273,8000:20}' methods=omp && \
+	    $(PAPER) n=$$n trials=273 'methods=[rand,gpsr,dws,omp_batched,biht,nbiht,peel]' \
+	    || exit; done
+	$(BIN)/randcs report $(INTO)
+
+bench: $(VENV)/.bench
+	$(BIN)/python scripts/benchmark.py $(ONLY)
+
+test: $(VENV)/.dev
+	$(BIN)/pytest -n 2
+
+# mypy has to see baselines/ where it is installed, as randcs.baselines: hence the copy.
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build/typed && mkdir -p build/typed && cp -R src/randcs scripts build/typed
+	cp -R baselines build/typed/randcs
+	cd build/typed && $(abspath $(BIN))/mypy --config-file ../../pyproject.toml \
+	    --cache-dir ../../.mypy_cache randcs scripts
+
+format: $(VENV)/.dev
+	$(BIN)/ruff format .
+	$(BIN)/ruff check --fix .
+
+EXTRAS_base =
+EXTRAS_dev = [dev,dask,slurm,peers]
+EXTRAS_bench = [bench,peers]
+$(VENV)/.base $(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
+	"randcs needs Python 3.11 or later; name one, as in: make PYTHON=python3.12")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --editable '.$(EXTRAS_$*)'
+	@touch $@

@@ -1,0 +1,37 @@
+"""How much memory this process may still take."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+# For cgroup v2 and v1: the folder, the limit, the usage, and the usage that can be reclaimed.
+_CGROUPS = (
+    ("", "memory.max", "memory.current", "inactive_file"),
+    ("memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
+)
+
+
+def free_memory(root: Path = Path("/")) -> int:
+    """Bytes to be had without swapping, within the limits of a container or a batch job."""
+    return min([int(psutil.virtual_memory().available), *_cgroup_headroom(root)])
+
+
+def gigabytes(size: float) -> str:
+    return f"{size / 1e9:,.2f} GB"
+
+
+def _cgroup_headroom(root: Path) -> Iterator[int]:
+    try:
+        groups = [line.split(":", 2) for line in (root / "proc/self/cgroup").read_text().split()]
+    except OSError:
+        return
+    for controller, limit, usage, reclaimable in _CGROUPS:
+        for own in (Path(g[-1].lstrip("/")) for g in groups if g[1:2] == [controller]):
+            for group in (own, *own.parents):
+                folder = root / "sys/fs/cgroup" / controller / group
+                with suppress(OSError, ValueError):  # no such group, or "max"
+                    free = int((folder / limit).read_text()) - int((folder / usage).read_text())
+                    words = (folder / "memory.stat").read_text().split()
+                    yield free + int(dict(zip(words[::2], words[1::2], strict=True))[reclaimable])

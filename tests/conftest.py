@@ -1,0 +1,16 @@
+import os
+
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=30,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+# Tests run two at a time, and idle BLAS threads would spin on the other's core.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -1,0 +1,305 @@
+import json
+
+import numpy as np
+import pylops
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from problems import DATA, objective, planted, support
+from scipy import sparse, stats
+from scipy.sparse.linalg import aslinearoperator
+from sklearn.linear_model import Lasso
+
+from randcs.baselines import amp, biht, dws, fista, gpsr, htp, nbiht, omp, omp_batched, regressor
+from randcs.core.lasso import objective_and_gap
+from randcs.core.threads import kernel_threads
+from randcs.core.transition import l1_transition
+
+REFERENCE = json.loads((DATA / "gpsr_biht.json").read_text())
+LASSOS = [gpsr, dws, fista]
+WITH_KERNELS = {
+    "gpsr": lambda A, b, **more: gpsr(A, b, 0.1, 1e-3, **more),
+    "dws": lambda A, b, **more: dws(A, b, 0.1, 1e-3, **more),
+    "fista": lambda A, b, **more: fista(A, b, 0.1, 1e-3, **more),
+    "biht": lambda A, b, **more: biht(A, b, 6, max_iter=100, **more),
+    "nbiht": lambda A, b, **more: nbiht(A, b, 6, **more),
+    "amp": lambda A, b, **more: amp(A, b, 2.0, max_iter=20, **more),
+    "htp": lambda A, b, **more: htp(A, b, 6, **more),
+}
+METHODS = WITH_KERNELS | {
+    "omp": lambda A, b: omp(A, b, 6),
+    "omp_batched": lambda A, b: omp_batched(A, b, 6),
+}
+
+
+def reference_problem(case):
+    n, s, k = case["n"], case["s"], case["k"]
+    rng = np.random.RandomState(case["seed"])
+    A = rng.standard_normal((k, n)) / np.sqrt(k)
+    places = rng.permutation(n)[:s]
+    z = np.zeros(n)
+    z[places] = rng.standard_normal(s) if case["signed"] else 1.0
+    return np.asfortranarray(A), A @ z + rng.standard_normal(k) * 0.1 / np.sqrt(k)
+
+
+def lasso_optimum(A, b, eta):
+    return Lasso(eta / len(b), fit_intercept=False, tol=1e-13, max_iter=10**5).fit(A, b).coef_
+
+
+def pursuit(A, b, s):
+    """OMP by its definition."""
+    atoms, r, unit = [], b, A / np.linalg.norm(A, axis=0)
+    for _ in range(s):
+        atoms.append(int(np.abs(r @ unit).argmax()))
+        values = np.linalg.lstsq(A[:, atoms], b)[0]
+        r = b - A[:, atoms] @ values
+    x = np.zeros(A.shape[1])
+    x[atoms] = values
+    return x
+
+
+@pytest.mark.parametrize("kernels", ["tuned", "textbook"])
+@pytest.mark.parametrize("case", REFERENCE, ids=lambda case: f"seed{case['seed']}")
+def test_gpsr_and_biht_match_the_original_codes(case, kernels):
+    A, b = reference_problem(case)
+    results = {
+        "gpsr": gpsr(A, b, 0.1, 0.01, kernels=kernels),
+        "biht": biht(A, np.where(b > 0, 1, -1), case["s"], kernels=kernels),
+    }
+    for name, result in results.items():
+        assert result.iterations == case[name]["iterations"]
+        assert result.support.tolist() == case[name]["support"]
+        np.testing.assert_allclose(result.x[result.support], case[name]["values"], atol=1e-10)
+    for done, value in enumerate(case["gpsr"]["objective"][1:], start=1):
+        x = gpsr(A, b, 0.1, 0.01, max_iter=done, kernels=kernels).x
+        assert objective(A, b, x, 0.1) == pytest.approx(value, rel=1e-11)
+
+
+@pytest.mark.parametrize("method", LASSOS)
+@pytest.mark.parametrize(
+    ("n", "s", "k", "eta"), [(200, 6, 80, 0.1), (900, 90, 400, 0.02), (40, 9, 90, 0.3)]
+)
+def test_lasso_methods_reach_the_optimum(method, n, s, k, eta):
+    A, b, _ = planted(n, s, k, noise=0.1)
+    result = method(A, b, eta, 1e-10)
+    assert result.converged
+    np.testing.assert_allclose(result.x, lasso_optimum(A, b, eta), atol=1e-7)
+    c, on = A.T @ (b - A @ result.x), result.x != 0
+    np.testing.assert_allclose(c[on], eta * np.sign(result.x[on]), atol=1e-8)
+    assert np.abs(c[~on]).max() <= eta + 1e-8
+
+
+@pytest.mark.parametrize("method", LASSOS)
+def test_eta_defaults_to_a_tenth_of_the_level_that_gives_zero(method):
+    A, b, _ = planted()
+    top = np.abs(A.T @ b).max()
+    np.testing.assert_allclose(method(A, b).x, lasso_optimum(A, b, top / 10), atol=1e-4)
+    assert not method(A, b, top * 1.0001).x.any()
+    assert not method(A, b, 0.01, max_iter=2).converged
+
+
+def test_duality_gap_bounds_the_excess_and_vanishes_at_the_optimum():
+    A, b, _ = planted()
+    best, rough = lasso_optimum(A, b, 0.1), gpsr(A, b, 0.1, max_iter=6).x
+    value, gap = objective_and_gap(A, b, rough, 0.1)
+    assert value == pytest.approx(objective(A, b, rough, 0.1))
+    assert gap >= 1 - objective(A, b, best, 0.1) / value > 1e-3
+    assert objective_and_gap(A, b, best, 0.1)[1] < 1e-10
+
+
+@pytest.mark.parametrize("method", LASSOS)
+@pytest.mark.parametrize(
+    "wrap", [sparse.csr_array, sparse.coo_matrix, aslinearoperator, pylops.MatrixMult]
+)
+def test_sparse_matrices_and_operators_give_the_dense_answer(method, wrap):
+    A, b, _ = planted()
+    np.testing.assert_allclose(method(wrap(A), b, 0.1, 1e-9).x, lasso_optimum(A, b, 0.1), atol=1e-6)
+
+
+@pytest.mark.parametrize("method", LASSOS)
+@pytest.mark.parametrize("wrap", [sparse.csr_array, aslinearoperator])
+def test_a_matrix_too_large_to_be_dense_is_solved(method, wrap):
+    b = np.zeros(200_000)  # 320 GB if dense
+    b[[5, 70_000]] = 3, -2
+    x = method(wrap(sparse.eye_array(len(b))), b, 0.5).x
+    np.testing.assert_allclose(x[x != 0], [2.5, -1.5], atol=1e-5)
+
+
+@pytest.mark.parametrize("name", WITH_KERNELS)
+@given(
+    n=st.integers(20, 300),
+    k=st.integers(30, 150),
+    seed=st.integers(0, 999),
+    order=st.sampled_from("CF"),
+)
+def test_tuned_equals_textbook(name, n, k, seed, order):
+    A, b, _ = planted(n, 6, k, seed=seed)
+    A = np.asarray(A, order=order)
+    tuned, textbook = (WITH_KERNELS[name](A, b, kernels=kind) for kind in ("tuned", "textbook"))
+    assert tuned.support.tolist() == textbook.support.tolist()
+    assert tuned.iterations == textbook.iterations
+    np.testing.assert_allclose(tuned.x, textbook.x, atol=1e-6)
+
+
+def test_threads_change_no_bit_of_the_answer():
+    A, b, _ = planted(1500, 40, 700)
+    with kernel_threads(2):
+        threaded = gpsr(A, b, 0.1).x
+    assert np.array_equal(threaded, gpsr(A, b, 0.1).x)
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_every_layout_and_type_gives_the_same_answer_and_is_left_alone(name):
+    A, _, z = planted(k=150)
+    A = np.round(A * 12)
+    b = A @ z + 0.25
+    expected = METHODS[name](A.copy(), b.copy())
+    frozen = np.array(A, order="C")
+    frozen.flags.writeable = False
+    strided = np.repeat(A, 2, axis=1)[:, ::2]
+    for matrix in (A, frozen, strided, A.astype(np.int16), A.astype(np.float32), A.tolist()):
+        for vector in (b, b[:, None], b[None, :]):
+            before = np.array(matrix), vector.copy()
+            result = METHODS[name](matrix, vector)
+            np.testing.assert_allclose(result.x, expected.x, atol=2e-3)
+            assert np.array_equal(matrix, before[0]) and np.array_equal(vector, before[1])
+
+
+@pytest.mark.parametrize("name", METHODS)
+@pytest.mark.parametrize("order", "CF")
+def test_bad_arrays_are_refused_by_name(name, order):
+    A, b, _ = planted()
+    cases = [
+        (A, b[1:], "79 entries but A has 80 rows"),
+        (A * 1j, b, "complex"),
+        (A, b * 1j, "complex"),
+    ]
+    cases += [(A[0], b, r"shape \(200,\)"), (A, np.ones((80, 2)), r"shape \(80, 2\)")]
+    for bad in (np.nan, np.inf):
+        spoiled = A.copy()
+        spoiled[7, 123] = bad
+        cases += [
+            (spoiled, b, "A holds NaN or infinity"),
+            (A, np.r_[bad, b[1:]], "NaN or infinity"),
+        ]
+    for matrix, vector, message in cases:
+        with pytest.raises(ValueError, match=message):
+            METHODS[name](np.asarray(matrix, order=order), vector)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda A, b: gpsr(A, b, -1), "eta=-1"),
+        (lambda A, b: dws(A, b, tol="small"), "tol=small"),
+        (lambda A, b: gpsr(A, b, kernels="fast"), "choose from tuned, textbook"),
+        (lambda A, b: omp(A, b, 0), "sparsity=0"),
+        (lambda A, b: biht(A, b, 201), "sparsity=201 exceeds"),
+        (lambda A, b: omp(sparse.csr_array(A), b, 3), "needs a dense array"),
+    ],
+)
+def test_bad_settings_are_refused_by_name(call, message):
+    with pytest.raises(ValueError, match=message):
+        call(*planted()[:2])
+
+
+@pytest.mark.parametrize("method", [omp, omp_batched])
+@pytest.mark.parametrize(
+    ("n", "s", "k"), [(200, 6, 80), (300, 40, 90), (60, 20, 100), (500, 150, 450)]
+)
+def test_omp_follows_its_definition_on_uneven_columns(method, n, s, k):
+    A, b, _ = planted(n, s, k, noise=0.1)
+    A = A * np.geomspace(0.01, 100, n)
+    for atoms in (1, s // 2, s):  # every prefix agrees, so the order does
+        np.testing.assert_allclose(method(A, b, atoms).x, pursuit(A, b, atoms), rtol=1e-6)
+
+
+@pytest.mark.parametrize("method", [omp, omp_batched])
+@pytest.mark.parametrize(("size", "dtype"), [(1e-9, np.float64), (1e-4, np.float32)])
+@pytest.mark.parametrize("k", [80, 250])
+def test_omp_finds_a_tiny_signal_beside_a_zero_column(method, size, dtype, k):
+    A, b, z = planted(k=k, noise=0)
+    A[:, np.flatnonzero(z == 0)[0]] = 0
+    result = method(A.astype(dtype), (size * b).astype(dtype), 6)
+    np.testing.assert_allclose(result.x, size * z, rtol=1e-4)
+
+
+@pytest.mark.parametrize("method", [omp, omp_batched])
+def test_omp_stops_once_b_is_explained(method):
+    A, b, z = planted(noise=0)
+    assert method(A, b, 20).support.tolist() == support(z)
+    assert method(A, 0 * b, 3).support.size == 0
+
+
+@pytest.mark.parametrize("method", [biht, nbiht])
+def test_one_bit_methods_find_the_direction(method):
+    A, b, z = planted(k=1500, noise=0)
+    result = method(A, np.sign(b), 6)
+    assert np.linalg.norm(result.x) == pytest.approx(1)
+    np.testing.assert_allclose(result.x, z / np.linalg.norm(z), atol=0.03)
+
+
+def test_nbiht_follows_its_definition_for_standard_normal_entries():
+    A, b, _ = planted(k=120)
+    A, y, x = A * np.sqrt(120), np.sign(b), np.zeros(200)
+    for _ in range(4):
+        x += np.sqrt(np.pi / 2) / 120 * A.T @ (y - np.sign(A @ x))
+        x[np.argsort(np.abs(x))[:-6]] = 0
+        x /= np.linalg.norm(x)
+    for scale in (1, 1 / np.sqrt(120)):
+        np.testing.assert_allclose(nbiht(A * scale, y, 6, max_iter=4).x, x, atol=1e-12)
+
+
+@pytest.mark.parametrize(("n", "s", "k"), [(200, 6, 80), (1000, 50, 400), (100, 10, 150)])
+def test_amp_htp_and_fista_recover_noiseless_signals(n, s, k):
+    A, b, z = planted(n, s, k, noise=0)
+    for result in (amp(A, b), htp(A, b, s), fista(A, b, 1e-4, 1e-8)):
+        assert result.converged
+        np.testing.assert_allclose(result.x, z, atol=1e-3)
+
+
+def test_htp_ends_at_the_least_squares_fit_on_its_support():
+    A, b, z = planted(noise=0.3)
+    x = htp(A, b, 6).x
+    np.testing.assert_allclose(x[z != 0], np.linalg.lstsq(A[:, z != 0], b)[0])
+
+
+def test_amp_follows_its_state_evolution():
+    n, s, k, alpha = 4000, 300, 1600, 1.3
+    problems = [planted(n, s, k, seed=seed, noise=0) for seed in range(4)]
+    normal, mse = stats.norm.ppf((np.arange(20_000) + 0.5) / 20_000), s / n
+    for iterations in range(1, 7):
+        tau = np.sqrt(mse * n / k)
+        shrunk = [
+            np.sign(v) * np.maximum(abs(v) - alpha * tau, 0)
+            for v in (tau * normal, 1 + tau * normal)
+        ]
+        mse = (1 - s / n) * np.mean(shrunk[0] ** 2) + s / n * np.mean((shrunk[1] - 1) ** 2)
+        errors = [amp(A, b, alpha, max_iter=iterations).x - z for A, b, z in problems]
+        assert np.mean(np.square(errors)) == pytest.approx(mse, rel=0.15)
+
+
+@pytest.mark.parametrize("alpha", [0.5, 1.0, 2.0])
+def test_l1_curve_agrees_with_its_parametric_form(alpha):
+    density, tail = stats.norm.pdf(alpha), stats.norm.sf(alpha)
+    delta = 2 * density / (alpha + 2 * (density - alpha * tail))
+    assert l1_transition(delta) == pytest.approx((1 - alpha * tail / density, alpha), abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("estimator", "settings"),
+    [
+        ("sklearn.linear_model.Lasso", {"tol": 1e-10}),
+        ("sklearn.linear_model.LassoLars", {}),
+        ("celer.Lasso", {"tol": 1e-10}),
+    ],
+)
+def test_regressors_are_put_on_our_objective(estimator, settings):
+    A, b, _ = planted()
+    result = regressor(A, b, estimator, eta=0.1, **settings)
+    np.testing.assert_allclose(result.x, gpsr(A, b, 0.1, 1e-10).x, atol=1e-6)
+
+
+def test_a_regressor_that_runs_out_of_iterations_has_not_converged():
+    A, b, _ = planted()
+    assert not regressor(A, b, Lasso, eta=0.001, max_iter=2).converged
