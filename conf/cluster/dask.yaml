@@ -1,0 +1,3 @@
+# A running dask.distributed cluster.
+engine: dask
+address: null

@@ -1,0 +1,56 @@
+# Every key is explained in docs/configuration.md.
+defaults:
+  - _self_
+  - method: [paper, extra, peers]
+  - signal: binary
+  - cluster: local
+  - experiment: paper
+  - override hydra/job_logging: none
+  - override hydra/hydra_logging: none
+
+# What to run. n, s, k, r0, budget and sigma_w each take one value or a list.
+study: paper
+n: 2000
+s: 0.01
+s_share_of: n
+k: null
+r0: null
+budget: null
+sigma_w: 0.1
+noise: scaled
+trials: 10
+first_trial: 0
+seed: 0
+methods: [rand, gpsr, dws, omp, biht, nbiht]
+kernels: tuned
+dtype: float64
+
+# Where and how wide.
+workers: null
+threads: 1
+memory: null
+results: results/local
+redo: []
+report: true
+
+hydra:
+  output_subdir: null
+  run:
+    dir: .
+  sweep:
+    dir: ${results}/launcher
+  help:
+    template: |
+      usage: randcs run [FILE.yaml] [KEY=VALUE ...] [-m]
+
+      Run the trials that the results folder lacks, then write the report.
+
+        randcs run n=2000 's=[20,40]' trials=10 'methods=[rand,omp]'
+        randcs run -m experiment=quick method.gpsr.eta=0.05,0.1
+        randcs run +method.mine._target_=mine.solve 'methods=[omp,mine]'
+
+      Groups:
+      $APP_CONFIG_GROUPS
+      Settings:
+      $CONFIG
+      --hydra-help lists Hydra's own flags.

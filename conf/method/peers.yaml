@@ -1,0 +1,29 @@
+# Other libraries' Lasso solvers, on the objective of GPSR and DWS.
+lasso:
+  _target_: randcs.baselines.regressor
+  _lasso_: true
+  estimator: sklearn.linear_model.Lasso
+  eta: 0.1
+  tol: 1e-4
+  max_iter: 1000
+  copy_X: false
+lasso_lars:
+  _target_: randcs.baselines.regressor
+  _lasso_: true
+  _memory_: 3
+  estimator: sklearn.linear_model.LassoLars
+  eta: 0.1
+  max_iter: 100000
+  fit_path: false
+skglm:
+  _target_: randcs.baselines.regressor
+  _lasso_: true
+  estimator: skglm.Lasso
+  eta: 0.1
+  tol: 1e-7  # absolute, on a gradient that is divided by k
+celer:
+  _target_: randcs.baselines.regressor
+  _lasso_: true
+  estimator: celer.Lasso
+  eta: 0.1
+  tol: 1e-4

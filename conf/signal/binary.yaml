@@ -1,0 +1,2 @@
+# Every nonzero is 1, as in the paper.
+binary: {}

@@ -1,0 +1,2 @@
+# The nonzeros are N(0, 1).
+gaussian: {}

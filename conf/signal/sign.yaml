@@ -1,0 +1,2 @@
+# Every nonzero is +1 or -1.
+sign: {}

@@ -1,0 +1,3 @@
+# Random signs, and sizes log-uniform between 1/span and 1.
+wide:
+  span: 100

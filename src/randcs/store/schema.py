@@ -1,0 +1,56 @@
+"""The stored row: one method on one trial. docs/results.md explains each column."""
+
+from typing import Any
+
+import pyarrow as pa
+
+Row = dict[str, Any]
+
+FORMAT = 1
+FORMAT_KEY = b"randcs.format"
+REPLACES_KEY = b"randcs.replaces"  # in a merged file: the names of the files merged into it
+FOLDER = "trials"
+
+SCHEMA = pa.schema(
+    [
+        # What was run.
+        ("method", pa.string()),
+        ("n", pa.int64()),
+        ("s", pa.int64()),
+        ("k", pa.int64()),
+        ("trial", pa.int64()),
+        ("seed", pa.int64()),
+        ("study", pa.string()),
+        ("signal", pa.string()),
+        ("span", pa.float64()),
+        ("sigma_w", pa.float64()),
+        ("noise", pa.string()),
+        ("rounds", pa.int64()),
+        ("budget", pa.float64()),
+        ("settings", pa.string()),
+        ("kernels", pa.string()),
+        ("dtype", pa.string()),
+        ("threads", pa.int64()),
+        ("case", pa.string()),
+        # What came of it.
+        ("status", pa.string()),
+        ("error", pa.string()),
+        ("jaccard", pa.float64()),
+        ("false_positives", pa.int64()),
+        ("false_negatives", pa.int64()),
+        ("relative_error", pa.float64()),
+        ("duality_gap", pa.float64()),
+        ("seconds", pa.float64()),
+        ("cpu_seconds", pa.float64()),
+        ("iterations", pa.int64()),
+        ("converged", pa.bool_()),
+        ("measurements", pa.int64()),
+        # Where and when.
+        ("workers", pa.int64()),
+        ("cpu", pa.string()),
+        ("blas", pa.string()),
+        ("versions", pa.string()),
+        ("finished", pa.timestamp("us", tz="UTC")),
+    ],
+    metadata={FORMAT_KEY: str(FORMAT)},
+)

@@ -1,0 +1,116 @@
+"""Writing rows so that a kill at any moment leaves a store that opens."""
+
+import json
+import os
+import secrets
+import shutil
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from randcs.core.errors import InputError
+from randcs.store.schema import FOLDER, REPLACES_KEY, SCHEMA, Row
+
+_FLUSH_SECONDS = 1.5
+_SHARDS_PER_MERGE = 50
+_BYTES_PER_ROW = 150  # generous: the shards and their merged copy stand side by side for a moment
+_SPARE_BYTES = 2**20
+
+
+class Writer:
+    """One run's rows. It touches only files of its own, so runs may share a folder."""
+
+    def __init__(self, results: Path, expected_rows: int) -> None:
+        self._folder = results / FOLDER
+        self._run = f"{datetime.now(UTC):%Y%m%d-%H%M%S}-{secrets.token_hex(4)}"
+        self._pending: list[Row] = []
+        self._shards: list[Path] = []
+        self._merged: list[Path] = []
+        self._written = 0
+        self._flushed = time.monotonic()
+        with self._explained():
+            self._folder.mkdir(parents=True, exist_ok=True)
+            with tempfile.TemporaryFile(dir=self._folder, prefix=".", buffering=0) as probe:
+                probe.write(b"\0")
+        free = shutil.disk_usage(self._folder).free
+        needed = _SPARE_BYTES + expected_rows * _BYTES_PER_ROW
+        if free < needed:
+            raise InputError(
+                f"the disk under {results} has {free / 1e6:,.1f} MB free and these rows need "
+                f"{needed / 1e6:,.1f} MB; free some space, or give another results="
+            )
+
+    def add(self, row: Row) -> None:
+        self._pending.append(row | {"finished": datetime.now(UTC)})
+
+    def flush_if_due(self) -> None:
+        if time.monotonic() - self._flushed >= _FLUSH_SECONDS:
+            self._flush()
+        if len(self._shards) >= _SHARDS_PER_MERGE:
+            self._merged += self._merge(self._shards)
+            self._shards = []
+
+    def close(self) -> None:
+        """Write what is pending, and leave this run's rows in one file."""
+        self._flush()
+        self._merged, self._shards = self._merge(self._merged + self._shards), []
+
+    def _flush(self) -> None:
+        if self._pending:
+            with self._explained():
+                self._shards.append(self._publish(pa.Table.from_pylist(self._pending, SCHEMA)))
+            self._pending, self._flushed = [], time.monotonic()
+
+    def _merge(self, paths: list[Path]) -> list[Path]:
+        """The merged file is on disk before its parts go. Without room for it, they stay."""
+        if len(paths) < 2:
+            return paths
+        try:
+            table = pa.concat_tables([_read_back(path) for path in paths])
+            replaces = {REPLACES_KEY: json.dumps([path.name for path in paths])}
+            merged = self._publish(table.replace_schema_metadata(SCHEMA.metadata | replaces))
+        except (OSError, pa.ArrowException):
+            return paths
+        remove_merged(paths)
+        return [merged]
+
+    def _publish(self, table: pa.Table) -> Path:
+        self._written += 1
+        path = self._folder / f"{self._run}-{self._written:05}.parquet"
+        hidden = path.with_name(f".{path.stem}.part")
+        try:
+            with hidden.open("wb") as stream:
+                pq.write_table(table, stream, compression="zstd", write_page_checksum=True)
+                stream.flush()
+                os.fsync(stream.fileno())
+            return hidden.replace(path)
+        finally:
+            hidden.unlink(missing_ok=True)
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise InputError(
+                f"cannot write to {self._folder}: {error.strerror or error}; rows already stored "
+                "are safe, so mend this or give another results=, and run again"
+            ) from None
+
+
+def remove_merged(paths: list[Path]) -> None:
+    """Delete files whose rows stand in a merged file. One that stays behind does no harm."""
+    for path in paths:
+        with suppress(OSError):
+            path.unlink()
+
+
+def _read_back(path: Path) -> pa.Table:
+    with pq.ParquetFile(path, page_checksum_verification=True) as file:
+        return file.read(use_threads=False)

@@ -1,0 +1,71 @@
+"""One job, in a worker: warm up, draw, call, score."""
+
+import gc
+import json
+import warnings
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+from threadpoolctl import ThreadpoolController
+
+from randcs.core.lasso import objective_and_gap
+from randcs.core.products import warm_up_products
+from randcs.core.threads import kernel_threads
+from randcs.problem.instance import Instance
+from randcs.problem.spec import Problem
+from randcs.store.privacy import anonymous
+from randcs.sweep.call import call
+from randcs.sweep.environment import describe_machine
+from randcs.sweep.score import accuracy, as_result
+from randcs.sweep.spec import Case, Job, Method
+
+_WARM_UP = Problem(n=64, s=4, k=48)
+
+
+def run_job(job: Job) -> dict[str, Any]:
+    """The measured columns of the job's row. Whatever the method raises becomes an error row."""
+    case = job.case
+    libraries = _warmed_up(case.method, case.kernels, case.dtype)
+    try:
+        with libraries.limit(limits=case.threads), kernel_threads(case.threads):
+            outcome = _measure(case, job.trial)
+    except BaseException as error:  # sys.exit() in a solver, too
+        outcome = {"status": "error", "error": anonymous(f"{type(error).__name__}: {error}"[:2000])}
+    return outcome | describe_machine(case.method)
+
+
+def _measure(case: Case, trial: int) -> dict[str, Any]:
+    method = case.method
+    instance = Instance(replace(case.problem, k=case.rows), trial, case.dtype)
+    answer, clock = call(case, instance)
+    result = as_result(answer, case.problem.n)
+    gap = None
+    if method.lasso and result.x is not None:
+        # Our own methods never write to A. Anyone else's might have, so it is drawn again.
+        trusted = method.target.startswith("randcs.") and "estimator" not in method.settings
+        A = instance.last_matrix if trusted else instance.matrix(0, reuse=True)
+        eta = json.loads(method.settings)["eta"]
+        gap = objective_and_gap(A, instance.measurements(0), result.x, eta)[1]
+    return accuracy(result, instance.z, up_to_scale="signs" in method.needs) | {
+        "status": "ok",
+        "duality_gap": gap,
+        "seconds": clock.seconds,
+        "cpu_seconds": clock.cpu_seconds,
+        "iterations": result.iterations,
+        "converged": result.converged,
+    }
+
+
+@cache
+def _warmed_up(method: Method, kernels: str, dtype: str) -> ThreadpoolController:
+    """Get importing and compiling done, off the clock. Returns the thread pools then loaded."""
+    rounds = 2 if method.several else 1
+    if "kernels" in method.needs and kernels == "tuned":
+        warm_up_products(dtype)
+    # A method may be unfit for so small a problem. A real fault shows again in the trial.
+    with suppress(BaseException), warnings.catch_warnings(action="ignore"):
+        call(Case(method, _WARM_UP, rounds, None, kernels, dtype), Instance(_WARM_UP, 0, dtype))
+    gc.freeze()  # a collection that walked every imported module would land on some clock
+    return ThreadpoolController()
