@@ -1,0 +1,7 @@
+"""`python -m randcs`."""
+
+import sys
+
+from randcs.cli import main
+
+sys.exit(main())

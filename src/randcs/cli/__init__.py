@@ -1,0 +1,60 @@
+"""The `randcs` command. Each subcommand imports what it needs only when it runs."""
+
+import argparse
+import os
+import sys
+import warnings
+from importlib import import_module
+
+from randcs import __version__
+from randcs.core.errors import InputError
+
+_COMMANDS = {
+    "run": "run the trials that are missing, then write the report",
+    "report": "figures, tables, claims and a page from stored rows",
+    "recover": "one method on your own data",
+    "theory": "the paper's lemmas and theorems, checked by simulation",
+}
+
+
+def main(argv: list[str] | None = None) -> int:
+    """Exit status: 0, or 1 if a trial or check failed, 2 for bad input, 128 + N for signal N."""
+    argv = sys.argv[1:] if argv is None else argv
+    parser = argparse.ArgumentParser(
+        prog="randcs",
+        usage="randcs COMMAND ...",
+        description="\n".join(f"  {name:8} {text}" for name, text in _COMMANDS.items()),
+        epilog="randcs COMMAND --help says more.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("command", choices=_COMMANDS, help=argparse.SUPPRESS)
+    parser.add_argument("--version", action="version", version=f"randcs {__version__}")
+    command = parser.parse_args(argv[:1] or ["--help"]).command
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a terminal without σ or × must not end a run
+            stream.reconfigure(errors="replace")
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: warn(str(message))
+            return int(import_module(f"randcs.cli.{command}").main(argv[1:]))
+    except InputError as error:
+        return _fail(str(error))
+    except MemoryError as error:
+        return _fail(f"out of memory: {error}")
+    except BrokenPipeError:  # as after `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except OSError as error:
+        return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except KeyboardInterrupt:
+        print("Stopped. Run the same command to go on.", file=sys.stderr)
+        return 130
+
+
+def warn(message: str) -> None:
+    print(f"warning: {message}", file=sys.stderr)
+
+
+def _fail(message: str) -> int:
+    print(f"error: {message}", file=sys.stderr)
+    return 2

@@ -1,0 +1,86 @@
+"""`randcs run`: run the trials that are missing, then write the report."""
+
+import os
+import shlex
+import sys
+import tempfile
+from pathlib import Path
+
+from hydra.core.hydra_config import HydraConfig
+from hydra.types import RunMode
+from omegaconf import DictConfig
+
+from randcs.cli.compose import plain, prepare, run_hydra
+from randcs.sweep.config import parse_sweep
+from randcs.sweep.spec import Sweep
+
+
+def main(argv: list[str]) -> int:
+    """Compose and check every config first, so that a multirun is one sweep with one report."""
+    _import_from_here()
+    arguments = prepare(argv)
+    here = [word for word in arguments if not _is_launcher_setting(word)]
+    sweeps: list[Sweep] = []
+    multirun = False
+
+    def collect(config: DictConfig) -> None:
+        nonlocal multirun
+        hydra = HydraConfig.get()
+        multirun = hydra.mode == RunMode.MULTIRUN
+        if multirun and not hydra.launcher._target_.endswith("BasicLauncher"):
+            _launched_job(config)  # a config file chose the launcher, so this is one of its jobs
+        else:
+            sweeps.append(parse_sweep(plain(config)))
+
+    with tempfile.TemporaryDirectory() as scratch:  # Hydra insists on a folder for a multirun
+        first = next((i for i, word in enumerate(here) if word not in ("-m", "--multirun")), 1)
+        after = max((i + 1 for i, word in enumerate(here) if _is_override(word)), default=first)
+        run_hydra(collect, [*here[:after], f"hydra.sweep.dir='{scratch}'", *here[after:]])
+    if not sweeps:  # --help, --cfg and the like
+        return 0
+
+    from randcs.cli.closing import close_run
+    from randcs.cli.sweeping import run_sweeps
+    from randcs.sweep.execute import Stopped
+
+    try:
+        if multirun and here != arguments:
+            print(f"Handing {len(sweeps)} jobs to the launcher.", flush=True)
+            _launch(arguments)
+        else:
+            run_sweeps(sweeps)
+    except Stopped as stop:
+        print("Stopped. Every finished row is stored. To go on, run:", file=sys.stderr)
+        print(f"  {shlex.join(['randcs', 'run', *argv])}", file=sys.stderr)
+        return 128 + stop.number
+    return close_run(sweeps)
+
+
+def _launch(arguments: list[str]) -> None:
+    from randcs.cli import warn
+
+    try:
+        run_hydra(_launched_job, arguments)
+    except RuntimeError as error:  # submitit's, for a job that was lost; the others' rows count
+        warn("a launched job failed: " + str(error).strip().partition("\n")[0])
+
+
+def _launched_job(config: DictConfig) -> None:
+    from randcs.cli.sweeping import run_sweeps
+
+    _import_from_here()
+    run_sweeps([parse_sweep(plain(config))])
+
+
+def _import_from_here() -> None:
+    """Let `_target_` name a file in the current folder, though never in place of a library."""
+    if (here := os.fspath(Path.cwd())) not in sys.path:
+        sys.path.append(here)
+
+
+def _is_override(word: str) -> bool:
+    return "=" in word and not word.startswith("-")
+
+
+def _is_launcher_setting(word: str) -> bool:
+    return word.lstrip("+~").startswith(("hydra/launcher", "hydra.launcher"))

@@ -1,0 +1,48 @@
+"""Writing a report's files: whole or not at all, and the same bytes for the same rows."""
+
+import io
+import os
+import secrets
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from randcs.report.style import house_style
+
+_NO_DATES: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+_RC: Any = {"pdf.fonttype": 42, "ps.fonttype": 42, "svg.hashsalt": "randcs"}  # 42: not Type 3
+
+
+def save_figure(
+    figure: Figure, stem: str | os.PathLike[str], formats: Iterable[str] = ("pdf", "svg", "png")
+) -> list[Path]:
+    """Write `stem`.pdf, .svg and .png, with fonts that publishers accept. Returns the paths."""
+    paths = []
+    engine = figure.get_layout_engine()
+    with house_style(), matplotlib.rc_context(_RC):
+        if engine is not None:  # once for all formats: the layout takes longer than the drawing
+            engine.execute(figure)
+        figure.set_layout_engine(None)
+        try:
+            for suffix in formats:
+                buffer = io.BytesIO()
+                figure.savefig(buffer, format=suffix, dpi=300, metadata=_NO_DATES.get(suffix))
+                paths.append(save_bytes(Path(f"{stem}.{suffix}"), buffer.getvalue()))
+        finally:
+            figure.set_layout_engine(engine)
+    return paths
+
+
+def save_bytes(path: Path, data: bytes) -> Path:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    hidden = path.with_name(f".{path.name}.{secrets.token_hex(4)}")
+    try:
+        hidden.write_bytes(data)
+        return hidden.replace(path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+    finally:
+        hidden.unlink(missing_ok=True)
