@@ -27,7 +27,7 @@ def regressor(A: ArrayLike, b: ArrayLike, estimator: Any, **settings: Any) -> Re
     b = checks.vector("b", b, len(A)).astype(A.dtype)
     check_settings(eta=(eta := settings.get("eta", 0)))
     alpha = float(0.1 * np.abs(b @ A).max() if eta is None else eta) / len(A)
-    model = build_regressor(estimator, settings, alpha)
+    model = _build(estimator, settings, alpha)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ConvergenceWarning)
         model.fit(A, b)
@@ -39,7 +39,7 @@ def regressor(A: ArrayLike, b: ArrayLike, estimator: Any, **settings: Any) -> Re
     )
 
 
-def build_regressor(estimator: Any, settings: dict[str, Any], alpha: float) -> Any:
+def _build(estimator: Any, settings: dict[str, Any], alpha: float) -> Any:
     """The unfitted estimator, with `alpha` in the place of a setting `eta`."""
     build = locate(estimator) if isinstance(estimator, str) else estimator
     accepted, settings = inspect.signature(build).parameters, dict(settings)
@@ -54,3 +54,11 @@ def build_regressor(estimator: Any, settings: dict[str, Any], alpha: float) -> A
         return build(**settings)
     except TypeError as error:
         raise InputError(f"{error}; it takes {', '.join(accepted)}") from None
+
+
+def _check_settings(estimator: Any, **settings: Any) -> None:
+    _build(estimator, settings, alpha=1.0)
+
+
+# A sweep calls this first, so that a missing library or a mistyped setting stops it at once.
+regressor.check_settings = _check_settings  # type: ignore[attr-defined]

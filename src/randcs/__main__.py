@@ -2,6 +2,6 @@
 
 import sys
 
-from randcs.cli import main
+from randcs.cli import console_script
 
-sys.exit(main())
+sys.exit(console_script())

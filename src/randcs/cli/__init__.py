@@ -1,6 +1,7 @@
 """The `randcs` command. Each subcommand imports what it needs only when it runs."""
 
 import argparse
+import gc
 import os
 import sys
 import warnings
@@ -49,6 +50,14 @@ def main(argv: list[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("Stopped. Run the same command to go on.", file=sys.stderr)
         return 130
+
+
+def console_script() -> int:
+    """`main`, in a process that ends with it."""
+    gc.set_threshold(100_000)  # importing makes many objects and no garbage
+    status = main()
+    gc.freeze()  # or Python would spend a third of a second collecting them on its way out
+    return status
 
 
 def warn(message: str) -> None:

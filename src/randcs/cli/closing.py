@@ -8,7 +8,7 @@ import pandas as pd
 from randcs.cli import warn
 from randcs.cli.terminal import print_table
 from randcs.report import paper, summary
-from randcs.report.overview import overview, trials_note
+from randcs.report.overview import head_start_note, overview, trials_note
 from randcs.store.read import scan
 from randcs.sweep.plan import missing_jobs, rows_of
 from randcs.sweep.spec import Sweep
@@ -45,11 +45,11 @@ def _print_summary(rows: pd.DataFrame) -> None:
         print_table(title, table.head(_LONGEST_TABLE))
         if len(table) > _LONGEST_TABLE:
             print(f"… and {len(table) - _LONGEST_TABLE} more lines, in the report's tables.")
-    note = trials_note(summary.accuracy(rows))
+    note = trials_note(summary.accuracy(rows)) + head_start_note(rows)
     own = paper.paper_rows(rows)
     if len(own) and own.groupby("case").size().min() < paper.TRIALS:
         note += (
-            f" The paper used {paper.TRIALS}: trials={paper.TRIALS}, or make reproduce "
+            f"\nThe paper used {paper.TRIALS}: trials={paper.TRIALS}, or make reproduce "
             f"TRIALS={paper.TRIALS}, carries on from these rows."
         )
     print(f"\n{note}")

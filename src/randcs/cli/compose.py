@@ -43,7 +43,10 @@ def run_hydra(task: Callable[[DictConfig], None], arguments: list[str]) -> None:
 
 
 def plain(config: DictConfig) -> dict[str, Any]:
-    container = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
+    try:
+        container = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
+    except OmegaConfBaseException as error:
+        raise InputError(_in_one_line(error)) from None
     assert isinstance(container, dict)
     return {str(key): value for key, value in container.items()}
 

@@ -11,6 +11,7 @@ from hydra.types import RunMode
 from omegaconf import DictConfig
 
 from randcs.cli.compose import plain, prepare, run_hydra
+from randcs.core.errors import InputError
 from randcs.sweep.config import parse_sweep
 from randcs.sweep.spec import Sweep
 
@@ -21,6 +22,7 @@ def main(argv: list[str]) -> int:
     arguments = prepare(argv)
     here = [word for word in arguments if not _is_launcher_setting(word)]
     sweeps: list[Sweep] = []
+    refusals: list[InputError] = []
     multirun = False
 
     def collect(config: DictConfig) -> None:
@@ -29,13 +31,17 @@ def main(argv: list[str]) -> int:
         multirun = hydra.mode == RunMode.MULTIRUN
         if multirun and not hydra.launcher._target_.endswith("BasicLauncher"):
             _launched_job(config)  # a config file chose the launcher, so this is one of its jobs
-        else:
+            return
+        try:
             sweeps.append(parse_sweep(plain(config)))
+        except InputError as error:  # raised through Hydra, it would come with Hydra's own lines
+            refusals.append(error)
 
     with tempfile.TemporaryDirectory() as scratch:  # Hydra insists on a folder for a multirun
-        first = next((i for i, word in enumerate(here) if word not in ("-m", "--multirun")), 1)
-        after = max((i + 1 for i, word in enumerate(here) if _is_override(word)), default=first)
+        after = max((i + 1 for i, word in enumerate(here) if _is_override(word)), default=0)
         run_hydra(collect, [*here[:after], f"hydra.sweep.dir='{scratch}'", *here[after:]])
+    if refusals:
+        raise refusals[0]
     if not sweeps:  # --help, --cfg and the like
         return 0
 

@@ -24,9 +24,9 @@ def run_sweeps(sweeps: list[Sweep]) -> None:
             stored = scan(results)
             remove_merged(stored.merged)
             if jobs := missing_jobs(group, stored.rows):
+                pool = pools.enter_context(closing(open_pool(resources, jobs)))
                 for method in dict.fromkeys(job.case.method for job in jobs):
                     check_callable(method)
-                pool = pools.enter_context(closing(open_pool(resources, jobs)))
                 ready.append((results, jobs, pool, Writer(results, len(jobs))))
         for results, jobs, pool, writer in ready:
             workers = f"{pool.width} worker{'s' * (pool.width != 1)}"

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import psutil
 
+from randcs.core.errors import InputError
+
 # For cgroup v2 and v1: the folder, the limit, the usage, and the usage that can be reclaimed.
 _CGROUPS = (
     ("", "memory.max", "memory.current", "inactive_file"),
@@ -16,6 +18,12 @@ _CGROUPS = (
 def free_memory(root: Path = Path("/")) -> int:
     """Bytes to be had without swapping, within the limits of a container or a batch job."""
     return min([int(psutil.virtual_memory().available), *_cgroup_headroom(root)])
+
+
+def check_fits(what: object, size: int) -> None:
+    """Refuse to load something that needs more bytes than are free."""
+    if size > (free := free_memory()):
+        raise InputError(f"{what} needs {gigabytes(size)} of memory, and {gigabytes(free)} is free")
 
 
 def gigabytes(size: float) -> str:

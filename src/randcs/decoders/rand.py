@@ -65,7 +65,7 @@ def rand_support(
 
 def _median_estimate(rounds: Rounds) -> Array:
     v = [finite(A.correlate(b)) for A, b in rounds]
-    return np.asarray(np.median(v, axis=0)) / rounds.energy
+    return np.asarray(np.median(v, axis=0) / rounds.energy)
 
 
 def _threshold(rounds: Rounds) -> float:

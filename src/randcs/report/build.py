@@ -7,13 +7,14 @@ from pathlib import Path
 import pandas as pd
 from matplotlib.figure import Figure
 
+from randcs.core.atomic import save_bytes
 from randcs.report import figures, studies, summary
 from randcs.report.claims import judge_claims
 from randcs.report.claims_text import claims_markdown
 from randcs.report.overview import four_places, three_digits, wide
 from randcs.report.page import render_page
 from randcs.report.phase import plot_phase
-from randcs.report.saving import save_bytes, save_figure
+from randcs.report.saving import save_figure
 from randcs.report.tables import as_csv, as_latex
 
 Plot = Callable[..., Figure]

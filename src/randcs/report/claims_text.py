@@ -31,7 +31,7 @@ def measurements_table(rows: pd.DataFrame) -> pd.DataFrame:
 def claims_notes(rows: pd.DataFrame) -> list[str]:
     notes = [
         f"Only rows with the paper's settings count. Cells is the number of the paper's "
-        f"{len(paper.CELLS)} cells, each with at least {MIN_TRIALS} trials, that a verdict rests on."
+        f"{len(paper.CELLS)} cells, each of {MIN_TRIALS} trials or more, that a verdict rests on."
     ]
     for kernels in ("textbook", "tuned"):
         timed = timed_alike(paper.paper_rows(rows), kernels)

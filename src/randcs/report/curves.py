@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from randcs.core.errors import InputError
 from randcs.report.names import in_order, label
-from randcs.report.overview import trials_note
+from randcs.report.overview import head_start_note, trials_note
 from randcs.report.style import finish, method_looks, new_figure, variant_look
 from randcs.report.summary import natural
 
@@ -24,6 +24,11 @@ _X_LABELS = {
     "rounds": "Rounds r0",
     "budget": "Total measurements, in units of k",
     "signal": "Signal",
+}
+_ASIDES = {
+    "omp": "OMP is scikit-learn's.",
+    "omp_batched": "OMP batched is our faster OMP.",
+    "peel": "peel is ours, not the paper's.",
 }
 _SIGNAL_ORDER = {"binary": 0, "sign": 1, "gaussian": 2, "wide": 3}
 
@@ -43,18 +48,8 @@ def curves_figure(
 
 def captions(points: pd.DataFrame) -> str:
     """What every figure says of its trials, of RAND's head start, and of which OMP it shows."""
-    text, methods = trials_note(points), set(points["method"])
-    used = points.groupby([points["method"] == "rand", "n", "s"])["measurements"]
-    if "rand" in methods and len(methods) > 1:
-        ratio = (used.min().loc[True] / used.min().loc[False]).dropna().round().astype(int)
-        if len(ratio) and ratio.min() > 1:
-            times = " to ".join(dict.fromkeys(map(str, (ratio.min(), ratio.max()))))
-            text += f" RAND gets {times} times the measurements of a one-matrix method."
-    if "omp" in methods:
-        text += " OMP is scikit-learn's."
-    if "omp_batched" in methods:
-        text += " OMP batched picks the same atoms as scikit-learn's."
-    return text
+    text, methods = trials_note(points) + head_start_note(points), set(points["method"])
+    return " ".join([text, *(aside for method, aside in _ASIDES.items() if method in methods)])
 
 
 def panels(points: pd.DataFrame, x: str) -> dict[str, pd.DataFrame]:
@@ -85,16 +80,21 @@ def draw_panel(
 ) -> None:
     """Draw `part` of a figure's `points`, and add its curves to `legend`."""
     place = _x_axis(ax, part["x"].dropna().tolist(), x)
-    looks = method_looks(points["method"])
-    for method in reversed(in_order(part["method"])):  # RAND on top
+    looks, methods = method_looks(points["method"]), in_order(part["method"])
+    side_by_side = any(isinstance(value, str) for value in place)  # names have nothing between them
+    for rank, method in reversed([*enumerate(methods)]):  # RAND on top
+        shift = 0.6 * ((rank + 0.5) / len(methods) - 0.5) * side_by_side
+        shifted = {value: at + shift for value, at in place.items()}
         variants = sorted(set(points.loc[points["method"] == method, "variant"]), key=natural)
         own = part[(part["method"] == method) & (part["trials"] > 0)]
         for variant, curve in own.groupby("variant"):
             look = variant_look(looks[method], variants.index(variant))
-            legend[label(method, str(variant))] = _draw_curve(ax, curve, place, look)
+            if side_by_side and len(variants) == 1 and curve["x"].notna().all():
+                look["linestyle"] = "none"
+            legend[label(method, str(variant))] = _draw_curve(ax, curve, shifted, look)
     _y_axis(ax, points, scale)
     spec = ax.get_subplotspec()
-    if scale != "near one" or (spec is not None and spec.is_first_col()):
+    if (spec is not None and spec.is_first_col()) or y != ax.figure.axes[0].get_ylabel():
         ax.set_ylabel(y)
 
 
@@ -128,6 +128,8 @@ def _x_axis(ax: Axes, values: list[Any], x: str) -> dict[Any, float]:
     distinct = sorted(set(values), key=lambda v: (_SIGNAL_ORDER.get(v, 0), natural(v)))
     if not all(isinstance(value, Real) for value in distinct):
         ax.set_xticks(range(len(distinct)), [str(value) for value in distinct])
+        ax.set_xlim(-0.5, len(distinct) - 0.5)
+        ax.xaxis.grid(visible=False)
         return {value: place for place, value in enumerate(distinct)}
     if distinct and min(distinct) > 0 and max(distinct) / min(distinct) >= 30:
         ax.set_xscale("log")

@@ -14,6 +14,7 @@ from randcs.core.errors import InputError
 from randcs.report import paper, summary
 from randcs.report.curves import curves_figure
 from randcs.report.names import display_name
+from randcs.report.overview import head_start_note
 from randcs.report.style import SMALL, house_style, method_looks
 
 ACCURACY_NOTE = "Bars: 95% bootstrap intervals."
@@ -60,6 +61,7 @@ def plot_speedup(rows: pd.DataFrame, *, x: str = "s", columns: int = 2) -> Figur
     rivals = set(points["method"].replace("omp_batched", "omp"))
     stated = {method: ends for method, ends in paper.SPEEDUPS.items() if method in rivals}
     note = f"Above 1, RAND is faster. Bars: quartiles. {_timing_note(rows)}"
+    note += head_start_note(rows)
     if stated:
         note += " Grey panel: the paper's ranges; an arrow where it states only the lowest."
     figure = curves_figure(points, x, "RAND's speed-up", "log", note, columns)
@@ -71,6 +73,7 @@ def plot_speedup(rows: pd.DataFrame, *, x: str = "s", columns: int = 2) -> Figur
         spec = ax.get_subplotspec()
         if stated and spec is not None and spec.is_last_col():
             _mark_ranges(ax.inset_axes((1.03, 0, 0.055 * len(stated) + 0.03, 1), sharey=ax), stated)
+    figure.draw_without_rendering()  # the grey panel's width follows the layout, which must settle
     return figure
 
 

@@ -58,11 +58,25 @@ def trials_note(points: pd.DataFrame) -> str:
     )
 
 
+def head_start_note(points: pd.DataFrame) -> str:
+    """How many more measurements RAND had than its rivals, if any, as a sentence to append."""
+    rand = points["method"] == "rand"
+    single = ~points["method"].isin(["rand", "rand_estimate", "rand_recover", "peel"])
+    own, rivals = (
+        points[side].groupby(["n", "s"])["measurements"].min() for side in (rand, single)
+    )
+    ratio = (own / rivals).dropna().round().astype(int)
+    if ratio.empty or ratio.min() <= 1:
+        return ""
+    times = " to ".join(dict.fromkeys(map(str, (ratio.min(), ratio.max()))))
+    return f" RAND gets {times} times the measurements of a one-matrix method."
+
+
 def _counts(points: pd.DataFrame) -> str:
     def span(trials: "pd.Series[int]") -> str:
         return f"{trials.min()}" + (f" to {trials.max()}" if trials.nunique() > 1 else "")
 
-    by_n = {n: span(own["trials"]) for n, own in points.groupby("n")}
+    by_n = {str(n): span(own["trials"]) for n, own in points.groupby("n")}
     if len(set(by_n.values())) == 1 or len(by_n) > 4:
         return span(points["trials"])
     return ", ".join(f"{text} (n = {n})" for n, text in by_n.items())

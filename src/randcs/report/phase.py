@@ -15,7 +15,7 @@ from randcs.core.result import Array
 from randcs.core.transition import l1_transition
 from randcs.report.names import in_order, label
 from randcs.report.overview import trials_note
-from randcs.report.style import finish, house_style, method_looks, new_figure
+from randcs.report.style import SMALL, finish, house_style, method_looks, new_figure
 from randcs.report.transitions import EXACT, half_contour, success_rates
 
 _SHADES = LinearSegmentedColormap.from_list("success", ["#FFFFFF", "#A9BCD0"])
@@ -43,7 +43,14 @@ def plot_phase(rows: pd.DataFrame, *, columns: int = 2) -> Figure:
         contour = half_contour(own).dropna()
         ax.plot(contour.index, contour.to_numpy(), **looks[method])
         ax.set(title=f"{label(method, variant)}, n = {n}", xlabel="k/n", ylabel="s/k")
-        ax.set(xlim=(0, max(1, 1.05 * rates["delta"].max())), ylim=(0, 1.05 * rates["rho"].max()))
+        across = _edges(
+            np.unique(rates["delta"])
+        )  # no further, or the unmeasured would look failed
+        ax.set(xlim=(across[0], across[-1]), ylim=(0, 1.03 * rates["rho"].max()))
+        if own["value"].max() < 0.5:
+            ax.text(
+                0.04, 0.96, "under 50% everywhere", transform=ax.transAxes, va="top", size=SMALL
+            )
         ax.grid(visible=False)
     for share in (1.0, 0.5, 0.0):
         legend[f"{share:.0%} success"] = Patch(facecolor=_SHADES(share), edgecolor="0.6")
@@ -64,6 +71,6 @@ def _shade(ax: Axes, rates: pd.DataFrame) -> None:
 
 def _edges(centres: Array) -> Array:
     if len(centres) == 1:
-        return np.array([0.9, 1.1]) * float(centres[0])
+        return np.array([0.9 * centres[0], 1.1 * centres[0]])
     middles = (centres[1:] + centres[:-1]) / 2
     return np.concatenate([[2 * centres[0] - middles[0]], middles, [2 * centres[-1] - middles[-1]]])

@@ -1,8 +1,7 @@
-"""Writing a report's files: whole or not at all, and the same bytes for the same rows."""
+"""Saving figures, with the same bytes for the same rows."""
 
 import io
 import os
-import secrets
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -10,6 +9,7 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
+from randcs.core.atomic import save_bytes
 from randcs.report.style import house_style
 
 _NO_DATES: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
@@ -34,15 +34,3 @@ def save_figure(
         finally:
             figure.set_layout_engine(engine)
     return paths
-
-
-def save_bytes(path: Path, data: bytes) -> Path:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    hidden = path.with_name(f".{path.name}.{secrets.token_hex(4)}")
-    try:
-        hidden.write_bytes(data)
-        return hidden.replace(path)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from None
-    finally:
-        hidden.unlink(missing_ok=True)

@@ -114,7 +114,7 @@ def finish(figure: Figure, legend: dict[str, Artist], note: str) -> Figure:
             handletextpad=0.5,
         )
         height += 0.1 + 0.15 * (lines + sum(label.count("\n") for label in labels))
-    note = textwrap.fill(note, letters)
+    note = textwrap.fill(note, letters, break_on_hyphens=False)
     figure.supxlabel(note, fontsize=SMALL, color="0.25")
     figure.set_size_inches(width, height + 0.13 * (note.count("\n") + 1))
     return figure

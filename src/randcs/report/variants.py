@@ -88,7 +88,9 @@ def _variants(cases: list[Case], owner: str | None, x: str, timed: bool) -> list
 
     for name in sorted({key for case in cases for key in case["own"]}):
         spell(name, _own_setting(name), "method")
-    spell("rounds", lambda c: _or_paper(c["rounds"], paper_r0(c["n"])), "method", "n", "s")
+    # The paper's r0 grows with n, and its k with n and s: a curve along those is one curve.
+    along_n = (lambda c: _or_paper(c["rounds"], paper_r0(c["n"]))) if x == "n" else None
+    spell("rounds", along_n or _column("rounds"), "method", "n", "s")
     spell("k", lambda c: _or_paper(c["k"], paper_k(c["n"], c["s"])), "n", "s")
     for name in (*_SHARED, *(TIMING if timed else ())):
         spell(name, _column(name))

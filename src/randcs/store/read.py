@@ -106,7 +106,7 @@ def _read(path: Path) -> pa.Table:
 
 
 def _newest(table: pa.Table) -> pd.DataFrame:
-    rows = table.to_pandas(use_threads=False).astype(_NULLABLE)
+    rows: pd.DataFrame = table.to_pandas(use_threads=False).astype(_NULLABLE)
     keys = rows[["finished", "case", "trial"]].sort_values("finished", kind="stable")
     newest = keys.index[~keys.duplicated(["case", "trial"], keep="last")]
     return rows.loc[newest].reset_index(drop=True)

@@ -24,7 +24,12 @@ class DaskPool:
 
     def __init__(self, address: str, limit: int | None) -> None:
         client = locate("distributed.Client")
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        for library in (
+            "distributed",
+            "tornado",
+            "asyncio",
+        ):  # they log tracebacks of what we report
+            logging.getLogger(library).setLevel(logging.CRITICAL)
         self._address, self._limit = address, limit
         try:
             self._client = client(address, timeout=_CONNECT_SECONDS, set_as_default=False)

@@ -27,7 +27,7 @@ def parse_sweep(config: Config) -> Sweep:
     """Raises `InputError` on the first setting that cannot be used."""
     _only("", config, KEYS)
     entries = _mapping("method", config["method"])
-    methods = [_method(name, entries) for name in _listed("methods", config["methods"])]
+    methods = [parse_method(name, entries) for name in _listed("methods", config["methods"])]
     redo = _listed("redo", config["redo"]) if config["redo"] else []
     for name in redo:
         choice("redo", name, [method.name for method in methods])
@@ -111,7 +111,7 @@ def _signal(name: str, settings: Any) -> Signal:
     return Signal(name, span)
 
 
-def _method(name: Any, entries: Config) -> Method:
+def parse_method(name: Any, entries: Config) -> Method:
     if not isinstance(name, str) or name not in entries:
         raise InputError(f"unknown method {name}; choose from {', '.join(map(str, entries))}")
     entry, at = _mapping(f"method.{name}", entries[name]), f"method.{name}."

@@ -23,16 +23,21 @@ def describe_machine(method: Method) -> dict[str, str]:
     packages = {*_ALWAYS, *_IF_LOADED, *(name.partition(".")[0] for name in named)}
     versions = {name: getattr(sys.modules.get(name), "__version__", None) for name in packages}
     versions["python"] = platform.python_version()
-    blas = {
+    return {
+        "cpu": cpu_model(),
+        "blas": blas_libraries(),
+        "versions": json.dumps({k: str(v) for k, v in versions.items() if v}, sort_keys=True),
+    }
+
+
+def blas_libraries() -> str:
+    """The loaded BLAS libraries, with the kernels that each one chose for this CPU."""
+    names = {
         " ".join(filter(None, (pool["internal_api"], pool["version"], pool.get("architecture"))))
         for pool in threadpool_info()
         if pool["user_api"] == "blas"
     }
-    return {
-        "cpu": cpu_model(),
-        "blas": ", ".join(sorted(blas)),
-        "versions": json.dumps({k: str(v) for k, v in versions.items() if v}, sort_keys=True),
-    }
+    return ", ".join(sorted(names))
 
 
 @cache

@@ -4,6 +4,7 @@
 """
 
 import ctypes
+import gc
 import os
 import signal
 import sys
@@ -12,6 +13,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager, suppress
+from importlib import import_module
 from typing import Any
 
 from joblib import cpu_count
@@ -41,6 +43,8 @@ class _Worker:
             initargs=(os.getpid(),),
             env=dict.fromkeys(_THREAD_VARIABLES, str(threads)),
         )
+        with _interrupts_held():
+            self.executor.submit(_import_ahead)
 
     def stop(self) -> None:
         self.executor.shutdown(kill_workers=True)
@@ -64,6 +68,7 @@ class LocalPool:
                 f"{'allowed by memory=' if resources.memory else 'free'}; "
                 "give a smaller cell, or dtype=float32"
             )
+        self._idle.append(_Worker(self._threads))  # it starts up while the methods are checked
 
     def start(self, job: Job) -> bool:
         room = self._memory - sum(worker.memory for worker, _ in self._busy.values())
@@ -71,8 +76,7 @@ class LocalPool:
             return False
         worker = self._make_room(job.case.memory, room)
         try:
-            with _interrupts_held():
-                self._busy[worker.executor.submit(work, job)] = worker, job
+            self._busy[worker.executor.submit(work, job)] = worker, job
         except BrokenProcessPool:  # it died while idle, which is no fault of this job
             worker.stop()
             return self.start(job)
@@ -128,6 +132,13 @@ def _prepare_worker(parent: int) -> None:
         with suppress(OSError, AttributeError):
             ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     threading.Thread(target=_exit_when_orphaned, args=(parent,), daemon=True).start()
+
+
+def _import_ahead() -> None:
+    gc.disable()  # importing makes many objects and no garbage
+    import_module("randcs.sweep.trial")
+    gc.freeze()
+    gc.enable()
 
 
 def _exit_when_orphaned(parent: int) -> None:

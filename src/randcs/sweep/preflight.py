@@ -7,8 +7,6 @@ from randcs.core.errors import InputError
 from randcs.core.imports import locate
 from randcs.sweep.spec import Method
 
-_ADAPTER = "randcs.baselines.regressor"
-
 
 def check_callable(method: Method) -> None:
     """Raise `InputError` unless the target can be imported, and takes these settings."""
@@ -29,7 +27,5 @@ def check_callable(method: Method) -> None:
             f"method.{method.name}: {method.target}({', '.join(signature.parameters)}) "
             f"cannot be called with these settings: {error}{hint}"
         ) from None
-    if method.target == _ADAPTER:
-        from randcs.baselines.regressor import build_regressor
-
-        build_regressor(keywords.pop("estimator"), keywords, alpha=1.0)
+    if check := getattr(solve, "check_settings", None):  # for what a signature cannot say
+        check(**keywords)

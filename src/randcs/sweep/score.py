@@ -16,7 +16,7 @@ def as_result(answer: Any, n: int) -> Result:
     given = answer if isinstance(answer, Result) else Result(answer, np.empty(0))
     x = None if given.x is None else vector("the returned x", given.x)
     if x is not None and len(x) != n:
-        raise InputError(f"the returned x has shape {np.shape(given.x)}; expected ({n},)")
+        raise InputError(f"the returned x has shape {np.asarray(given.x).shape}; expected ({n},)")
     support = np.unique(given.support) if x is None else np.flatnonzero(x)
     if len(support) and (support.dtype.kind not in "iu" or support[0] < 0 or support[-1] >= n):
         raise InputError(f"the returned support must hold whole numbers from 0 to {n - 1}")

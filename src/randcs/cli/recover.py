@@ -1,0 +1,120 @@
+"""`randcs recover`: one built-in method on the user's own data."""
+
+import argparse
+import os
+from pathlib import Path
+
+from randcs.core.errors import InputError
+
+_SETTINGS = {
+    "eta": (float, "the Lasso's η (default: 0.1·max|Aᵀb|)"),
+    "tol": (float, "the stopping tolerance"),
+    "max_iter": (int, "the most iterations"),
+    "threshold": (float, "AMP's threshold, in standard deviations"),
+    "sparsity": (int, "the number of nonzeros, for OMP, HTP, BIHT and NBIHT"),
+    "rounds": (int, "r0, for cutting a tall matrix into blocks"),
+}
+_PICTURES = (".png", ".pdf", ".svg")
+
+
+def main(argv: list[str]) -> int:
+    args = _parser().parse_intermixed_args(argv)
+
+    import numpy as np
+
+    from randcs.files.read import Source, read_problem, read_truth
+    from randcs.files.write import SUFFIXES, write_vector
+    from randcs.recovery import builtin_method, keywords_for, recover
+    from randcs.sweep.score import accuracy
+
+    method = builtin_method(args.method)
+    given = {name: getattr(args, name) for name in _SETTINGS if getattr(args, name) is not None}
+    keywords = keywords_for(method, given)
+    inputs = [path for path in (args.file, args.second, args.truth) if path]
+    _check_output("--out", args.out, SUFFIXES, inputs)
+    _check_output("--plot", args.plot, _PICTURES, inputs)
+
+    A, b = read_problem(
+        Source(args.file, args.matrix),
+        Source(args.second or args.file, args.measurements),
+        keep_first_column=args.keep_first_column,
+    )
+    _say({"matrix": str(A), "measurements": str(b)}, *A.notes, *b.notes)
+    recovery = recover(method, keywords, A, b)
+    result, z = recovery.result, None
+    _say(
+        {
+            "support": f"{len(result.support)} of {recovery.n} coordinates",
+            "iterations": "not counted" if result.iterations is None else str(result.iterations),
+            "converged": "yes" if result.converged else "no" + _advice(method.settings),
+        }
+        | recovery.facts
+    )
+    x = np.isin(np.arange(recovery.n), result.support) * 1.0 if result.x is None else result.x
+    meaning = "1 on the support and 0 elsewhere" if result.x is None else "the recovered signal"
+    if args.out:  # first, so that a bad --truth loses nothing
+        write_vector(args.out, x)
+        _say({"wrote": f"{args.out}: {meaning}"})
+    if args.truth or args.truth_name:
+        truth = read_truth(Source(args.truth or args.file, args.truth_name), recovery.n)
+        z, signs = truth.values.astype(float).ravel(), "signs" in method.needs
+        score = accuracy(result, z, up_to_scale=signs)
+        wrong = f"{score['false_positives']} false, {score['false_negatives']} missed"
+        _say({"R": f"{score['jaccard']:.4f} ({wrong})"}, *truth.notes)
+        if score["relative_error"] is not None:
+            _say({"error": f"{score['relative_error']:.4g} of ‖z‖" + ", both normalised" * signs})
+        z = z / (np.linalg.norm(z) or 1) if signs else z
+    if args.plot:
+        from randcs.report.saving import save_figure
+        from randcs.report.signal_figure import plot_signal
+
+        figure = plot_signal(x, z, method.name, f"Stems: {meaning}.")
+        (path,) = save_figure(figure, args.plot.with_suffix(""), [args.plot.suffix[1:].lower()])
+        _say({"wrote": str(path)})
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="randcs recover",
+        description="Recover x from b ≈ Ax. Reads .npy, .npz, .mat, .mtx and delimited text.",
+    )
+    add = parser.add_argument
+    add("file", type=Path, metavar="FILE", help="the matrix, or a .mat or .npz with both")
+    add("second", type=Path, metavar="FILE", nargs="?", help="the measurements")
+    add("--method", default="dws", help="any built-in method (default: dws)")
+    for name, (kind, text) in _SETTINGS.items():
+        add("--" + name.replace("_", "-"), type=kind, help=text)
+    add("--matrix", metavar="NAME", help="the matrix's variable, if not A or Phi")
+    add("--measurements", metavar="NAME", help="the measurements' variable, if not b or y")
+    add("--truth", type=Path, metavar="FILE", help="the true signal, to print R and the error")
+    add("--truth-name", metavar="NAME", help="the true signal's variable")
+    add("--keep-first-column", action="store_true", help="in text, never take it for an index")
+    add("--out", type=Path, metavar="FILE", help="save x as .npy, .mat or .csv")
+    add("--plot", type=Path, metavar="FILE", help="draw x as .png, .pdf or .svg")
+    return parser
+
+
+def _check_output(
+    flag: str, path: Path | None, suffixes: tuple[str, ...], inputs: list[Path]
+) -> None:
+    for source in inputs:
+        source.stat()  # a missing input is named before any work
+    if path is None:
+        return
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{flag} {path} must end in one of {', '.join(suffixes)}")
+    if path.exists() and any(path.samefile(source) for source in inputs):
+        raise InputError(f"{flag} {path} would overwrite an input; give another name")
+    folder = next(parent for parent in path.absolute().parents if parent.exists())
+    if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
+        raise InputError(f"{flag} {path} cannot be written")
+
+
+def _advice(settings: str) -> str:
+    return "; --max-iter allows more" if "max_iter" in settings else ""
+
+
+def _say(facts: dict[str, str], *notes: str) -> None:
+    for name, text in [*facts.items(), *(("note", note) for note in notes)]:
+        print(f"{name:13}{text}", flush=True)

@@ -1,0 +1,39 @@
+"""`randcs theory`: the paper's lemmas and theorems, checked by simulation."""
+
+import argparse
+
+from randcs.core.settings import whole_number
+
+
+def main(argv: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="randcs theory", description="Print what the paper states beside what is measured."
+    )
+    parser.add_argument("--trials", type=int, default=20, help="per theorem (default: 20)")
+    parser.add_argument("--seed", type=int, default=0, help="(default: 0)")
+    args = parser.parse_args(argv)
+    trials, seed = whole_number("--trials", args.trials), whole_number("--seed", args.seed, 0)
+
+    import pandas as pd
+
+    from randcs.cli.terminal import print_table
+    from randcs.theory import SETUP, check_lemmas, check_theorems
+
+    print(SETUP, flush=True)
+    checks = [*check_lemmas(seed), *check_theorems(seed, trials)]
+    lines = [
+        (
+            c.statement,
+            c.stated,
+            f"{c.measured:.4f}",
+            "yes" if c.agrees else "no: erratum" if c.erratum else "NO",
+        )
+        for c in checks
+    ]
+    table = pd.DataFrame(lines, columns=["Statement", "Stated", "Measured", "Agrees"])
+    print_table("The paper's theory", table, left=1)
+    print(
+        "\nTwo errata. Lemma 1(ii): the covariance is z_i·z_j/k, not 0; no later proof uses it.\n"
+        "Algorithm 2 as printed zeroes every negative coordinate; it should compare |ẑ_i|."
+    )
+    return int(not all(check.agrees or check.erratum for check in checks))

@@ -1,0 +1,1 @@
+"""Users' files: .npy, .npz, .mat, .mtx and delimited text."""

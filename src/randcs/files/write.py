@@ -1,0 +1,25 @@
+"""Saving a recovered vector."""
+
+import io
+from pathlib import Path
+
+import numpy as np
+
+from randcs.core.atomic import save_bytes
+from randcs.core.result import Array
+
+SUFFIXES = (".npy", ".mat", ".csv")
+
+
+def write_vector(path: Path, x: Array) -> None:
+    """By the suffix: a flat array, a column named x, or one number a line."""
+    buffer = io.BytesIO()
+    if path.suffix.lower() == ".npy":
+        np.save(buffer, x)
+    elif path.suffix.lower() == ".mat":
+        from scipy.io import savemat
+
+        savemat(buffer, {"x": x}, oned_as="column")
+    else:
+        buffer.write("".join(f"{value!r}\n" for value in x.tolist()).encode())
+    save_bytes(path, buffer.getvalue())

@@ -1,0 +1,131 @@
+"""One built-in method on a user's arrays, and what can be said of its answer."""
+
+import inspect
+import json
+import math
+import warnings
+from dataclasses import dataclass
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+from omegaconf import OmegaConf
+
+from randcs.core.errors import InputError
+from randcs.core.imports import locate
+from randcs.core.lasso import lasso_problem, objective_and_gap
+from randcs.core.result import Array, Result
+from randcs.core.settings import check_settings, choice, whole_number
+from randcs.files.arrange import one_matrix, several_matrices
+from randcs.files.read import Loaded
+from randcs.problem.spec import paper_k
+from randcs.sweep.config import parse_method
+from randcs.sweep.spec import Method
+
+_FLAGS = ("eta", "tol", "max_iter", "threshold", "sparsity", "rounds")
+_TAKE_SPARSE = ("gpsr", "dws", "fista")
+_UNEXPLAINED = 0.3
+
+
+@dataclass(frozen=True)
+class Recovery:
+    """A method's answer, and facts about it as lines to print."""
+
+    result: Result
+    n: int
+    facts: dict[str, str]
+
+
+def builtin_method(name: str) -> Method:
+    entries: Any = {}
+    for file in sorted(files("randcs.conf.method").iterdir(), key=lambda file: file.name):
+        if file.name.endswith(".yaml"):
+            entries |= OmegaConf.to_container(OmegaConf.create(file.read_text("utf-8")))
+    return parse_method(choice("--method", name, sorted(entries)), entries)
+
+
+def keywords_for(method: Method, given: dict[str, Any]) -> dict[str, Any]:
+    """The flags as the method's arguments. What is not given keeps the function's own default.
+
+    The presets' η = 0.1 and tol = 0.01 suit the paper's problems, not anyone's data.
+    """
+    settings = json.loads(method.settings)
+    accepted = {*settings, *(method.needs & {"sparsity"}), *(["rounds"] * method.several)}
+    for name in given.keys() - accepted:
+        takes = ", ".join(f"--{other}" for other in sorted(accepted & {*_FLAGS})) or "no settings"
+        raise InputError(
+            f"{method.name} takes no --{name}; it takes {takes}".replace("max_", "max-")
+        )
+    if "sparsity" in accepted and "sparsity" not in given:
+        raise InputError(f"{method.name} needs the number of nonzeros: give --sparsity")
+    check_settings(**given)
+    for name in given.keys() & {"sparsity", "rounds"}:
+        whole_number(name, given[name])
+    own = inspect.signature(locate(method.target)).parameters
+    kept = {
+        name: value for name, value in settings.items() if name not in own or name == "estimator"
+    }
+    return kept | ({"eta": None} if method.lasso else {}) | given
+
+
+def recover(method: Method, keywords: dict[str, Any], A: Loaded, b: Loaded) -> Recovery:
+    if method.several:
+        return _from_several(method, keywords.get("rounds", method.rounds), A, b)
+    matrix, vector = one_matrix(A, b, dense=method.name not in _TAKE_SPARSE)
+    result = locate(method.target)(matrix, vector, **keywords)
+    facts, fitted = {}, matrix @ result.x
+    if "signs" in method.needs:
+        wrong = np.count_nonzero((fitted > 0) != (vector > 0))
+        facts["residual"] = f"{wrong} of {len(vector)} signs are wrong"
+    else:
+        facts["residual"] = _residual(fitted, vector)[1]
+    if method.lasso:
+        eta = lasso_problem(matrix, vector, keywords["eta"], "tuned")[2]
+        objective, gap = objective_and_gap(matrix, vector, result.x, eta)
+        facts["objective"] = f"{objective:.12g} at eta = {eta:.6g}"
+        facts["duality gap"] = f"{gap:.3g} of the objective"
+    return Recovery(result, matrix.shape[1], facts)
+
+
+def _from_several(method: Method, rounds: int | None, A: Loaded, b: Loaded) -> Recovery:
+    matrices, vectors = several_matrices(A, b, rounds, 1 if "paired" in method.needs else 2)
+    result = locate(method.target)(matrices, vectors)
+    (m, k, n), found = matrices.shape, len(result.support)
+    paired = vectors[:m].ravel()
+    if result.x is None:
+        columns = matrices[:, :, result.support].reshape(m * k, found)
+        fitted = columns @ np.linalg.lstsq(columns, paired)[0]
+    else:
+        fitted = (matrices @ result.x).ravel()
+    share, residual = _residual(fitted, paired)
+    if method.name != "rand_estimate":  # whose dense answer says nothing of the sparsity
+        _warn_of_few_rows(k, n, found, share)
+    elif k < paper_k(n, 1):
+        _warn_of_few_rows(k, n, 1, 0)
+    facts = {
+        "blocks": f"{m} matrices of {k} × {n}, and {len(vectors)} measurement vectors",
+        "residual": residual + ", by least squares on the support" * (result.x is None),
+    }
+    return Recovery(result, n, facts)
+
+
+def _warn_of_few_rows(k: int, n: int, found: int, unexplained: float) -> None:
+    """With too few rows RAND finds too little, so its own count of nonzeros is no safe guide."""
+    wanted = paper_k(n, max(found, 1))
+    if unexplained > _UNEXPLAINED:
+        cause = f"it leaves {unexplained:.0%} of ‖b‖ unexplained (or the noise is that large)"
+    elif k < 0.8 * wanted:
+        cause = f"{max(found, 1)} nonzeros need about {wanted}"
+    else:
+        return
+    warnings.warn(
+        f"{k} rows per block are too few for a trustworthy answer: {cause}; "
+        "dws or omp need far fewer rows in all",
+        stacklevel=2,
+    )
+
+
+def _residual(fitted: Array, b: Array) -> tuple[float, str]:
+    norm = float(np.linalg.norm(fitted - b))
+    share = norm / (math.sqrt(b @ b) or 1)
+    return share, f"{norm:.6g}, which is {share:.3g} of ‖b‖"
