@@ -1,0 +1,79 @@
+"""Running the real command in a folder of its own."""
+
+import os
+import shutil
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import psutil
+
+from randcs import load_results
+
+RANDCS = [sys.executable, "-m", "randcs"]
+TINY = ("n=60", "s=3", "trials=3", "report=false", "results=out")
+SOLVERS = Path(__file__).with_name("solvers.py")
+
+
+def randcs(folder, *arguments, status=0, **options):
+    shutil.copy(SOLVERS, folder)
+    done = subprocess.run(
+        [*RANDCS, *arguments], cwd=folder, capture_output=True, text=True, timeout=200, **options
+    )
+    assert done.returncode == status, done.stdout + done.stderr
+    assert "Traceback" not in done.stderr
+    return done.stdout + done.stderr
+
+
+def run(folder, *overrides, **options):
+    return randcs(folder, "run", *TINY, *overrides, **options)
+
+
+@contextmanager
+def started(folder, *overrides):
+    """A run in the background, in a process group of its own as a shell would start it."""
+    if not (folder / SOLVERS.name).exists():
+        shutil.copy(SOLVERS, folder)
+    command = [*RANDCS, "run", *TINY, *overrides]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    with subprocess.Popen(command, cwd=folder, start_new_session=True, **pipes) as process:
+        try:
+            yield process
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, 9)
+
+
+def own(name, solver, **settings):
+    """The overrides that add one of solvers.py as a method."""
+    entry = {"_target_": f"solvers.{solver}", **settings}
+    return [f"+method.{name}.{key}={value}" for key, value in entry.items()]
+
+
+def stored(folder):
+    return load_results(folder / "out").sort_values(
+        ["method", "n", "s", "trial"], ignore_index=True
+    )
+
+
+def calls(folder):
+    """When each call of a logging solver ended, and in which process."""
+    log = folder / "calls.log"
+    lines = log.read_text().splitlines() if log.exists() else []
+    return [(float(line.split()[0]), int(line.split()[1])) for line in lines]
+
+
+def wait_until(condition, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.05)
+
+
+def gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True

@@ -1,0 +1,77 @@
+"""A user's solvers, good and bad. The log leaves out the warm-up, which has 64 columns."""
+
+import ctypes
+import os
+import signal
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+from threadpoolctl import threadpool_info
+
+from randcs import Result
+
+
+def solve(A, b, level=0.5):
+    v = A.T @ b
+    return np.where(np.abs(v) > level, v, 0)
+
+
+def slow(A, b, pause=0.1):
+    if A.shape[1] != 64:
+        time.sleep(pause)
+        with Path("calls.log").open("a") as log:
+            log.write(f"{time.time()} {os.getpid()}\n")
+    return solve(A, b)
+
+
+def holds_the_gil(A, b):
+    slow(A, b, 0)
+    if A.shape[1] != 64:
+        ctypes.PyDLL(None).sleep(300)
+
+
+def slow_to_start(A, b, seen=set()):  # noqa: B006
+    if not seen:
+        seen.add(time.sleep(1))
+    return solve(A, b)
+
+
+def spoils(A, b):
+    x = solve(A, b)
+    A[:], b[:] = np.nan, np.nan
+    return x
+
+
+def told_sparsity(A, signs, sparsity):
+    assert set(signs) == {-1, 1}
+    return Result(None, np.argsort(-np.abs(A.T @ signs))[:sparsity], iterations=7)
+
+
+def averages(matrices, measurements):
+    assert len(measurements) == 2 * len(matrices)
+    v = np.mean([A.T @ b for A, b in zip(list(matrices), measurements, strict=False)], axis=0)
+    return np.where(v > 0.5, v, 0)
+
+
+def only_draws(matrices, measurements):
+    return np.zeros(max(A.shape[1] for A in matrices))
+
+
+def counts_threads(A, b):
+    return Result.from_x(solve(A, b), max(pool["num_threads"] for pool in threadpool_info()))
+
+
+def faulty(A, b, fault):
+    if Path("mended").exists():
+        return solve(A, b)
+    if fault == "raises":
+        Path.cwd().joinpath("missing.txt").read_text()
+    if fault == "exits":
+        sys.exit("gave up")
+    if fault == "crashes":
+        ctypes.string_at(0)
+    if fault == "killed":
+        os.kill(os.getpid(), signal.SIGKILL)
+    return {"nan": np.full(A.shape[1], np.nan), "shape": np.ones(3), "none": None}[fault]

@@ -1,0 +1,171 @@
+"""Signals, deaths, full disks and read-only folders, with real processes."""
+
+import ctypes
+import os
+import resource
+import shutil
+import signal
+import sys
+import time
+from pathlib import Path
+
+import pandas as pd
+import psutil
+import pytest
+from commands import calls, gone, own, run, started, stored, wait_until
+
+import randcs.baselines
+import randcs.conf
+
+SLOW = (*own("mine", "slow", pause=0.1), "methods=mine", "workers=2")
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's process controls")
+
+
+def assert_whole(folder, trials):
+    """No gap and no duplicate, even to a reader that does not know of keys."""
+    rows = pd.read_parquet(folder / "out/trials")
+    assert sorted(rows["trial"]) == list(range(trials)) and set(rows["status"]) == {"ok"}
+
+
+def obey_permissions():
+    """Give up root's right to write anywhere (CAP_DAC_OVERRIDE), in the child."""
+    if os.geteuid() == 0:
+        assert ctypes.CDLL(None).prctl(24, 1) == 0
+
+
+@pytest.mark.parametrize(
+    ("send", "number"),
+    [(os.killpg, signal.SIGINT), (os.kill, signal.SIGTERM), (os.killpg, signal.SIGTERM)],
+)
+def test_a_signal_stops_the_run_and_keeps_every_finished_row(tmp_path, send, number):
+    with started(tmp_path, *SLOW, "trials=40") as process:
+        wait_until(lambda: len(calls(tmp_path)) >= 6)
+        finished = len(calls(tmp_path))
+        send(process.pid, number)
+        output, _ = process.communicate(timeout=10)
+    assert process.returncode == 128 + number and "Traceback" not in output
+    assert "To go on, run:\n  randcs run n=60" in output
+    assert finished - 2 <= len(stored(tmp_path)) < 40  # two may have logged, and not yet returned
+    run(tmp_path, *SLOW, "trials=40")
+    assert_whole(tmp_path, 40)
+
+
+@linux_only
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
+def test_a_solver_that_never_lets_go_does_not_outlive_the_run(tmp_path, number):
+    with started(tmp_path, *own("mine", "holds_the_gil"), "methods=mine") as process:
+        wait_until(lambda: calls(tmp_path))
+        children = psutil.Process(process.pid).children(recursive=True)
+        process.send_signal(number)
+        process.wait(5)
+        wait_until(lambda: all(map(gone, children)), 5)
+
+
+def test_sigkill_loses_at_most_three_seconds_and_leaves_no_worker(tmp_path):
+    with started(tmp_path, *SLOW, "trials=130") as process:
+        wait_until(lambda: len(calls(tmp_path)) >= 90)
+        children, killed = psutil.Process(process.pid).children(recursive=True), time.time()
+        process.kill()
+        wait_until(lambda: all(map(gone, children)), 5)
+    assert len(stored(tmp_path)) >= sum(ended < killed - 3 for ended, _ in calls(tmp_path)) > 0
+    run(tmp_path, *SLOW, "trials=130")
+    assert_whole(tmp_path, 130)
+
+
+def test_a_killed_workers_trial_is_tried_again(tmp_path):
+    with started(tmp_path, *SLOW, "trials=40") as process:
+        wait_until(lambda: calls(tmp_path))
+        os.kill(calls(tmp_path)[0][1], signal.SIGKILL)
+        output, _ = process.communicate(timeout=90)
+    assert process.returncode == 0, output
+    assert_whole(tmp_path, 40)
+    assert len(list((tmp_path / "out/trials").iterdir())) == 1
+
+
+def test_faulty_methods_get_error_rows_and_are_tried_again_next_run(tmp_path):
+    messages = {
+        "raises": "missing.txt",
+        "exits": "gave up",
+        "nan": "NaN",
+        "shape": "shape (3,); expected (60,)",
+        "none": "returned None",
+        "crashes": "died twice",
+        "killed": "died twice",
+    }
+    overrides = [word for fault in messages for word in own(fault, "faulty", fault=f"'{fault}'")]
+    overrides += [f"methods={[*messages, 'rand']}", "trials=1"]
+    output = run(tmp_path, *overrides, status=1)
+    rows = stored(tmp_path).set_index("method")
+    assert rows.loc["rand", "status"] == "ok" and "(1 failed)" in output
+    for fault, message in messages.items():
+        assert rows.loc[fault, "status"] == "error" and pd.isna(rows.loc[fault, "jaccard"])
+        assert message in rows.loc[fault, "error"] and message in output
+    assert str(tmp_path) not in rows.loc["raises", "error"]
+
+    (tmp_path / "mended").touch()
+    assert "Running 7 rows" in run(tmp_path, *overrides)
+    assert stored(tmp_path)["status"].tolist() == ["ok"] * 8
+
+
+def test_two_runs_on_one_folder_both_finish(tmp_path):
+    settings = (*SLOW, "trials=30")
+    with started(tmp_path, *settings) as one, started(tmp_path, *settings, "first_trial=10") as two:
+        outputs = [process.communicate(timeout=90)[0] for process in (one, two)]
+    assert (one.returncode, two.returncode) == (0, 0), outputs
+    assert stored(tmp_path)["trial"].tolist() == list(range(40))
+
+
+def test_large_cells_run_on_fewer_workers_than_small_ones(tmp_path):
+    large = own("large", "slow", pause=0.3, _memory_=30_000)  # 0.66 GB, where small needs 0.3
+    run(tmp_path, *large, "methods=large", "trials=4", "workers=2", "memory=1GB")
+    assert len({pid for _, pid in calls(tmp_path)}) == 1
+    run(tmp_path, *large, *SLOW, "methods=[large,mine]", "trials=5", "memory=0.8GB")
+    assert len(stored(tmp_path)) == 10
+    assert "needs 0.66 GB" in run(
+        tmp_path, *large, "methods=large", "seed=1", "memory=500MB", status=2
+    )
+
+
+@linux_only
+def test_the_default_width_follows_cpu_affinity(tmp_path):
+    core = {min(os.sched_getaffinity(0))}
+    assert "on 1 worker," in run(
+        tmp_path, "methods=rand", preexec_fn=lambda: os.sched_setaffinity(0, core)
+    )
+
+
+def test_a_full_disk_is_a_clear_error_and_harms_no_stored_row(tmp_path):
+    run(tmp_path, "methods=rand")
+
+    def no_room():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))
+
+    output = run(tmp_path, "methods=rand", "trials=6", status=2, preexec_fn=no_room)
+    assert "error: cannot write to out/trials" in output
+    assert_whole(tmp_path, 3)
+
+
+@linux_only
+def test_an_unwritable_folder_is_refused_before_the_work(tmp_path):
+    (tmp_path / "out/trials").mkdir(parents=True, mode=0o555)
+    output = run(tmp_path, *SLOW, status=2, preexec_fn=obey_permissions)
+    assert "cannot write to out/trials: Permission denied" in output and not calls(tmp_path)
+
+
+@linux_only
+def test_a_read_only_install_runs_with_a_read_only_home(tmp_path):
+    site = tmp_path / "site"
+    for package in (randcs, randcs.baselines, randcs.conf):
+        target = site.joinpath(*package.__name__.split("."))
+        source = Path(package.__file__).parent
+        shutil.copytree(
+            source, target, ignore=shutil.ignore_patterns("__pycache__"), dirs_exist_ok=True
+        )
+    for folder in (site, *(path for path in site.rglob("*") if path.is_dir())):
+        folder.chmod(0o555)
+    caches = ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "XDG_CONFIG_HOME", "MPLCONFIGDIR")
+    env = {name: value for name, value in os.environ.items() if name not in caches}
+    env |= {"HOME": str(site), "PYTHONPATH": str(site), "NUMBA_DEBUG_CACHE": "1"}
+    output = run(tmp_path, "methods=gpsr", "workers=1", env=env, preexec_fn=obey_permissions)
+    assert "[cache]" not in output  # or it was not this copy that ran
+    assert_whole(tmp_path, 3)

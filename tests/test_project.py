@@ -1,0 +1,60 @@
+"""The docs' examples run, their links lead somewhere, and imports go one way."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+MAY_IMPORT = {
+    "core": [],
+    "decoders": ["core"],
+    "baselines": ["core"],
+    "problem": ["core"],
+    "store": ["core"],
+    "sweep": ["core", "problem", "store"],
+    "report": ["core", "problem.spec"],
+    "files": ["core", "problem.spec"],
+}
+
+
+@pytest.mark.parametrize(
+    ("page", "made"),
+    [("own-solver.md", "results/mine/index.html"), ("own-data.md", "image.png")],
+)
+def test_the_examples_run_as_written(page, made, tmp_path):
+    """A block that starts with `# NAME.py` or `# NAME.yaml` is saved; a shell block is run."""
+    env = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    text = (ROOT / "docs" / page).read_text("utf-8")
+    for language, code in re.findall(r"^```(\w+)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
+        if name := re.match(r"# (\w+\.(?:py|yaml))\n", code):
+            (tmp_path / name[1]).write_text(code, "utf-8")
+        elif language in ("sh", "python"):
+            shell = ["sh", "-ec"] if language == "sh" else [sys.executable, "-c"]
+            done = subprocess.run(
+                [*shell, code], cwd=tmp_path, env=env, capture_output=True, text=True
+            )
+            assert done.returncode == 0, code + done.stdout + done.stderr
+    assert (tmp_path / made).exists()
+
+
+def test_every_link_in_the_docs_leads_to_a_file():
+    pages = [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+    links = [
+        (page, link)
+        for page in pages
+        for link in re.findall(r"\]\(([\w./-]+)[#)]", page.read_text("utf-8"))
+    ]
+    assert links and not [link for page, link in links if not (page.parent / link).exists()]
+
+
+@pytest.mark.parametrize("package", MAY_IMPORT)
+def test_imports_run_one_way(package):
+    folder = ROOT / ("baselines" if package == "baselines" else f"src/randcs/{package}")
+    allowed = (package, *MAY_IMPORT[package])
+    source = "".join(path.read_text("utf-8") for path in folder.glob("*.py"))
+    imported = set(re.findall(r"^ *(?:from|import) randcs\.([\w.]+)", source, re.MULTILINE))
+    assert imported and not {name for name in imported if not name.startswith(allowed)}

@@ -1,0 +1,130 @@
+"""Settings: what they mean, and how bad ones are refused."""
+
+import sys
+import time
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+from commands import TINY
+from made_up import cases
+
+from randcs.cli import main
+from randcs.core.memory import free_memory
+from randcs.problem.instance import Instance
+from randcs.report import paper
+from randcs.sweep.call import call
+from randcs.sweep.spec import Method
+
+
+def test_the_default_is_the_papers_experiment_as_the_claims_define_it():
+    planned = cases("methods=[rand,gpsr,dws,omp,omp_batched,biht,nbiht]")
+    rows = pd.DataFrame([case.columns | {"status": "ok"} for case in planned])
+    assert len(paper.paper_rows(rows)) == len(rows) == 24 * 7
+    assert {case.method.name for case in cases()} == set(paper.METHODS)
+    assert {case.problem.n: len(trials) for case, trials in planned.items()} == {
+        2000: 30,
+        4000: 10,
+        8000: 3,
+    }
+    assert set(cases("trials=273", "first_trial=7").values()) == {range(7, 280)}
+    assert max(case.memory for case in planned) < 2.5e9
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        *("seed=1", "sigma_w=0.2", "noise=plain", "signal=sign", "k=99", "budget=2", "r0=3"),
+        *("kernels=textbook", "dtype=float32", "threads=2", "method.rand._target_=randcs.peel"),
+    ],
+)
+def test_a_changed_setting_changes_the_key(change):
+    (before,), (after,) = (cases(*TINY, "methods=rand", *more) for more in ((), (change,)))
+    assert before.key != after.key
+
+
+def test_a_budget_gives_every_method_the_same_total():
+    for case in cases("experiment=budget"):
+        assert 0 <= case.budget * 609 - case.columns["measurements"] < case.vectors
+
+
+@pytest.mark.parametrize(
+    ("override", "message"),
+    [
+        ("s=3000", "s=3000 exceeds n=60"),
+        ("s=0", "s=0 is neither"),
+        ("s=0.001", "rounds to 0"),
+        ("n=-5", "n=-5"),
+        ("trials=many", "trials=many"),
+        ("method.gpsr.eta=-1", "method.gpsr.eta=-1"),
+        ("trails=3", "unknown key trails"),
+        ("+trails=3", "unknown key trails"),
+        ("method.gpsr.etta=3", "unknown key method.gpsr.etta"),
+        ("+method.gpsr.etta=3", "etta"),
+        ("methods=[rand,nope]", "unknown method nope; choose from rand, "),
+        ("methods=[]", "empty"),
+        ("redo=[nope]", "redo=nope"),
+        ("experiment=nope", "choose from budget, noise, paper"),
+        ("signal=nope", "choose from binary"),
+        ("n=60,80", "add -m"),
+        ("n", "KEY=VALUE"),
+        ("kernels=fast", "choose from tuned, textbook"),
+        ("memory=lots", "memory=lots"),
+        ("cluster=dask", "cluster.address"),
+        ("method.omp._target_=absent.solve", "cannot import absent.solve"),
+        ("method.omp._needs_=[]", "_needs_=sparsity"),
+        ("-m s=3,3000", "s=3000 exceeds"),
+        ("n=5000000 s=0.1", "GB of memory"),
+        ("methods=lasso +method.lasso.typo=1", "typo"),
+        ("methods=skglm", "pip install '.[peers]'"),
+    ],
+)
+def test_bad_settings_are_refused_in_a_line_before_any_work(
+    override, message, tmp_path, monkeypatch, capsys
+):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", [*sys.path])
+    monkeypatch.setitem(sys.modules, "skglm", None)
+    replaced = {word.partition("=")[0] for word in override.split()}
+    base = [word for word in TINY if word.partition("=")[0] not in replaced]
+    assert main(["run", *base, *override.split()]) == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert line.startswith("error: ") and message in line
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("membership", "folder", "files"),
+    [
+        ("0::/job/step", "job", ("memory.max", "memory.current", "inactive_file")),
+        (
+            "4:memory:/job",
+            "memory/job",
+            ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
+        ),
+    ],
+)
+def test_free_memory_respects_a_containers_limit(tmp_path, membership, folder, files):
+    group = tmp_path / "sys/fs/cgroup" / folder
+    group.mkdir(parents=True)
+    (tmp_path / "proc/self").mkdir(parents=True)
+    (tmp_path / "proc/self/cgroup").write_text(membership + "\n")
+    (group / files[0]).write_text("9000\n")
+    (group / files[1]).write_text("5000\n")
+    (group / "memory.stat").write_text(f"anon 4000\n{files[2]} 1000\n")
+    assert free_memory(tmp_path) == 5000
+
+
+def test_drawing_is_off_the_clock(monkeypatch):
+    now = [0.0]
+
+    class SlowToDraw(Instance):
+        def matrix(self, r, *, reuse=False):
+            now[0] += 100
+            return super().matrix(r, reuse=reuse)
+
+    (case,) = cases(*TINY, "methods=rand")
+    case = replace(case, method=Method("mine", "solvers.only_draws", needs=frozenset({"stream"})))
+    monkeypatch.setattr(time, "perf_counter", lambda: now[0])
+    _, clock = call(case, SlowToDraw(case.problem, 0))
+    assert (now[0], clock.seconds) == (500, 0)
