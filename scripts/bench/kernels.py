@@ -1,0 +1,220 @@
+"""The methods and the generator, each beside its fastest rival."""
+
+import math
+import warnings
+from bisect import bisect_left
+from collections import defaultdict
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from bench.timing import Call, cell, in_turns, same_support, show, timed
+from randcs import Result, rand_support
+from randcs.baselines import biht, dws, gpsr, nbiht, omp, omp_batched, regressor
+from randcs.core.lasso import objective_and_gap
+from randcs.core.products import ColumnMajor
+from randcs.core.result import Array
+from randcs.problem.spec import paper_r0
+from randcs.report.paper import CELLS
+from randcs.sweep.call import Clock
+
+ETA = 0.1
+
+
+def numpy_rand(matrices: Any, vectors: list[Array]) -> Result:
+    """Algorithm 3 as anyone would write it: one BLAS product a matrix."""
+    r0, k = len(vectors) // 2, len(vectors[0])
+    threshold = 2 * math.sqrt(np.median([b @ b for b in vectors[r0:]]) / k)
+    hits = sum(np.abs(A.T @ b) >= threshold for A, b in zip(matrices, vectors[:r0], strict=False))
+    return Result(None, np.flatnonzero(hits >= math.ceil(r0 / 2)))
+
+
+def rand() -> None:
+    """RAND against Algorithm 3 in NumPy, with all nine matrices in memory (6.6 GB)."""
+    pool = np.empty(9 * 11504 * 8000)
+    for n, s in CELLS[16:]:
+        instance, r0 = cell(n, s), paper_r0(n)
+        k = instance.problem.k
+        stack = pool[: r0 * k * n].reshape(r0, n, k).transpose(0, 2, 1)
+        for r in range(r0):
+            stack[r] = instance.matrix(r, reuse=True)
+        b = [instance.measurements(r) for r in range(2 * r0)]
+        # The bandwidth is the best rate at which anything here reads these same matrices.
+        flat = pool[: r0 * k * n]
+        readers = flat.max, partial(ColumnMajor(flat.reshape(-1, k).T).correlate, b[0])
+        sides = partial(rand_support, stack, b), partial(numpy_rand, stack, b)
+        assert same_support(sides[0](), sides[1]())
+        ours, theirs, *reading = in_turns(*sides, *readers, turns=3)
+        rate = _columns_read(stack, b) * k * 8 / np.median(ours)
+        bandwidth = flat.nbytes / min(np.median(seconds) for seconds in (theirs, *reading))
+        show((n, s), ours, theirs, f"{rate / 1e9:.1f} GB/s, {rate / bandwidth:.0%} of bandwidth")
+
+
+def _columns_read(stack: Array, b: list[Array]) -> int:
+    r0, k, n = stack.shape
+    threshold = 2 * math.sqrt(np.median([v @ v for v in b[r0:]]) / k)
+    hits, read, needed = np.zeros(n, int), 0, math.ceil(r0 / 2)
+    for r in range(r0):
+        read += int(np.count_nonzero((hits < needed) & (hits + r0 - r >= needed)))
+        hits += np.abs(b[r] @ stack[r]) >= threshold
+    return read
+
+
+def draw() -> None:
+    """Drawing a matrix against NumPy's standard_normal, both into memory already touched."""
+    for n, s in (2000, 20), (4000, 160), (8000, 320):
+        instance = cell(n, s)
+        out = np.empty((instance.problem.k, n))
+        ours, theirs = in_turns(
+            partial(instance.matrix, 0, reuse=True),
+            partial(np.random.default_rng(0).standard_normal, out=out),
+            turns=3,
+            same=lambda A, B: abs(A.var() * len(A) - B.var()) < 0.02,  # the same law, that is
+        )
+        show((n, s), ours, theirs, f"{np.median(ours) / out.size * 1e9:.2f} ns an entry")
+
+
+def dws_against_peers() -> None:
+    """DWS against the fastest of scikit-learn, skglm and celer, to a relative gap of 1e-6."""
+    peers = {"sklearn.linear_model.Lasso": {"copy_X": False}, "skglm.Lasso": {}, "celer.Lasso": {}}
+    for n, s in (
+        (2000, 20),
+        (2000, 160),
+        (4000, 40),
+        (4000, 160),
+        (4000, 320),
+        (8000, 80),
+        (8000, 320),
+    ):
+        A, b = cell(n, s).matrix(0, reuse=True), cell(n, s).measurements(0)
+        solvers = [partial(dws, A, b, ETA)]
+        solvers += [partial(regressor, A, b, name, eta=ETA, **more) for name, more in peers.items()]
+        ours, *theirs = in_turns(
+            *(_loosest(solver, A, b) for solver in solvers),
+            turns=3,
+            same=lambda one, other: np.allclose(one.x, other.x, atol=1e-3),
+        )
+        best = int(np.argmin(np.median(theirs, axis=1)))
+        show((n, s), ours, theirs[best], list(peers)[best])
+
+
+def _loosest(solver: Any, A: Array, b: Array) -> Call:
+    """The solver with the loosest tolerance that reaches the gap: each library means its own."""
+
+    def reaches(power: int) -> bool:
+        return objective_and_gap(A, b, solver(tol=10.0**-power).x, ETA)[1] <= 1e-6
+
+    return partial(solver, tol=10.0 ** -(2 + bisect_left(range(2, 13), True, key=reaches)))
+
+
+def omp_against_peers() -> None:
+    """omp_batched against scikit-learn's OMP and pylops'. `trial` covers every cell once."""
+    for n, s in (2000, 80), (4000, 160), (8000, 160):
+        A, b = cell(n, s).matrix(0, reuse=True), cell(n, s).measurements(0)
+        ours, theirs = partial(omp_batched, A, b, s), partial(omp, A, b, s)
+        times = in_turns(ours, theirs, turns=3, same=same_support)
+        # The least it could take: s Gram columns at the rate of one large matrix product.
+        floor = np.median(in_turns(partial(np.matmul, A[:, :s].T, A), turns=3))
+        show(
+            (n, s),
+            times[0],
+            times[1],
+            f"{floor / np.median(times[0]):.0%} of it is the Gram product",
+        )
+        if n == 2000:
+            times = in_turns(ours, partial(_pylops_omp, A, b, s), turns=3, same=same_support)
+            show(f"{n, s}, pylops", times[0], times[1])
+
+
+def _pylops_omp(A: Array, b: Array, s: int) -> Result:
+    from pylops import MatrixMult
+    from pylops.optimization import sparsity
+
+    norms = np.linalg.norm(A, axis=0)  # its own `normalizecols` takes a product per column
+    with warnings.catch_warnings(action="ignore"):
+        x, *_ = sparsity.omp(MatrixMult(A / norms), b, niter_outer=s, sigma=0)
+    return Result.from_x(x / norms)
+
+
+def _one_matrix_methods(A: Array, b: Array, s: int, kernels: str) -> dict[str, Call]:
+    return {
+        "GPSR": partial(gpsr, A, b, ETA, 0.01, kernels=kernels),
+        "DWS": partial(dws, A, b, ETA, 0.01, kernels=kernels),
+        "OMP": partial(omp_batched if kernels == "tuned" else omp, A, b, s),
+        "BIHT": partial(biht, A, b, s, kernels=kernels),
+        "NBIHT": partial(nbiht, A, b, s, kernels=kernels),
+    }
+
+
+def tuned_against_textbook() -> None:
+    """GPSR against its textbook form. `trial` does the same, once, for every method and cell."""
+    for n, s in (4000, 40), (4000, 160), (4000, 320), (8000, 80), (8000, 320), (8000, 640):
+        A, b = cell(n, s).matrix(0, reuse=True), cell(n, s).measurements(0)
+        sides = (_one_matrix_methods(A, b, s, kernels)["GPSR"] for kernels in ("tuned", "textbook"))
+        ours, theirs = in_turns(*sides, turns=3, same=same_support)
+        show((n, s), ours, theirs)
+
+
+def whole_trial() -> None:
+    """One trial of all 24 cells, against NumPy's generator, textbook kernels and scikit-learn."""
+    spare = np.ones(11504 * 8000)
+    cell(8000, 640).matrix(0, reuse=True)
+    _trial(200, 20, spare)
+    trials = {(n, s): _trial(n, s, spare) for n, s in CELLS}
+    ours, theirs = np.array([np.sum([*parts.values()], axis=0) for parts in trials.values()]).T
+    show("all cells, in sum", ours.sum(), theirs.sum())
+    show("across the cells", ours, theirs)
+    for part, least_n, least_share in (
+        ("GPSR", 4000, 0),
+        ("OMP", 4000, 0.04),
+        ("BIHT", 8000, 0.04),
+        ("NBIHT", 8000, 0.04),
+    ):
+        chosen = {
+            c: trials[c][part] for c in CELLS if c[0] >= least_n and c[1] >= least_share * c[0]
+        }
+        ours, theirs = np.array([*chosen.values()]).T
+        show(f"{part}, n ≥ {least_n}, s ≥ {least_share:.0%}", ours, theirs, "across the cells:")
+        print("    " + ", ".join(f"{c} {slow / fast:.1f}" for c, (fast, slow) in chosen.items()))
+
+
+def _trial(n: int, s: int, spare: Array) -> dict[str, list[float]]:
+    """Our seconds and theirs for each part of a trial. Both sides solve the same instance."""
+    parts: defaultdict[str, list[float]] = defaultdict(lambda: [0.0, 0.0])
+    instance, r0, rng = cell(n, s), paper_r0(n), np.random.default_rng(0)
+
+    def matrix(r: int) -> Array:
+        seconds, A = timed(partial(instance.matrix, r, reuse=True))
+        parts["drawing"][0] += seconds
+        return np.asarray(A)
+
+    parts["drawing"][0], b = timed(lambda: [instance.measurements(r) for r in range(2 * r0)])
+    for _ in range(2 * r0):
+        parts["drawing"][1] += timed(partial(rng.standard_normal, out=spare[: len(b[0]) * n]))[0]
+
+    def stream(clock: Clock, draw: Any) -> Any:
+        for r in range(r0):
+            with clock.paused():
+                A = draw(r)
+            yield A
+
+    answers = []
+    sides: list[Any] = [(rand_support, matrix), (numpy_rand, partial(instance.matrix, reuse=True))]
+    for side, (solve, draw) in enumerate(sides):
+        clock = Clock()
+        with clock.running():
+            answers.append(solve(stream(clock, draw), b))
+        parts["RAND"][side] = clock.seconds
+    assert same_support(*answers)
+
+    A = instance.last_matrix
+    tuned, textbook = (
+        _one_matrix_methods(A, b[0], s, kernels) for kernels in ("tuned", "textbook")
+    )
+    for name in tuned:
+        matrix(0)  # the sweep draws it again for each method, so that is counted
+        (fast, one), (slow, other) = timed(tuned[name]), timed(textbook[name])
+        assert same_support(one, other), f"{name} differs at {n, s}"
+        parts[name] = [fast, slow]
+    return parts

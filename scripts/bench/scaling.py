@@ -1,0 +1,118 @@
+"""How time and memory change with workers, threads, precision and size."""
+
+import resource
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from bench.harness import command
+from bench.timing import Call, cell, in_turns, same_support, show
+from randcs import load_results, rand_support
+from randcs.baselines import biht, dws, gpsr, omp_batched
+from randcs.core.threads import kernel_threads
+from randcs.problem.spec import Problem, paper_r0
+from randcs.report.summary import speedup
+from randcs.store.read import scan
+from randcs.store.write import Writer
+from randcs.sweep.call import call
+from randcs.sweep.plan import missing_jobs, rows_of
+from randcs.sweep.spec import Case, Method, Sweep
+
+_RAND = Method("rand", "randcs.rand_support", needs=frozenset({"stream"}))
+
+
+def workers() -> None:
+    """Two workers against one, what that does to the speed-ups, and a worker's peak memory."""
+    run = ("randcs", "run", "report=false", "methods=[rand,gpsr,dws,omp_batched,biht,nbiht]")
+    grid = ("n=[2000,4000]", "s=[0.01,0.04,0.08]", "trials=8")
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        two, one = (command(folder, *run, *grid, f"workers={w}", f"results=w{w}") for w in (2, 1))
+        show("the whole command", np.array(two), np.array(one))
+        rows = [load_results(folder / f"w{w}").sort_values(["case", "trial"]) for w in (2, 1)]
+        assert np.array_equal(rows[0]["jaccard"], rows[1]["jaccard"])
+        busy, alone = (speedup(part) for part in rows)
+        for method, ratios in (busy["value"] / alone["value"]).groupby(busy["method"]):
+            spread = f"({ratios.min():.2f} to {ratios.max():.2f})"
+            print(f"  speed-up over {method}, 2 workers / 1: {ratios.median():.2f} {spread}")
+        command(folder, "randcs", "run", "report=false", "n=8000", "s=640", "trials=1")
+    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+    peak *= 1 if sys.platform == "darwin" else 1024
+    print(f"  peak memory of a worker at (8000, 640): {peak / 1e9:.2f} GB")
+
+
+def threads() -> None:
+    """threads=2 against one thread, at (8000, 160)."""
+    instance = cell(8000, 160)
+    matrices, b = [instance.matrix(r) for r in range(9)], [*map(instance.measurements, range(18))]
+
+    def on_two(work: Call) -> object:
+        with threadpool_limits(2), kernel_threads(2):
+            return work()
+
+    solve, draw = partial(rand_support, matrices, b), partial(instance.matrix, 0, reuse=True)
+    show("RAND", *in_turns(partial(on_two, solve), solve, turns=5, same=same_support))
+    show("drawing", *in_turns(partial(on_two, draw), draw, turns=5))
+
+
+def single_precision() -> None:
+    """float32 against float64, at (4000, 160)."""
+    sides = []
+    for dtype in ("float32", "float64"):
+        instance = cell(4000, 160, dtype)
+        A, b = [instance.matrix(r) for r in range(9)], [*map(instance.measurements, range(18))]
+        sides.append(
+            {
+                "RAND": partial(rand_support, A, b),
+                "GPSR": partial(gpsr, A[0], b[0], 0.1, 0.01),
+                "DWS": partial(dws, A[0], b[0], 0.1, 0.01),
+                "omp_batched": partial(omp_batched, A[0], b[0], 160),
+                "BIHT": partial(biht, A[0], b[0], 160),
+            }
+        )
+    for name in sides[0]:
+        show(name, *in_turns(sides[0][name], sides[1][name], turns=5, same=same_support))
+
+
+def size() -> None:
+    """Time per matrix entry as n grows, at s = 80."""
+    for n in (8000, 20_000, 40_000, 80_000):
+        instance, r0 = cell(n, 80), paper_r0(n)
+        entries = instance.problem.k * n
+        drawing = np.median(in_turns(partial(instance.matrix, 0, reuse=True), turns=3))
+        seconds = np.median(
+            [call(Case(_RAND, instance.problem, r0), instance)[1].seconds for _ in range(3)]
+        )
+        drawn, solved = drawing / entries * 1e9, seconds / r0 / entries * 1e9
+        print(f"  n = {n:6}: drawing {drawn:.3f} ns, RAND {solved:.3f} ns")
+
+
+def store() -> None:
+    """500,000 rows against 50,000: a ratio near 10 is linear."""
+    steps: list[dict[str, Call]] = []
+    with tempfile.TemporaryDirectory() as scratch:
+        for trials in (500, 5000):
+            cases = [Case(_RAND, Problem(1000, s, 100)) for s in range(1, 101)]
+            results = Path(scratch) / str(trials)
+            sweeps = [Sweep(tuple((case, range(trials)) for case in cases), results)]
+            nothing, writer = scan(results).rows, Writer(results, 100 * trials)
+            for case, trial in missing_jobs(sweeps, nothing):
+                writer.add(case.columns | {"trial": trial, "status": "ok", "jaccard": 1.0})
+            writer.close()
+            steps.append(
+                {
+                    "planning": partial(missing_jobs, sweeps, nothing),
+                    "loading": partial(load_results, results),
+                    "resuming": partial(_resume, sweeps),
+                }
+            )
+        for name in steps[0]:
+            show(name, *in_turns(steps[0][name], steps[1][name], turns=3))
+
+
+def _resume(sweeps: list[Sweep]) -> None:
+    assert not missing_jobs(sweeps, rows_of(sweeps, scan(sweeps[0].results).rows))

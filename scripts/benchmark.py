@@ -1,0 +1,52 @@
+"""Each speed figure of docs/performance.md, as a ratio measured in one run.
+
+    python scripts/benchmark.py [NAME ...]
+
+Both sides get the same float64 input and one thread, are warmed up, must give the same answer,
+and then take turns. Run nothing else meanwhile.
+"""
+
+import sys
+
+from bench import harness, kernels, scaling
+from threadpoolctl import threadpool_limits
+
+from randcs.sweep.environment import blas_libraries, cpu_model
+
+TARGETS = {
+    "rand": kernels.rand,
+    "draw": kernels.draw,
+    "dws": kernels.dws_against_peers,
+    "omp": kernels.omp_against_peers,
+    "textbook": kernels.tuned_against_textbook,
+    "trial": kernels.whole_trial,
+    "harness": harness.against_benchopt,
+}
+OTHERS = {
+    "workers": scaling.workers,
+    "threads": scaling.threads,
+    "float32": scaling.single_precision,
+    "size": scaling.size,
+    "store": scaling.store,
+}
+GROUPS = {"targets": [*TARGETS], "scaling": [*OTHERS]}
+
+
+def main(words: list[str]) -> None:
+    benchmarks = TARGETS | OTHERS
+    names = [name for word in words or ["targets"] for name in GROUPS.get(word, [word])]
+    if unknown := [name for name in names if name not in benchmarks]:
+        sys.exit(
+            f"error: unknown name {unknown[0]}; choose from {', '.join([*GROUPS, *benchmarks])}"
+        )
+    import sklearn.linear_model  # noqa: F401 (loads SciPy's BLAS, so that it is limited too)
+
+    print(f"{cpu_model()}; {blas_libraries()}\nratio: median (lowest to highest)")
+    with threadpool_limits(1):
+        for name in names:
+            print(f"\n{name}: {benchmarks[name].__doc__}", flush=True)
+            benchmarks[name]()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
