@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 
 from randcs.sweep.environment import blas_libraries, cpu_model
 
-TARGETS = {
+BENCHMARKS = {
     "rand": kernels.rand,
     "draw": kernels.draw,
     "dws": kernels.dws_against_peers,
@@ -21,32 +21,26 @@ TARGETS = {
     "textbook": kernels.tuned_against_textbook,
     "trial": kernels.whole_trial,
     "harness": harness.against_benchopt,
-}
-OTHERS = {
     "workers": scaling.workers,
+    "memory": scaling.memory,
     "threads": scaling.threads,
     "float32": scaling.single_precision,
     "size": scaling.size,
     "store": scaling.store,
 }
-GROUPS = {"targets": [*TARGETS], "scaling": [*OTHERS]}
 
 
-def main(words: list[str]) -> None:
-    benchmarks = TARGETS | OTHERS
-    names = [name for word in words or ["targets"] for name in GROUPS.get(word, [word])]
-    if unknown := [name for name in names if name not in benchmarks]:
-        sys.exit(
-            f"error: unknown name {unknown[0]}; choose from {', '.join([*GROUPS, *benchmarks])}"
-        )
+def main(names: list[str]) -> None:
+    if unknown := [name for name in names if name not in BENCHMARKS]:
+        sys.exit(f"error: unknown benchmark {unknown[0]}; choose from {', '.join(BENCHMARKS)}")
     import sklearn.linear_model  # noqa: F401 (loads SciPy's BLAS, so that it is limited too)
 
     print(f"{cpu_model()}; {blas_libraries()}\nratio: median (lowest to highest)")
     with threadpool_limits(1):
         for name in names:
-            print(f"\n{name}: {benchmarks[name].__doc__}", flush=True)
-            benchmarks[name]()
+            print(f"\n{name}: {BENCHMARKS[name].__doc__}", flush=True)
+            BENCHMARKS[name]()
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main(sys.argv[1:] or [*BENCHMARKS])

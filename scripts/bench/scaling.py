@@ -1,13 +1,16 @@
 """How time and memory change with workers, threads, precision and size."""
 
-import resource
+import gc
 import sys
 import tempfile
+import time
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
+from subprocess import DEVNULL
 
 import numpy as np
-from threadpoolctl import threadpool_limits
+import psutil
 
 from bench.harness import command
 from bench.timing import Call, cell, in_turns, same_support, show
@@ -26,7 +29,7 @@ _RAND = Method("rand", "randcs.rand_support", needs=frozenset({"stream"}))
 
 
 def workers() -> None:
-    """Two workers against one, what that does to the speed-ups, and a worker's peak memory."""
+    """Two workers against one, and what that does to the speed-ups."""
     run = ("randcs", "run", "report=false", "methods=[rand,gpsr,dws,omp_batched,biht,nbiht]")
     grid = ("n=[2000,4000]", "s=[0.01,0.04,0.08]", "trials=8")
     with tempfile.TemporaryDirectory() as scratch:
@@ -39,10 +42,20 @@ def workers() -> None:
         for method, ratios in (busy["value"] / alone["value"]).groupby(busy["method"]):
             spread = f"({ratios.min():.2f} to {ratios.max():.2f})"
             print(f"  speed-up over {method}, 2 workers / 1: {ratios.median():.2f} {spread}")
-        command(folder, "randcs", "run", "report=false", "n=8000", "s=640", "trials=1")
-    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
-    peak *= 1 if sys.platform == "darwin" else 1024
-    print(f"  peak memory of a worker at (8000, 640): {peak / 1e9:.2f} GB")
+
+
+def memory() -> None:
+    """The most that any one process holds while the six methods run at (8000, 640)."""
+    run = ("run", "report=false", "n=8000", "s=640", "trials=1", "workers=1")
+    peak, words = 0, [sys.executable, "-m", "randcs", *run]
+    with tempfile.TemporaryDirectory() as scratch:
+        process = psutil.Popen(words, cwd=scratch, stdout=DEVNULL, stderr=DEVNULL)
+        while process.poll() is None:
+            with suppress(psutil.NoSuchProcess):
+                peak = max([peak, *(worker.memory_info().rss for worker in process.children())])
+            time.sleep(0.02)
+    assert process.returncode == 0
+    print(f"  {peak / 1e9:.2f} GB")
 
 
 def threads() -> None:
@@ -51,7 +64,7 @@ def threads() -> None:
     matrices, b = [instance.matrix(r) for r in range(9)], [*map(instance.measurements, range(18))]
 
     def on_two(work: Call) -> object:
-        with threadpool_limits(2), kernel_threads(2):
+        with kernel_threads(2):
             return work()
 
     solve, draw = partial(rand_support, matrices, b), partial(instance.matrix, 0, reuse=True)
@@ -93,6 +106,7 @@ def size() -> None:
 
 def store() -> None:
     """500,000 rows against 50,000: a ratio near 10 is linear."""
+    gc.set_threshold(100_000)  # as the command does
     steps: list[dict[str, Call]] = []
     with tempfile.TemporaryDirectory() as scratch:
         for trials in (500, 5000):
