@@ -62,10 +62,10 @@ def _measure(case: Case, trial: int) -> dict[str, Any]:
 def _warmed_up(method: Method, kernels: str, dtype: str) -> ThreadpoolController:
     """Get importing and compiling done, off the clock. Returns the thread pools then loaded."""
     rounds = 2 if method.several else 1
-    if "kernels" in method.needs and kernels == "tuned":
-        warm_up_products(dtype)
     # A method may be unfit for so small a problem. A real fault shows again in the trial.
     with suppress(BaseException), warnings.catch_warnings(action="ignore"):
+        if "kernels" in method.needs and kernels == "tuned":
+            warm_up_products(dtype)
         call(Case(method, _WARM_UP, rounds, None, kernels, dtype), Instance(_WARM_UP, 0, dtype))
     gc.freeze()  # a collection that walked every imported module would land on some clock
     return ThreadpoolController()
