@@ -69,7 +69,8 @@ def mtx_variables(path: Path) -> list[Variable]:
     text = (decode(path.read_bytes()).strip() + "\n").encode()
     rows, columns, entries, layout, *_ = mminfo(io.BytesIO(text))
     size = entries * (64 if layout == "coordinate" else 16)
-    return [Variable(path.stem, (rows, columns), size, lambda: mmread(io.BytesIO(text)))]
+    load = partial(mmread, io.BytesIO(text), spmatrix=False)
+    return [Variable(path.stem, (rows, columns), size, load)]
 
 
 def _header(stream: IO[bytes]) -> tuple[tuple[int, ...], np.dtype[Any]]:

@@ -28,7 +28,7 @@ def mat_variables(path: Path) -> list[Variable]:
             return [variable for variable in listed if variable]
 
     def load(name: str) -> Any:
-        return loadmat(path, variable_names=[name], appendmat=False)[name]
+        return loadmat(path, variable_names=[name], appendmat=False, spmatrix=False)[name]
 
     found = []
     for name, shape, kind in whosmat(path, appendmat=False):

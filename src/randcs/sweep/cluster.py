@@ -24,12 +24,7 @@ class DaskPool:
 
     def __init__(self, address: str, limit: int | None) -> None:
         client = locate("distributed.Client")
-        for library in (
-            "distributed",
-            "tornado",
-            "asyncio",
-        ):  # they log tracebacks of what we report
-            logging.getLogger(library).setLevel(logging.CRITICAL)
+        logging.disable(logging.ERROR)  # dask logs tracebacks of the faults that we put in a line
         self._address, self._limit = address, limit
         try:
             self._client = client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
