@@ -8,6 +8,7 @@ from typing import Any
 
 from randcs.core.errors import InputError
 from randcs.core.imports import locate
+from randcs.core.memory import gigabytes
 from randcs.sweep.pool import Outcome, work
 from randcs.sweep.spec import Job
 
@@ -46,7 +47,7 @@ class DaskPool:
         if self._memory and not fit:
             raise InputError(
                 f"{job.case.method.name} at n={job.case.problem.n}, s={job.case.problem.s} needs "
-                f"{need / 1e9:,.2f} GB of memory, more than any dask worker's limit"
+                f"{gigabytes(need)} of memory, more than any dask worker's limit"
             )
         free = [worker for worker in fit if worker not in self._busy]
         if not free or len(self._busy) >= self.width:
