@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from randcs.core import checks
-from randcs.core.products import as_matrix
 from randcs.core.result import Result
-from randcs.core.scale import column_energy
 from randcs.core.settings import check_settings
-from randcs.core.sparsity import soft_threshold
-from randcs.core.transition import l1_transition
+from randcs.linalg.products import as_matrix
+from randcs.linalg.scale import column_energy
+from randcs.linalg.thresholds import soft_threshold
+from randcs.linalg.transition import l1_transition
 
 
 def amp(

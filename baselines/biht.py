@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from randcs.core import checks
-from randcs.core.products import Matrix, as_matrix
 from randcs.core.result import Array, Result
-from randcs.core.scale import column_energy
 from randcs.core.settings import check_settings
-from randcs.core.sparsity import hard_threshold
+from randcs.linalg.products import Matrix, as_matrix
+from randcs.linalg.scale import column_energy
+from randcs.linalg.thresholds import hard_threshold
 
 
 def biht(

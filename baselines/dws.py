@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from randcs.baselines.gpsr import descend
-from randcs.core.lasso import lasso_problem
 from randcs.core.result import Result
 from randcs.core.settings import check_settings
-from randcs.core.sparsity import largest
+from randcs.linalg.lasso import lasso_problem
+from randcs.linalg.thresholds import largest
 
 _H, _P0 = 2, 10
 _MAX_ROUNDS = 1000

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from randcs.core.lasso import lasso_problem
 from randcs.core.result import Result
 from randcs.core.settings import check_settings
-from randcs.core.sparsity import soft_threshold
+from randcs.linalg.lasso import lasso_problem
+from randcs.linalg.thresholds import soft_threshold
 
 
 def fista(

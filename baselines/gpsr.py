@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from randcs.core.jit import jit
-from randcs.core.lasso import lasso_problem
-from randcs.core.products import Matrix
 from randcs.core.result import Array, Result
 from randcs.core.settings import check_settings
+from randcs.linalg.jit import jit
+from randcs.linalg.lasso import lasso_problem
+from randcs.linalg.products import Matrix
 
 _MIN_ITER = 5
 

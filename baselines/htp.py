@@ -4,11 +4,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from randcs.core import checks
-from randcs.core.products import as_matrix
-from randcs.core.result import Array, Result
-from randcs.core.scale import column_energy
+from randcs.core.result import Result
 from randcs.core.settings import check_settings
-from randcs.core.sparsity import largest
+from randcs.linalg.least_squares import least_squares
+from randcs.linalg.products import as_matrix
+from randcs.linalg.scale import column_energy
+from randcs.linalg.thresholds import largest
 
 
 def htp(
@@ -31,16 +32,5 @@ def htp(
             return Result.from_x(x, len(seen), converged=S.tobytes() == seen[-1])
         seen.append(S.tobytes())
         x = np.zeros(n)
-        x[S] = _least_squares(matrix.data[:, S].astype(np.float64, copy=False), b)
+        x[S] = least_squares(matrix.data[:, S].astype(np.float64, copy=False), b)
     return Result.from_x(x, max_iter, converged=False)
-
-
-def _least_squares(A: Array, b: Array) -> Array:
-    """By the normal equations, unless the columns are dependent or nearly so."""
-    from scipy import linalg
-
-    gram = A.T @ A
-    factor, failed = linalg.lapack.dpotrf(gram)
-    if failed or (np.diag(factor) ** 2 < 1e-6 * np.diag(gram)).any():
-        return np.linalg.lstsq(A, b)[0]
-    return np.asarray(linalg.cho_solve((factor, False), b @ A, check_finite=False))

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from randcs.baselines.omp import inverse_norms, omp_problem
-from randcs.core.gram import GramColumns
 from randcs.core.result import Array, Result
-from randcs.core.sparsity import largest
+from randcs.linalg.gram import GramColumns
+from randcs.linalg.thresholds import largest
 
 
 def omp_batched(A: ArrayLike, b: ArrayLike, sparsity: int) -> Result:

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from randcs.core import checks
 from randcs.core.errors import InputError
-from randcs.core.imports import locate
 from randcs.core.result import Result
 from randcs.core.settings import check_settings
+from randcs.system.imports import locate
 
 
 def regressor(A: ArrayLike, b: ArrayLike, estimator: Any, **settings: Any) -> Result:

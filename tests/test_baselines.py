@@ -11,9 +11,9 @@ from scipy.sparse.linalg import aslinearoperator
 from sklearn.linear_model import Lasso
 
 from randcs.baselines import amp, biht, dws, fista, gpsr, htp, nbiht, omp, omp_batched, regressor
-from randcs.core.lasso import objective_and_gap
-from randcs.core.threads import kernel_threads
-from randcs.core.transition import l1_transition
+from randcs.linalg.lasso import objective_and_gap
+from randcs.linalg.threads import kernel_threads
+from randcs.linalg.transition import l1_transition
 
 REFERENCE = json.loads((DATA / "gpsr_biht.json").read_text())
 LASSOS = [gpsr, dws, fista]

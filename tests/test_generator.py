@@ -9,7 +9,7 @@ from problems import DATA
 from scipy import stats
 
 from randcs import rand_support
-from randcs.core.threads import kernel_threads
+from randcs.linalg.threads import kernel_threads
 from randcs.problem.gaussian import draw_columns, philox
 from randcs.problem.instance import Instance
 from randcs.problem.spec import Problem, Signal, paper_k, paper_r0

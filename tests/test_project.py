@@ -11,13 +11,15 @@ import pytest
 ROOT = Path(__file__).parents[1]
 MAY_IMPORT = {
     "core": [],
-    "decoders": ["core"],
-    "baselines": ["core"],
-    "problem": ["core"],
-    "store": ["core"],
-    "sweep": ["core", "problem", "store"],
-    "report": ["core", "problem.spec"],
-    "files": ["core", "problem.spec"],
+    "system": ["core"],
+    "linalg": ["core"],
+    "decoders": ["core", "linalg"],
+    "baselines": ["core", "system", "linalg"],
+    "problem": ["core", "linalg"],
+    "store": ["core", "system"],
+    "sweep": ["core", "system", "linalg", "problem", "store"],
+    "report": ["core", "system", "linalg.transition", "problem.spec"],
+    "files": ["core", "system", "problem.spec"],
 }
 
 

@@ -10,11 +10,11 @@ from commands import TINY
 from made_up import cases
 
 from randcs.cli import main
-from randcs.core.memory import free_memory
 from randcs.problem.instance import Instance
 from randcs.report import paper
 from randcs.sweep.call import call
 from randcs.sweep.spec import Method
+from randcs.system.memory import free_memory
 
 
 def test_the_default_is_the_papers_experiment_as_the_claims_define_it():

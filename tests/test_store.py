@@ -9,8 +9,8 @@ from problems import DATA
 
 from randcs import load_results
 from randcs.store import read, write
-from randcs.store.privacy import without_paths
 from randcs.store.write import Writer
+from randcs.system.privacy import without_paths
 
 
 @pytest.fixture(autouse=True)

@@ -12,9 +12,9 @@ import numpy as np
 from bench.timing import Call, cell, in_turns, same_support, show, timed
 from randcs import Result, rand_support
 from randcs.baselines import biht, dws, gpsr, nbiht, omp, omp_batched, regressor
-from randcs.core.lasso import objective_and_gap
-from randcs.core.products import ColumnMajor
 from randcs.core.result import Array
+from randcs.linalg.lasso import objective_and_gap
+from randcs.linalg.products import ColumnMajor
 from randcs.problem.spec import paper_r0
 from randcs.report.paper import CELLS
 from randcs.sweep.call import Clock

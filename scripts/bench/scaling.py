@@ -16,7 +16,7 @@ from bench.harness import command
 from bench.timing import Call, cell, in_turns, same_support, show
 from randcs import load_results, rand_support
 from randcs.baselines import biht, dws, gpsr, omp_batched
-from randcs.core.threads import kernel_threads
+from randcs.linalg.threads import kernel_threads
 from randcs.problem.spec import Problem, paper_r0
 from randcs.report.summary import speedup
 from randcs.store.read import scan

@@ -12,15 +12,15 @@ import numpy as np
 from omegaconf import OmegaConf
 
 from randcs.core.errors import InputError
-from randcs.core.imports import locate
-from randcs.core.lasso import lasso_problem, objective_and_gap
 from randcs.core.result import Array, Result
 from randcs.core.settings import check_settings, choice, whole_number
 from randcs.files.arrange import one_matrix, several_matrices
 from randcs.files.read import Loaded
+from randcs.linalg.lasso import lasso_problem, objective_and_gap
 from randcs.problem.spec import paper_k
 from randcs.sweep.config import parse_method
 from randcs.sweep.spec import Method
+from randcs.system.imports import locate
 
 _FLAGS = ("eta", "tol", "max_iter", "threshold", "sparsity", "rounds")
 _TAKE_SPARSE = ("gpsr", "dws", "fista")

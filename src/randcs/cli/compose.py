@@ -16,9 +16,9 @@ from hydra.errors import HydraException, MissingConfigException, OverrideParseEx
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from randcs.core.encoding import decode
 from randcs.core.errors import InputError
-from randcs.core.imports import how_to_install
+from randcs.system.encoding import decode
+from randcs.system.imports import how_to_install
 
 _GROUPS = ("experiment", "signal", "cluster")
 _MULTIRUN = ("-m", "--multirun")

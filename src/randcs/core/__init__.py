@@ -1,1 +1,1 @@
-"""What every method shares: the result type, input checks and matrix products."""
+"""What every room shares: the result type, the input error, and checks of input."""

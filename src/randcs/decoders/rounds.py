@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from randcs.core import checks
 from randcs.core.errors import InputError
-from randcs.core.products import Matrix, as_matrix
 from randcs.core.result import Array
-from randcs.core.scale import column_energy
+from randcs.linalg.products import Matrix, as_matrix
+from randcs.linalg.scale import column_energy
 
 
 class Rounds:

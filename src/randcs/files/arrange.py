@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from randcs.core.errors import InputError
-from randcs.core.memory import check_fits
 from randcs.core.result import Array
 from randcs.files.read import Loaded
 from randcs.problem.spec import paper_r0
+from randcs.system.memory import check_fits
 
 
 def one_matrix(A: Loaded, b: Loaded, *, dense: bool) -> tuple[Any, Array]:

@@ -10,10 +10,10 @@ from typing import IO, Any
 import numpy as np
 from numpy.lib import format as npy
 
-from randcs.core.encoding import decode
 from randcs.core.errors import InputError
-from randcs.core.memory import check_fits
 from randcs.files.variable import Variable
+from randcs.system.encoding import decode
+from randcs.system.memory import check_fits
 
 _SPARSE_PARTS = {"format.npy", "shape.npy", "data.npy"}
 

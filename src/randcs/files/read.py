@@ -14,11 +14,11 @@ import numpy as np
 
 from randcs.core.checks import check_real
 from randcs.core.errors import InputError
-from randcs.core.memory import check_fits
 from randcs.files.binary import mtx_variables, npy_variables, npz_variables
 from randcs.files.matlab import mat_variables
 from randcs.files.text import read_table
 from randcs.files.variable import Variable, describe_shape
+from randcs.system.memory import check_fits
 
 _NAMES = {"matrix": ("a", "phi"), "measurements": ("b", "y"), "truth": ("z", "x", "x0", "x_true")}
 _READERS: dict[str, Callable[[Path], list[Variable]]] = {

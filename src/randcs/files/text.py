@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from randcs.core.encoding import decode
 from randcs.core.errors import InputError
-from randcs.core.memory import check_fits
 from randcs.core.result import Array
 from randcs.files.cells import Line, Numbers, content_lines, find_separator, is_word, split
+from randcs.system.encoding import decode
+from randcs.system.memory import check_fits
 
 _BYTES_PER_BYTE = 8  # the text, its lines and the numbers, all at once
 _INDEX_NAMES = ("", "index", "Unnamed: 0")

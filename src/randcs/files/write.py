@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from randcs.core.atomic import save_bytes
 from randcs.core.result import Array
+from randcs.system.atomic import save_bytes
 
 SUFFIXES = (".npy", ".mat", ".csv")
 

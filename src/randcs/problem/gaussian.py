@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 from numba import extending, types
 
-from randcs.core.jit import jit
 from randcs.core.result import Array
-from randcs.core.threads import in_parts
+from randcs.linalg.jit import jit
+from randcs.linalg.threads import in_parts
 
 f32, i32, u32, u64 = np.float32, np.int32, np.uint32, np.uint64
 

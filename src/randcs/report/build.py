@@ -7,7 +7,6 @@ from pathlib import Path
 import pandas as pd
 from matplotlib.figure import Figure
 
-from randcs.core.atomic import save_bytes
 from randcs.report import figures, studies, summary
 from randcs.report.claims import judge_claims
 from randcs.report.claims_text import claims_markdown
@@ -16,6 +15,7 @@ from randcs.report.page import render_page
 from randcs.report.phase import plot_phase
 from randcs.report.saving import save_figure
 from randcs.report.tables import as_csv, as_latex
+from randcs.system.atomic import save_bytes
 
 Plot = Callable[..., Figure]
 

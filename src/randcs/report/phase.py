@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 
 from randcs.core.errors import InputError
 from randcs.core.result import Array
-from randcs.core.transition import l1_transition
+from randcs.linalg.transition import l1_transition
 from randcs.report.names import in_order, label
 from randcs.report.overview import trials_note
 from randcs.report.style import SMALL, finish, house_style, method_looks, new_figure

@@ -9,8 +9,8 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
-from randcs.core.atomic import save_bytes
 from randcs.report.style import house_style
+from randcs.system.atomic import save_bytes
 
 _NO_DATES: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 _RC: Any = {"pdf.fonttype": 42, "ps.fonttype": 42, "svg.hashsalt": "randcs"}  # 42: not Type 3

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from randcs.core.imports import locate
 from randcs.core.result import Array
 from randcs.problem.instance import Instance
 from randcs.sweep.spec import Case
+from randcs.system.imports import locate
 
 
 @dataclass

@@ -7,10 +7,10 @@ from contextlib import suppress
 from typing import Any
 
 from randcs.core.errors import InputError
-from randcs.core.imports import locate
-from randcs.core.memory import gigabytes
 from randcs.sweep.pool import Outcome, work
 from randcs.sweep.spec import Job
+from randcs.system.imports import locate
+from randcs.system.memory import gigabytes
 
 _CONNECT_SECONDS = 10
 _PATIENCE_SECONDS = 600  # for a cluster with no workers, which a batch queue may yet supply

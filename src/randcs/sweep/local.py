@@ -20,9 +20,9 @@ from joblib import cpu_count
 from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor, process_executor
 
 from randcs.core.errors import InputError
-from randcs.core.memory import free_memory, gigabytes
 from randcs.sweep.pool import Outcome, work
 from randcs.sweep.spec import Job, Resources
+from randcs.system.memory import free_memory, gigabytes
 
 _THREAD_VARIABLES = (
     "OMP_NUM_THREADS",

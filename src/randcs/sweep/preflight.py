@@ -4,8 +4,8 @@ import inspect
 import json
 
 from randcs.core.errors import InputError
-from randcs.core.imports import locate
 from randcs.sweep.spec import Method
+from randcs.system.imports import locate
 
 
 def check_callable(method: Method) -> None:

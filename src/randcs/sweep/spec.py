@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from randcs.problem.spec import Problem
-from randcs.store.privacy import without_paths
+from randcs.system.privacy import without_paths
 
 NEEDS = ("sparsity", "signs", "matrices", "stream", "paired", "kernels")
 _PROCESS_BYTES = 300 * 10**6  # Python, numba and scikit-learn

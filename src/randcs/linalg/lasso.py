@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from randcs.core import checks
-from randcs.core.products import Matrix, as_matrix
 from randcs.core.result import Array
+from randcs.linalg.products import Matrix, as_matrix
 
 
 def lasso_problem(

@@ -7,8 +7,8 @@ cannot keep the memory bus full. Sums may be reordered, as in BLAS; NaN and infi
 
 import numpy as np
 
-from randcs.core.jit import jit
 from randcs.core.result import Array
+from randcs.linalg.jit import jit
 
 _REORDER = {"reassoc", "contract"}
 

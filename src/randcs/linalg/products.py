@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from randcs.core import checks
-from randcs.core.kernels import add_lines, copy_across, dot_lines
 from randcs.core.result import Array
 from randcs.core.settings import KERNELS, choice
-from randcs.core.threads import in_parts
+from randcs.linalg.kernels import add_lines, copy_across, dot_lines
+from randcs.linalg.threads import in_parts
 
 
 class Matrix:

@@ -1,0 +1,1 @@
+"""What the methods are written over: products, compiled loops, least squares, thresholds."""

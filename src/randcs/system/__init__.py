@@ -1,0 +1,1 @@
+"""The machine: memory limits, atomic writes, text decoding, importing by name."""
