@@ -11,7 +11,7 @@ import sys
 from bench import harness, kernels, scaling
 from threadpoolctl import threadpool_limits
 
-from randcs.sweep.environment import blas_libraries, cpu_model
+from randcs.system.machine import blas_libraries, cpu_model
 
 BENCHMARKS = {
     "rand": kernels.rand,

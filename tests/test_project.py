@@ -17,9 +17,10 @@ MAY_IMPORT = {
     "baselines": ["core", "system", "linalg"],
     "problem": ["core", "linalg"],
     "store": ["core", "system"],
-    "sweep": ["core", "system", "linalg", "problem", "store"],
+    "methods": ["core", "system", "problem"],
+    "sweep": ["core", "system", "linalg", "problem", "methods", "store"],
     "report": ["core", "system", "linalg.transition", "problem.spec"],
-    "files": ["core", "system", "problem.spec"],
+    "files": ["core", "system", "linalg", "problem.spec", "methods"],
 }
 
 

@@ -10,10 +10,10 @@ from commands import TINY
 from made_up import cases
 
 from randcs.cli import main
+from randcs.methods.call import call
+from randcs.methods.entry import Method
 from randcs.problem.instance import Instance
 from randcs.report import paper
-from randcs.sweep.call import call
-from randcs.sweep.spec import Method
 from randcs.system.memory import free_memory
 
 

@@ -15,9 +15,9 @@ from randcs.baselines import biht, dws, gpsr, nbiht, omp, omp_batched, regressor
 from randcs.core.result import Array
 from randcs.linalg.lasso import objective_and_gap
 from randcs.linalg.products import ColumnMajor
+from randcs.methods.call import Clock
 from randcs.problem.spec import paper_r0
 from randcs.report.paper import CELLS
-from randcs.sweep.call import Clock
 
 ETA = 0.1
 

@@ -23,9 +23,9 @@ def main(argv: list[str]) -> int:
     import numpy as np
 
     from randcs.files.read import Source, read_problem, read_truth
+    from randcs.files.recover import builtin_method, keywords_for, recover
     from randcs.files.write import SUFFIXES, write_vector
-    from randcs.recovery import builtin_method, keywords_for, recover
-    from randcs.sweep.score import accuracy
+    from randcs.methods.score import accuracy
 
     method = builtin_method(args.method)
     given = {name: getattr(args, name) for name in _SETTINGS if getattr(args, name) is not None}

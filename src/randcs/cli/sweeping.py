@@ -5,11 +5,11 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 
 from randcs.cli.progress import Progress
+from randcs.methods.check import check_callable
 from randcs.store.read import scan
 from randcs.store.write import Writer, remove_merged
 from randcs.sweep.execute import execute, open_pool
 from randcs.sweep.plan import missing_jobs
-from randcs.sweep.preflight import check_callable
 from randcs.sweep.spec import Resources, Sweep
 
 

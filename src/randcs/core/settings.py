@@ -7,6 +7,8 @@ from typing import Any
 
 from randcs.core.errors import InputError
 
+Config = dict[str, Any]
+
 KERNELS = ("tuned", "textbook")
 
 
@@ -45,3 +47,28 @@ def check_settings(prefix: str = "", /, **settings: Any) -> None:
     for name, value in settings.items():
         if name in _RULES:
             _RULES[name](prefix + name, value)
+
+
+def listed(name: str, value: Any) -> list[Any]:
+    if value == []:
+        raise InputError(f"{name}=[] is empty; give at least one value")
+    return value if isinstance(value, list) else [value]
+
+
+def mapping(name: str, value: Any) -> Config:
+    if not isinstance(value, dict) or not value:
+        raise InputError(f"{name}={value} should be a group of settings")
+    return value
+
+
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{name}={value} is neither true nor false")
+    return value
+
+
+def only_keys(prefix: str, config: Config, known: tuple[str, ...]) -> None:
+    for key in config:
+        if key not in known:
+            listing = f"; the known ones are {', '.join(known)}" if known else ""
+            raise InputError(f"unknown key {prefix}{key}{listing}")

@@ -1,18 +1,27 @@
 """From a composed config, as plain dicts and lists, to a checked `Sweep`."""
 
 import itertools
-import json
 import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from randcs.core.errors import InputError
-from randcs.core.settings import KERNELS, check_settings, choice, number, whole_number
+from randcs.core.settings import (
+    KERNELS,
+    Config,
+    choice,
+    flag,
+    listed,
+    mapping,
+    number,
+    only_keys,
+    whole_number,
+)
+from randcs.methods.case import Case
+from randcs.methods.entry import Method, parse_method
 from randcs.problem.spec import NOISES, SIGNALS, Problem, Signal, paper_k, paper_r0
-from randcs.sweep.spec import NEEDS, Case, Method, Resources, Sweep
-
-Config = dict[str, Any]
+from randcs.sweep.spec import Resources, Sweep
 
 STUDIES = ("paper", "budget", "signals", "noise", "rounds", "phase")
 KEYS = (
@@ -20,15 +29,14 @@ KEYS = (
     *("trials", "first_trial", "seed", "methods", "method", "kernels", "dtype"),
     *("workers", "threads", "memory", "cluster", "results", "redo", "report"),
 )
-_RESERVED = ("_target_", "_needs_", "_rounds_", "_lasso_", "_memory_")
 
 
 def parse_sweep(config: Config) -> Sweep:
     """Raises `InputError` on the first setting that cannot be used."""
-    _only("", config, KEYS)
-    entries = _mapping("method", config["method"])
-    methods = [parse_method(name, entries) for name in _listed("methods", config["methods"])]
-    redo = _listed("redo", config["redo"]) if config["redo"] else []
+    only_keys("", config, KEYS)
+    entries = mapping("method", config["method"])
+    methods = [parse_method(name, entries) for name in listed("methods", config["methods"])]
+    redo = listed("redo", config["redo"]) if config["redo"] else []
     for name in redo:
         choice("redo", name, [method.name for method in methods])
     if config["results"] in (None, "") or isinstance(config["results"], list | dict):
@@ -44,7 +52,7 @@ def parse_sweep(config: Config) -> Sweep:
         Path(str(config["results"])).expanduser(),
         resources,
         frozenset(redo),
-        _flag("report", config["report"]),
+        flag("report", config["report"]),
     )
 
 
@@ -52,10 +60,10 @@ def _cases(config: Config, methods: list[Method], threads: int) -> Iterator[Case
     kernels = choice("kernels", config["kernels"], KERNELS)
     dtype = choice("dtype", config["dtype"], ("float64", "float32"))
     study = choice("study", config["study"], STUDIES)
-    r0s = [None if r0 is None else whole_number("r0", r0) for r0 in _listed("r0", config["r0"])]
+    r0s = [None if r0 is None else whole_number("r0", r0) for r0 in listed("r0", config["r0"])]
     budgets = [
         None if budget is None else number("budget", budget, positive=True)
-        for budget in _listed("budget", config["budget"])
+        for budget in listed("budget", config["budget"])
     ]
     for problem, budget, r0, method in itertools.product(_problems(config), budgets, r0s, methods):
         rounds = (method.rounds or r0 or paper_r0(problem.n)) if method.several else 1
@@ -71,9 +79,9 @@ def _cases(config: Config, methods: list[Method], threads: int) -> Iterator[Case
 def _problems(config: Config) -> Iterator[Problem]:
     noise, seed = choice("noise", config["noise"], NOISES), whole_number("seed", config["seed"], 0)
     share_of = choice("s_share_of", config["s_share_of"], ("n", "k"))
-    signals = [_signal(*item) for item in _mapping("signal", config["signal"]).items()]
-    sigmas = [number("sigma_w", sigma) for sigma in _listed("sigma_w", config["sigma_w"])]
-    for n, k, s in itertools.product(*(_listed(key, config[key]) for key in ("n", "k", "s"))):
+    signals = [_signal(*item) for item in mapping("signal", config["signal"]).items()]
+    sigmas = [number("sigma_w", sigma) for sigma in listed("sigma_w", config["sigma_w"])]
+    for n, k, s in itertools.product(*(listed(key, config[key]) for key in ("n", "k", "s"))):
         n = whole_number("n", int(n) if isinstance(n, float) and n.is_integer() else n)
         k = None if k is None else _count("k", k, "n", n)
         if share_of == "k" and k is None:
@@ -104,46 +112,17 @@ def _trial_count(trials: Any, n: int) -> int:
 
 def _signal(name: str, settings: Any) -> Signal:
     wide = choice("signal", name, SIGNALS) == "wide"
-    _only(f"signal.{name}.", settings or {}, ("span",) if wide else ())
+    only_keys(f"signal.{name}.", settings or {}, ("span",) if wide else ())
     span = number("signal.wide.span", (settings or {}).get("span")) if wide else 1.0
     if span < 1:
         raise InputError(f"signal.wide.span={span} is below 1; it is the largest over the smallest")
     return Signal(name, span)
 
 
-def parse_method(name: Any, entries: Config) -> Method:
-    if not isinstance(name, str) or name not in entries:
-        raise InputError(f"unknown method {name}; choose from {', '.join(map(str, entries))}")
-    entry, at = _mapping(f"method.{name}", entries[name]), f"method.{name}."
-    settings = {key: value for key, value in entry.items() if not re.fullmatch("_.+_", str(key))}
-    _only(at, {key: None for key in entry if key not in settings}, _RESERVED)
-    target, rounds = entry.get("_target_"), entry.get("_rounds_")
-    if not isinstance(target, str):
-        raise InputError(f"{at}_target_ is missing; name the function, such as mine.solve")
-    needs = _listed("_needs_", entry["_needs_"]) if entry.get("_needs_") else []
-    lasso = _flag(at + "_lasso_", entry.get("_lasso_", False))
-    if target.startswith("randcs."):
-        check_settings(at, **settings)
-    method = Method(
-        name,
-        target,
-        json.dumps(settings, sort_keys=True),
-        frozenset(choice(at + "_needs_", need, NEEDS) for need in needs),
-        None if rounds is None else whole_number(at + "_rounds_", rounds),
-        lasso,
-        number(at + "_memory_", entry.get("_memory_", 2), positive=True),
-    )
-    if lasso and (method.several or "signs" in method.needs or "eta" not in settings):
-        raise InputError(f"{at}_lasso_ is for a method of one matrix and b, with a setting eta")
-    if not method.several and (rounds or "paired" in method.needs):
-        raise InputError(f"method.{name} takes one matrix; for rounds, add matrices to its _needs_")
-    return method
-
-
 def _resources(config: Config) -> Resources:
-    cluster, workers = _mapping("cluster", config["cluster"]), config["workers"]
+    cluster, workers = mapping("cluster", config["cluster"]), config["workers"]
     dask = choice("cluster.engine", cluster.get("engine"), ("local", "dask")) == "dask"
-    _only("cluster.", cluster, ("engine", "address") if dask else ("engine",))
+    only_keys("cluster.", cluster, ("engine", "address") if dask else ("engine",))
     if dask and not cluster.get("address"):
         raise InputError("cluster=dask needs the scheduler: cluster.address=tcp://HOST:8786")
     return Resources(
@@ -162,28 +141,3 @@ def _bytes(memory: Any) -> int | None:
         raise InputError(f"memory={memory} is not a size such as 8GB or 500MB")
     power = 2 + "MGT".index((match[2] or "G").upper())
     return int(float(match[1]) * (1024 if match[3] else 1000) ** power)
-
-
-def _listed(name: str, value: Any) -> list[Any]:
-    if value == []:
-        raise InputError(f"{name}=[] is empty; give at least one value")
-    return value if isinstance(value, list) else [value]
-
-
-def _mapping(name: str, value: Any) -> Config:
-    if not isinstance(value, dict) or not value:
-        raise InputError(f"{name}={value} should be a group of settings")
-    return value
-
-
-def _flag(name: str, value: Any) -> bool:
-    if not isinstance(value, bool):
-        raise InputError(f"{name}={value} is neither true nor false")
-    return value
-
-
-def _only(prefix: str, config: Config, known: tuple[str, ...]) -> None:
-    for key in config:
-        if key not in known:
-            listing = f"; the known ones are {', '.join(known)}" if known else ""
-            raise InputError(f"unknown key {prefix}{key}{listing}")

@@ -13,12 +13,14 @@ from threadpoolctl import ThreadpoolController
 from randcs.linalg.lasso import objective_and_gap
 from randcs.linalg.products import warm_up_products
 from randcs.linalg.threads import kernel_threads
+from randcs.methods.call import call
+from randcs.methods.case import Case
+from randcs.methods.entry import Method
+from randcs.methods.score import accuracy, as_result
 from randcs.problem.instance import Instance
 from randcs.problem.spec import Problem
-from randcs.sweep.call import call
 from randcs.sweep.environment import describe_machine
-from randcs.sweep.score import accuracy, as_result
-from randcs.sweep.spec import Case, Job, Method
+from randcs.sweep.spec import Job
 from randcs.system.privacy import anonymous
 
 _WARM_UP = Problem(n=64, s=4, k=48)

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from randcs.core.result import Array
+from randcs.methods.case import Case
 from randcs.problem.instance import Instance
-from randcs.sweep.spec import Case
 from randcs.system.imports import locate
 
 

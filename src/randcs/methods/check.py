@@ -4,7 +4,7 @@ import inspect
 import json
 
 from randcs.core.errors import InputError
-from randcs.sweep.spec import Method
+from randcs.methods.entry import Method
 from randcs.system.imports import locate
 
 

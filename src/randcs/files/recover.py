@@ -17,9 +17,8 @@ from randcs.core.settings import check_settings, choice, whole_number
 from randcs.files.arrange import one_matrix, several_matrices
 from randcs.files.read import Loaded
 from randcs.linalg.lasso import lasso_problem, objective_and_gap
+from randcs.methods.entry import Method, parse_method
 from randcs.problem.spec import paper_k
-from randcs.sweep.config import parse_method
-from randcs.sweep.spec import Method
 from randcs.system.imports import locate
 
 _FLAGS = ("eta", "tol", "max_iter", "threshold", "sparsity", "rounds")

@@ -1,0 +1,74 @@
+"""A method's entry under `method`: the function, its settings, and what it needs."""
+
+import json
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from randcs.core.errors import InputError
+from randcs.core.settings import (
+    Config,
+    check_settings,
+    choice,
+    flag,
+    listed,
+    mapping,
+    number,
+    only_keys,
+    whole_number,
+)
+
+NEEDS = ("sparsity", "signs", "matrices", "stream", "paired", "kernels")
+_RESERVED = ("_target_", "_needs_", "_rounds_", "_lasso_", "_memory_")
+
+
+@dataclass(frozen=True)
+class Method:
+    """One entry under `method`. `settings` is the JSON of the target's keyword arguments."""
+
+    name: str
+    target: str
+    settings: str = "{}"
+    needs: frozenset[str] = frozenset()
+    rounds: int | None = None
+    lasso: bool = False
+    memory: float = 2.0
+
+    @property
+    def several(self) -> bool:
+        """Whether it takes several matrices."""
+        return bool(self.needs & {"matrices", "stream"})
+
+    def entry(self) -> str:
+        """The JSON of all that decides its answer, apart from the rounds."""
+        reserved = {"_target_": self.target, "_needs_": sorted(self.needs), "_lasso_": self.lasso}
+        return json.dumps(json.loads(self.settings) | reserved, sort_keys=True)
+
+
+def parse_method(name: Any, entries: Config) -> Method:
+    if not isinstance(name, str) or name not in entries:
+        raise InputError(f"unknown method {name}; choose from {', '.join(map(str, entries))}")
+    entry, at = mapping(f"method.{name}", entries[name]), f"method.{name}."
+    settings = {key: value for key, value in entry.items() if not re.fullmatch("_.+_", str(key))}
+    only_keys(at, {key: None for key in entry if key not in settings}, _RESERVED)
+    target, rounds = entry.get("_target_"), entry.get("_rounds_")
+    if not isinstance(target, str):
+        raise InputError(f"{at}_target_ is missing; name the function, such as mine.solve")
+    needs = listed("_needs_", entry["_needs_"]) if entry.get("_needs_") else []
+    lasso = flag(at + "_lasso_", entry.get("_lasso_", False))
+    if target.startswith("randcs."):
+        check_settings(at, **settings)
+    method = Method(
+        name,
+        target,
+        json.dumps(settings, sort_keys=True),
+        frozenset(choice(at + "_needs_", need, NEEDS) for need in needs),
+        None if rounds is None else whole_number(at + "_rounds_", rounds),
+        lasso,
+        number(at + "_memory_", entry.get("_memory_", 2), positive=True),
+    )
+    if lasso and (method.several or "signs" in method.needs or "eta" not in settings):
+        raise InputError(f"{at}_lasso_ is for a method of one matrix and b, with a setting eta")
+    if not method.several and (rounds or "paired" in method.needs):
+        raise InputError(f"method.{name} takes one matrix; for rounds, add matrices to its _needs_")
+    return method
