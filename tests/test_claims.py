@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 from made_up import made_up
 
-from randcs.report.claims import judge_claims
-from randcs.report.claims_text import claims_markdown
-from randcs.report.statistics import mean_interval
+from randcs.analysis.statistics import mean_interval
+from randcs.paper.claims import judge_claims
+from randcs.paper.claims_text import claims_markdown
 
 HOLDS, FAILS, UNKNOWN = "holds", "does not hold", "not enough data"
 

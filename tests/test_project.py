@@ -19,7 +19,8 @@ MAY_IMPORT = {
     "store": ["core", "system"],
     "methods": ["core", "system", "problem"],
     "sweep": ["core", "system", "linalg", "problem", "methods", "store"],
-    "report": ["core", "system", "linalg.transition", "problem.spec"],
+    "analysis": ["core", "problem.spec"],
+    "report": ["core", "system", "analysis", "plots", "paper"],
     "files": ["core", "system", "linalg", "problem.spec", "methods"],
 }
 

@@ -13,9 +13,10 @@ from matplotlib.text import Text
 from problems import DATA
 
 from randcs import report
-from randcs.report import plot_accuracy, plot_runtime, plot_speedup, save_figure, summary
+from randcs.analysis import summary
+from randcs.analysis.transitions import half_contour
+from randcs.report import plot_accuracy, plot_runtime, plot_speedup, save_figure
 from randcs.report.build import write_report
-from randcs.report.transitions import half_contour
 
 SMALL = ("n=100", "s=[2,4]", "methods=[rand,gpsr]")
 

@@ -12,9 +12,9 @@ import pandas as pd
 import pytest
 from commands import RANDCS, TINY, calls, own, randcs, run, stored
 
+from randcs.analysis.transitions import half_contour, success_rates
 from randcs.problem.instance import Instance
 from randcs.problem.spec import Problem
-from randcs.report.transitions import half_contour, success_rates
 
 
 def test_a_run_stores_rows_prints_tables_and_draws_figures(tmp_path):

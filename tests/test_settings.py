@@ -12,8 +12,8 @@ from made_up import cases
 from randcs.cli import main
 from randcs.methods.call import call
 from randcs.methods.entry import Method
+from randcs.paper import experiment as paper
 from randcs.problem.instance import Instance
-from randcs.report import paper
 from randcs.system.memory import free_memory
 
 

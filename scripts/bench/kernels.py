@@ -16,8 +16,8 @@ from randcs.core.result import Array
 from randcs.linalg.lasso import objective_and_gap
 from randcs.linalg.products import ColumnMajor
 from randcs.methods.call import Clock
+from randcs.paper.experiment import CELLS
 from randcs.problem.spec import paper_r0
-from randcs.report.paper import CELLS
 
 ETA = 0.1
 

@@ -15,13 +15,13 @@ import psutil
 from bench.harness import command
 from bench.timing import Call, cell, in_turns, same_support, show
 from randcs import load_results, rand_support
+from randcs.analysis.summary import speedup
 from randcs.baselines import biht, dws, gpsr, omp_batched
 from randcs.linalg.threads import kernel_threads
 from randcs.methods.call import call
 from randcs.methods.case import Case
 from randcs.methods.entry import Method
 from randcs.problem.spec import Problem, paper_r0
-from randcs.report.summary import speedup
 from randcs.store.read import scan
 from randcs.store.write import Writer
 from randcs.sweep.plan import missing_jobs, rows_of

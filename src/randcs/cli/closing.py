@@ -5,9 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from randcs.analysis import summary
 from randcs.cli import warn
 from randcs.cli.terminal import print_table
-from randcs.report import paper, summary
+from randcs.paper import experiment as paper
 from randcs.report.overview import head_start_note, overview, trials_note
 from randcs.store.read import scan
 from randcs.sweep.plan import missing_jobs, rows_of

@@ -65,8 +65,8 @@ def main(argv: list[str]) -> int:
             _say({"error": f"{score['relative_error']:.4g} of ‖z‖" + ", both normalised" * signs})
         z = z / (np.linalg.norm(z) or 1) if signs else z
     if args.plot:
-        from randcs.report.saving import save_figure
-        from randcs.report.signal_figure import plot_signal
+        from randcs.plots.saving import save_figure
+        from randcs.plots.signal import plot_signal
 
         figure = plot_signal(x, z, method.name, f"Stems: {meaning}.")
         (path,) = save_figure(figure, args.plot.with_suffix(""), [args.plot.suffix[1:].lower()])

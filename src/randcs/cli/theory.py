@@ -17,7 +17,7 @@ def main(argv: list[str]) -> int:
     import pandas as pd
 
     from randcs.cli.terminal import print_table
-    from randcs.theory import SETUP, check_lemmas, check_theorems
+    from randcs.paper.theory import SETUP, check_lemmas, check_theorems
 
     print(SETUP, flush=True)
     checks = [*check_lemmas(seed), *check_theorems(seed, trials)]

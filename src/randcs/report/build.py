@@ -7,13 +7,14 @@ from pathlib import Path
 import pandas as pd
 from matplotlib.figure import Figure
 
-from randcs.report import figures, studies, summary
-from randcs.report.claims import judge_claims
-from randcs.report.claims_text import claims_markdown
+from randcs.analysis import summary
+from randcs.paper.claims import judge_claims
+from randcs.paper.claims_text import claims_markdown
+from randcs.plots.phase import plot_phase
+from randcs.plots.saving import save_figure
+from randcs.report import figures, studies
 from randcs.report.overview import four_places, three_digits, wide
 from randcs.report.page import render_page
-from randcs.report.phase import plot_phase
-from randcs.report.saving import save_figure
 from randcs.report.tables import as_csv, as_latex
 from randcs.system.atomic import save_bytes
 

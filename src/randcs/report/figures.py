@@ -10,12 +10,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from randcs.analysis import summary
 from randcs.core.errors import InputError
-from randcs.report import paper, summary
-from randcs.report.curves import curves_figure
+from randcs.paper import experiment as paper
+from randcs.plots.curves import curves_figure
+from randcs.plots.style import SMALL, house_style, method_looks
 from randcs.report.names import display_name
 from randcs.report.overview import head_start_note
-from randcs.report.style import SMALL, house_style, method_looks
 
 ACCURACY_NOTE = "Bars: 95% bootstrap intervals."
 STRETCH_NOTE = "The R axis is stretched towards 1."

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from randcs.report import summary
+from randcs.analysis import summary
 from randcs.report.names import display_name, in_order
 
 

@@ -7,8 +7,8 @@ from collections import defaultdict
 import jinja2
 import pandas as pd
 
-from randcs.report.claims import Claim
-from randcs.report.claims_text import claims_notes, claims_table, measurements_table
+from randcs.paper.claims import Claim
+from randcs.paper.claims_text import claims_notes, claims_table, measurements_table
 
 
 def render_page(

@@ -4,10 +4,10 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from randcs.report import summary
-from randcs.report.curves import captions, curves_figure, draw_panel, ordered, panels
+from randcs.analysis import summary
+from randcs.plots.curves import captions, curves_figure, draw_panel, ordered, panels
+from randcs.plots.style import finish, house_style, new_figure
 from randcs.report.figures import ACCURACY_NOTE, plot_accuracy
-from randcs.report.style import finish, house_style, new_figure
 
 
 @house_style()

@@ -10,11 +10,11 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from randcs.analysis.summary import natural
 from randcs.core.errors import InputError
+from randcs.plots.style import finish, method_looks, new_figure, variant_look
 from randcs.report.names import in_order, label
 from randcs.report.overview import head_start_note, trials_note
-from randcs.report.style import finish, method_looks, new_figure, variant_look
-from randcs.report.summary import natural
 
 _X_LABELS = {
     "s": "Sparsity s",

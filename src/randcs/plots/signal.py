@@ -5,8 +5,8 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from randcs.core.result import Array
+from randcs.plots.style import finish, house_style, method_looks, new_figure
 from randcs.report.names import display_name
-from randcs.report.style import finish, house_style, method_looks, new_figure
 
 
 @house_style()

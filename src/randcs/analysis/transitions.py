@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from randcs.analysis.variants import with_variants
 from randcs.core.result import Array
-from randcs.report.variants import with_variants
 
 EXACT = 0.01  # a relative error below this is a success
 

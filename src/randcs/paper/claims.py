@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from randcs.analysis.statistics import mean_interval
+from randcs.analysis.summary import paired_speedups
 from randcs.core.result import Array
-from randcs.report import paper
+from randcs.paper import experiment as paper
 from randcs.report.names import display_name
 from randcs.report.overview import three_digits
-from randcs.report.statistics import mean_interval
-from randcs.report.summary import paired_speedups
 
 HOLDS, FAILS, UNKNOWN = "holds", "does not hold", "not enough data"
 MIN_TRIALS = 10

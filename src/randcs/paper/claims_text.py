@@ -4,8 +4,8 @@ import re
 
 import pandas as pd
 
-from randcs.report import paper
-from randcs.report.claims import MIN_TRIALS, Claim, timed_alike
+from randcs.paper import experiment as paper
+from randcs.paper.claims import MIN_TRIALS, Claim, timed_alike
 from randcs.report.names import display_name, in_order
 from randcs.report.overview import three_digits
 

@@ -10,13 +10,13 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from randcs.analysis.transitions import EXACT, half_contour, success_rates
 from randcs.core.errors import InputError
 from randcs.core.result import Array
 from randcs.linalg.transition import l1_transition
+from randcs.plots.style import SMALL, finish, house_style, method_looks, new_figure
 from randcs.report.names import in_order, label
 from randcs.report.overview import trials_note
-from randcs.report.style import SMALL, finish, house_style, method_looks, new_figure
-from randcs.report.transitions import EXACT, half_contour, success_rates
 
 _SHADES = LinearSegmentedColormap.from_list("success", ["#FFFFFF", "#A9BCD0"])
 

@@ -6,10 +6,10 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from randcs.analysis.statistics import mean_interval, median_quartiles
+from randcs.analysis.variants import TIMING, with_variants
 from randcs.core.result import Array
 from randcs.problem.spec import paper_r0
-from randcs.report.statistics import mean_interval, median_quartiles
-from randcs.report.variants import TIMING, with_variants
 
 POINT = ["method", "variant", "n", "s", "x"]
 _INSTANCE = ["study", "n", "s", "k", "signal", "span", "sigma_w", "noise", "budget", "seed"]

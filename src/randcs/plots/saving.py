@@ -9,7 +9,7 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
-from randcs.report.style import house_style
+from randcs.plots.style import house_style
 from randcs.system.atomic import save_bytes
 
 _NO_DATES: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}

@@ -1,0 +1,1 @@
+"""From rows to numbers: measures, settings, intervals, contours. Nothing here draws."""

@@ -1,0 +1,1 @@
+"""All that is Wong and Cheng's: their cells, stated figures, verdicts and theory."""
