@@ -2,6 +2,9 @@
 lasso:
   _target_: randcs.baselines.regressor
   _lasso_: true
+  _label_: Lasso
+  _color_: "#44AA99"
+  _marker_: "1"
   estimator: sklearn.linear_model.Lasso
   eta: 0.1
   tol: 1e-4
@@ -11,6 +14,9 @@ lasso_lars:
   _target_: randcs.baselines.regressor
   _lasso_: true
   _memory_: 3
+  _label_: LassoLars
+  _color_: "#661100"
+  _marker_: "2"
   estimator: sklearn.linear_model.LassoLars
   eta: 0.1
   max_iter: 100000
@@ -18,12 +24,18 @@ lasso_lars:
 skglm:
   _target_: randcs.baselines.regressor
   _lasso_: true
+  _label_: skglm
+  _color_: "#6699CC"
+  _marker_: "3"
   estimator: skglm.Lasso
   eta: 0.1
   tol: 1e-7  # absolute, on a gradient that is divided by k
 celer:
   _target_: randcs.baselines.regressor
   _lasso_: true
+  _label_: celer
+  _color_: "#997700"
+  _marker_: "4"
   estimator: celer.Lasso
   eta: 0.1
   tol: 1e-4

@@ -34,6 +34,17 @@ def choice(name: str, value: Any, choices: Collection[str]) -> str:
     return value
 
 
+def text(name: str, value: Any) -> str:
+    """A name or a label, which YAML may have read as a number."""
+    if (
+        type(value) not in (str, int, float)
+        or not str(value).strip()
+        or not str(value).isprintable()
+    ):
+        raise InputError(f"{name}={value!r} is not a line of text")
+    return str(value)
+
+
 _RULES: dict[str, Callable[[str, Any], object]] = {
     "eta": lambda name, value: value is None or number(name, value),
     "threshold": lambda name, value: value is None or number(name, value, positive=True),

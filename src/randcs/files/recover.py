@@ -5,11 +5,9 @@ import json
 import math
 import warnings
 from dataclasses import dataclass
-from importlib.resources import files
 from typing import Any
 
 import numpy as np
-from omegaconf import OmegaConf
 
 from randcs.core.errors import InputError
 from randcs.core.result import Array, Result
@@ -20,9 +18,9 @@ from randcs.linalg.lasso import lasso_problem, objective_and_gap
 from randcs.methods.entry import Method, parse_method
 from randcs.problem.spec import paper_k
 from randcs.system.imports import locate
+from randcs.system.packaged import builtin_entries
 
 _FLAGS = ("eta", "tol", "max_iter", "threshold", "sparsity", "rounds")
-_TAKE_SPARSE = ("gpsr", "dws", "fista")
 _UNEXPLAINED = 0.3
 
 
@@ -36,11 +34,8 @@ class Recovery:
 
 
 def builtin_method(name: str) -> Method:
-    entries: Any = {}
-    for file in sorted(files("randcs.conf.method").iterdir(), key=lambda file: file.name):
-        if file.name.endswith(".yaml"):
-            entries |= OmegaConf.to_container(OmegaConf.create(file.read_text("utf-8")))
-    return parse_method(choice("--method", name, sorted(entries)), entries)
+    entries = builtin_entries()
+    return parse_method(choice("--method", name, sorted(entries)), entries[name])
 
 
 def keywords_for(method: Method, given: dict[str, Any]) -> dict[str, Any]:
@@ -70,7 +65,7 @@ def keywords_for(method: Method, given: dict[str, Any]) -> dict[str, Any]:
 def recover(method: Method, keywords: dict[str, Any], A: Loaded, b: Loaded) -> Recovery:
     if method.several:
         return _from_several(method, keywords.get("rounds", method.rounds), A, b)
-    matrix, vector = one_matrix(A, b, dense=method.name not in _TAKE_SPARSE)
+    matrix, vector = one_matrix(A, b, dense=not method.sparse)
     result = locate(method.target)(matrix, vector, **keywords)
     facts, fitted = {}, matrix @ result.x
     if "signs" in method.needs:
@@ -97,7 +92,7 @@ def _from_several(method: Method, rounds: int | None, A: Loaded, b: Loaded) -> R
     else:
         fitted = (matrices @ result.x).ravel()
     share, residual = _residual(fitted, paired)
-    if method.name != "rand_estimate":  # whose dense answer says nothing of the sparsity
+    if found < n:  # a dense answer says nothing of the sparsity
         _warn_of_few_rows(k, n, found, share)
     elif k < paper_k(n, 1):
         _warn_of_few_rows(k, n, 1, 0)

@@ -1,5 +1,6 @@
 """A method's entry under `method`: the function, its settings, and what it needs."""
 
+import itertools
 import json
 import re
 from dataclasses import dataclass
@@ -17,14 +18,26 @@ from randcs.core.settings import (
     only_keys,
     whole_number,
 )
+from randcs.system.packaged import builtin_entries
 
 NEEDS = ("sparsity", "signs", "matrices", "stream", "paired", "kernels")
-_RESERVED = ("_target_", "_needs_", "_rounds_", "_lasso_", "_memory_")
+LOOKS = ("_label_", "_color_", "_marker_", "_note_")
+_OF_THE_TARGET = ("_note_", "_sparse_", "_read_only_")
+_RESERVED = (
+    *("_target_", "_needs_", "_rounds_", "_lasso_", "_memory_", "_sweep_", "_sparse_"),
+    *("_read_only_", *LOOKS),
+)
 
 
 @dataclass(frozen=True)
 class Method:
-    """One entry under `method`. `settings` is the JSON of the target's keyword arguments."""
+    """One entry under `method`, at one value of each setting that it sweeps.
+
+    Attributes:
+        settings: the JSON of the target's keyword arguments.
+        sparse: whether it takes a sparse matrix as it is.
+        read_only: whether it never writes to its matrix.
+    """
 
     name: str
     target: str
@@ -33,6 +46,8 @@ class Method:
     rounds: int | None = None
     lasso: bool = False
     memory: float = 2.0
+    sparse: bool = False
+    read_only: bool = False
 
     @property
     def several(self) -> bool:
@@ -45,10 +60,36 @@ class Method:
         return json.dumps(json.loads(self.settings) | reserved, sort_keys=True)
 
 
-def parse_method(name: Any, entries: Config) -> Method:
+def entry_of(name: Any, entries: Config) -> Config:
+    """The entry, less what it inherited about a built-in function that it no longer calls."""
     if not isinstance(name, str) or name not in entries:
         raise InputError(f"unknown method {name}; choose from {', '.join(map(str, entries))}")
-    entry, at = mapping(f"method.{name}", entries[name]), f"method.{name}."
+    entry, builtin = mapping(f"method.{name}", entries[name]), builtin_entries().get(name, {})
+    if entry.get("_target_") == builtin.get("_target_"):
+        return entry
+    return {
+        key: value
+        for key, value in entry.items()
+        if key not in _OF_THE_TARGET or value != builtin.get(key)
+    }
+
+
+def parse_methods(name: Any, entries: Config) -> list[Method]:
+    """A method for each combination of the values under the entry's `_sweep_`."""
+    entry, at = entry_of(name, entries), f"method.{name}._sweep_"
+    swept = mapping(at, entry["_sweep_"]) if entry.get("_sweep_") else {}
+    for key in swept:
+        if key in _RESERVED and key != "_rounds_":
+            raise InputError(f"{at} cannot sweep {key}; give each value an entry of its own")
+    values = (listed(f"{at}.{key}", value) for key, value in swept.items())
+    return [
+        parse_method(name, entry | dict(zip(swept, chosen, strict=True)))
+        for chosen in itertools.product(*values)
+    ]
+
+
+def parse_method(name: str, entry: Config) -> Method:
+    at = f"method.{name}."
     settings = {key: value for key, value in entry.items() if not re.fullmatch("_.+_", str(key))}
     only_keys(at, {key: None for key in entry if key not in settings}, _RESERVED)
     target, rounds = entry.get("_target_"), entry.get("_rounds_")
@@ -66,6 +107,8 @@ def parse_method(name: Any, entries: Config) -> Method:
         None if rounds is None else whole_number(at + "_rounds_", rounds),
         lasso,
         number(at + "_memory_", entry.get("_memory_", 2), positive=True),
+        flag(at + "_sparse_", entry.get("_sparse_", False)),
+        flag(at + "_read_only_", entry.get("_read_only_", False)),
     )
     if lasso and (method.several or "signs" in method.needs or "eta" not in settings):
         raise InputError(f"{at}_lasso_ is for a method of one matrix and b, with a setting eta")

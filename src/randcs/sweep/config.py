@@ -16,18 +16,18 @@ from randcs.core.settings import (
     mapping,
     number,
     only_keys,
+    text,
     whole_number,
 )
 from randcs.methods.case import Case
-from randcs.methods.entry import Method, parse_method
+from randcs.methods.entry import Method, parse_methods
 from randcs.problem.spec import NOISES, SIGNALS, Problem, Signal, paper_k, paper_r0
 from randcs.sweep.spec import Resources, Sweep
 
-STUDIES = ("paper", "budget", "signals", "noise", "rounds", "phase")
 KEYS = (
     *("study", "n", "s", "s_share_of", "k", "r0", "budget", "signal", "sigma_w", "noise"),
     *("trials", "first_trial", "seed", "methods", "method", "kernels", "dtype"),
-    *("workers", "threads", "memory", "cluster", "results", "redo", "report"),
+    *("workers", "threads", "memory", "cluster", "results", "redo", "report", "figures"),
 )
 
 
@@ -35,10 +35,12 @@ def parse_sweep(config: Config) -> Sweep:
     """Raises `InputError` on the first setting that cannot be used."""
     only_keys("", config, KEYS)
     entries = mapping("method", config["method"])
-    methods = [parse_method(name, entries) for name in listed("methods", config["methods"])]
+    methods = [
+        m for name in listed("methods", config["methods"]) for m in parse_methods(name, entries)
+    ]
     redo = listed("redo", config["redo"]) if config["redo"] else []
     for name in redo:
-        choice("redo", name, [method.name for method in methods])
+        choice("redo", name, dict.fromkeys(method.name for method in methods))
     if config["results"] in (None, "") or isinstance(config["results"], list | dict):
         raise InputError(f"results={config['results']} is not a folder's name")
     resources = _resources(config)
@@ -59,7 +61,7 @@ def parse_sweep(config: Config) -> Sweep:
 def _cases(config: Config, methods: list[Method], threads: int) -> Iterator[Case]:
     kernels = choice("kernels", config["kernels"], KERNELS)
     dtype = choice("dtype", config["dtype"], ("float64", "float32"))
-    study = choice("study", config["study"], STUDIES)
+    study = text("study", config["study"])
     r0s = [None if r0 is None else whole_number("r0", r0) for r0 in listed("r0", config["r0"])]
     budgets = [
         None if budget is None else number("budget", budget, positive=True)

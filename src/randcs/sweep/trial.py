@@ -45,9 +45,7 @@ def _measure(case: Case, trial: int) -> dict[str, Any]:
     result = as_result(answer, case.problem.n)
     gap = None
     if method.lasso and result.x is not None:
-        # Our own methods never write to A. Anyone else's might have, so it is drawn again.
-        trusted = method.target.startswith("randcs.") and "estimator" not in method.settings
-        A = instance.last_matrix if trusted else instance.matrix(0, reuse=True)
+        A = instance.last_matrix if method.read_only else instance.matrix(0, reuse=True)
         eta = json.loads(method.settings)["eta"]
         gap = objective_and_gap(A, instance.measurements(0), result.x, eta)[1]
     return accuracy(result, instance.z, up_to_scale="signs" in method.needs) | {
