@@ -3,7 +3,7 @@
 import json
 import os
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 import pandas as pd
@@ -11,8 +11,10 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from randcs.core.errors import InputError
-from randcs.store.schema import FOLDER, FORMAT, FORMAT_KEY, REPLACES_KEY, SCHEMA
+from randcs.store.records import Record, recall
+from randcs.store.schema import DROPPED, FOLDER, FORMAT, FORMAT_KEY, REPLACES_KEY, SCHEMA
 
+RECORDS = "randcs.records"
 _NULLABLE = {
     "false_positives": "Int64",
     "false_negatives": "Int64",
@@ -32,7 +34,14 @@ def load_results(folder: str | os.PathLike[str]) -> pd.DataFrame:
     found = scan(path)
     for problem in found.damaged:
         warnings.warn(problem, stacklevel=2)
+    if records := recall(path):
+        found.rows.attrs[RECORDS] = json.dumps([asdict(record) for record in records])
     return found.rows
+
+
+def records_of(rows: pd.DataFrame) -> list[Record]:
+    """The records of the folder that the rows were loaded from. pandas hands them on to a part."""
+    return [Record(**content) for content in json.loads(rows.attrs.get(RECORDS, "[]"))]
 
 
 def results_folder(path: Path) -> Path:
@@ -58,6 +67,25 @@ class Scan:
 def scan(results: Path) -> Scan:
     """Read every file, though other runs may be writing and merging in the same folder."""
     folder = results / FOLDER
+    tables, damaged = _read_all(folder)
+    dropped, also_damaged = _read_all(results / DROPPED)
+    merged = {
+        name
+        for table in tables.values()
+        for name in json.loads(table.schema.metadata.get(REPLACES_KEY, "[]"))
+    }
+    rows = _newest(pa.concat_tables([SCHEMA.empty_table(), *tables.values()]))
+    if dropped:
+        stamp = ["case", "trial", "finished"]
+        gone = pd.MultiIndex.from_frame(
+            pa.concat_tables(dropped.values()).select(stamp).to_pandas()
+        )
+        rows = rows[~pd.MultiIndex.from_frame(rows[stamp]).isin(gone)].reset_index(drop=True)
+    return Scan(rows, damaged + also_damaged, [folder / name for name in merged & tables.keys()])
+
+
+def _read_all(folder: Path) -> tuple[dict[str, pa.Table], list[str]]:
+    """The tables by their files' names, and a sentence on each damaged file."""
     tables: dict[str, pa.Table] = {}
     damaged: dict[str, str] = {}
     vanished = True
@@ -74,13 +102,7 @@ def scan(results: Path) -> Scan:
                     continue
                 reason = str(error).partition("\n")[0]
                 damaged[name] = f"skipped the damaged file {folder / name}: {reason}"
-    merged = {
-        name
-        for table in tables.values()
-        for name in json.loads(table.schema.metadata.get(REPLACES_KEY, "[]"))
-    }
-    rows = _newest(pa.concat_tables([SCHEMA.empty_table(), *tables.values()]))
-    return Scan(rows, [*damaged.values()], [folder / name for name in merged & tables.keys()])
+    return tables, [*damaged.values()]
 
 
 def _names(folder: Path) -> set[str]:

@@ -10,6 +10,7 @@ FORMAT = 1
 FORMAT_KEY = b"randcs.format"
 REPLACES_KEY = b"randcs.replaces"  # in a merged file: the names of the files merged into it
 FOLDER = "trials"
+DROPPED = "dropped"  # copies of the rows that no longer count
 
 SCHEMA = pa.schema(
     [

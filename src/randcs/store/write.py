@@ -1,5 +1,6 @@
 """Writing rows so that a kill at any moment leaves a store that opens."""
 
+import io
 import json
 import os
 import secrets
@@ -11,12 +12,15 @@ from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
+import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from randcs.core.errors import InputError
-from randcs.store.schema import FOLDER, REPLACES_KEY, SCHEMA, Row
+from randcs.store.schema import DROPPED, FOLDER, REPLACES_KEY, SCHEMA, Row
+from randcs.system.atomic import save_bytes
 
+_PARQUET = {"compression": "zstd", "write_page_checksum": True}
 _FLUSH_SECONDS = 1.5
 _SHARDS_PER_MERGE = 50
 _BYTES_PER_ROW = 150  # generous: the shards and their merged copy stand side by side for a moment
@@ -28,7 +32,7 @@ class Writer:
 
     def __init__(self, results: Path, expected_rows: int) -> None:
         self._folder = results / FOLDER
-        self._run = f"{datetime.now(UTC):%Y%m%d-%H%M%S}-{secrets.token_hex(4)}"
+        self._run = _unique_stem()
         self._pending: list[Row] = []
         self._shards: list[Path] = []
         self._merged: list[Path] = []
@@ -86,7 +90,7 @@ class Writer:
         hidden = path.with_name(f".{path.stem}.part")
         try:
             with hidden.open("wb") as stream:
-                pq.write_table(table, stream, compression="zstd", write_page_checksum=True)
+                pq.write_table(table, stream, **_PARQUET)
                 stream.flush()
                 os.fsync(stream.fileno())
             return hidden.replace(path)
@@ -102,6 +106,18 @@ class Writer:
                 f"cannot write to {self._folder}: {error.strerror or error}; rows already stored "
                 "are safe, so mend this or give another results=, and run again"
             ) from None
+
+
+def set_aside(results: Path, rows: pd.DataFrame) -> Path:
+    """Stop these rows from counting. No file of rows changes: deleting the new one undoes it."""
+    buffer = io.BytesIO()
+    table = pa.Table.from_pandas(rows, SCHEMA, preserve_index=False)
+    pq.write_table(table.replace_schema_metadata(SCHEMA.metadata), buffer, **_PARQUET)
+    return save_bytes(results / DROPPED / f"{_unique_stem()}.parquet", buffer.getvalue())
+
+
+def _unique_stem() -> str:
+    return f"{datetime.now(UTC):%Y%m%d-%H%M%S}-{secrets.token_hex(4)}"
 
 
 def remove_merged(paths: list[Path]) -> None:
