@@ -24,6 +24,7 @@ seed: 0
 methods: [rand, gpsr, dws, omp, biht, nbiht]
 kernels: tuned
 dtype: float64
+figures: {}
 
 # Where and how wide.
 workers: null

@@ -4,7 +4,9 @@ from functools import cache
 
 import pandas as pd
 
+from randcs.analysis.spec import parse_figure
 from randcs.cli.compose import plain, prepare, run_hydra
+from randcs.report.chart import chart_of
 from randcs.sweep.config import parse_sweep
 
 # Mean R and seconds under which every claim of the paper holds.
@@ -37,5 +39,31 @@ def made_up(*overrides, trials=12):
             for trial in range(trials)
         ]
     rest = {"status": "ok", "error": None, "relative_error": 0.1, "workers": 1, "blas": "some BLAS"}
+    rest |= {"false_positives": 1, "false_negatives": 0, "iterations": 5, "duality_gap": None}
     rows = pd.DataFrame(lines).assign(**rest, cpu="CPU 1", versions='{"randcs": "0.1.0"}')
-    return rows.astype({"budget": float})
+    rows["relative_error"] = rows["relative_error"].mask(rows["method"] == "rand")
+    return rows.astype({"budget": float, "duality_gap": float})
+
+
+def joined(*parts):
+    return pd.concat(parts, ignore_index=True)
+
+
+def failing(rows, chosen):
+    """The rows, with the chosen ones as a failed trial leaves them."""
+    measured = ["jaccard", "relative_error", "seconds", "iterations", "false_positives"]
+    rows = rows.astype(dict.fromkeys(measured, float))
+    rows.loc[chosen, measured] = None
+    rows.loc[chosen, ["status", "error"]] = "error", "it broke"
+    return rows
+
+
+def chart(rows, **keys):
+    return chart_of(rows, parse_figure(keys))
+
+
+def points(rows, **keys):
+    return chart(rows, **keys).drawn[0].points
+
+
+MINE = "+method.mine._target_=solvers.solve"

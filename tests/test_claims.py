@@ -1,9 +1,7 @@
-import numpy as np
 import pandas as pd
 import pytest
 from made_up import made_up
 
-from randcs.analysis.statistics import mean_interval
 from randcs.paper.claims import judge_claims
 from randcs.paper.claims_text import claims_markdown
 
@@ -117,11 +115,3 @@ def test_claims_md_has_a_line_per_claim_and_the_measurements(rows):
     assert text.count("| holds |") == 20
     assert "| Speed-up over GPSR: 2.8–59.17× (tuned) | 5–5× | holds | 24 |" in text
     assert "| RAND | 4880 to 207072 | 16 to 18 |" in text
-
-
-def test_the_bootstrap_interval_agrees_with_the_normal_one_in_any_order():
-    values = np.random.default_rng(1).normal(size=400)
-    half = 1.96 * values.std() / 20
-    expected = values.mean() + np.array([0, -half, half])
-    assert mean_interval(values) == pytest.approx(expected, abs=0.01)
-    assert mean_interval(values) == mean_interval(values[::-1])

@@ -64,6 +64,6 @@ def test_submitit_jobs_write_to_one_folder(tmp_path):
     split = ("-m", "hydra/launcher=submitit_local", "n=60,80", "first_trial=0,3", "workers=1")
     assert "s=3000 exceeds" in run(tmp_path, *METHODS, *split, "s=3,3000", status=2)
     output = run(tmp_path, *METHODS, *split)
-    assert "Handing 4 jobs" in output and "Trials per cell: 6" in output
+    assert "Handing 4 jobs" in output and "Trials per point: 6" in output
     assert len(list((tmp_path / "out/trials").iterdir())) == 4
     assert "Nothing to run" in run(tmp_path, *METHODS, "n=[60,80]", "trials=6")

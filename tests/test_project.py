@@ -1,5 +1,6 @@
 """The docs' examples run, their links lead somewhere, and imports go one way."""
 
+import ast
 import os
 import re
 import subprocess
@@ -7,6 +8,8 @@ import sys
 from pathlib import Path
 
 import pytest
+
+from randcs.system.packaged import builtin_entries, packaged
 
 ROOT = Path(__file__).parents[1]
 MAY_IMPORT = {
@@ -20,7 +23,9 @@ MAY_IMPORT = {
     "methods": ["core", "system", "problem"],
     "sweep": ["core", "system", "linalg", "problem", "methods", "store"],
     "analysis": ["core", "problem.spec"],
-    "report": ["core", "system", "analysis", "plots", "paper"],
+    "plots": ["core", "system", "linalg.transition", "problem.spec", "analysis"],
+    "paper": ["core", "system", "decoders", "problem", "analysis"],
+    "report": ["core", "system", "methods.entry", "store", "analysis", "plots", "paper"],
     "files": ["core", "system", "linalg", "problem.spec", "methods"],
 }
 
@@ -62,3 +67,22 @@ def test_imports_run_one_way(package):
     source = "".join(path.read_text("utf-8") for path in folder.glob("*.py"))
     imported = set(re.findall(r"^ *(?:from|import) randcs\.([\w.]+)", source, re.MULTILINE))
     assert imported and not {name for name in imported if not name.startswith(allowed)}
+
+
+@pytest.mark.parametrize("package", ["analysis", "plots", "sweep", "methods"])
+def test_the_general_rooms_name_no_method_and_no_study(package):
+    """Three studies are named after the setting that they sweep, and one after a kind of figure."""
+    names = {*builtin_entries(), *packaged("experiment")} - {"budget", "noise", "rounds", "phase"}
+    labels = {entry["_label_"] for entry in builtin_entries().values()}
+    for path in (ROOT / "src/randcs" / package).glob("*.py"):
+        tree = ast.parse(path.read_text("utf-8"))
+        prose = {id(node.value) for node in ast.walk(tree) if isinstance(node, ast.Expr)}
+        texts = {
+            node.value
+            for node in ast.walk(tree)
+            if isinstance(node, ast.Constant)
+            and isinstance(node.value, str)
+            and id(node) not in prose
+        }
+        assert not texts & names, path
+        assert not {word for text in texts for word in text.split()} & labels, path

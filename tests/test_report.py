@@ -1,205 +1,266 @@
+"""The report's files, from studies that are really run."""
+
+import base64
+import csv
 import re
 import shutil
 import subprocess
 import sys
 from pathlib import Path
+from xml.etree import ElementTree
 
-import numpy as np
 import pandas as pd
 import pytest
 from commands import randcs
-from made_up import made_up
-from matplotlib.text import Text
+from made_up import chart, failing, made_up
 from problems import DATA
 
-from randcs import report
-from randcs.analysis import summary
-from randcs.analysis.transitions import half_contour
-from randcs.report import plot_accuracy, plot_runtime, plot_speedup, save_figure
+from randcs import load_results, report
+from randcs.cli import main
 from randcs.report.build import write_report
+from randcs.report.latex import tabular
+from randcs.report.spreadsheet import figure_csv
+from randcs.report.tables import table_of
 
-SMALL = ("n=100", "s=[2,4]", "methods=[rand,gpsr]")
+LABEL = r"=$\frac{<script>$ & λ_1 50% #~^ é →--> ☃"
+STUDY = f"""
+study: my <b>study
+n: 60
+k: 30
+s: [2, 4]
+sigma_w: [0, 0.1]
+trials: 3
+results: out
+methods: [mine, htp, broken]
+method:
+  mine:
+    _target_: solvers.solve
+    _label_: '{LABEL}'
+    _color_: teal
+    _marker_: 1
+    _sweep_: {{level: [0.4, 0.6]}}
+  broken: {{_target_: solvers.faulty, fault: nan}}
+figures:
+  recovery: {{y: success, x: s, panels: sigma_w}}
+  absent: {{y: duality_gap}}
+"""
 
-
-def legend(figure):
-    return [text.get_text() for text in figure.legends[0].get_texts()]
-
-
-def curves(figure):
-    lines = figure.legends[0].legend_handles
-    return {
-        name: (line.get_color(), line.get_marker())
-        for name, line in zip(legend(figure), lines, strict=True)
-    }
-
-
-def joined(*parts):
-    return pd.concat(parts, ignore_index=True)
-
-
-@pytest.mark.parametrize("plot", [plot_accuracy, plot_runtime, plot_speedup])
-@pytest.mark.parametrize(("columns", "inches"), [(1, 3.5), (2, 7.16)])
-def test_figures_have_ieee_sizes_and_legible_text_that_fits(plot, columns, inches):
-    figure = plot(made_up(), columns=columns)
-    figure.draw_without_rendering()
-    assert figure.get_figwidth() == inches and len(figure.axes) == 3
-    assert min(text.get_fontsize() for text in figure.findobj(Text) if text.get_text()) >= 7
-    box = figure.get_tightbbox()
-    assert box.x0 >= 0 and box.x1 <= inches + 0.01 and box.y1 <= figure.get_figheight() + 0.01
-    assert "Trials per cell: 12." in " ".join(figure.get_supxlabel().split())
-
-
-def test_a_method_looks_the_same_everywhere_and_unlike_any_other():
-    rows = made_up()
-    looks = curves(plot_accuracy(rows))
-    assert (
-        len({colour for colour, _ in looks.values()})
-        == len({mark for _, mark in looks.values()})
-        == 6
-    )
-    assert curves(plot_runtime(rows, log=True)) == looks
-    assert curves(plot_runtime(rows)) == {
-        name: looks[name] for name in ("RAND", "GPSR", "DWS", "NBIHT")
-    }
-    assert curves(plot_speedup(rows)).items() < looks.items()
-
-
-def test_the_points_drawn_are_the_means_of_the_good_rows():
-    rows = made_up("n=100", "s=[2,4]", "methods=rand", trials=4)
-    rows["jaccard"] = [1, 0.5, 0.75, 0.75, 0.2, 0.4, 0.6, 0.0]
-    rows.loc[7, "status"] = "error"
-    figure = plot_accuracy(rows)
-    np.testing.assert_allclose(figure.axes[0].lines[0].get_xydata(), [[2, 0.75], [4, 0.4]])
-    assert "3 to 4. Failed and left out: 1." in " ".join(figure.get_supxlabel().split())
-
-
-def test_a_swept_setting_becomes_curves_or_the_x_axis():
-    rows = joined(
-        made_up(*SMALL), made_up(*SMALL, "methods=gpsr", "method.gpsr.eta=0.05").assign(jaccard=0.5)
-    )
-    assert legend(plot_accuracy(rows)) == ["RAND", "GPSR (eta=0.05)", "GPSR (eta=0.1)"]
-    for x in ("eta", "method.gpsr.eta"):
-        figure = plot_accuracy(rows, x=x)
-        assert legend(figure) == ["RAND", "GPSR"] and len(figure.axes) == 2
-        np.testing.assert_allclose(figure.axes[0].lines[0].get_xydata(), [[0.05, 0.5], [0.1, 0.95]])
-    with pytest.raises(ValueError, match=r"no setting etta; choose from .* eta"):
-        plot_accuracy(rows, x="etta")
-
-
-@pytest.mark.parametrize(
-    "change",
-    [
-        "sigma_w=1",
-        "signal=sign",
-        "noise=plain",
-        "k=50",
-        "r0=3",
-        "budget=2",
-        "seed=1",
-        "dtype=float32",
-    ],
-)
-def test_rows_that_differ_in_a_setting_are_never_averaged(change):
-    one = ("n=100", "s=2", "methods=rand")
-    points = summary.accuracy(joined(made_up(*one), made_up(*one, change).assign(jaccard=0.5)))
-    assert (
-        sorted(points["value"]) == pytest.approx([0.5, 0.99]) and points["variant"].nunique() == 2
-    )
-
-
-@pytest.mark.parametrize(
-    ("column", "value"), [("cpu", "CPU 2"), ("threads", 2), ("kernels", "textbook")]
-)
-def test_times_are_kept_apart_where_accuracy_counts_each_trial_once(column, value):
-    rows = made_up(*SMALL)
-    other = rows.assign(**{column: value}, case=rows["case"] + "'", seconds=rows["seconds"] ** 2)
-    assert sorted(summary.speedup(joined(rows, other))["value"]) == [5, 5, 25, 25]
-    assert len(summary.runtime(joined(rows, other))) == 8
-    assert summary.accuracy(joined(rows, other))["trials"].tolist() == [12] * 4
-
-
-@pytest.mark.parametrize(
-    ("overrides", "x"),
-    [
-        (("n=100", "s=2", "methods=omp"), "s"),
-        (("n=[100,200,400,800]", "s=0.02", "methods=[rand,peel]"), "n"),
-        (("n=100", "s=2", "signal=[binary,wide]", "methods=[rand,omp]"), "signal"),
-    ],
-)
-def test_odd_sweeps_are_drawn(overrides, x):
-    rows = made_up(*overrides, trials=1)
-    for figure in (plot_accuracy(rows, x=x), plot_runtime(rows, x=x, log=True)):
-        figure.draw_without_rendering()
-        assert len(figure.axes) == 1 and len(figure.axes[0].lines) == rows["method"].nunique()
-
-
-@pytest.mark.parametrize("study", ["budget", "signals", "noise", "rounds", "phase"])
-def test_every_preset_has_its_figure(study):
-    rows = made_up(f"experiment={study}", trials=2)
-    figure = getattr(report, f"plot_{study}")(rows)
-    figure.draw_without_rendering()
-    drawn = len(figure.axes) if study == "phase" else len(legend(figure))
-    assert drawn == rows["method"].nunique()
-
-
-def test_the_contour_lies_where_success_falls_through_a_half():
-    rates = pd.DataFrame({"rho": [0.1, 0.2, 0.3, 0.4] * 2, "delta": [0.5] * 4 + [0.6] * 4})
-    contour = half_contour(rates.assign(value=[1, 0.75, 0, 0, 1, 1, 1, 0.9]))
-    assert contour[0.5] == pytest.approx(0.2 + 0.1 / 3) and np.isnan(contour[0.6])
-
-
-def test_the_same_rows_give_the_same_bytes_without_type_3_fonts(tmp_path):
-    rows = made_up(*SMALL)
-    first = save_figure(plot_accuracy(rows), tmp_path / "one")
-    second = save_figure(plot_accuracy(rows.sample(frac=1, random_state=0)), tmp_path / "two")
-    assert [path.read_bytes() for path in first] == [path.read_bytes() for path in second]
-    pdf = first[0].read_bytes()
-    assert b"/Type3" not in pdf and b"/FontFile2" in pdf and b"CreationDate" not in pdf
+pytestmark = pytest.mark.filterwarnings("default::UserWarning")
 
 
 @pytest.fixture(scope="module")
-def awkward(tmp_path_factory):
-    """A report on methods with awkward names, one of which always fails."""
-    out, rows = tmp_path_factory.mktemp("report"), made_up("n=2000", "s=20")
-    names = {"omp": "my_omp&co", "biht": r"=$\frac{<script>$", "nbiht": "_[x]%"}
-    rows["method"] = rows["method"].replace(names)
-    rows.loc[rows["method"] == "dws", ["status", "error"]] = "error", "<b>broke</b>"
-    write_report(rows, out, "randcs report 'a<b'")
-    return out
+def ran(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("study")
+    (folder / "study.yaml").write_text(STUDY, "utf-8")
+    output = randcs(folder, "run", "study.yaml", f"results={folder}/out", status=1)
+    assert "figure absent is not drawn: no row of this figure has a value of duality_gap" in output
+    return folder
 
 
-def test_users_text_stays_text(awkward):
-    page = (awkward / "index.html").read_text("utf-8")
-    assert "my_omp&amp;co" in page and "&lt;b&gt;broke" in page and "a&lt;b" in page
-    assert "<script" not in page and "<b>" not in page
-    assert "\n'=$" in (awkward / "tables/accuracy.csv").read_text("utf-8")
-    assert r"my\_omp\&co" in (awkward / "tables/time.tex").read_text("utf-8")
-    svg = (awkward / "figures/fig1_accuracy.svg").read_text("utf-8")
-    assert r"=$\frac{" in svg and "_[x]%" in svg
+@pytest.fixture
+def out(ran, tmp_path, monkeypatch):
+    shutil.copytree(ran, tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", [*sys.path])
+    return Path("out")
 
 
-def test_the_page_is_self_contained(awkward):
-    page = (awkward / "index.html").read_text("utf-8")
-    assert {link[:5] for link in re.findall(r'(?:src|href)="([^#].*?)"', page)} == {"data:"}
-    assert all(text in page for text in ("CPU 1", "randcs 0.1.0", "not enough data", "(12 failed)"))
+def figures(out):
+    return {path.stem for path in out.glob("figures/*.csv")}
+
+
+def contents(out):
+    return {path: path.read_bytes() for path in out.rglob("*") if path.is_file()}
+
+
+def test_a_figure_comes_in_every_form_with_its_numbers(out):
+    names = {path.name for path in (out / "figures").iterdir()}
+    pictures = {f"recovery{w}.{end}" for w in ("", "_1col") for end in ("pdf", "svg", "png")}
+    assert names == pictures | {"recovery.tex", "recovery.csv"}
+    table = pd.read_csv(out / "figures/recovery.csv")
+    assert list(table) == [
+        "method",
+        "x",
+        "value",
+        "low",
+        "high",
+        "trials",
+        "failed",
+        "sigma_w",
+        "level",
+    ]
+    assert len(table) == 16 and set(table.loc[table["method"] == "mine", "level"]) == {0.4, 0.6}
+    broken = table[table["method"] == "broken"]
+    assert set(zip(broken["value"], broken["trials"], broken["failed"], strict=True)) == {(0, 3, 3)}
+
+
+def test_the_folder_remembers_its_figures_and_looks(out):
+    before = contents(out)
+    for part in ("figures", "tables"):
+        shutil.rmtree(out / part)
+    Path("study.yaml").unlink()
+    assert main(["report", "out"]) == 0 and contents(out) == before
+    figure = report.plot(load_results(out).query("sigma_w == 0 and s == 2"), x="level")
+    handle, text = figure.legends[0].legend_handles[0], figure.legends[0].get_texts()[0]
+    assert (text.get_text(), handle.get_color(), handle.get_marker()) == (LABEL, "teal", "1")
+
+
+def test_the_page_opens_with_the_figures_and_says_what_was_run(out, ran):
+    page = (out / "index.html").read_text("utf-8")
+    assert page.index("<img") < page.index("<table") and "randcs run study.yaml" in page
+    assert all(text in page for text in ("solvers.solve; level = 0.4, 0.6", "(3 failed)", "numpy"))
+    assert {link[:5] for link in re.findall(r'(?:src|srcset|href)="([^#].*?)"', page)} == {"data:"}
+    assert not any(word in page for word in ("Wong", "paper", "RAND"))
+    assert not (out / "claims.md").exists()
+    assert not any(str(ran).encode() in data for data in contents(out).values())
+
+
+def test_the_paper_appears_only_with_rows_of_its_experiment(tmp_path, monkeypatch):
+    monkeypatch.setattr("randcs.report.build.render", lambda _: {"pdf": b"", "svg": b""})
+    for n, appears in ((2000, True), (1000, False)):
+        write_report(made_up(f"n={n}", "s=20", "methods=omp"), [], tmp_path, "")
+        assert ("Wong" in (tmp_path / "index.html").read_text("utf-8")) == appears
+        assert ("RAND" in (tmp_path / "claims.md").read_text("utf-8")) == appears
+
+
+def test_users_text_stays_text(out):
+    page = (out / "index.html").read_text("utf-8")
+    assert "&lt;script&gt;" in page and "my &lt;b&gt;study" in page and "<script" not in page
+    svg = ElementTree.parse(out / "figures/recovery.svg")
+    assert not [node for node in svg.iter() if "script" in node.tag]
+    assert r"\$\textbackslash{}frac\{" in (out / "tables/recovery.tex").read_text("utf-8")
+    rows = made_up("n=100", "s=2", "methods=htp", "+method.htp._sweep_.note=['@x','-1']")
+    text = figure_csv(chart(rows.assign(method="=cmd()"), x="s").summaries)
+    assert [(line[0], line[-1]) for line in csv.reader(text.split())][1:] == [
+        ("'=cmd()", "-1"),
+        ("'=cmd()", "'@x"),
+    ]
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
-def test_the_latex_tables_compile(awkward):
-    body = r"\input{tables/accuracy}\par\input{tables/time}"
-    source = (
-        rf"\documentclass{{article}}\usepackage{{booktabs}}\begin{{document}}{body}\end{{document}}"
-    )
-    (awkward / "paper.tex").write_text(source)
-    done = subprocess.run(
-        ["pdflatex", "-halt-on-error", "paper"], cwd=awkward, capture_output=True, input=b""
-    )
+def test_a_figure_and_its_table_compile(out):
+    preamble = r"\documentclass{article}\usepackage{booktabs,graphicx}"
+    inputs = "".join(rf"\input{{{path.relative_to(out)}}}\par" for path in out.glob("*/*.tex"))
+    (out / "paper.tex").write_text(rf"{preamble}\begin{{document}}{inputs}\end{{document}}")
+    command = ["pdflatex", "-halt-on-error", "paper"]
+    done = subprocess.run(command, cwd=out, capture_output=True, input=b"")
     assert done.returncode == 0, done.stdout.decode()
+
+
+def test_a_table_has_intervals_and_the_best_in_bold_unless_failing_made_it_so():
+    rows = made_up("n=100", "s=[2,4]", "methods=[rand,gpsr]")
+    rows = failing(rows, (rows["method"] == "rand") & (rows["s"] == 4) & (rows["trial"] < 3))
+
+    def lines(y):
+        drawn = chart(rows, y=y)
+        return tabular(table_of(drawn.summaries[0], drawn.looks), intervals=True).splitlines()[5:9]
+
+    assert lines("jaccard")[::2] == [
+        r"2 & \textbf{0.9900} & 0.9500 \\",
+        r"4 & 0.7425 (3 failed) & \textbf{0.9500} \\",
+    ]
+    assert lines("seconds")[1:3] == [
+        r" & {\scriptsize {[}1, 1{]}} & {\scriptsize {[}5, 5{]}} \\",
+        r"4 & 1 (3 failed) & \textbf{5} \\",
+    ]
+
+
+def test_figures_of_x_and_y_outlast_the_next_run(out):
+    assert (
+        main(["report", "out", "--x", "sigma_w"]) == main(["report", "out", "--y", "seconds"]) == 0
+    )
+    made = contents(out / "figures")
+    assert figures(out) == {"recovery", "recovery_by_sigma_w", "seconds"}
+    assert set(pd.read_csv(out / "figures/recovery_by_sigma_w.csv")["x"]) == {0, 0.1}
+    assert main(["run", "study.yaml", "methods=htp"]) == 0
+    assert contents(out / "figures") == made
+
+
+def test_x_sets_the_axis_of_the_released_figures_and_adds_to_a_presets(tmp_path, monkeypatch):
+    monkeypatch.setattr("randcs.report.build.render", lambda _: {"pdf": b"", "svg": b""})
+    shutil.copytree(DATA / "format1_studies", tmp_path, dirs_exist_ok=True)
+    assert main(["drop", str(tmp_path), "study=[signals,rounds,phase,noise]"]) == 0
+    for flags in (["--x", "k"], []):
+        assert main(["report", str(tmp_path), *flags]) == 0
+        axes = {
+            name: set(pd.read_csv(tmp_path / f"figures/{name}.csv")["x"])
+            for name in ("fig1_accuracy", "budget", "budget_by_k")
+        }
+        assert axes == {"fig1_accuracy": {19, 37}, "budget": {1, 8}, "budget_by_k": {19}}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("report out --x nonsense", "no setting nonsense; choose from n, s, k"),
+        ("report out --y nonsense", "--y=nonsense is unknown; choose from jaccard, success"),
+        ("report nowhere", "nowhere holds no results"),
+        ("drop out nonsense=1", "no setting nonsense"),
+        ("drop out s=3", "no row of out has s=3"),
+        ("drop out s", "write KEY=VALUE"),
+    ],
+)
+def test_a_bad_request_changes_nothing(out, capsys, arguments, message):
+    before = contents(out)
+    assert main(arguments.split()) == 2 and message in capsys.readouterr().err
+    assert contents(out) == before
+
+
+def test_dropped_rows_count_nowhere_until_run_again_or_put_back(out, capsys):
+    rows, stored = load_results(out), contents(out / "trials")
+    assert (
+        main(["drop", "out", "level=0.4", "s=[2,3]"]) == main(["drop", "out", "method=broken"]) == 0
+    )
+    assert "Set aside 6 of 48 rows" in capsys.readouterr().out
+    assert len(load_results(out)) == 30 and contents(out / "trials") == stored
+    assert len(pd.read_csv(out / "figures/recovery.csv")) == 10
+    assert "Running 6 rows" in randcs(".", "run", "study.yaml", "methods=mine", "report=false")
+    assert len(load_results(out)) == 36
+    shutil.rmtree(out / "dropped")
+    assert len(load_results(out)) == len(rows)
+
+
+def test_a_figure_goes_with_its_rows_but_a_users_files_stay(out):
+    (out / "figures/recovery.tex").write_text("my own caption")
+    (out / "figures/sketch.pdf").write_text("mine")
+    assert main(["drop", "out", "n=60"]) == 0
+    left = {path.name for part in ("figures", "tables") for path in (out / part).iterdir()}
+    assert left == {"recovery.tex", "sketch.pdf"} and not (out / "index.html").exists()
+
+
+def test_a_figure_goes_when_its_file_no_longer_states_it(out):
+    Path("study.yaml").write_text(STUDY.partition("figures:")[0], "utf-8")
+    assert main(["run", "study.yaml", "methods=htp"]) == 0
+    usual = ("accuracy", "success", "nmse", "time")
+    assert figures(out) == {f"my__b_study_{name}" for name in usual}
+
+
+def test_the_figures_of_a_released_report_go_with_their_rows(tmp_path):
+    shutil.copytree(DATA / "format1", tmp_path, dirs_exist_ok=True)
+    (tmp_path / "figures").mkdir()
+    for name in ("budget.svg", "budget_1col.pdf", "mine.svg"):
+        (tmp_path / "figures" / name).write_text(name)
+    embedded = base64.b64encode(b"budget.svg").decode()
+    (tmp_path / "index.html").write_text(f'<title>randcs report</title><img src="{embedded}">')
+    assert main(["drop", str(tmp_path), "n=60"]) == 0
+    assert [path.name for path in (tmp_path / "figures").iterdir()] == ["mine.svg"]
+
+
+def test_two_studies_that_want_one_name_both_get_their_figure(out):
+    randcs(".", "run", "study.yaml", "study=other", "methods=htp", "trials=1")
+    assert figures(out) == {"recovery", "other_recovery"}
+    assert set(pd.read_csv(out / "figures/recovery.csv")["trials"]) == {3}
+
+
+def test_a_damaged_record_is_named_and_skipped(out, capsys):
+    (out / "studies/bad.json").write_text("[1")
+    assert main(["drop", "out", "n=60"]) == 0
+    assert "skipped the damaged file out/studies/bad.json" in capsys.readouterr().err
 
 
 def test_the_scripts_draw_what_the_report_draws(tmp_path):
     shutil.copytree(DATA / "format1", tmp_path / "out")
-    randcs(tmp_path, "report", "out", "--out", "elsewhere")
+    assert main(["report", str(tmp_path / "out"), "--out", str(tmp_path / "elsewhere")]) == 0
     for script, name in (("plot_fig1.py", "fig1_accuracy"), ("plot_fig2.py", "fig2_runtime")):
         subprocess.run(
             [sys.executable, Path(__file__).parents[1] / "scripts" / script, "out"],
@@ -208,4 +269,3 @@ def test_the_scripts_draw_what_the_report_draws(tmp_path):
         )
         one, other = (tmp_path / folder / f"figures/{name}.pdf" for folder in ("out", "elsewhere"))
         assert one.read_bytes() == other.read_bytes()
-    assert "nowhere holds no results" in randcs(tmp_path, "report", "nowhere", status=2)

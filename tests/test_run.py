@@ -11,15 +11,21 @@ import numpy as np
 import pandas as pd
 import pytest
 from commands import RANDCS, TINY, calls, own, randcs, run, stored
+from made_up import points
 
-from randcs.analysis.transitions import half_contour, success_rates
 from randcs.problem.instance import Instance
 from randcs.problem.spec import Problem
 
 
 def test_a_run_stores_rows_prints_tables_and_draws_figures(tmp_path):
     output = run(tmp_path, "s=[3,0.1]", "report=true")
-    for text in ("Mean R", "speed-up", "Trials per cell: 3", "36 of 36 rows", "out/index.html"):
+    for text in (
+        "Mean accuracy R",
+        "speed-up",
+        "Trials per point: 3",
+        "36 of 36 rows",
+        "out/index.html",
+    ):
         assert text in output
     assert "\x1b" not in output
     for name in ("fig1_accuracy", "fig2_runtime"):
@@ -159,7 +165,8 @@ def test_help_loads_no_heavy_library(tmp_path, arguments):
 def test_the_lasso_lands_on_the_theoretical_phase_transition(tmp_path):
     grid = ("k=0.3", "s=[0.21,0.25,0.29,0.33,0.37]", "trials=12", "methods=fista")
     randcs(tmp_path, "run", "experiment=phase", *grid, "report=false", "results=out")
-    assert half_contour(success_rates(stored(tmp_path)))[0.3] == pytest.approx(0.291, abs=0.03)
+    (half,) = points(stored(tmp_path), kind="transitions")
+    assert (half.place.x, half.value) == pytest.approx((0.3, 0.291), abs=0.03)
 
 
 def test_theory_agrees_but_for_the_two_errata(tmp_path):

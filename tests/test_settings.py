@@ -43,6 +43,22 @@ def test_a_changed_setting_changes_the_key(change):
     assert before.key != after.key
 
 
+def test_a_sweep_in_an_entry_asks_for_a_multiruns_rows_and_a_look_for_none():
+    def keys(*overrides):
+        return {case.key for case in cases(*TINY, "methods=gpsr", *overrides)}
+
+    swept = keys("+method.gpsr._sweep_.eta=[0.05,0.1]", "method.gpsr._label_=Other")
+    assert swept == keys("method.gpsr.eta=0.05") | keys()
+    assert len(keys("+method.gpsr.eta_list=[0.05,0.1]")) == 1
+
+
+def test_another_function_inherits_no_trust_from_a_built_in_entry():
+    (ours,), (other,) = (
+        cases(*TINY, "methods=gpsr", *more) for more in ((), ("method.gpsr._target_=mine.solve",))
+    )
+    assert ours.method.read_only and not other.method.read_only
+
+
 def test_a_budget_gives_every_method_the_same_total():
     for case in cases("experiment=budget"):
         assert 0 <= case.budget * 609 - case.columns["measurements"] < case.vectors
@@ -76,6 +92,27 @@ def test_a_budget_gives_every_method_the_same_total():
         ("-m s=3,3000", "s=3000 exceeds"),
         ("n=5000000 s=0.1", "GB of memory"),
         ("methods=lasso +method.lasso.typo=1", "typo"),
+        ("+figures.a.y=nmse", "figures.a.y=nmse is unknown; choose from jaccard, success, nmse_db"),
+        ("+figures.a.x=snr", "figures.a: the study has no setting snr; choose from n, s, k"),
+        ("+figures.a.panels=[n,sigma]", "no setting sigma"),
+        ("+figures.a.where.sigma=1", "no setting sigma"),
+        ("+figures.a.colour=red", "unknown key figures.a.colour; the known ones are y, x, panels"),
+        ("+figures.a.kind=bars", "choose from curves, phase, transitions"),
+        ("+figures.a={kind:phase,y:seconds}", "must be success or jaccard"),
+        ("+figures.a.methods=[hpt]", "figures.a.methods=hpt is unknown; choose from rand"),
+        ("+figures.a.over=hpt", "figures.a.over=hpt is unknown"),
+        ("+figures.a.ylim=[1,0]", "is not [low, high]"),
+        ("+figures.a.success_below=2", "would count x = 0 as a success"),
+        ("+figures.a_1col.y=success", "cannot name a file"),
+        ("+figures.a=success", "should be a group of settings"),
+        ("method.htp._color_=blu", "is not a colour"),
+        ("method.htp._marker_=star", "choose from o, s, D"),
+        ("method.htp._label_=[a]", "is not a line of text"),
+        ("+method.gpsr._sweep_.eta=[]", "is empty"),
+        ("+method.gpsr._sweep_.eta=[1,-1]", "method.gpsr.eta=-1"),
+        ("+method.gpsr._sweep_.etta=[1]", "etta"),
+        ("+method.gpsr._sweep_._target_=[a.b]", "cannot sweep _target_"),
+        ("study=[a]", "is not a line of text"),
         ("methods=skglm", "pip install '.[peers]'"),
     ],
 )

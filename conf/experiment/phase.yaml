@@ -14,3 +14,5 @@ methods: [fista, amp, omp_batched, htp, peel, rand]
 method:
   fista:
     eta: 1e-4
+figures:
+  phase: {kind: phase}

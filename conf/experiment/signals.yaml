@@ -10,3 +10,5 @@ methods: [rand, peel, dws, omp_batched, htp, biht]
 method:
   peel:
     _rounds_: 8
+figures:
+  signals: {y: jaccard, x: signal}

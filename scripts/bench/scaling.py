@@ -10,18 +10,19 @@ from pathlib import Path
 from subprocess import DEVNULL
 
 import numpy as np
+import pandas as pd
 import psutil
 
 from bench.harness import command
 from bench.timing import Call, cell, in_turns, same_support, show
 from randcs import load_results, rand_support
-from randcs.analysis.summary import speedup
 from randcs.baselines import biht, dws, gpsr, omp_batched
 from randcs.linalg.threads import kernel_threads
 from randcs.methods.call import call
 from randcs.methods.case import Case
 from randcs.methods.entry import Method
 from randcs.problem.spec import Problem, paper_r0
+from randcs.report.contents import cell_chart
 from randcs.store.read import scan
 from randcs.store.write import Writer
 from randcs.sweep.plan import missing_jobs, rows_of
@@ -40,8 +41,9 @@ def workers() -> None:
         show("the whole command", np.array(two), np.array(one))
         rows = [load_results(folder / f"w{w}").sort_values(["case", "trial"]) for w in (2, 1)]
         assert np.array_equal(rows[0]["jaccard"], rows[1]["jaccard"])
-        busy, alone = (speedup(part) for part in rows)
-        for method, ratios in (busy["value"] / alone["value"]).groupby(busy["method"]):
+        busy, alone = (cell_chart(part, "speedup", []).summaries[0].points for part in rows)
+        shares = pd.Series([a.value / b.value for a, b in zip(busy, alone, strict=True)])
+        for method, ratios in shares.groupby([point.place.method for point in busy]):
             spread = f"({ratios.min():.2f} to {ratios.max():.2f})"
             print(f"  speed-up over {method}, 2 workers / 1: {ratios.median():.2f} {spread}")
 

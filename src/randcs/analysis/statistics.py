@@ -1,9 +1,12 @@
 """Estimates and their intervals. The same numbers, in any order, give the same interval."""
 
+import math
+
 import numpy as np
 
 from randcs.core.result import Array
 
+_Z = 1.959964
 _RESAMPLES = 2000
 _MOST_DISTINCT = 5000
 
@@ -15,11 +18,25 @@ def mean_interval(values: Array) -> tuple[float, float, float]:
     if len(distinct) == 1:
         return (float(distinct[0]),) * 3
     if len(distinct) > _MOST_DISTINCT:  # the bootstrap law is normal by now, and slow to draw
-        half = 1.96 * float(np.std(values) / np.sqrt(len(values)))
+        half = _Z * float(np.std(values) / np.sqrt(len(values)))
         return mean, mean - half, mean + half
     draws = np.random.default_rng(0).multinomial(len(values), counts / len(values), _RESAMPLES)
     low, high = np.quantile(draws @ distinct / len(values), [0.025, 0.975])
     return mean, float(low), float(high)
+
+
+def wilson_interval(values: Array) -> tuple[float, float, float]:
+    """The share of ones, and the ends of its 95% Wilson interval."""
+    count, share, z2 = len(values), float(np.mean(values)), _Z**2
+    centre = (share + z2 / (2 * count)) / (1 + z2 / count)
+    half = _Z * math.sqrt(share * (1 - share) / count + z2 / (4 * count**2)) / (1 + z2 / count)
+    return share, 0.0 if share == 0 else centre - half, 1.0 if share == 1 else centre + half
+
+
+def decibel_interval(values: Array) -> tuple[float, float, float]:
+    """`mean_interval` in decibels. An exact zero is put at the rounding error of a double."""
+    mean, low, high = (10 * math.log10(max(end, 1e-32)) for end in mean_interval(values))
+    return mean, low, high
 
 
 def median_quartiles(values: Array) -> tuple[float, float, float]:

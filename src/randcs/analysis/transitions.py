@@ -1,49 +1,49 @@
-"""Success over (k/n, s/k), and where it falls through 50%."""
+"""Where success over (k/n, s/k) falls through 50%."""
+
+import math
+from collections import defaultdict
 
 import numpy as np
-import pandas as pd
 
-from randcs.analysis.variants import with_variants
-from randcs.core.result import Array
-
-EXACT = 0.01  # a relative error below this is a success
+from randcs.analysis.layout import Place
+from randcs.analysis.points import Point
 
 
-def success_rates(rows: pd.DataFrame) -> pd.DataFrame:
-    """For each method, variant, n, "delta" and "rho": the share of successes, as "value".
+def rho_of(point: Point) -> float:
+    return float(point.place.along[0][1])
 
-    A method that returns only a support succeeds when R = 1.
+
+def half_contour(points: list[Point]) -> list[Point]:
+    """For each curve and k/n, the s/k of 50% success. NaN where the grid does not bracket it.
+
+    Its ends are where the ends of the points' intervals fall through 50%.
     """
-    rows = with_variants(rows, "k", timed=False)
-    good = rows["status"] == "ok"
-    exact = (rows["relative_error"] < EXACT) | (
-        rows["relative_error"].isna() & (rows["jaccard"] == 1)
-    )
-    rows = rows.assign(
-        delta=rows["k"] / rows["n"],
-        rho=rows["s"] / rows["k"],
-        success=exact.astype(float).where(good),
-        failed=~good,
-    )
-    return rows.groupby(["method", "variant", "n", "delta", "rho"], as_index=False).agg(
-        value=("success", "mean"), trials=("success", "count"), errors=("failed", "sum")
-    )
+    strips: defaultdict[Place, list[Point]] = defaultdict(list)
+    for point in sorted(points, key=rho_of):
+        strips[point.place._replace(along=())].append(point)
+    contour = []
+    for place in dict.fromkeys(point.place._replace(along=()) for point in points):
+        strip = strips[place]
+        rho = [*map(rho_of, strip)]
+        value = _crossing(rho, [point.value for point in strip])
+        low = _crossing(rho, [point.low for point in strip])
+        high = _crossing(rho, [point.high for point in strip])
+        if math.isnan(value):
+            low = high = math.nan
+        else:  # an end beyond the grid is put at its edge
+            low, high = rho[0] if math.isnan(low) else low, rho[-1] if math.isnan(high) else high
+        trials, failed = sum(p.trials for p in strip), sum(p.failed for p in strip)
+        contour.append(Point(place, value, low, high, trials, failed, strip[0].measurements))
+    return contour
 
 
-def half_contour(rates: pd.DataFrame) -> "pd.Series[float]":
-    """One method's 50% level of s/k, by k/n. NaN where the grid does not bracket it."""
-    measured = rates.dropna(subset="value").sort_values("rho").groupby("delta")
-    levels = {d: _crossing(own["rho"].to_numpy(), own["value"].to_numpy()) for d, own in measured}
-    return pd.Series(levels, dtype=float)
-
-
-def _crossing(rho: Array, success: Array) -> float:
+def _crossing(rho: list[float], success: list[float]) -> float:
     """Interpolate in the best falling fit, since chance can make the raw shares cross twice."""
     from scipy.optimize import isotonic_regression
 
     fit = isotonic_regression(success, increasing=False).x
     above, below = np.flatnonzero(fit > 0.5), np.flatnonzero(fit < 0.5)
     if not len(above) or not len(below):
-        return np.nan
+        return math.nan
     i, j = above[-1], below[0]
     return float(np.interp(0.5, [fit[j], fit[i]], [rho[j], rho[i]]))

@@ -12,7 +12,8 @@ from randcs.core.errors import InputError
 
 _COMMANDS = {
     "run": "run the trials that are missing, then write the report",
-    "report": "figures, tables, claims and a page from stored rows",
+    "report": "figures, tables and a page from stored rows",
+    "drop": "set stored rows aside",
     "recover": "one method on your own data",
     "theory": "the paper's lemmas and theorems, checked by simulation",
 }

@@ -1,16 +1,22 @@
 """What a run prints at its end."""
 
 from collections import defaultdict
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
 
-from randcs.analysis import summary
+from randcs.analysis.points import NothingToDraw
 from randcs.cli import warn
 from randcs.cli.terminal import print_table
 from randcs.paper import experiment as paper
-from randcs.report.overview import head_start_note, overview, trials_note
+from randcs.report.captions import head_start_note, low_R_note, trials_note
+from randcs.report.chart import Chart
+from randcs.report.contents import cell_chart
+from randcs.report.study import error_measures
+from randcs.report.tables import table_of
 from randcs.store.read import scan
+from randcs.store.records import Record, recall
 from randcs.sweep.plan import missing_jobs, rows_of
 from randcs.sweep.spec import Sweep
 
@@ -27,13 +33,13 @@ def close_run(sweeps: list[Sweep]) -> int:
         stored = scan(results)
         for problem in stored.damaged:
             warn(problem)
-        rows = rows_of(group, stored.rows)
-        if (rows["status"] == "ok").any():
-            _print_summary(rows)
+        rows, records = rows_of(group, stored.rows), recall(results)
+        if len(rows):
+            _print_summary(rows, records)
             if any(sweep.report for sweep in group):
                 from randcs.cli.report import write_and_list
 
-                write_and_list(stored.rows, results, results)
+                write_and_list(stored.rows, records, results, results)
         if lacking := len(missing_jobs([sweep.without_redo() for sweep in group], rows)):
             _print_errors(rows)
             print(f"{lacking:,} rows failed or are missing; the same command tries them again.")
@@ -41,23 +47,39 @@ def close_run(sweeps: list[Sweep]) -> int:
     return status
 
 
-def _print_summary(rows: pd.DataFrame) -> None:
-    for title, table in overview(rows).items():
-        print_table(title, table.head(_LONGEST_TABLE))
-        if len(table) > _LONGEST_TABLE:
-            print(f"… and {len(table) - _LONGEST_TABLE} more lines, in the report's tables.")
-    note = trials_note(summary.accuracy(rows)) + head_start_note(rows)
+def _print_summary(rows: pd.DataFrame, records: list[Record]) -> None:
+    """R, the error, and the speed-up or else the time, in every cell."""
+    charts: dict[str, Chart] = {}
+    for y in ("jaccard", *error_measures(rows), "speedup", "seconds"):
+        if y != "seconds" or "speedup" not in charts:
+            with suppress(NothingToDraw):
+                charts[y] = cell_chart(rows, y, records)
+    for y, chart in charts.items():
+        table = table_of(chart.summaries[0], chart.looks)
+        title = table.measure.label
+        if y == "speedup":
+            title += f": a method's time over {chart.looks[str(chart.spec.over)].label}'s"
+        lines = [[*heads, *cells] for heads, cells in table.lines]
+        print_table(title, table.settings + table.methods, lines[:_LONGEST_TABLE])
+        if len(lines) > _LONGEST_TABLE:
+            print(f"… and {len(lines) - _LONGEST_TABLE} more lines, in the report's tables.")
+    (accuracy,), looks = charts["jaccard"].summaries, charts["jaccard"].looks
+    notes = [
+        trials_note(accuracy.points, looks),
+        head_start_note(rows, looks),
+        low_R_note(rows, looks),
+    ]
     own = paper.paper_rows(rows)
     if len(own) and own.groupby("case").size().min() < paper.TRIALS:
-        note += (
-            f"\nThe paper used {paper.TRIALS}: trials={paper.TRIALS}, or make reproduce "
+        notes.append(
+            f"The paper used {paper.TRIALS} trials: trials={paper.TRIALS}, or make reproduce "
             f"TRIALS={paper.TRIALS}, carries on from these rows."
         )
-    print(f"\n{note}")
+    print("", *filter(None, notes), sep="\n")
 
 
 def _print_errors(rows: pd.DataFrame) -> None:
     failed = rows[rows["status"] != "ok"]
     for method, own in failed.groupby("method"):
         first = " ".join(own["error"].iloc[0].split())
-        print(f"\n{method} failed in {len(own):,} trials, which no mean includes: {first}")
+        print(f"\n{method} failed in {len(own):,} trials, which score as the answer x = 0: {first}")

@@ -28,9 +28,14 @@ def prepare(argv: list[str]) -> list[str]:
     """Hydra's arguments. `-m` may stand anywhere, and a YAML file of settings may come first."""
     flags = [word for word in argv if word in _MULTIRUN]
     words = [word for word in argv if word not in _MULTIRUN]
-    if words and re.fullmatch(r"[^=-][^=]*\.ya?ml", words[0]):
-        words[:1] = _file_overrides(Path(words[0]))
+    if file := settings_file(argv):
+        words[:1] = _file_overrides(file)
     return [*flags, *map(_quote_folder, words)]
+
+
+def settings_file(argv: list[str]) -> Path | None:
+    first = next((word for word in argv if word not in _MULTIRUN), "")
+    return Path(first) if re.fullmatch(r"[^=-][^=]*\.ya?ml", first) else None
 
 
 def run_hydra(task: Callable[[DictConfig], None], arguments: list[str]) -> None:

@@ -67,8 +67,10 @@ def main(argv: list[str]) -> int:
     if args.plot:
         from randcs.plots.saving import save_figure
         from randcs.plots.signal import plot_signal
+        from randcs.report.looks import looks_of
 
-        figure = plot_signal(x, z, method.name, f"Stems: {meaning}.")
+        look = looks_of([method.name])[method.name]
+        figure = plot_signal(x, z, look, "In the support" if result.x is None else "Value")
         (path,) = save_figure(figure, args.plot.with_suffix(""), [args.plot.suffix[1:].lower()])
         _say({"wrote": str(path)})
     return 0

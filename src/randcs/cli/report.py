@@ -1,4 +1,4 @@
-"""`randcs report`: figures, tables, claims and a page from stored rows."""
+"""`randcs report`: figures, tables and a page from stored rows."""
 
 import argparse
 import shlex
@@ -6,41 +6,57 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from randcs.core.errors import InputError
+from randcs.system.privacy import anonymous
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from randcs.store.records import Record
+
 
 def main(argv: list[str]) -> int:
     parser = argparse.ArgumentParser(
-        prog="randcs report", description="Turn stored rows into a report. No trial is run."
+        prog="randcs report",
+        description="Turn stored rows into a report. No trial is run. The folder remembers --x "
+        "and --y, so later runs keep their figures up to date; with --out it is left as it is.",
     )
-    parser.add_argument("results", type=Path, metavar="DIR", help="a results folder")
-    parser.add_argument(
-        "--x",
-        default="s",
-        metavar="SETTING",
-        help="the horizontal axis, such as n or eta (default: s)",
-    )
-    parser.add_argument("--out", type=Path, metavar="DIR", help="where to write (default: DIR)")
+    add = parser.add_argument
+    add("results", type=Path, metavar="DIR", help="a results folder")
+    add("--x", metavar="SETTING", help="the horizontal axis, such as n or eta")
+    add("--y", metavar="MEASURE", help="add a figure of this measure, such as success or nmse_db")
+    add("--out", type=Path, metavar="DIR", help="where to write (default: DIR)")
     args = parser.parse_args(argv)
 
-    from randcs.store.read import load_results, results_folder
+    from randcs.analysis.spec import parse_figure
+    from randcs.report.chart import chart_of
+    from randcs.store.read import load_results, records_of, results_folder
+    from randcs.store.records import Record, remember
 
     rows, results = load_results(args.results), results_folder(args.results)
     if rows.empty:
         raise InputError(f"{results} holds no rows yet")
-    write_and_list(rows, results, args.out or results, args.x)
+    records, out = records_of(rows), args.out or results
+    if view := {key: value for key in "xy" if (value := getattr(args, key)) is not None}:
+        chart_of(rows, parse_figure(view, "--"))  # refuses what these rows cannot show
+        flags = [word for key, value in view.items() for word in (f"--{key}", value)]
+        records.append(Record(command_on("report", results, *flags), view=view, first="later"))
+        if out.resolve() == results.resolve():
+            remember(results, records[-1])
+    write_and_list(rows, records, results, out)
     return 0
 
 
-def write_and_list(rows: "pd.DataFrame", results: Path, out: Path, x: str = "s") -> None:
+def write_and_list(rows: "pd.DataFrame", records: "list[Record]", results: Path, out: Path) -> None:
     from randcs.report.build import write_report
 
-    # The page gets published, so it names no absolute path.
+    if paths := write_report(rows, records, out, command_on("report", results)):
+        print(
+            "\nThe report; each figure also comes as SVG and PNG, with its caption and its numbers:"
+        )
+        print(*(f"  {path}" for path in paths), sep="\n")
+
+
+def command_on(command: str, results: Path, *arguments: str) -> str:
+    """As the page shows it. The page gets published, so it names no absolute path."""
     folder = results.name if results.is_absolute() else str(results)
-    command = shlex.join(["randcs", "report", folder, *(["--x", x] if x != "s" else [])])
-    paths = write_report(rows, out, command, x)
-    print("\nThe report, with each figure also as SVG and PNG, and one column wide:")
-    for path in paths:
-        print(f"  {path}")
+    return shlex.join(["randcs", command, *map(anonymous, [folder, *arguments])])

@@ -10,10 +10,15 @@ from hydra.core.hydra_config import HydraConfig
 from hydra.types import RunMode
 from omegaconf import DictConfig
 
-from randcs.cli.compose import plain, prepare, run_hydra
+from randcs.cli.compose import plain, prepare, run_hydra, settings_file
 from randcs.core.errors import InputError
+from randcs.core.settings import Config
+from randcs.store.records import Record
 from randcs.sweep.config import parse_sweep
 from randcs.sweep.spec import Sweep
+from randcs.system.privacy import anonymous
+
+_PRIVATE = ("cluster.address", "hydra.launcher")
 
 
 def main(argv: list[str]) -> int:
@@ -22,6 +27,7 @@ def main(argv: list[str]) -> int:
     arguments = prepare(argv)
     here = [word for word in arguments if not _is_launcher_setting(word)]
     sweeps: list[Sweep] = []
+    records: dict[Path, list[Record]] = {}
     refusals: list[InputError] = []
     multirun = False
 
@@ -33,7 +39,9 @@ def main(argv: list[str]) -> int:
             _launched_job(config)  # a config file chose the launcher, so this is one of its jobs
             return
         try:
-            sweeps.append(parse_sweep(plain(config)))
+            sweeps.append(sweep := parse_sweep(settings := plain(config)))
+            record, known = _record(settings, argv), records.setdefault(sweep.results, [])
+            known += [] if record in known else [record]
         except InputError as error:  # raised through Hydra, it would come with Hydra's own lines
             refusals.append(error)
 
@@ -46,20 +54,33 @@ def main(argv: list[str]) -> int:
         return 0
 
     from randcs.cli.closing import close_run
-    from randcs.cli.sweeping import run_sweeps
+    from randcs.cli.sweeping import remember_all, run_sweeps
     from randcs.sweep.execute import Stopped
 
     try:
         if multirun and here != arguments:
             print(f"Handing {len(sweeps)} jobs to the launcher.", flush=True)
+            remember_all(records)
             _launch(arguments)
         else:
-            run_sweeps(sweeps)
+            run_sweeps(sweeps, records)
     except Stopped as stop:
         print("Stopped. Every finished row is stored. To go on, run:", file=sys.stderr)
         print(f"  {shlex.join(['randcs', 'run', *argv])}", file=sys.stderr)
         return 128 + stop.number
     return close_run(sweeps)
+
+
+def _record(settings: Config, argv: list[str]) -> Record:
+    """A record gets published with the page, so its command names no path, host or account."""
+    from randcs.report.study import record_of
+
+    words = [
+        f"{word.partition('=')[0]}=…" if word.lstrip("+").startswith(_PRIVATE) else anonymous(word)
+        for word in argv
+    ]
+    file = settings_file(argv)
+    return record_of(settings, shlex.join(["randcs", "run", *words]), file.name if file else "")
 
 
 def _launch(arguments: list[str]) -> None:
@@ -75,7 +96,7 @@ def _launched_job(config: DictConfig) -> None:
     from randcs.cli.sweeping import run_sweeps
 
     _import_from_here()
-    run_sweeps([parse_sweep(plain(config))])
+    run_sweeps([parse_sweep(plain(config))], {})
 
 
 def _import_from_here() -> None:

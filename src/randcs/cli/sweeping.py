@@ -7,13 +7,20 @@ from pathlib import Path
 from randcs.cli.progress import Progress
 from randcs.methods.check import check_callable
 from randcs.store.read import scan
+from randcs.store.records import Record, remember
 from randcs.store.write import Writer, remove_merged
 from randcs.sweep.execute import execute, open_pool
 from randcs.sweep.plan import missing_jobs
 from randcs.sweep.spec import Resources, Sweep
 
 
-def run_sweeps(sweeps: list[Sweep]) -> None:
+def remember_all(records: dict[Path, list[Record]]) -> None:
+    for results, own in records.items():
+        for record in own:
+            remember(results, record)
+
+
+def run_sweeps(sweeps: list[Sweep], records: dict[Path, list[Record]]) -> None:
     """Make every check that can be made beforehand, and only then run what is missing."""
     groups: defaultdict[tuple[Path, Resources], list[Sweep]] = defaultdict(list)
     for sweep in sweeps:
@@ -28,6 +35,7 @@ def run_sweeps(sweeps: list[Sweep]) -> None:
                 for method in dict.fromkeys(job.case.method for job in jobs):
                     check_callable(method)
                 ready.append((results, jobs, pool, Writer(results, len(jobs))))
+        remember_all(records)
         for results, jobs, pool, writer in ready:
             workers = f"{pool.width} worker{'s' * (pool.width != 1)}"
             print(f"Running {len(jobs):,} rows on {workers}, into {results}", flush=True)

@@ -14,8 +14,6 @@ def main(argv: list[str]) -> int:
     args = parser.parse_args(argv)
     trials, seed = whole_number("--trials", args.trials), whole_number("--seed", args.seed, 0)
 
-    import pandas as pd
-
     from randcs.cli.terminal import print_table
     from randcs.paper.theory import SETUP, check_lemmas, check_theorems
 
@@ -30,8 +28,7 @@ def main(argv: list[str]) -> int:
         )
         for c in checks
     ]
-    table = pd.DataFrame(lines, columns=["Statement", "Stated", "Measured", "Agrees"])
-    print_table("The paper's theory", table, left=1)
+    print_table("The paper's theory", ["Statement", "Stated", "Measured", "Agrees"], lines, left=1)
     print(
         "\nTwo errata. Lemma 1(ii): the covariance is z_i·z_j/k, not 0; no later proof uses it.\n"
         "Algorithm 2 as printed zeroes every negative coordinate; it should compare |ẑ_i|."

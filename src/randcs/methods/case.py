@@ -25,7 +25,7 @@ class Case:
     kernels: str = "tuned"
     dtype: str = "float64"
     threads: int = 1
-    study: str = "paper"
+    study: str = ""
 
     @property
     def vectors(self) -> int:

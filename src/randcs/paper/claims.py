@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from randcs.analysis.choosing import paired_with
 from randcs.analysis.statistics import mean_interval
-from randcs.analysis.summary import paired_speedups
 from randcs.core.result import Array
+from randcs.core.text import three_digits
 from randcs.paper import experiment as paper
-from randcs.report.names import display_name
-from randcs.report.overview import three_digits
+from randcs.paper.experiment import display_name
 
 HOLDS, FAILS, UNKNOWN = "holds", "does not hold", "not enough data"
 MIN_TRIALS = 10
@@ -108,7 +108,8 @@ def _gap(says: str, first: str, second: str, gaps: Samples, least: float, most: 
 def _speed_claims(rows: pd.DataFrame, kernels: str) -> Iterator[Claim]:
     # Textbook times stand beside the paper's plain OMP; tuned RAND meets the fastest OMP there is.
     omp = _which_omp(rows, *(("omp_batched", "omp") if kernels == "tuned" else ("omp", "omp")))
-    pairs = paired_speedups(rows).set_index(["n", "s"])
+    pairs = paired_with(rows, paper.REFERENCE).set_index(["n", "s"])
+    pairs["speedup"] = pairs["seconds"] / pairs["reference_seconds"]
     nothing = {
         (n, s): np.empty(0) for n, s in rows[["n", "s"]].drop_duplicates().to_numpy().tolist()
     }

@@ -4,10 +4,11 @@ import re
 
 import pandas as pd
 
+from randcs.core.text import three_digits
 from randcs.paper import experiment as paper
 from randcs.paper.claims import MIN_TRIALS, Claim, timed_alike
-from randcs.report.names import display_name, in_order
-from randcs.report.overview import three_digits
+from randcs.paper.experiment import display_name
+from randcs.system.packaged import builtin_entries
 
 
 def claims_table(claims: list[Claim]) -> pd.DataFrame:
@@ -19,7 +20,7 @@ def claims_table(claims: list[Claim]) -> pd.DataFrame:
 def measurements_table(rows: pd.DataFrame) -> pd.DataFrame:
     """How many measurements each method consumed in the paper's cells."""
     rows, lines = paper.paper_rows(rows), []
-    for method in in_order(rows["method"]):
+    for method in (name for name in builtin_entries() if name in set(rows["method"])):
         own = rows[rows["method"] == method]
         used = own["measurements"]
         lines.append(
@@ -47,6 +48,8 @@ def claims_notes(rows: pd.DataFrame) -> list[str]:
 
 
 def claims_markdown(claims: list[Claim], rows: pd.DataFrame) -> str:
+    if paper.paper_rows(rows).empty:
+        return "No row here has the cells and settings of a published experiment.\n"
     parts = [
         "# The paper's claims",
         _markdown(claims_table(claims)),

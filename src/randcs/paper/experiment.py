@@ -6,12 +6,14 @@ from typing import Any
 import pandas as pd
 
 from randcs.problem.spec import paper_k, paper_r0
+from randcs.system.packaged import builtin_entries
 
+STUDY = "paper"
+REFERENCE = "rand"  # what a speed-up is over, unless a figure says otherwise
 TRIALS = 273
 SIZES = (2000, 4000, 8000)
 CELLS = tuple((n, n * percent // 100) for n in SIZES for percent in range(1, 9))
 METHODS = ("rand", "gpsr", "dws", "omp", "biht", "nbiht")
-FIG2_METHODS = ("rand", "gpsr", "dws", "nbiht")
 
 # RAND's stated speed-up over each: the lowest, and the highest where the paper gives one.
 SPEEDUPS: dict[str, tuple[float, float | None]] = {
@@ -24,7 +26,7 @@ SPEEDUPS: dict[str, tuple[float, float | None]] = {
 MEAN_SPEEDUP_OVER_NBIHT = 5.48
 
 _PROBLEM = {
-    "study": "paper",
+    "study": STUDY,
     "signal": "binary",
     "sigma_w": 0.1,
     "noise": "scaled",
@@ -48,6 +50,16 @@ def paper_rows(rows: pd.DataFrame) -> pd.DataFrame:
     cases = rows.drop_duplicates("case").to_dict("records")
     keys = [case["case"] for case in cases if _follows_paper(case)]
     return rows[rows["case"].isin(keys) & (rows["status"] == "ok")]
+
+
+def stated_speedups(rows: pd.DataFrame) -> dict[str, tuple[float, float | None]]:
+    """The paper's ranges for those of its baselines that these rows run as it did."""
+    rivals = set(paper_rows(rows)["method"].replace("omp_batched", "omp"))
+    return {method: ends for method, ends in SPEEDUPS.items() if method in rivals}
+
+
+def display_name(method: str) -> str:
+    return str(builtin_entries()[method]["_label_"])
 
 
 def _follows_paper(case: dict[Any, Any]) -> bool:

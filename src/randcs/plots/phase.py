@@ -1,76 +1,103 @@
-"""The Donoho-Tanner diagram."""
+"""The Donoho-Tanner diagram: a shaded panel per method, or every 50% curve in one panel."""
 
-from typing import Any
+from collections import defaultdict
 
 import numpy as np
-import pandas as pd
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
+from matplotlib.patches import Patch, Rectangle
 
-from randcs.analysis.transitions import EXACT, half_contour, success_rates
-from randcs.core.errors import InputError
+from randcs.analysis.layout import Labels, spell
+from randcs.analysis.points import Point, Summary
+from randcs.analysis.spec import FigureSpec
+from randcs.analysis.transitions import half_contour, rho_of
 from randcs.core.result import Array
 from randcs.linalg.transition import l1_transition
-from randcs.plots.style import SMALL, finish, house_style, method_looks, new_figure
-from randcs.report.names import in_order, label
-from randcs.report.overview import trials_note
+from randcs.plots.curves import curve_styles, draw_curves, in_order
+from randcs.plots.look import Looks, curve_label
+from randcs.plots.style import Legend, finish, line_style, mark_failures, new_figure, set_title
 
 _SHADES = LinearSegmentedColormap.from_list("success", ["#FFFFFF", "#A9BCD0"])
+_NOT_RUN = {"facecolor": "#F4EFE6", "edgecolor": "#B9AE9B", "hatch": "/////", "linewidth": 0}
 
 
-@house_style()
-def plot_phase(rows: pd.DataFrame, *, columns: int = 2) -> Figure:
-    """A panel per method: its share of exact recoveries, its 50% contour, and the ℓ1 curve."""
-    rates = success_rates(rows)
-    if not rates["trials"].any():
-        raise InputError("there is no good row to draw")
-    looks = method_looks(rates["method"])
-    parts: list[tuple[Any, pd.DataFrame]] = [
-        part
-        for method in in_order(rates["method"])
-        for part in rates[rates["method"] == method].groupby(["method", "variant", "n"])
-    ]
+def phase_figure(summary: Summary, spec: FigureSpec, looks: Looks, columns: int) -> Figure:
+    """Each method's share of successes, with its 50% contour and the ℓ1 curve."""
+    grouped: defaultdict[str, defaultdict[Labels, list[Point]]] = defaultdict(
+        lambda: defaultdict(list)
+    )
+    for point in summary.points:
+        grouped[curve_label(point.place, looks)][point.place.panel].append(point)
+    labels = curve_styles([point.place for point in summary.points], looks)
+    parts = [(label, *panel) for label in labels for panel in grouped[label].items()]
     figure, axes = new_figure(len(parts), columns)
-    deltas = np.linspace(0.01, 0.99, 99)
-    legend: dict[str, Artist] = {}
-    for ax, ((method, variant, n), own) in zip(axes, parts, strict=True):
-        _shade(ax, own)
-        theory = [l1_transition(delta)[0] for delta in deltas]
-        (legend["ℓ1 theory"],) = ax.plot(deltas, theory, "--", color="0.2", linewidth=0.8)
-        contour = half_contour(own).dropna()
-        ax.plot(contour.index, contour.to_numpy(), **looks[method])
-        ax.set(title=f"{label(method, variant)}, n = {n}", xlabel="k/n", ylabel="s/k")
-        across = _edges(
-            np.unique(rates["delta"])
-        )  # no further, or the unmeasured would look failed
-        ax.set(xlim=(across[0], across[-1]), ylim=(0, 1.03 * rates["rho"].max()))
-        if own["value"].max() < 0.5:
-            ax.text(
-                0.04, 0.96, "under 50% everywhere", transform=ax.transAxes, va="top", size=SMALL
-            )
+    legend: Legend = {}
+    boxes = np.concatenate([_boxes(points) for *_, points in parts])
+    for ax, (label, panel, points) in zip(axes, parts, strict=True):
+        _shade(ax, points)
+        _frame(ax, spec, boxes, legend)
+        contour = half_contour(points)
+        style = line_style(looks[points[0].place.method])
+        ax.plot([p.place.x for p in contour], [p.value for p in contour], **style)
+        failed = [point for point in points if point.failed]
+        mark_failures(ax, [p.place.x for p in failed], [*map(rho_of, failed)], legend, size=4)
+        set_title(ax, ", ".join(filter(None, [label, spell(panel, " = ")])))
         ax.grid(visible=False)
     for share in (1.0, 0.5, 0.0):
-        legend[f"{share:.0%} success"] = Patch(facecolor=_SHADES(share), edgecolor="0.6")
-    note = (
-        f"Marked lines: each method's 50% contour, where the grid brackets it. Success is a "
-        f"relative error below {EXACT}, or R = 1 for RAND. {trials_note(rates)}"
-    )
-    return finish(figure, legend, note)
+        text = f"{share:.0%} success" if spec.y == ("success",) else f"R = {share:g}"
+        legend[text] = Patch(facecolor=_SHADES(share), edgecolor="0.6")
+    legend["not run"] = Patch(**_NOT_RUN)  # type: ignore[arg-type]
+    return finish(figure, legend)
 
 
-def _shade(ax: Axes, rates: pd.DataFrame) -> None:
-    """A strip per k/n, since rounding s gives each strip its own values of s/k."""
-    sides = _edges(np.unique(rates["delta"]))
-    for place, (_, strip) in enumerate(rates.groupby("delta")):
-        heights, shares = _edges(strip["rho"].to_numpy()), strip[["value"]].to_numpy()
-        ax.pcolormesh(sides[place : place + 2], heights, shares, cmap=_SHADES, vmin=0, vmax=1)
+def transitions_figure(summary: Summary, spec: FigureSpec, looks: Looks, columns: int) -> Figure:
+    """Every method's 50% contour, with the ℓ1 curve."""
+    contours = half_contour(summary.points)
+    styles = curve_styles([point.place for point in contours], looks)
+    figure, axes = new_figure(len(summary.panels), columns)
+    legend: Legend = {}
+    for ax, panel in zip(axes, summary.panels, strict=True):
+        own = [point for point in contours if point.place.panel == panel]
+        draw_curves(ax, own, {p.place.x: p.place.x for p in own}, styles, looks, legend)
+        _frame(ax, spec, _boxes(summary.points), legend)
+        set_title(ax, spell(panel, " = "))
+    return finish(figure, in_order(legend, styles))
 
 
-def _edges(centres: Array) -> Array:
-    if len(centres) == 1:
-        return np.array([0.9 * centres[0], 1.1 * centres[0]])
-    middles = (centres[1:] + centres[:-1]) / 2
-    return np.concatenate([[2 * centres[0] - middles[0]], middles, [2 * centres[-1] - middles[-1]]])
+def _frame(ax: Axes, spec: FigureSpec, boxes: Array, legend: Legend) -> None:
+    """The ℓ1 curve, and axes that take in all that was run."""
+    deltas = np.linspace(0.01, 0.99, 99)
+    theory = [l1_transition(delta)[0] for delta in deltas]
+    (legend["ℓ1 theory"],) = ax.plot(deltas, theory, "--", color="0.2", linewidth=0.8)
+    ax.set(xlim=(boxes[:, 0].min(), boxes[:, 1].max()), ylim=(0, boxes[:, 3].max()))
+    ax.set(xlabel=spec.xlabel or "k/n", ylabel=spec.ylabel or "s/k")
+    ax.set_ylim(*spec.ylim)
+
+
+def _shade(ax: Axes, points: list[Point]) -> None:
+    """A box per point, on a hatched ground that shows wherever nothing was run."""
+    ax.add_patch(Rectangle((0, 0), 1, 1, transform=ax.transAxes, zorder=0, **_NOT_RUN))  # type: ignore[arg-type]
+    corners = [[(a, c), (b, c), (b, d), (a, d)] for a, b, c, d in _boxes(points)]
+    shades = _SHADES(np.array([point.value for point in points]))
+    ax.add_collection(PolyCollection(corners, facecolors=shades, edgecolors="face", linewidths=0.3))
+
+
+def _boxes(points: list[Point]) -> Array:
+    """Left, right, bottom and top of each point's box. Rounding s gives each k/n its own s/k."""
+    strips = defaultdict(set)
+    for point in points:
+        strips[point.place.x].add(rho_of(point))
+    sides = _extents(set(strips))
+    heights = {delta: _extents(rhos) for delta, rhos in strips.items()}
+    return np.array([(*sides[p.place.x], *heights[p.place.x][rho_of(p)]) for p in points])
+
+
+def _extents(values: set[float]) -> dict[float, tuple[float, float]]:
+    """Halfway to each neighbour, but not across a gap much wider than the grid's step."""
+    centres = np.array(sorted(values))
+    gaps = np.diff(centres)
+    step = float(np.quantile(gaps, 0.5, method="lower")) if len(gaps) else 0.2 * centres[0]
+    reach = np.concatenate([[step], np.where(gaps > 2.01 * step, step, gaps), [step]]) / 2
+    return {c: (max(0, c - reach[i]), c + reach[i + 1]) for i, c in enumerate(centres.tolist())}

@@ -20,7 +20,12 @@ def save_figure(
     figure: Figure, stem: str | os.PathLike[str], formats: Iterable[str] = ("pdf", "svg", "png")
 ) -> list[Path]:
     """Write `stem`.pdf, .svg and .png, with fonts that publishers accept. Returns the paths."""
-    paths = []
+    rendered = render(figure, formats)
+    return [save_bytes(Path(f"{stem}.{suffix}"), data) for suffix, data in rendered.items()]
+
+
+def render(figure: Figure, formats: Iterable[str] = ("pdf", "svg", "png")) -> dict[str, bytes]:
+    rendered = {}
     engine = figure.get_layout_engine()
     with house_style(), matplotlib.rc_context(_RC):
         if engine is not None:  # once for all formats: the layout takes longer than the drawing
@@ -30,7 +35,7 @@ def save_figure(
             for suffix in formats:
                 buffer = io.BytesIO()
                 figure.savefig(buffer, format=suffix, dpi=300, metadata=_NO_DATES.get(suffix))
-                paths.append(save_bytes(Path(f"{stem}.{suffix}"), buffer.getvalue()))
+                rendered[suffix] = buffer.getvalue()
         finally:
             figure.set_layout_engine(engine)
-    return paths
+    return rendered

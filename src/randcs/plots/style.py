@@ -1,8 +1,7 @@
-"""How figures look: IEEE sizes, and one colour and marker per method."""
+"""How figures look: IEEE sizes, lines and legends."""
 
 import textwrap
-import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -12,29 +11,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from randcs.core.errors import InputError
-from randcs.report.names import in_order
+from randcs.plots.look import Look
 
+Legend = dict[str, Artist]
+
+FAILED = "some trials failed"
 WIDTHS = {1: 3.5, 2: 7.16}  # inches, by the number of IEEE columns
 SMALL = 7  # points; no text is smaller
 
-# Okabe and Ito's and Paul Tol's colours, made for colour-blind readers. In grey, markers differ.
-_LOOKS = {
-    "rand": ("#000000", "o"),
-    "gpsr": ("#E69F00", "s"),
-    "dws": ("#0072B2", "^"),
-    "omp": ("#009E73", "D"),
-    "omp_batched": ("#117733", "x"),
-    "biht": ("#D55E00", "v"),
-    "nbiht": ("#CC79A7", "P"),
-    "rand_estimate": ("#888888", "h"),
-    "rand_recover": ("#882255", "p"),
-    "peel": ("#56B4E9", "*"),
-    "amp": ("#AA4499", "<"),
-    "fista": ("#332288", ">"),
-    "htp": ("#999933", "d"),
-}
-_SPARE_COLOURS = ("#CC3311", "#44AA99", "#661100", "#6699CC", "#EE3377", "#997700", "#555555")
-_SPARE_MARKERS = ("X", "1", "+", "2", "H", "3", "8", "4")
 _DASHES: tuple[Any, ...] = ("-", "--", ":", "-.", (0, (7, 2)), (0, (4, 1, 1, 1, 1, 1)))
 
 _RC = {
@@ -60,32 +44,29 @@ def house_style() -> Iterator[None]:
         yield
 
 
-def method_looks(methods: Iterable[str]) -> dict[str, dict[str, Any]]:
-    """Line properties by method. Another method's follow from its name, and so hold everywhere."""
-    pairs: dict[str, tuple[str, str]] = {}
-    for method in in_order(methods):
-        start = zlib.crc32(method.encode())
-        spare = [(_SPARE_COLOURS[i % 7], _SPARE_MARKERS[i % 8]) for i in range(start, start + 56)]
-        unused = (pair for pair in spare if pair not in pairs.values())
-        pairs[method] = _LOOKS.get(method) or next(unused, spare[0])
+def line_style(look: Look, variant: int = 0) -> dict[str, Any]:
+    """A method's variants differ in their dashes, and in whether the marker is filled."""
+    filled = (look.featured + variant + variant // len(_DASHES)) % 2
     return {
-        method: {"color": colour, "marker": marker, "markerfacecolor": "none"}
-        for method, (colour, marker) in pairs.items()
+        "color": look.color,
+        "marker": look.marker,
+        "markerfacecolor": look.color if filled else "none",
+        "linestyle": _DASHES[variant % len(_DASHES)],
+        **({"linewidth": 1.8, "markersize": 5.0, "zorder": 3} if look.featured else {}),
     }
 
 
-def variant_look(look: dict[str, Any], place: int) -> dict[str, Any]:
-    """A method's variants differ in their dashes, and in whether the marker is filled."""
-    filled = (place + place // len(_DASHES)) % 2
-    fill = look["color"] if filled else "none"
-    return look | {"linestyle": _DASHES[place % len(_DASHES)], "markerfacecolor": fill}
+def mark_failures(ax: Axes, x: list[float], y: list[float], legend: Legend, size: int = 10) -> None:
+    if x:
+        style = {"marker": "o", "markersize": size, "markerfacecolor": "none", "color": "#B00000"}
+        (legend[FAILED],) = ax.plot(x, y, linestyle="none", zorder=4, **style)  # type: ignore[arg-type]
 
 
 def new_figure(panels: int, columns: int, across: int = 3) -> tuple[Figure, list[Axes]]:
     """Panels in rows of `across` on a two-column figure, and stacked on a one-column one."""
     if columns not in WIDTHS:
         raise InputError(f"columns={columns} is no IEEE size; give 1 or 2")
-    across = min(panels, across) if columns == 2 else 1
+    across = min(2 if panels == 4 else panels, across) if columns == 2 else 1
     down = -(-panels // across)
     height = 2.5 if across < 3 and down == 1 else 2.1 if columns == 2 else 1.75
     figure = Figure((WIDTHS[columns], height * down), layout="constrained")
@@ -97,16 +78,17 @@ def new_figure(panels: int, columns: int, across: int = 3) -> tuple[Figure, list
     return figure, axes
 
 
-def finish(figure: Figure, legend: dict[str, Artist], note: str) -> Figure:
-    """Put the legend above and the note below, and make the figure taller by their height."""
+def finish(figure: Figure, legend: Legend) -> Figure:
+    """Put the legend above, and make the figure taller by its height."""
     width, height = figure.get_size_inches()
     letters = int(width * 17)  # per line, at 7 pt
-    labels = [textwrap.fill(label, letters - 12) for label in legend]
+    entries = sorted(legend.items(), key=lambda entry: entry[0] == FAILED)
+    labels = [textwrap.fill(label, letters - 12) for label, _ in entries]
     if labels:
         most = max(1, letters // (max(map(len, labels)) + 7))
         lines = -(-len(labels) // most)
         figure.legend(
-            [*legend.values()],
+            [artist for _, artist in entries],
             labels,
             loc="outside upper center",
             ncols=-(-len(labels) // lines),
@@ -114,7 +96,11 @@ def finish(figure: Figure, legend: dict[str, Artist], note: str) -> Figure:
             handletextpad=0.5,
         )
         height += 0.1 + 0.15 * (lines + sum(label.count("\n") for label in labels))
-    note = textwrap.fill(note, letters, break_on_hyphens=False)
-    figure.supxlabel(note, fontsize=SMALL, color="0.25")
-    figure.set_size_inches(width, height + 0.13 * (note.count("\n") + 1))
+    figure.set_size_inches(width, height)
     return figure
+
+
+def set_title(ax: Axes, text: str) -> None:
+    grid = ax.get_gridspec()
+    width = ax.figure.bbox.width / ax.figure.dpi / (grid.ncols if grid else 1)
+    ax.set_title(textwrap.fill(text, int(width * 13)))

@@ -1,0 +1,78 @@
+"""Which rows a figure or a command is about."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from randcs.analysis.setups import PROBLEM, TIMING, check_known, is_shared, own_settings, setups_of
+from randcs.analysis.spec import FigureSpec
+
+ROW_KEYS = ("method", "trial", "status")
+
+
+def matching(
+    rows: pd.DataFrame, wanted: Mapping[str, Sequence[Any]], *, or_lacking: bool = False
+) -> pd.DataFrame:
+    """The rows with one of the wanted values of each setting.
+
+    With `or_lacking`, a method's setting rules out only the methods that have it.
+    """
+    if rows.empty or not wanted:
+        return rows
+    setups, places = setups_of(rows)
+    check_known((name for name in wanted if name not in ROW_KEYS), setups)
+    keep = np.ones(len(rows), bool)
+    for name, values in wanted.items():
+        if name in ROW_KEYS:
+            keep &= rows[name].astype(str).isin([*map(str, values)]).to_numpy()
+            continue
+        lenient = or_lacking and not is_shared(name)
+        fits = [u.has(name, values) or (lenient and not u.find(name)) for u in setups]
+        keep &= np.array(fits)[places]
+    return rows[keep]
+
+
+def of_methods(rows: pd.DataFrame, spec: FigureSpec) -> pd.DataFrame:
+    """The figure's `methods`, less those to `omit` if all of `beside` cover every cell."""
+    if spec.methods is not None:
+        return rows[rows["method"].isin(spec.methods)]
+    if not spec.omit:
+        return rows
+    cells = rows[["method", "n", "s"]].drop_duplicates()
+    counts, whole = cells["method"].value_counts(), len(cells.drop_duplicates(["n", "s"]))
+    if all(counts.get(method, 0) == whole for method in spec.beside):
+        return rows[~rows["method"].isin(spec.omit)]
+    return rows
+
+
+def paired_with(rows: pd.DataFrame, reference: str) -> pd.DataFrame:
+    """The other methods' rows, each beside the reference's on the same trial, timed alike.
+
+    "reference_seconds" is its time, and "reference" the JSON of its settings: where those differ,
+    a row has several partners, and they make separate curves. A pair fails if either side does.
+    """
+    alike = [*PROBLEM, *TIMING, "trial"]
+    own = rows[rows["method"] == reference]
+    settings = {
+        row["case"]: json.dumps(
+            {
+                f"{reference}.{k.removeprefix(f'{reference}.')}": v
+                for k, v in own_settings(row).items()
+            }
+        )
+        for row in own.drop_duplicates("case").to_dict("records")
+    }
+    partners = own[alike].assign(
+        reference=own["case"].map(settings),
+        reference_seconds=own["seconds"],
+        reference_measurements=own["measurements"],
+        reference_ok=own["status"] == "ok",
+    )
+    pairs = rows[rows["method"] != reference].merge(partners, on=alike)
+    return pairs.assign(
+        status=pairs["status"].where(pairs["reference_ok"], "error"),
+        seconds=pairs["seconds"].where(pairs["reference_ok"]),
+    )

@@ -1,0 +1,167 @@
+"""Where each setup's trials go in a figure: which panel, which curve, and where along it.
+
+Setups share a point only if they agree in every setting. Whatever differs, and is neither the axis
+nor a panel, names a curve.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from randcs.analysis.rules import by_rule
+from randcs.analysis.setups import PROBLEM, TIMING, Setup, is_reserved
+from randcs.analysis.spec import MEASURED_AXES, FigureSpec
+
+Labels = tuple[tuple[str, Any], ...]
+
+DELTA, RHO = "k_over_n", "s_over_k"  # the axes of a phase diagram
+_NEVER_SWEPT = ("seed", "study", "cpu")
+
+
+class Place(NamedTuple):
+    """A point of a figure.
+
+    Attributes:
+        problem, own: the settings that tell its curve from others: the problem's, and the method's.
+        x: None for a method that lacks the setting, and for a measured axis.
+        along: what tells it from the other points of its curve, where x alone does not.
+    """
+
+    method: str
+    panel: Labels
+    problem: Labels
+    own: Labels
+    x: Any
+    along: Labels = ()
+
+    @property
+    def variant(self) -> Labels:
+        return self.own + self.problem
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A place per setup, and the settings that have one value: the problem's, and by method."""
+
+    x: str
+    places: list[Place]
+    fixed: dict[str, Any]
+    fixed_own: dict[str, dict[str, Any]]
+
+
+def lay_out(setups: list[Setup], spec: FigureSpec) -> Layout:
+    kept = {name for name in TIMING if spec.timed or name in (spec.x, *(spec.panels or ()))}
+    setups = [_without(setup, set(TIMING) - kept) for setup in setups]
+    ruled = by_rule(setups)
+    x = DELTA if spec.kind != "curves" else spec.x or _swept(setups, ruled)
+    panels = spec.panels if spec.panels is not None else _usual_panels(setups, x)
+    spots, rest = [], []
+    for plain, named in zip(setups, ruled, strict=True):
+        at, used = _on_axis(plain, x)
+        source = named if x in ("n", "s", "k") else plain  # in a panel, only these move a count
+        panel = tuple((name, source.values.get(plain.find(name) or "")) for name in panels)
+        spots.append((panel, at))
+        rest.append(_without(named, used | {plain.find(name) or "" for name in panels}))
+    rest = _without_echoes(rest, [at for _, at in spots])
+    fixed = _agreed([{k: v for k, v in u.values.items() if k not in u.own} for u in rest])
+    fixed_own = _agreed_by_method(rest)
+    places = []
+    for plain, setup, (panel, at) in zip(setups, rest, spots, strict=True):
+        items = setup.values.items()
+        problem = tuple((k, v) for k, v in items if k not in setup.own and k not in fixed)
+        own = tuple((k, v) for k, v in items if k in setup.own and k not in fixed_own[setup.method])
+        place = Place(setup.method, panel, problem, own, at)
+        if x in MEASURED_AXES:
+            functions = tuple(item for item in own if is_reserved(item[0]))
+            place = place._replace(
+                own=functions, along=tuple(item for item in own if item not in functions)
+            )
+        if x == DELTA:
+            place = place._replace(along=((RHO, plain.values["s"] / plain.measurements),))
+        places.append(place)
+    return Layout(x, places, fixed, fixed_own)
+
+
+def spell(labels: Labels, equals: str = "=") -> str:
+    return ", ".join(f"{name}{equals}{shown(value)}" for name, value in labels)
+
+
+def shown(value: Any) -> str:
+    return (
+        "none"
+        if value is None
+        else value
+        if isinstance(value, str)
+        else repr(value).removesuffix(".0")
+    )
+
+
+def _on_axis(setup: Setup, x: str) -> tuple[Any, set[str]]:
+    """The setup's value on the axis, and the settings that this accounts for."""
+    if x == DELTA:  # k is all that the method consumed, whatever the budget and the rounds
+        return setup.measurements / setup.values["n"], {"k", "budget", "s"}
+    key = setup.find(x)
+    return (setup.values[key], {key}) if key else (None, set())
+
+
+def _usual_panels(setups: list[Setup], x: str) -> list[str]:
+    free = ["n"] if x == DELTA else [name for name in ("n", "s") if name != x]
+    return [name for name in free if len({setup.values[name] for setup in setups}) > 1]
+
+
+def _swept(setups: list[Setup], ruled: list[Setup]) -> str:
+    """The setting with the most values along one curve: a number if any, and s rather than n."""
+    keys = dict.fromkeys(["s", *PROBLEM, *(key for setup in setups for key in setup.values)])
+    ranks = {}
+    for key in (key for key in keys if key not in _NEVER_SWEPT and not is_reserved(key)):
+        curves = defaultdict(set)
+        for plain, named in zip(setups, ruled, strict=True):
+            if (value := plain.values.get(key)) is not None:
+                curves[plain.method, tuple(_without(named, {key}).values.items())].add(value)
+        longest = max(curves.values(), key=len, default=set())
+        if len(longest) > 1:
+            ranks[key] = (not any(isinstance(value, str) for value in longest), len(longest))
+    if "s" in ranks:
+        ranks.pop("n", None)
+    return max(ranks, key=ranks.__getitem__, default="s")
+
+
+def _without_echoes(setups: list[Setup], axis: list[Any]) -> list[Setup]:
+    """A method's setting that always equals the value on the axis follows from it."""
+    pairs = defaultdict(set)
+    for setup, at in zip(setups, axis, strict=True):
+        for key in setup.own & setup.values.keys():
+            pairs[setup.method, key].add((setup.values[key], at))
+    echoes = {
+        name for name, seen in pairs.items() if len(seen) > 1 and all(a == b for a, b in seen)
+    }
+    return [
+        replace(
+            u, values=u.values | {k: "as on the axis" for k in u.own if (u.method, k) in echoes}
+        )
+        for u in setups
+    ]
+
+
+def _agreed_by_method(setups: list[Setup]) -> dict[str, dict[str, Any]]:
+    """A method's setting that is sometimes left unset is not fixed."""
+    owns = defaultdict(list)
+    for setup in setups:
+        owns[setup.method].append({k: v for k, v in setup.values.items() if k in setup.own})
+    return {
+        method: {k: v for k, v in _agreed(own).items() if all(k in values for values in own)}
+        for method, own in owns.items()
+    }
+
+
+def _agreed(settings: list[dict[str, Any]]) -> dict[str, Any]:
+    """The settings that have one value wherever they apply."""
+    seen = defaultdict(set)
+    for values in settings:
+        for key, value in values.items():
+            seen[key].add(value)
+    return {key: values.pop() for key, values in seen.items() if len(values) == 1}
+
+
+def _without(setup: Setup, keys: set[str]) -> Setup:
+    return replace(setup, values={k: v for k, v in setup.values.items() if k not in keys})

@@ -1,0 +1,111 @@
+"""What a figure shows: one entry under `figures`, once it has been checked."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from numbers import Real
+from typing import Any
+
+from randcs.analysis.measures import measure_named
+from randcs.core.errors import InputError
+from randcs.core.settings import choice, listed, mapping, number, only_keys, text
+
+MEASURED_AXES = ("seconds", "iterations")
+
+
+@dataclass(frozen=True)
+class FigureSpec:
+    """docs/figures.md explains each key. None leaves the choice to the rows."""
+
+    y: tuple[str, ...] = ("jaccard",)
+    x: str | None = None
+    panels: tuple[str, ...] | None = None
+    kind: str = "curves"
+    methods: tuple[str, ...] | None = None
+    omit: tuple[str, ...] = ()
+    beside: tuple[str, ...] = ()
+    where: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)
+    xscale: str | None = None
+    yscale: str | None = None
+    xlabel: str | None = None
+    ylabel: str | None = None
+    ylim: tuple[float | None, float | None] = (None, None)
+    success_below: float = 0.01
+    over: str | None = None
+
+    @property
+    def timed(self) -> bool:
+        return self.x == "seconds" or any(measure_named(y).timed for y in self.y)
+
+    @property
+    def settings(self) -> list[str]:
+        """The settings that it names."""
+        axis = [] if self.x is None or self.x in MEASURED_AXES else [self.x]
+        return [*axis, *(self.panels or ()), *self.where]
+
+
+def parse_figure(keys: Mapping[str, Any], at: str = "") -> FigureSpec:
+    """`at` is where the keys stand in a config, for the messages."""
+    only_keys(at, dict(keys), tuple(_KEYS))
+    given = {key: _KEYS[key](at + key, value) for key, value in keys.items() if value is not None}
+    if given.get("kind", "curves") == "curves":
+        return FigureSpec(**given)
+    for key in given.keys() & {"x", "xscale", "yscale"}:
+        raise InputError(f"{at}{key} is for curves; kind={given['kind']} has k/n and s/k as axes")
+    if given.setdefault("y", ("success",)) not in (("success",), ("jaccard",)):
+        raise InputError(f"{at}y must be success or jaccard where kind={given['kind']}")
+    return FigureSpec(**given)
+
+
+def _as_list(value: Any) -> Any:
+    return list(value) if isinstance(value, tuple | set | frozenset | range) else value
+
+
+def _names(name: str, value: Any) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(text(name, item) for item in listed(name, _as_list(value))))
+
+
+def _names_or_none(name: str, value: Any) -> tuple[str, ...]:
+    return () if _as_list(value) == [] else _names(name, value)
+
+
+def _measures(name: str, value: Any) -> tuple[str, ...]:
+    return tuple(measure_named(y, name).name for y in _names(name, value))
+
+
+def _where(name: str, value: Any) -> dict[str, tuple[Any, ...]]:
+    wanted = mapping(name, value) if value != {} else {}
+    return {str(key): tuple(listed(f"{name}.{key}", _as_list(v))) for key, v in wanted.items()}
+
+
+def _limits(name: str, value: Any) -> tuple[float | None, ...]:
+    ends = listed(name, _as_list(value))
+    numbers = [float(end) for end in ends if isinstance(end, Real) and math.isfinite(end)]
+    if len(ends) != 2 or len(numbers) + ends.count(None) != 2 or numbers != sorted(set(numbers)):
+        raise InputError(f"{name}={value} is not [low, high]; either may be null")
+    return tuple(None if end is None else float(end) for end in ends)
+
+
+def _error_level(name: str, value: Any) -> float:
+    if number(name, value, positive=True) > 1:
+        raise InputError(f"{name}={value} would count x = 0 as a success; give 1 at the most")
+    return float(value)
+
+
+_KEYS: dict[str, Callable[[str, Any], Any]] = {
+    "y": _measures,
+    "x": text,
+    "panels": _names_or_none,
+    "kind": lambda name, value: choice(name, value, ("curves", "phase", "transitions")),
+    "methods": _names,
+    "omit": _names_or_none,
+    "beside": _names_or_none,
+    "where": _where,
+    "xscale": lambda name, value: choice(name, value, ("linear", "log")),
+    "yscale": lambda name, value: choice(name, value, ("linear", "log", "near_one")),
+    "xlabel": text,
+    "ylabel": text,
+    "ylim": _limits,
+    "success_below": _error_level,
+    "over": text,
+}

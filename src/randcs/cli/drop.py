@@ -1,0 +1,59 @@
+"""`randcs drop`: set rows aside, so that no figure, table or run counts them."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from randcs.cli.report import command_on, write_and_list
+from randcs.core.errors import InputError
+
+
+def main(argv: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="randcs drop",
+        description="Set aside the rows that match every KEY=VALUE, and redraw the report. "
+        "Nothing is deleted.",
+    )
+    add = parser.add_argument
+    add("results", type=Path, metavar="DIR", help="a results folder")
+    add("settings", nargs="+", metavar="KEY=VALUE", help="such as method=mine or 's=[10,20]'")
+    args = parser.parse_args(argv)
+    wanted = wanted_values(args.settings)
+
+    from randcs.analysis.choosing import matching
+    from randcs.report.written import has_report
+    from randcs.store.read import load_results, results_folder
+    from randcs.store.records import Record, recall, remember
+    from randcs.store.write import set_aside
+
+    rows, results = load_results(args.results), results_folder(args.results)
+    if (chosen := matching(rows, wanted)).empty:
+        raise InputError(f"no row of {results} has {' and '.join(args.settings)}")
+    path = set_aside(results, chosen)
+    remember(results, Record(command_on("drop", results, *args.settings)))
+    print(f"Set aside {len(chosen):,} of {len(rows):,} rows. To undo this, delete {path}")
+    if has_report(results):
+        write_and_list(rows.drop(chosen.index), recall(results), results, results)
+    return 0
+
+
+def wanted_values(words: list[str]) -> dict[str, list[Any]]:
+    """KEY=VALUE, KEY=A,B or KEY=[A,B]. A value matches as it is written, and as a number."""
+    wanted: dict[str, list[Any]] = {}
+    for word in words:
+        key, _, text = word.partition("=")
+        if not key or not text:
+            raise InputError(f"cannot read '{word}'; write KEY=VALUE, with a list as 'KEY=[a,b]'")
+        texts = [text, *(part.strip(" '\"") for part in text.strip("[]").split(","))]
+        key = "method" if key == "methods" else key
+        wanted.setdefault(key, []).extend([*texts, *map(_value, texts)])
+    return wanted
+
+
+def _value(text: str) -> Any:
+    for kind in (int, float):
+        try:
+            return kind(text)
+        except ValueError:
+            continue
+    return None if text.lower() in ("null", "none") else text

@@ -1,0 +1,25 @@
+"""How a method appears."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from randcs.analysis.layout import Place, spell
+
+
+@dataclass(frozen=True)
+class Look:
+    """`note` is a sentence for captions. A `featured` method is drawn bolder, and on top."""
+
+    label: str
+    color: str
+    marker: str
+    note: str = ""
+    featured: bool = False
+
+
+Looks = Mapping[str, Look]  # by method, in the order of legends and tables
+
+
+def curve_label(place: Place, looks: Looks) -> str:
+    label = looks[place.method].label
+    return f"{label} ({spell(place.variant)})" if place.variant else label

@@ -1,0 +1,83 @@
+"""Figures from Python. `columns` is the IEEE width, 1 or 2, and a figure's label is its caption."""
+
+from collections.abc import Collection
+from typing import Any
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from randcs.analysis.spec import parse_figure
+from randcs.core.errors import InputError
+from randcs.report.chart import chart_of
+from randcs.report.study import preset_figures
+from randcs.store.read import records_of
+
+
+def plot(rows: pd.DataFrame, *, columns: int = 2, **keys: Any) -> Figure:
+    """Any figure of rows from `randcs.load_results`, by the keys of an entry under `figures`.
+
+    For example, `plot(rows, y="success", x="s", panels="signal")`. Rows that differ in any other
+    setting become separate, labelled curves.
+    """
+    spec = parse_figure(keys)
+    if not isinstance(rows, pd.DataFrame) or "case" not in rows:
+        raise InputError("rows must be those of randcs.load_results, with all their columns")
+    if rows.empty:
+        raise InputError("there is no row to draw")
+    return chart_of(rows, spec, records_of(rows)).draw(columns)
+
+
+def plot_accuracy(rows: pd.DataFrame, *, x: str = "s", columns: int = 2) -> Figure:
+    """Fig. 1: mean R with 95% intervals."""
+    return _preset(rows, "paper", "fig1_accuracy", columns, x=x)
+
+
+def plot_runtime(
+    rows: pd.DataFrame,
+    *,
+    methods: Collection[str] | None = None,
+    log: bool = False,
+    x: str = "s",
+    columns: int = 2,
+) -> Figure:
+    """Fig. 2: median seconds.
+
+    On the linear axis, as in the paper, OMP and BIHT are left out unless `methods` names them:
+    they would flatten the rest. With `log`, every method is shown.
+    """
+    name, chosen = "fig2_runtime_log" if log else "fig2_runtime", methods and list(methods)
+    return _preset(rows, "paper", name, columns, x=x, methods=chosen)
+
+
+def plot_speedup(rows: pd.DataFrame, *, x: str = "s", columns: int = 2) -> Figure:
+    """Each method's time over RAND's on the same trial, beside the ranges that the paper states."""
+    return _preset(rows, "paper", "speedup", columns, x=x)
+
+
+def plot_budget(rows: pd.DataFrame, *, columns: int = 2) -> Figure:
+    """Mean R against the total number of measurements, which is the same for every method."""
+    return _preset(rows, "budget", "budget", columns)
+
+
+def plot_signals(rows: pd.DataFrame, *, columns: int = 2) -> Figure:
+    """Mean R for each law of the nonzeros."""
+    return _preset(rows, "signals", "signals", columns)
+
+
+def plot_rounds(rows: pd.DataFrame, *, columns: int = 2) -> Figure:
+    """Mean R against the number of rounds r0."""
+    return _preset(rows, "rounds", "rounds", columns)
+
+
+def plot_noise(rows: pd.DataFrame, *, columns: int = 2) -> Figure:
+    """Mean R and the mean relative error against σ_w."""
+    return _preset(rows, "noise", "noise", columns)
+
+
+def plot_phase(rows: pd.DataFrame, *, columns: int = 2) -> Figure:
+    """A panel per method: its share of exact recoveries, its 50% contour, and the ℓ1 curve."""
+    return _preset(rows, "phase", "phase", columns)
+
+
+def _preset(rows: pd.DataFrame, study: str, name: str, columns: int, **changes: Any) -> Figure:
+    return plot(rows, columns=columns, **preset_figures(study)[name] | changes)
