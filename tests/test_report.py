@@ -159,6 +159,7 @@ def test_a_table_has_intervals_and_the_best_in_bold_unless_failing_made_it_so():
         r"2 & \textbf{0.9900} & 0.9500 \\",
         r"4 & 0.7425 (3 failed) & \textbf{0.9500} \\",
     ]
+    assert "textbf" not in "".join(lines("iterations"))
     assert lines("seconds")[1:3] == [
         r" & {\scriptsize {[}1, 1{]}} & {\scriptsize {[}5, 5{]}} \\",
         r"4 & 1 (3 failed) & \textbf{5} \\",

@@ -1,4 +1,11 @@
 # Methods that the paper does not run.
+omp_batched:
+  _target_: randcs.baselines.omp_batched
+  _needs_: [sparsity]
+  _label_: OMP batched
+  _color_: "#117733"
+  _marker_: "x"
+  _note_: OMP batched is a faster OMP that picks the same atoms.
 peel:
   _target_: randcs.peel
   _needs_: [stream, paired, kernels]
@@ -8,13 +15,6 @@ peel:
   _color_: "#56B4E9"
   _marker_: "*"
   _note_: peel is randcs's own method.
-omp_batched:
-  _target_: randcs.baselines.omp_batched
-  _needs_: [sparsity]
-  _label_: OMP batched
-  _color_: "#117733"
-  _marker_: "x"
-  _note_: OMP batched is a faster OMP that picks the same atoms.
 amp:
   _target_: randcs.baselines.amp
   _needs_: [kernels]

@@ -15,7 +15,7 @@ MEASURED_AXES = ("seconds", "iterations")
 
 @dataclass(frozen=True)
 class FigureSpec:
-    """docs/figures.md explains each key. None leaves the choice to the rows."""
+    """docs/report.md explains each key. None leaves the choice to the rows."""
 
     y: tuple[str, ...] = ("jaccard",)
     x: str | None = None

@@ -1,5 +1,6 @@
 """What a reader must be told of a figure or a table. It names only what is there."""
 
+import json
 import math
 from collections import defaultdict
 from collections.abc import Iterator
@@ -119,6 +120,13 @@ def _meaning(summaries: list[Summary], spec: FigureSpec, looks: Looks) -> Iterat
             yield f"Success is a relative error below {spec.success_below:g}" + (
                 ", or R = 1 for a method that finds only the support." if alone else "."
             )
+        if summary.measure.name in ("success", "nmse_db", "relative_error"):
+            cases = summary.rows.drop_duplicates("case")
+            given_signs = cases["settings"].map(
+                lambda entry: "signs" in json.loads(entry)["_needs_"]
+            )
+            if labels := [looks[m].label for m in looks if m in set(cases["method"][given_signs])]:
+                yield f"For {in_words(labels)}, given only signs, the error is between unit vectors."
         if summary.measure.name == "speedup":
             label = looks[str(spec.over)].label
             yield f"Each time is over {label}'s on the same trial: above 1, {label} is faster."

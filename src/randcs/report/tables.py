@@ -64,7 +64,7 @@ def _heads(key: Labels, names: list[str]) -> list[str]:
 
 
 def _cells(points: list[Point | None], measure: Measure, contour: bool) -> list[Cell]:
-    """Values that print alike tie. Where failing can help a value, it is never the best."""
+    """Values that print alike tie, and a line of ties has no best. Nor is failing a way to win."""
     show = "{:.3f}".format if contour else measure.show
     counted = [point for point in points if point and not math.isnan(point.value)]
     fair = [
@@ -72,9 +72,9 @@ def _cells(points: list[Point | None], measure: Measure, contour: bool) -> list[
         for p in counted
         if not p.failed or (measure.scores_failures and measure.name != "false_positives")
     ]
-    best = (
-        show(measure.best([p.value for p in fair])) if measure.best and fair and counted[1:] else ""
-    )
+    best = ""
+    if measure.best and fair and len({show(point.value) for point in counted}) > 1:
+        best = show(measure.best([point.value for point in fair]))
     cells = []
     for point in points:
         if point is None or point not in counted:
