@@ -32,7 +32,11 @@ MAY_IMPORT = {
 
 @pytest.mark.parametrize(
     ("page", "made"),
-    [("own-solver.md", "results/mine/index.html"), ("own-data.md", "image.png")],
+    [
+        ("own-solver.md", "results/mine/index.html"),
+        ("own-data.md", "image.png"),
+        ("report.md", "success.pdf"),
+    ],
 )
 def test_the_examples_run_as_written(page, made, tmp_path):
     """A block that starts with `# NAME.py` or `# NAME.yaml` is saved; a shell block is run."""
