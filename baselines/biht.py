@@ -1,6 +1,6 @@
-"""Binary iterative hard thresholding, plain and normalised: recovery from the signs of Ax alone.
+"""Binary iterative hard thresholding, in three forms: recovery from the signs of Ax alone.
 
-Signs say nothing of ‖x‖, so both return a unit vector.
+Signs say nothing of ‖x‖, so each returns a unit vector.
 """
 
 import math
@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from randcs.core import checks
 from randcs.core.result import Array, Result
-from randcs.core.settings import check_settings
+from randcs.core.settings import check_settings, flag
 from randcs.linalg.products import Matrix, as_matrix
 from randcs.linalg.scale import column_energy
 from randcs.linalg.thresholds import hard_threshold
@@ -28,24 +28,55 @@ def biht(
 
 
 def nbiht(
-    A: ArrayLike, signs: ArrayLike, sparsity: int, *, max_iter: int = 150, kernels: str = "tuned"
+    A: ArrayLike,
+    signs: ArrayLike,
+    sparsity: int,
+    *,
+    max_iter: int = 150,
+    kernels: str = "tuned",
+    rescale: bool = True,
 ) -> Result:
     """BIHT with x normalised after each step (Friedlander, Jeong, Plan and Yılmaz 2022).
 
-    The step is √(π/2)/k for N(0, 1) entries, and is rescaled for others. It never shrinks, so
-    with few rows x keeps jumping and the support is poor.
+    The step is √(π/2)/k for N(0, 1) entries, and with `rescale` is adapted to others. It never
+    shrinks, so with few rows x keeps jumping and the support is poor.
     """
     matrix = as_matrix(A, kernels)
-    step = math.sqrt(math.pi / (2 * matrix.shape[0] * column_energy(matrix.data)))
+    step = math.sqrt(math.pi / (2 * matrix.shape[0] * _energy(matrix, rescale)))
     return _iterate(matrix, signs, sparsity, max_iter, step=step, normalise=True)
+
+
+def biht_l2(
+    A: ArrayLike,
+    signs: ArrayLike,
+    sparsity: int,
+    *,
+    max_iter: int = 3000,
+    kernels: str = "tuned",
+    rescale: bool = True,
+) -> Result:
+    """x ← H_s(x − τ·Aᵀ(y ∘ min(y ∘ Ax, 0))), from Aᵀy/‖Aᵀy‖: BIHT-ℓ2, from the paper of `biht`.
+
+    τ is 1/k for N(0, 1) entries, and with `rescale` is adapted to others. The steps shrink with the
+    violations, so it seldom fits every sign. With few flipped signs `biht` is more accurate.
+    """
+    matrix = as_matrix(A, kernels)
+    y, s = _one_bit_problem(matrix, signs, sparsity, max_iter)
+    tau = 1 / _energy(matrix, rescale)
+    x = _unit(checks.finite(matrix.correlate(y)))
+    Ax = matrix.times(x)
+    for iteration in range(1, max_iter + 1):
+        x = hard_threshold(x - tau * matrix.correlate_sparse(y * np.minimum(y * Ax, 0)), s)
+        Ax = matrix.times(x)
+        if (y * Ax > 0).all():
+            return Result.from_x(_unit(x), iteration)
+    return Result.from_x(_unit(x), max_iter, converged=False)
 
 
 def _iterate(
     A: Matrix, signs: ArrayLike, sparsity: int, max_iter: int, *, step: float, normalise: bool
 ) -> Result:
-    check_settings(max_iter=max_iter)
-    s = checks.sparsity_within(sparsity, A.shape[1])
-    y = np.where(checks.vector("signs", signs, A.shape[0]) > 0, 1.0, -1.0)
+    y, s = _one_bit_problem(A, signs, sparsity, max_iter)
     x, wrong = np.zeros(A.shape[1]), y  # sign(A·0) = 0
     for iteration in range(1, max_iter + 1):
         x = hard_threshold(x + step * checks.finite(A.correlate_sparse(wrong)), s)
@@ -55,6 +86,19 @@ def _iterate(
         if not wrong.any():
             return Result.from_x(_unit(x), iteration)
     return Result.from_x(_unit(x), max_iter, converged=False)
+
+
+def _one_bit_problem(
+    A: Matrix, signs: ArrayLike, sparsity: int, max_iter: int
+) -> tuple[Array, int]:
+    check_settings(max_iter=max_iter)
+    s = checks.sparsity_within(sparsity, A.shape[1])
+    return np.where(checks.vector("signs", signs, A.shape[0]) > 0, 1.0, -1.0), s
+
+
+def _energy(A: Matrix, rescale: bool) -> float:
+    """The mean squared column norm, or else the k that N(0, 1) entries would have."""
+    return column_energy(A.data) if flag("rescale", rescale) else A.shape[0]
 
 
 def _unit(x: Array) -> Array:

@@ -1,7 +1,7 @@
 # Every key is explained in docs/configuration.md.
 defaults:
   - _self_
-  - method: [paper, extra, peers]
+  - method: [paper, extra, rivals, peers]
   - signal: binary
   - cluster: local
   - experiment: paper

@@ -10,7 +10,19 @@ from scipy import sparse, stats
 from scipy.sparse.linalg import aslinearoperator
 from sklearn.linear_model import Lasso
 
-from randcs.baselines import amp, biht, dws, fista, gpsr, htp, nbiht, omp, omp_batched, regressor
+from randcs.baselines import (
+    amp,
+    biht,
+    biht_l2,
+    dws,
+    fista,
+    gpsr,
+    htp,
+    nbiht,
+    omp,
+    omp_batched,
+    regressor,
+)
 from randcs.linalg.lasso import objective_and_gap
 from randcs.linalg.threads import kernel_threads
 from randcs.linalg.transition import l1_transition
@@ -23,6 +35,7 @@ WITH_KERNELS = {
     "fista": lambda A, b, **more: fista(A, b, 0.1, 1e-3, **more),
     "biht": lambda A, b, **more: biht(A, b, 6, max_iter=100, **more),
     "nbiht": lambda A, b, **more: nbiht(A, b, 6, **more),
+    "biht_l2": lambda A, b, **more: biht_l2(A, b, 6, max_iter=30, **more),
     "amp": lambda A, b, **more: amp(A, b, 2.0, max_iter=20, **more),
     "htp": lambda A, b, **more: htp(A, b, 6, **more),
 }
@@ -248,6 +261,22 @@ def test_nbiht_follows_its_definition_for_standard_normal_entries():
         x /= np.linalg.norm(x)
     for scale in (1, 1 / np.sqrt(120)):
         np.testing.assert_allclose(nbiht(A * scale, y, 6, max_iter=4).x, x, atol=1e-12)
+    np.testing.assert_allclose(nbiht(A, y, 6, max_iter=4, rescale=False).x, x, atol=1e-12)
+    assert not np.allclose(nbiht(A / np.sqrt(120), y, 6, max_iter=4, rescale=False).x, x)
+
+
+@pytest.mark.parametrize(
+    ("scale", "rescale", "tau"), [(120**0.5, True, 1 / 120), (1, True, 1), (1, False, 1 / 120)]
+)
+def test_biht_l2_follows_its_definition(scale, rescale, tau):
+    A, b, _ = planted(k=120)
+    A, y = A * scale, np.sign(b)
+    x = A.T @ y / np.linalg.norm(A.T @ y)
+    for _ in range(9):
+        x -= tau * A.T @ (y * np.minimum(y * (A @ x), 0))
+        x[np.argsort(np.abs(x))[:-6]] = 0
+    found = biht_l2(A, y, 6, max_iter=9, rescale=rescale)
+    np.testing.assert_allclose(found.x, x / np.linalg.norm(x), atol=1e-12)
 
 
 @pytest.mark.parametrize(("n", "s", "k"), [(200, 6, 80), (1000, 50, 400), (100, 10, 150)])

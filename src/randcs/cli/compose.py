@@ -19,6 +19,7 @@ from omegaconf.errors import OmegaConfBaseException
 from randcs.core.errors import InputError
 from randcs.system.encoding import decode
 from randcs.system.imports import how_to_install
+from randcs.system.packaged import packaged
 
 _GROUPS = ("experiment", "signal", "cluster")
 _MULTIRUN = ("-m", "--multirun")
@@ -30,7 +31,7 @@ def prepare(argv: list[str]) -> list[str]:
     words = [word for word in argv if word not in _MULTIRUN]
     if file := settings_file(argv):
         words[:1] = _file_overrides(file)
-    return [*flags, *map(_quote_folder, words)]
+    return [*flags, *_making_way(words), *map(_quote_folder, words)]
 
 
 def settings_file(argv: list[str]) -> Path | None:
@@ -69,8 +70,23 @@ def _file_overrides(path: Path) -> list[str]:
         for group in _GROUPS
         if group in settings and not OmegaConf.is_dict(settings[group])
     }
-    ConfigStore.instance().store("own", settings, group="file", package="_global_")
-    return [*(f"{group}={name}" for group, name in chosen.items()), "+file=own"]
+    entries = OmegaConf.to_container(settings).get("method")  # type: ignore[union-attr]
+    replaced = {
+        name: None
+        for name, entry in (entries.items() if isinstance(entries, dict) else ())
+        if name in packaged("method")["rivals"] and isinstance(entry, dict) and "_target_" in entry
+    }
+    store = ConfigStore.instance().store
+    store("own", {"method": replaced}, group="replaced", package="_global_")
+    store("own", settings, group="file", package="_global_")
+    return [*(f"{group}={name}" for group, name in chosen.items()), "+replaced=own", "+file=own"]
+
+
+def _making_way(words: list[str]) -> list[str]:
+    """Remove a built-in rival whose name the user adds: it may be younger than their command."""
+    added = (re.match(r"\+{1,2}method\.(\w+)(?:\._target_=|=\{.*_target_)", word) for word in words)
+    names = {match[1] for match in added if match} & packaged("method")["rivals"].keys()
+    return [f"~method.{name}" for name in sorted(names)]
 
 
 def _quote_folder(word: str) -> str:

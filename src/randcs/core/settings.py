@@ -50,6 +50,7 @@ _RULES: dict[str, Callable[[str, Any], object]] = {
     "threshold": lambda name, value: value is None or number(name, value, positive=True),
     "tol": number,
     "max_iter": whole_number,
+    "rescale": lambda name, value: flag(name, value),
 }
 
 
