@@ -8,19 +8,18 @@ from datetime import timedelta
 from typing import Self
 
 from randcs.store.schema import Row
+from randcs.sweep.forecast import Forecast
 from randcs.sweep.spec import Job
 
 
 class Progress:
-    """Counts rows, and foresees the time left case by case: cells differ a thousandfold in cost."""
+    """Counts rows, and says how long the rest will take once that can be known."""
 
-    def __init__(self, jobs: list[Job]) -> None:
+    def __init__(self, jobs: list[Job], width: int) -> None:
         self._total, self._done, self._errors = len(jobs), 0, 0
-        self._left = Counter(job.case.key for job in jobs)
-        self._size = {job.case.key: job.case.rows * job.case.problem.n for job in jobs}
-        self._cost: dict[str, float] = {}  # the latest job's seconds, since the first warms up
-        self._busy = 0.0
-        self._began = self._shown = time.monotonic()
+        sizes = {job.case.key: job.case.rows * job.case.problem.n for job in jobs}
+        self._forecast = Forecast(Counter(job.case.key for job in jobs), sizes, width)
+        self._shown = time.monotonic()
         self._bar = None
         if sys.stderr.isatty():
             from rich import console, progress
@@ -43,28 +42,23 @@ class Progress:
         if self._bar:
             self._bar.stop()
 
-    def advance(self, job: Job, row: Row, seconds: float) -> None:
+    def advance(self, job: Job, row: Row) -> None:
         self._done += 1
         self._errors += row["status"] != "ok"
-        self._left[job.case.key] -= 1
-        self._cost[job.case.key] = seconds
-        self._busy += seconds
         now = time.monotonic()
+        self._forecast.add(job.case.key, row.get("_cost", 0), now, warmed_up=row.get("_cold", True))
         if now - self._shown < (0.5 if self._bar else 10) and self._done < self._total:
             return
         self._shown = now
-        left = timedelta(seconds=round(self._work_left() * (now - self._began) / self._busy))
-        errors = f", {self._errors:,} failed" if self._errors else ""
-        text = f"{self._done:,} of {self._total:,} rows{errors}, about {left} left"
+        text = f"{self._done:,} of {self._total:,} rows"
+        text += f", {self._errors:,} failed" if self._errors else ""
+        if self._done < self._total:
+            left = self._forecast.seconds_left()
+            text += (
+                ", estimating" if left is None else f", about {timedelta(seconds=round(left))} left"
+            )
         if self._bar:
             self._bar.update(self._task, completed=self._done, description=text)
         else:
             with suppress(OSError):  # the sweep outlives a closed terminal or pipe
                 print(text, file=sys.stderr, flush=True)
-
-    def _work_left(self) -> float:
-        per_entry = sum(self._cost.values()) / sum(self._size[key] for key in self._cost)
-        return sum(
-            count * self._cost.get(key, per_entry * self._size[key])
-            for key, count in self._left.items()
-        )

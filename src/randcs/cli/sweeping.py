@@ -39,7 +39,7 @@ def run_sweeps(sweeps: list[Sweep], records: dict[Path, list[Record]]) -> None:
         for results, jobs, pool, writer in ready:
             workers = f"{pool.width} worker{'s' * (pool.width != 1)}"
             print(f"Running {len(jobs):,} rows on {workers}, into {results}", flush=True)
-            with Progress(jobs) as progress:
+            with Progress(jobs, pool.width) as progress:
                 execute(jobs, pool, writer, progress.advance)
     if not ready:
         print("Nothing to run: every row is already stored.")

@@ -2,7 +2,6 @@
 
 import signal
 import threading
-import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
@@ -37,21 +36,22 @@ def open_pool(resources: Resources, jobs: list[Job]) -> Pool:
 
 
 def execute(
-    jobs: list[Job], pool: Pool, writer: Writer, on_row: Callable[[Job, Row, float], None]
+    jobs: list[Job], pool: Pool, writer: Writer, on_row: Callable[[Job, Row], None]
 ) -> None:
-    """Store a row for every job, and tell `on_row` of it and of the seconds that it took.
+    """Store a row for every job, and tell `on_row` of it.
 
     A job whose worker dies is tried once more. The pool and the writer are closed at the end.
     """
     waiting, struck = deque(jobs), set[Job]()
-    started: dict[Job, float] = {}
+    started = 0
     with _noting_signals() as signals, closing(pool), closing(writer):
         while waiting or started:
             stopping = bool(signals)
             while waiting and not stopping and pool.start(waiting[0]):
-                started[waiting.popleft()] = time.monotonic()
+                waiting.popleft()
+                started += 1
             for job, outcome in pool.collect(0 if stopping else _POLL_SECONDS):
-                elapsed = time.monotonic() - started.pop(job)
+                started -= 1
                 if outcome is None and (signals or job not in struck):
                     struck.add(job)
                     waiting.appendleft(job)
@@ -59,7 +59,7 @@ def execute(
                 row = job.case.columns | (outcome or _DIED)
                 row |= {"trial": job.trial, "workers": pool.width}
                 writer.add(row)
-                on_row(job, row, elapsed)
+                on_row(job, row)
             if stopping:
                 break
             writer.flush_if_due()

@@ -2,6 +2,7 @@
 
 import gc
 import json
+import time
 import warnings
 from contextlib import suppress
 from dataclasses import replace
@@ -29,13 +30,18 @@ _WARM_UP = Problem(n=64, s=4, k=48)
 def run_job(job: Job) -> dict[str, Any]:
     """The measured columns of the job's row. Whatever the method raises becomes an error row."""
     case = job.case
-    libraries = _warmed_up(case.method, case.kernels, case.dtype)
+    misses = _warmed_up.cache_info().misses
+    libraries, began = _warmed_up(case.method, case.kernels, case.dtype), time.perf_counter()
     try:
         with libraries.limit(limits=case.threads), kernel_threads(case.threads):
             outcome = _measure(case, job.trial)
     except BaseException as error:  # sys.exit() in a solver, too
         outcome = {"status": "error", "error": anonymous(f"{type(error).__name__}: {error}"[:2000])}
-    return outcome | describe_machine(case.method)
+    effort = {
+        "_cost": time.perf_counter() - began,
+        "_cold": _warmed_up.cache_info().misses > misses,
+    }
+    return outcome | describe_machine(case.method) | effort
 
 
 def _measure(case: Case, trial: int) -> dict[str, Any]:
