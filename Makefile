@@ -6,9 +6,9 @@ INTO ?= results/rerun
 
 .PHONY: reproduce quick figures paper bench test lint format
 
-# The paper's 24 cells and six methods, on few trials. TRIALS=273 carries on to the paper's count.
+# A verdict on each of the paper's claims. TRIALS=273 carries on to the paper's count.
 reproduce: $(VENV)/.base
-	$(BIN)/randcs run experiment=paper $(if $(TRIALS),trials=$(TRIALS))
+	$(BIN)/randcs run experiment=reproduce $(if $(TRIALS),trials=$(TRIALS))
 
 quick: $(VENV)/.base
 	$(BIN)/randcs run experiment=quick

@@ -1,100 +1,134 @@
-import pandas as pd
+"""The rules for the verdicts, at their edges."""
+
+from pathlib import Path
+
+import numpy as np
 import pytest
-from made_up import made_up
+from made_up import cases, chart, failing, joined, made_up
 
-from randcs.paper.claims import judge_claims
-from randcs.paper.claims_text import claims_markdown
+from randcs import load_results
+from randcs.paper.claims import judge
+from randcs.paper.experiment import CELLS
 
-HOLDS, FAILS, UNKNOWN = "holds", "does not hold", "not enough data"
+YES, PARTLY, NO, UNKNOWN = "reproduced", "partly reproduced", "not reproduced", "not enough data"
 
 
 @pytest.fixture
 def rows():
-    return pd.concat([made_up(), made_up("kernels=textbook")], ignore_index=True)
+    return made_up()
 
 
 def claim(rows, words):
-    (found,) = (c for c in judge_claims(rows) if all(word in c.says for word in words.split("|")))
+    (found,) = (c for c in judge(rows).claims if c.says.startswith(words) or c.says.endswith(words))
     return found
 
 
-def in_cell(rows, method, n=4000, s=40):
-    return (rows["method"] == method) & (rows["n"] == n) & (rows["s"] == s)
+def verdicts(rows):
+    return [c.verdict for c in judge(rows).claims]
 
 
-def test_every_claim_holds_on_rows_made_to_fit(rows):
-    claims = judge_claims(rows)
-    assert [c.verdict for c in claims] == [HOLDS] * 20
-    assert {c.cells for c in claims} == {24, 6}
+def in_cells(rows, method, count=1):
+    cell = rows[["n", "s"]].apply(tuple, axis=1)
+    return (rows["method"] == method) & cell.isin(CELLS[:count])
+
+
+def test_every_claim_is_reproduced_on_rows_made_to_fit(rows):
+    assert verdicts(rows) == [YES] * 14 and judge(rows).complete
 
 
 @pytest.mark.parametrize(
-    ("words", "method", "holds", "fails"),
+    ("words", "method", "not_against", "against"),
     [
-        ("mean R ≥ 0.5", "nbiht", 0.5, 0.49),
-        ("variance", "biht", [0.61, 0.79] * 12, [0.6, 0.8] * 12),
-        ("more accurate than GPSR", "gpsr", 0.99, 1.0),
-        ("more accurate than DWS", "dws", 0.99, 1.0),
-        ("comparable with OMP", "omp", 0.961, 0.959),
-        ("level with NBIHT", "nbiht", 0.729, 0.731),
-        ("level with NBIHT", "nbiht", 0.671, 0.669),
-        ("NBIHT is much less", "nbiht", 0.889, 0.891),
+        ("mean R ≥ 0.5", "nbiht", [0.1, 0.7] * 6, [0.4, 0.5] * 6),
+        ("variance below 0.01", "biht", [0.2] + [0.7] * 11, [0.5, 0.9] * 6),
+        ("accurate than GPSR", "gpsr", 0.9949, 0.996),  # a tie, though its interval is below 0
+        ("accurate than DWS", "dws", [1] * 11 + [0.95], 1),
+        ("comparable with OMP", "omp", [1, 0.9] * 6, 0.95),
+        ("level with NBIHT", "nbiht", 0.729, 0.74),
+        ("level with NBIHT", "nbiht", [0.4, 0.85] * 6, 0.66),
+        ("NBIHT is much less", "nbiht", [1, 0.82] * 6, 0.9),
     ],
 )
-def test_one_cell_turns_an_accuracy_verdict(rows, words, method, holds, fails):
-    rows.loc[in_cell(rows, method), "jaccard"] = holds
-    assert claim(rows, words).verdict == HOLDS
-    rows.loc[in_cell(rows, method), "jaccard"] = fails
-    found = claim(rows, words)
-    assert found.verdict == FAILS and len(found.against) == 1 and "(4000, 40)" in found.against[0]
-
-
-def test_a_nearly_exact_biht_is_not_much_less_accurate(rows):
-    rows.loc[rows["method"] == "biht", "jaccard"] = 0.98
-    verdicts = [c.verdict for c in judge_claims(rows) if "much less" in c.says]
-    assert verdicts == [FAILS, HOLDS]
-
-
-def test_equal_accuracy_is_not_higher_accuracy(rows):
-    rows.loc[rows["method"].isin(["rand", "gpsr"]), "jaccard"] = 1.0
-    assert claim(rows, "more accurate than GPSR").verdict == FAILS
-
-
-@pytest.mark.parametrize(("changed", "other"), [("tuned", "textbook"), ("textbook", "tuned")])
-@pytest.mark.parametrize(
-    ("words", "method", "holds", "fails"),
-    [
-        ("over GPSR", "gpsr", 1.41, 1.39),
-        ("over DWS:", "dws", 1.01, 0.99),  # over half the paper's 1.95, but not above 1
-        ("over OMP", "omp", 1.33, 1.32),
-        ("over BIHT", "biht", 85, 84),
-        ("over NBIHT", "nbiht", 0.32, 0.31),
-        ("sparser", "dws", 17.6, 17.4),
-    ],
-)
-def test_one_cell_turns_a_speed_verdict_for_its_kernels_alone(
-    rows, words, method, holds, fails, changed, other
+def test_a_cell_is_against_a_claim_only_when_its_interval_is(
+    rows, words, method, not_against, against
 ):
-    chosen = in_cell(rows, method) & (rows["kernels"] == changed)
-    rows.loc[chosen, "seconds"] = holds
-    assert claim(rows, f"{words}|{changed}").verdict == HOLDS
-    rows.loc[chosen, "seconds"] = fails
-    verdicts = {
-        c.says.endswith(f"({other})"): c.verdict for c in judge_claims(rows) if words in c.says
-    }
-    assert verdicts == {False: FAILS, True: HOLDS}
+    rows.loc[in_cells(rows, method), "jaccard"] = not_against
+    assert claim(rows, words).verdict == YES
+    rows.loc[in_cells(rows, method), "jaccard"] = against
+    found = claim(rows, words)
+    assert (found.verdict, found.against) == (PARTLY, ((2000, 20),))
 
 
-def test_thin_cells_and_missing_methods_are_not_enough_data(rows):
-    assert {c.verdict for c in judge_claims(rows[rows["trial"] < 9])} == {UNKNOWN}
-    assert {c.verdict for c in judge_claims(rows[rows["trial"] < 10])} == {HOLDS}
-    assert {c.verdict for c in judge_claims(rows[:0])} == {UNKNOWN}
-    assert claim(rows[rows["method"] != "omp"], "comparable").verdict == UNKNOWN
-    assert claim(rows[rows["method"] != "omp"], "mean R ≥").verdict == UNKNOWN
-    assert claim(rows[rows["kernels"] == "tuned"], "over GPSR|textbook").verdict == UNKNOWN
-    rows.loc[in_cell(rows, "gpsr") & (rows["trial"] > 4), "status"] = "error"
-    thin = claim(rows, "more accurate than GPSR")
-    assert (thin.verdict, thin.cells) == (UNKNOWN, 23)
+@pytest.mark.parametrize(("count", "verdict"), [(8, PARTLY), (9, NO)])
+def test_a_third_of_the_cells_may_be_against_a_claim(rows, count, verdict):
+    rows.loc[in_cells(rows, "biht", count), "jaccard"] = 0.98
+    assert claim(rows, "BIHT is much less").verdict == verdict
+
+
+def test_more_accurate_needs_a_positive_pooled_difference(rows):
+    rows.loc[rows["method"] == "gpsr", "jaccard"] = 0.991
+    found = claim(rows, "accurate than GPSR")
+    assert (found.verdict, found.against) == (NO, ())
+
+
+def test_a_failed_trial_counts_against_its_method(rows):
+    assert claim(failing(rows, in_cells(rows, "gpsr")), "mean R ≥ 0.5").verdict == PARTLY
+
+
+@pytest.mark.parametrize(
+    ("method", "usual", "count", "seconds", "verdict"),
+    [
+        ("gpsr", 30, 1, 1.41, YES),
+        ("gpsr", 30, 1, 1.39, PARTLY),  # under half the lowest stated figure
+        ("gpsr", 3, 1, 29.6, YES),
+        ("gpsr", 3, 1, 29.5, PARTLY),  # under half the highest
+        ("gpsr", 30, 8, 0.9, PARTLY),
+        ("gpsr", 30, 9, 0.9, NO),
+        ("biht", 200, 1, 85, YES),
+        ("biht", 200, 1, 84, PARTLY),
+        ("nbiht", 5, 1, 0.32, YES),
+        ("nbiht", 2.7, 1, 2.7, PARTLY),  # under half the stated average
+    ],
+)
+def test_a_speedup_needs_two_thirds_of_the_cells_and_half_of_each_figure(
+    rows, method, usual, count, seconds, verdict
+):
+    rows.loc[rows["method"] == method, "seconds"] = usual
+    rows.loc[in_cells(rows, method, count), "seconds"] = seconds
+    assert claim(rows, f"faster than {method.upper()}").verdict == verdict
+
+
+@pytest.mark.parametrize(("sizes", "verdict"), [([2000], PARTLY), ([2000, 4000], NO)])
+def test_the_lead_on_sparser_signals_is_judged_for_each_n(rows, sizes, verdict):
+    sparsest = (rows["method"] == "dws") & (rows["s"] * 100 == rows["n"]) & rows["n"].isin(sizes)
+    rows.loc[sparsest, "seconds"] = 17
+    assert claim(rows, "The lead").verdict == verdict
+
+
+def test_textbook_times_decide_and_both_are_shown(rows):
+    textbook = made_up("kernels=textbook")
+    textbook.loc[textbook["method"] == "gpsr", "seconds"] = 2.0
+    found = claim(joined(rows, textbook), "faster than GPSR")
+    assert (found.verdict, found.measured) == (PARTLY, "textbook: 2×; tuned: 30×")
+
+
+def test_the_preset_reaches_every_verdict_with_scikit_learns_times_for_omp():
+    counts = {case.key: len(trials) for case, trials in cases("experiment=reproduce").items()}
+    rows = made_up("experiment=reproduce", trials=max(counts.values()))
+    rows = rows[rows["trial"] < rows["case"].map(counts)]
+    assert judge(rows).complete and claim(rows, "faster than OMP").measured == "tuned: 160×"
+    least = rows.groupby(["method", "n", "s"]).size().groupby("method").agg(["min", "count"])
+    assert set(least["count"]) == {24} and set(least["min"].drop("omp")) == {10}
+    assert least["min"]["omp"] == 1
+
+
+def test_thin_cells_are_left_out_and_missing_methods_are_not_enough_data(rows):
+    assert verdicts(rows[rows["trial"] < 9]) == [UNKNOWN] * 8 + [YES] * 6
+    assert verdicts(rows[:0]) == [UNKNOWN] * 14
+    assert claim(rows[rows["method"] != "omp"], "comparable with OMP").verdict == UNKNOWN
+    assert claim(rows[rows["method"] != "omp"], "mean R ≥ 0.5").verdict == UNKNOWN
+    thin = rows[~in_cells(rows, "gpsr") | (rows["trial"] < 5)]
+    assert claim(thin, "accurate than GPSR").cells == 23 and not judge(thin).complete
 
 
 @pytest.mark.parametrize(
@@ -102,16 +136,29 @@ def test_thin_cells_and_missing_methods_are_not_enough_data(rows):
 )
 def test_rows_with_other_settings_do_not_count(rows, change):
     others = made_up(change, "methods=gpsr", trials=40).assign(jaccard=0.0, seconds=1e-9)
-    assert judge_claims(pd.concat([rows, others], ignore_index=True)) == judge_claims(rows)
+    assert judge(joined(rows, others)).claims == judge(rows).claims
 
 
 def test_times_from_two_cpus_are_never_paired(rows):
     rows.loc[rows["method"] == "gpsr", "cpu"] = "CPU 2"
-    assert claim(rows, "over GPSR|tuned").verdict == UNKNOWN
+    assert claim(rows, "faster than GPSR").verdict == UNKNOWN
 
 
-def test_claims_md_has_a_line_per_claim_and_the_measurements(rows):
-    text = claims_markdown(judge_claims(rows), rows)
-    assert text.count("| holds |") == 20
-    assert "| Speed-up over GPSR: 2.8–59.17× (tuned) | 5–5× | holds | 24 |" in text
-    assert "| RAND | 4880 to 207072 | 16 to 18 |" in text
+@pytest.mark.parametrize(("short", "ratio", "said"), [(0, 30, "alone"), (1, 3, "1 to 2 workers")])
+def test_times_taken_alone_are_used_where_every_cell_has_enough(short, ratio, said):
+    rows = made_up("methods=[rand,gpsr]", trials=30)
+    beside = rows["trial"] >= np.where(in_cells(rows, "gpsr"), 10 - short, 10)
+    rows.loc[beside, "workers"] = 2
+    rows.loc[beside & (rows["method"] == "gpsr"), "seconds"] = 3.0
+    assert claim(rows, "faster than GPSR").measured == f"tuned: {ratio}×"
+    assert said in judge(rows).notes()
+    for y in ("seconds", "speedup"):
+        drawn = chart(rows, y=y)
+        assert drawn.summaries[0].points[0].value == ratio and said in drawn.caption
+    assert {point.trials for point in chart(rows).summaries[0].points} == {30}
+
+
+def test_the_findings_give_the_verdicts_of_the_reference_run():
+    root = Path(__file__).parents[1]
+    table = judge(load_results(root / "results/paper")).markdown().split("\n\n")[2]
+    assert table.count("\n") == 15 and table in (root / "docs/findings.md").read_text("utf-8")

@@ -100,6 +100,13 @@ def test_the_same_rows_give_the_same_bytes_without_type_3_fonts(tmp_path):
     assert b"/Type3" not in pdf and b"/FontFile2" in pdf and b"CreationDate" not in pdf
 
 
+def test_fig_1_has_the_papers_six_curves_on_a_linear_axis():
+    figure = plot_accuracy(made_up("methods=[rand,gpsr,dws,omp,omp_batched,biht,nbiht,peel]"))
+    assert legend(figure) == ["RAND", "GPSR", "DWS", "BIHT", "NBIHT", "OMP batched"]
+    assert {ax.get_yscale() for ax in figure.axes} == {"linear"}
+    assert "OMP" in legend(plot_accuracy(made_up()))
+
+
 def test_a_point_with_a_failed_trial_is_marked():
     rows = made_up("n=100", "s=[2,4]", "methods=rand", trials=4)
     rows["jaccard"] = [1, 0.5, 0.75, 0.75, 0.2, 0.4, 0.6, 1.0]

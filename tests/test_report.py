@@ -123,6 +123,21 @@ def test_the_paper_appears_only_with_rows_of_its_experiment(tmp_path, monkeypatc
         assert ("RAND" in (tmp_path / "claims.md").read_text("utf-8")) == appears
 
 
+def test_a_whole_reproduction_ends_with_its_verdicts_and_a_page_that_opens_with_them(
+    tmp_path, monkeypatch, capsys
+):
+    monkeypatch.setattr("randcs.report.build.render", lambda _: {"pdf": b"", "svg": b""})
+    monkeypatch.setattr("randcs.report.chart.Chart.draw", lambda *_: None)
+    shutil.copytree(Path(__file__).parents[1] / "results/paper/trials", tmp_path / "trials")
+    assert main(["run", "experiment=reproduce", f"results={tmp_path}"]) == 0
+    lines = capsys.readouterr().out.splitlines()
+    assert len(lines) < 20 and lines[-1].endswith("index.html")
+    assert "Reproduced: RAND is more accurate than GPSR" in " ".join(lines)
+    page = (tmp_path / "index.html").read_text("utf-8")
+    marks = ("14 claims", "<b>Fig. 1", "<b>Fig. 2", 'id="claims"', "<b>fig1_accuracy_zoom")
+    assert sorted(marks, key=page.index) == [*marks] and page.count("<li>") == 3
+
+
 def test_users_text_stays_text(out):
     page = (out / "index.html").read_text("utf-8")
     assert "&lt;script&gt;" in page and "my &lt;b&gt;study" in page and "<script" not in page

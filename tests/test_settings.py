@@ -59,6 +59,21 @@ def test_another_function_inherits_no_trust_from_a_built_in_entry():
     assert ours.method.read_only and not other.method.read_only
 
 
+def test_a_method_may_have_fewer_trials_but_never_more():
+    planned = cases(
+        *TINY, "methods=[rand,omp,dws]", "+method.omp._trials_=1", "+method.dws._trials_=9"
+    )
+    assert [len(trials) for trials in planned.values()] == [3, 1, 3]
+
+
+def test_a_users_entry_takes_the_place_of_a_younger_built_in_one(tmp_path):
+    (tmp_path / "own.yaml").write_text("method: {biht_l2: {_target_: mine.solve, level: 1}}")
+    typed = ("+method.biht_l2._target_=mine.solve", "+method.biht_l2.level=1")
+    for given in (typed, [str(tmp_path / "own.yaml")]):
+        (case,) = cases(*given, *TINY, "methods=biht_l2")
+        assert case.method == Method("biht_l2", "mine.solve", '{"level": 1}')
+
+
 def test_a_budget_gives_every_method_the_same_total():
     for case in cases("experiment=budget"):
         assert 0 <= case.budget * 609 - case.columns["measurements"] < case.vectors
@@ -80,7 +95,7 @@ def test_a_budget_gives_every_method_the_same_total():
         ("methods=[rand,nope]", "unknown method nope; choose from rand, "),
         ("methods=[]", "empty"),
         ("redo=[nope]", "redo=nope"),
-        ("experiment=nope", "choose from budget, noise, paper"),
+        ("experiment=nope", "choose from budget, "),
         ("signal=nope", "choose from binary"),
         ("n=60,80", "add -m"),
         ("n", "KEY=VALUE"),

@@ -9,8 +9,10 @@ import pandas as pd
 
 from randcs.analysis.setups import PROBLEM, TIMING, check_known, is_shared, own_settings, setups_of
 from randcs.analysis.spec import FigureSpec
+from randcs.core.text import span
 
 ROW_KEYS = ("method", "trial", "status")
+_ENOUGH_ALONE = {"tuned": 10, "textbook": 3}  # or all of a case's trials, if it has fewer
 
 
 def matching(
@@ -48,6 +50,20 @@ def of_methods(rows: pd.DataFrame, spec: FigureSpec) -> pd.DataFrame:
     return rows
 
 
+def fairly_timed(rows: pd.DataFrame) -> pd.DataFrame:
+    """Only the rows timed with no other worker beside them, if every case has enough of those."""
+    alone = rows["workers"] == 1
+    cases = rows.assign(alone=alone, enough=rows["kernels"].map(_ENOUGH_ALONE)).groupby("case")
+    needed = np.minimum(cases["enough"].first(), cases.size())
+    return rows[alone] if (cases["alone"].sum() >= needed).all() else rows
+
+
+def company(rows: pd.DataFrame) -> str:
+    """Whether other workers were busy while these rows were timed, in words."""
+    least, most = rows["workers"].min(), rows["workers"].max()
+    return "alone, on one worker" if most == 1 else f"on {span([least, most])} workers at once"
+
+
 def paired_with(rows: pd.DataFrame, reference: str) -> pd.DataFrame:
     """The other methods' rows, each beside the reference's on the same trial, timed alike.
 
@@ -69,10 +85,12 @@ def paired_with(rows: pd.DataFrame, reference: str) -> pd.DataFrame:
         reference=own["case"].map(settings),
         reference_seconds=own["seconds"],
         reference_measurements=own["measurements"],
+        reference_workers=own["workers"],
         reference_ok=own["status"] == "ok",
     )
     pairs = rows[rows["method"] != reference].merge(partners, on=alike)
     return pairs.assign(
+        workers=np.maximum(pairs["workers"], pairs["reference_workers"]),
         status=pairs["status"].where(pairs["reference_ok"], "error"),
         seconds=pairs["seconds"].where(pairs["reference_ok"]),
     )

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from randcs.analysis.choosing import matching, of_methods, paired_with
+from randcs.analysis.choosing import fairly_timed, matching, of_methods, paired_with
 from randcs.analysis.layout import Labels, Layout, Place, lay_out
 from randcs.analysis.measures import Measure, measure_named, with_failures_scored
 from randcs.analysis.setups import check_known, setups_of
@@ -58,10 +58,13 @@ def summarise(rows: pd.DataFrame, spec: FigureSpec) -> list[Summary]:
     rows = with_failures_scored(matching(rows, spec.where, or_lacking=True))
     summaries: list[Summary] = []
     for measure in map(measure_named, spec.y):
-        own = rows
+        own = of_methods(rows, spec)
         if measure.name == "speedup":
-            own = paired_with(rows, str(spec.over))
-        if len(own := _with_values(of_methods(own, spec), measure, spec)):
+            with_reference = rows["method"].isin([*own["method"].unique(), spec.over])
+            own = paired_with(fairly_timed(rows[with_reference]), str(spec.over))
+        elif measure.timed or spec.x == "seconds":
+            own = fairly_timed(own)
+        if len(own := _with_values(own, measure, spec)):
             summary = _summary(own, measure, spec)
             if any(point.trials for point in summary.points):
                 summaries.append(summary)

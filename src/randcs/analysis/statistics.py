@@ -25,6 +25,17 @@ def mean_interval(values: Array) -> tuple[float, float, float]:
     return mean, float(low), float(high)
 
 
+def variance_interval(values: Array) -> tuple[float, float, float]:
+    """The sample variance, and the ends of its 95% percentile bootstrap interval."""
+    low, high = np.quantile(resamples(values).var(axis=1, ddof=1), [0.025, 0.975])
+    return float(values.var(ddof=1)), float(low), float(high)
+
+
+def resamples(values: Array, seed: int = 0) -> Array:
+    """Bootstrap samples, one a row."""
+    return np.random.default_rng(seed).choice(np.sort(values), (_RESAMPLES, len(values)))
+
+
 def wilson_interval(values: Array) -> tuple[float, float, float]:
     """The share of ones, and the ends of its 95% Wilson interval."""
     count, share, z2 = len(values), float(np.mean(values)), _Z**2

@@ -1,5 +1,6 @@
 """What a run prints at its end."""
 
+import textwrap
 from collections import defaultdict
 from contextlib import suppress
 from pathlib import Path
@@ -10,6 +11,7 @@ from randcs.analysis.points import NothingToDraw
 from randcs.cli import warn
 from randcs.cli.terminal import print_table
 from randcs.paper import experiment as paper
+from randcs.paper.claims import VERDICTS, Findings, judge
 from randcs.report.captions import head_start_note, low_R_note, trials_note
 from randcs.report.chart import Chart
 from randcs.report.contents import cell_chart
@@ -35,16 +37,28 @@ def close_run(sweeps: list[Sweep]) -> int:
             warn(problem)
         rows, records = rows_of(group, stored.rows), recall(results)
         if len(rows):
-            _print_summary(rows, records)
+            verdicts = len(paper.paper_rows(rows)) == len(rows) and judge(rows).complete
+            if verdicts:
+                _print_verdicts(judge(stored.rows))
+            else:
+                _print_summary(rows, records)
             if any(sweep.report for sweep in group):
                 from randcs.cli.report import write_and_list
 
-                write_and_list(stored.rows, records, results, results)
+                write_and_list(stored.rows, records, results, results, brief=verdicts)
         if lacking := len(missing_jobs([sweep.without_redo() for sweep in group], rows)):
             _print_errors(rows)
             print(f"{lacking:,} rows failed or are missing; the same command tries them again.")
             status = 1
     return status
+
+
+def _print_verdicts(findings: Findings) -> None:
+    print("", *findings.summary(), sep="\n")
+    for verdict in VERDICTS:
+        if claims := [claim.says for claim in findings.claims if claim.verdict == verdict]:
+            text = f"{verdict.capitalize()}: {'; '.join(claims)}."
+            print("\n" + textwrap.fill(text, 100, subsequent_indent="  "))
 
 
 def _print_summary(rows: pd.DataFrame, records: list[Record]) -> None:

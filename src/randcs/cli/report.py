@@ -46,13 +46,16 @@ def main(argv: list[str]) -> int:
     return 0
 
 
-def write_and_list(rows: "pd.DataFrame", records: "list[Record]", results: Path, out: Path) -> None:
+def write_and_list(
+    rows: "pd.DataFrame", records: "list[Record]", results: Path, out: Path, *, brief: bool = False
+) -> None:
     from randcs.report.build import write_report
 
-    if paths := write_report(rows, records, out, command_on("report", results)):
-        print(
-            "\nThe report; each figure also comes as SVG and PNG, with its caption and its numbers:"
-        )
+    paths = write_report(rows, records, out, command_on("report", results))
+    if paths and brief:
+        print(f"\nThe figures, and the numbers behind each verdict: {paths[-1]}")
+    elif paths:
+        print("\nThe report; each figure also comes as SVG and PNG, with its caption and numbers:")
         print(*(f"  {path}" for path in paths), sep="\n")
 
 

@@ -24,7 +24,7 @@ NEEDS = ("sparsity", "signs", "matrices", "stream", "paired", "kernels")
 LOOKS = ("_label_", "_color_", "_marker_", "_note_")
 _OF_THE_TARGET = ("_note_", "_sparse_", "_read_only_")
 _RESERVED = (
-    *("_target_", "_needs_", "_rounds_", "_lasso_", "_memory_", "_sweep_", "_sparse_"),
+    *("_target_", "_needs_", "_rounds_", "_lasso_", "_memory_", "_sweep_", "_trials_", "_sparse_"),
     *("_read_only_", *LOOKS),
 )
 

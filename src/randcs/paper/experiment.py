@@ -10,6 +10,7 @@ from randcs.system.packaged import builtin_entries
 
 STUDY = "paper"
 REFERENCE = "rand"  # what a speed-up is over, unless a figure says otherwise
+FIGURES = {"fig1_accuracy": "Fig. 1", "fig2_runtime": "Fig. 2"}
 TRIALS = 273
 SIZES = (2000, 4000, 8000)
 CELLS = tuple((n, n * percent // 100) for n in SIZES for percent in range(1, 9))
@@ -23,7 +24,7 @@ SPEEDUPS: dict[str, tuple[float, float | None]] = {
     "biht": (169, None),
     "nbiht": (0.63, None),
 }
-MEAN_SPEEDUP_OVER_NBIHT = 5.48
+MEAN_SPEEDUPS = {"nbiht": 5.48}
 
 _PROBLEM = {
     "study": STUDY,
@@ -46,10 +47,10 @@ _ENTRIES: dict[str, dict[str, Any]] = {
 
 
 def paper_rows(rows: pd.DataFrame) -> pd.DataFrame:
-    """The good rows of the paper's cells, methods and settings, with any seed and kernels."""
+    """The rows of the paper's cells, methods and settings, with any seed and kernels."""
     cases = rows.drop_duplicates("case").to_dict("records")
     keys = [case["case"] for case in cases if _follows_paper(case)]
-    return rows[rows["case"].isin(keys) & (rows["status"] == "ok")]
+    return rows[rows["case"].isin(keys)]
 
 
 def stated_speedups(rows: pd.DataFrame) -> dict[str, tuple[float, float | None]]:

@@ -6,8 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from randcs.paper.claims import judge_claims
-from randcs.paper.claims_text import claims_markdown
+from randcs.paper.claims import judge
 from randcs.plots.saving import render
 from randcs.report.chart import Chart
 from randcs.report.contents import CELL_TABLES, Section, sections_of
@@ -62,10 +61,10 @@ def _write(
             files.save(
                 f"tables/{stem}.tex", tabular(table_of(summary, chart.looks), intervals=False)
             )
-    claims = judge_claims(rows)
+    findings = judge(rows)
     if any(preset_figures(section.study) for section in sections):
-        files.save("claims.md", claims_markdown(claims, rows))
-    page = render_page(rows, sections, svgs, claims, records, command)
+        files.save("claims.md", findings.markdown())
+    page = render_page(rows, sections, svgs, findings, records, command)
     return [*paths, files.save("index.html", page)]
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from randcs.analysis.choosing import company
 from randcs.analysis.layout import Layout, shown, spell
 from randcs.analysis.points import Point, Summary
 from randcs.analysis.setups import TIMING, is_reserved
@@ -30,7 +31,11 @@ def caption(summaries: list[Summary], spec: FigureSpec, looks: Looks) -> str:
         trials_note(fullest.points, looks),
         *(failures_note(summary, looks) for summary in summaries),
         *_fixed(fullest.layout, looks),
-        *(_timing(summary) for summary in summaries if spec.timed),
+        *(
+            _timing(summary)
+            for summary in summaries
+            if summary.measure.timed or spec.x == "seconds"
+        ),
         head_start_note(fullest.rows, looks, spec.over if "speedup" in spec.y else None),
         *(low_R_note(s.rows, looks) for s in summaries if s.measure.name == "jaccard"),
         *(look.note for look in looks.values()),
@@ -126,7 +131,7 @@ def _meaning(summaries: list[Summary], spec: FigureSpec, looks: Looks) -> Iterat
                 lambda entry: "signs" in json.loads(entry)["_needs_"]
             )
             if labels := [looks[m].label for m in looks if m in set(cases["method"][given_signs])]:
-                yield f"For {in_words(labels)}, given only signs, the error is between unit vectors."
+                yield f"For {in_words(labels)}, given signs, the error is between unit vectors."
         if summary.measure.name == "speedup":
             label = looks[str(spec.over)].label
             yield f"Each time is over {label}'s on the same trial: above 1, {label} is faster."
@@ -169,7 +174,7 @@ def _timing(summary: Summary) -> str:
     forms = {"kernels": "{} kernels", "threads": "threads = {}", "cpu": "{}"}
     fixed = summary.layout.fixed
     shared = [form.format(shown(fixed[name])) for name, form in forms.items() if fixed.get(name)]
-    return f"Timed with {', '.join(shared)}." if shared else ""
+    return f"Timed {company(summary.rows)}" + (f", with {', '.join(shared)}." if shared else ".")
 
 
 def _counts(points: list[Point]) -> str:

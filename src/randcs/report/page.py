@@ -11,8 +11,8 @@ import pandas as pd
 from randcs.analysis.layout import shown
 from randcs.analysis.setups import PROBLEM, is_reserved, setups_of
 from randcs.core.text import natural, span
-from randcs.paper.claims import Claim
-from randcs.paper.claims_text import claims_notes, claims_table, measurements_table
+from randcs.paper import experiment as paper
+from randcs.paper.claims import Findings
 from randcs.report.captions import title
 from randcs.report.contents import Section
 from randcs.report.looks import looks_of
@@ -26,7 +26,7 @@ def render_page(
     rows: pd.DataFrame,
     sections: list[Section],
     svgs: dict[str, dict[int, bytes]],
-    claims: list[Claim],
+    findings: Findings,
     records: Sequence[Record],
     command: str,
 ) -> str:
@@ -49,9 +49,10 @@ def render_page(
         table_of=table_of,
         was_run={section.study: _was_run(section, records) for section in sections},
         commands=[*dict.fromkeys(r.command for r in sorted(records, key=lambda r: r.first))],
-        claims=claims_table(claims),
-        notes=claims_notes(rows),
-        measurements=measurements_table(rows),
+        findings=findings,
+        judged=paper.STUDY if len(findings.rows) else None,
+        default_study=paper.STUDY,
+        headline=paper.FIGURES,
         errors=_counted(failed, ["method", "error"]).head(50),
         machines=_counted(rows, ["cpu", "blas", "threads", "workers", "kernels", "dtype"]),
         versions=_versions(rows),

@@ -45,10 +45,13 @@ def parse_sweep(config: Config) -> Sweep:
         raise InputError(f"results={config['results']} is not a folder's name")
     resources = _resources(config)
     first = whole_number("first_trial", config["first_trial"], 0)
-    trials = {
-        case: range(first, first + _trial_count(config["trials"], case.problem.n))
-        for case in _cases(config, methods, resources.threads)
-    }
+    trials = {}
+    for case in _cases(config, methods, resources.threads):
+        name, n = case.method.name, case.problem.n
+        count = _trial_count("trials", config["trials"], n)
+        if (most := entries[name].get("_trials_")) is not None:
+            count = min(count, _trial_count(f"method.{name}._trials_", most, n))
+        trials[case] = range(first, first + count)
     return Sweep(
         tuple(trials.items()),
         Path(str(config["results"])).expanduser(),
@@ -105,11 +108,11 @@ def _count(name: str, value: Any, whole_name: str, whole: int) -> int:
     return whole_number(name, value)
 
 
-def _trial_count(trials: Any, n: int) -> int:
+def _trial_count(name: str, trials: Any, n: int) -> int:
     """One count, or a count per n, of which the nearest n's applies."""
     if isinstance(trials, dict) and trials:
-        trials = trials[min(trials, key=lambda size: abs(whole_number("trials: n", size) - n))]
-    return whole_number("trials", trials)
+        trials = trials[min(trials, key=lambda size: abs(whole_number(f"{name}: n", size) - n))]
+    return whole_number(name, trials)
 
 
 def _signal(name: str, settings: Any) -> Signal:
