@@ -92,19 +92,23 @@ def _polynomial(coefficients: tuple[float, ...], x: Any) -> Any:
 
 
 @jit(inline="always")
-def _box_muller(first: Any, second: Any) -> tuple[Any, Any]:
-    """Two independent N(0, 1) numbers from two random words."""
-    # The radius is √(−2 ln u). With u = (first + ½)/2³² = m·2^e and m near 1, ln u = ln m + e·ln 2.
-    bits = f32(f32(first) + f32(0.5)).view(i32)
+def _log(word: Any) -> Any:
+    """ln u for u = (word + ½)/2³². With u = m·2^e and m near 1, that is ln m + e·ln 2."""
+    bits = f32(f32(word) + f32(0.5)).view(i32)
     e = i32(i32(bits - _SQRT_HALF_BITS) >> 23)
     f = i32(bits - (e << 23)).view(f32) - f32(1)
-    log = _fma(f32(i32(e - 32)), f32(np.log(2)), f * _polynomial(_LOG, f))
+    return _fma(f32(i32(e - 32)), f32(np.log(2)), f * _polynomial(_LOG, f))
+
+
+@jit(inline="always")
+def _box_muller(log: Any, word: Any) -> tuple[Any, Any]:
+    """Two independent N(0, 1) numbers, at the radius √(−2·log) and the word's angle."""
     radius = np.sqrt(f32(-2) * log)
     # The low 30 bits give an angle within ±π/4; the top two reflect it into any quarter.
-    t = f32(i32(i32(second << u32(2)) | 2)) * f32(np.pi / 4 / 2**31)
+    t = f32(i32(i32(word << u32(2)) | 2)) * f32(np.pi / 4 / 2**31)
     sin, cos = t * _polynomial(_SIN, t * t), _polynomial(_COS, t * t)
-    radius = -radius if i32(second) < 0 else radius
-    swap = second & u32(1 << 30)
+    radius = -radius if i32(word) < 0 else radius
+    swap = word & u32(1 << 30)
     return radius * (sin if swap else cos), radius * (cos if swap else sin)
 
 
@@ -116,8 +120,10 @@ def _block(normals: Array, words: Array, key: Any, stream: int, column: int, sta
         a, b, c, d = philox(place, u64(column), u64(stream), u64(0), key, key >> u64(32))
         words[i], words[_COUNTERS + i] = a, b
         words[2 * _COUNTERS + i], words[3 * _COUNTERS + i] = c, d
+    for i in range(_BLOCK // 2):  # a loop of its own: the CPU overlaps more of two short chains
+        normals[i] = _log(words[i])
     for i in range(_BLOCK // 2):
-        normals[i], normals[_BLOCK // 2 + i] = _box_muller(words[i], words[_BLOCK // 2 + i])
+        normals[i], normals[_BLOCK // 2 + i] = _box_muller(normals[i], words[_BLOCK // 2 + i])
 
 
 @jit()
