@@ -8,6 +8,7 @@ from randcs.baselines.gpsr import gpsr
 from randcs.baselines.htp import htp
 from randcs.baselines.omp import omp
 from randcs.baselines.omp_batched import omp_batched
+from randcs.baselines.oracle import oracle
 from randcs.baselines.regressor import regressor
 
 __all__ = [
@@ -21,5 +22,6 @@ __all__ = [
     "nbiht",
     "omp",
     "omp_batched",
+    "oracle",
     "regressor",
 ]

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from randcs.core.result import Result
 from randcs.core.settings import check_settings
 from randcs.linalg.lasso import lasso_problem
+from randcs.linalg.products import inner
 from randcs.linalg.thresholds import soft_threshold
 
 
@@ -23,27 +24,27 @@ def fista(
 ) -> Result:
     """Minimise ½‖Ax − b‖² + η‖x‖₁ by x ← soft(y − Aᵀ(Ay − b)/L, η/L), with momentum in y.
 
-    The arguments are `gpsr`'s. It stops once L·max|x − y| ≤ tol·max|x|. Every iteration reads all
-    of A, so `dws` is faster on sparse solutions.
+    The arguments are `gpsr`'s, and may be complex. It stops once L·max|x − y| ≤ tol·max|x|. Every
+    iteration reads all of A, so `dws` is faster on sparse solutions.
     """
     check_settings(eta=eta, tol=tol, max_iter=max_iter)
-    A, b, eta, g = lasso_problem(A, b, eta, kernels)
-    x = y = np.zeros(A.shape[1])
+    A, b, eta, g = lasso_problem(A, b, eta, kernels, complex_too=True)
+    x = y = np.zeros(A.shape[1], b.dtype)
     if eta >= np.abs(g).max():
         return Result.from_x(x, 0)
     r_x = r_y = -b  # Ax − b and Ay − b
-    L, t = float(g @ g / (b @ b)), 1.0  # a lower bound on ‖A‖²
+    L, t = inner(g, g) / inner(b, b), 1.0  # a lower bound on ‖A‖²
     for iteration in range(1, max_iter + 1):
         while True:
             new = soft_threshold(y - g / L, eta / L)
             d = new - y
             q = A.times(d)
-            if not q @ q > L * (d @ d):
+            if not inner(q, q) > L * inner(d, d):
                 break
             L *= 1.5
         if L * np.abs(d).max() <= tol * np.abs(new).max():
             return Result.from_x(new, iteration)
-        if d @ (new - x) < 0:  # the momentum points uphill
+        if inner(d, new - x) < 0:  # the momentum points uphill
             t = 1.0
         t, previous = (1 + math.sqrt(1 + 4 * t * t)) / 2, t
         momentum, r = (previous - 1) / t, r_y + q

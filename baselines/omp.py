@@ -40,17 +40,25 @@ def omp(A: ArrayLike, b: ArrayLike, sparsity: int) -> Result:
     return Result.from_x(x, int(np.count_nonzero(x)))
 
 
-def omp_problem(A: ArrayLike, b: ArrayLike, sparsity: int) -> tuple[Array, Array, int]:
+def omp_problem(
+    A: ArrayLike, b: ArrayLike, sparsity: int, *, complex_too: bool = False
+) -> tuple[Array, Array, int]:
     """The checked inputs. No more than k atoms can be independent."""
-    A = checks.dense_matrix(A)
+    A = checks.dense_matrix(A, complex_too=complex_too)
     k, n = A.shape
-    return A, checks.vector("b", b, k), min(checks.sparsity_within(sparsity, n), k)
+    b = checks.vector("b", b, k, complex_too=complex_too)
+    if b.dtype.kind == "c":
+        A = A.astype(np.promote_types(A.dtype, np.complex64), copy=False)
+    return A, b, min(checks.sparsity_within(sparsity, n), k)
 
 
 def inverse_norms(A: Array) -> Array:
     """1/‖a_j‖ for each column, and 0 for a zero column, which is then never picked."""
     with np.errstate(over="ignore", invalid="ignore"):
-        squares = np.vecdot(A.T, A.T) if A.flags.f_contiguous else np.einsum("ij,ij->j", A, A)
+        if A.flags.f_contiguous or A.dtype.kind == "c":
+            squares = np.vecdot(A.T, A.T).real
+        else:
+            squares = np.einsum("ij,ij->j", A, A)
     norms = np.sqrt(checks.finite(squares), dtype=np.float64)
     inverse: Array = np.divide(1, norms, out=np.zeros_like(norms), where=norms > 0)
     return inverse

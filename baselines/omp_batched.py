@@ -19,31 +19,33 @@ def omp_batched(A: ArrayLike, b: ArrayLike, sparsity: int) -> Result:
     c = Aᵀr fall by (q_t·b)·Aᵀq_t at each step. Aᵀq_t follows from the atom's Gram column by a
     Cholesky update. A missing Gram column is computed together with those of the next likeliest
     atoms; a wrong guess costs time, never the answer.
+
+    On complex data c and P hold the conjugates, rᴴA and q_tᴴA, which need no conjugate of A.
     """
     from scipy.linalg import solve_triangular
 
-    A, b, s = omp_problem(A, b, sparsity)
+    A, b, s = omp_problem(A, b, sparsity, complex_too=True)
     n, eps = A.shape[1], float(np.finfo(A.dtype).eps)
     scale, size = inverse_norms(A), float(np.linalg.norm(b)) or 1.0
-    c = (b / size).astype(A.dtype) @ A * scale
-    P, gains = np.empty((s, n)), np.empty(s)  # row t: Aᵀq_t, and q_t·b
+    c = (b.conj() / size).astype(A.dtype) @ A * scale
+    P, gains = np.empty((s, n), c.dtype), np.empty(s, c.dtype)  # row t: Aᵀq_t, and q_t·b
     atoms: list[int] = []
     gram = GramColumns(A, scale)
     for t in range(s):
         j = int(np.abs(c).argmax())
-        if c[j] ** 2 < eps or j in atoms:
+        if abs(c[j]) ** 2 < eps or j in atoms:
             break
         if j not in gram.known:
             gram.compute(_likeliest(c, gram.known, s))
         p = gram.take(j, P[:t])
-        if p[j] <= eps:  # the atom lies in the span of the others
+        if (pivot := p[j].real) <= eps:  # the atom lies in the span of the others
             break
-        P[t], gains[t] = p / math.sqrt(p[j]), c[j] / math.sqrt(p[j])
+        P[t], gains[t] = p / math.sqrt(pivot), c[j] / math.sqrt(pivot)
         c -= gains[t] * P[t]
         atoms.append(j)
-    x, t = np.zeros(n), len(atoms)
+    x, t = np.zeros(n, c.dtype), len(atoms)
     if atoms:
-        x[atoms] = solve_triangular(P[:t, atoms], gains[:t], check_finite=False)
+        x[atoms] = solve_triangular(P[:t, atoms], gains[:t].conj(), check_finite=False)
     return Result.from_x(x * scale * size, t)
 
 

@@ -184,8 +184,6 @@ def test_bad_arrays_are_refused_by_name(name, order):
     A, b, _ = planted()
     cases = [
         (A, b[1:], "79 entries but A has 80 rows"),
-        (A * 1j, b, "complex"),
-        (A, b * 1j, "complex"),
     ]
     cases += [(A[0], b, r"shape \(200,\)"), (A, np.ones((80, 2)), r"shape \(80, 2\)")]
     for bad in (np.nan, np.inf):

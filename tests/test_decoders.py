@@ -81,7 +81,6 @@ def test_a_zero_signal_has_an_empty_support(method):
         (lambda A, b: ([A[0], A[1, :, 1:], A[2]], b), r"matrices\[1\] has shape \(80, 199\)"),
         (lambda A, b: (A, b * np.nan), "NaN"),
         (lambda A, b: ([A[0], A[1] * np.inf, A[2]], b), "infinity"),
-        (lambda A, b: (A * 1j, b), "complex"),
         (lambda A, b: (A * 0, b), "all zeros"),
     ],
 )

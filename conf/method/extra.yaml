@@ -6,6 +6,7 @@ omp_batched:
   _color_: "#117733"
   _marker_: "x"
   _note_: OMP batched is a faster OMP that picks the same atoms.
+  _complex_: true
 peel:
   _target_: randcs.peel
   _needs_: [stream, paired, kernels]
@@ -15,6 +16,7 @@ peel:
   _color_: "#56B4E9"
   _marker_: "*"
   _note_: peel is randcs's own method.
+  _complex_: true
 amp:
   _target_: randcs.baselines.amp
   _needs_: [kernels]
@@ -35,6 +37,7 @@ fista:
   _marker_: ">"
   _sparse_: true
   _read_only_: true
+  _complex_: true
   eta: 0.1
   tol: 1e-6
   max_iter: 10000
@@ -44,4 +47,5 @@ htp:
   _label_: HTP
   _color_: "#999933"
   _marker_: "d"
+  _complex_: true
   max_iter: 100

@@ -6,6 +6,7 @@ rand:
   _label_: RAND
   _color_: "#000000"
   _marker_: "o"
+  _complex_: true
 rand_estimate:
   _target_: randcs.rand_estimate
   _needs_: [stream, paired, kernels]
@@ -13,6 +14,7 @@ rand_estimate:
   _label_: Algorithm 1
   _color_: "#888888"
   _marker_: "h"
+  _complex_: true
 rand_recover:
   _target_: randcs.rand_recover
   _needs_: [stream, kernels]
@@ -20,6 +22,7 @@ rand_recover:
   _label_: Algorithm 2
   _color_: "#882255"
   _marker_: "p"
+  _complex_: true
 gpsr:
   _target_: randcs.baselines.gpsr
   _needs_: [kernels]

@@ -7,3 +7,12 @@ biht_l2:
   _marker_: "H"
   max_iter: 3000
   rescale: true
+oracle:
+  _target_: randcs.baselines.oracle
+  _needs_: [support]
+  _memory_: 1
+  _label_: Oracle
+  _color_: "#555555"
+  _marker_: "+"
+  _note_: The oracle is least squares on the true support.
+  _complex_: true

@@ -10,10 +10,10 @@ from randcs.core.result import Array
 from randcs.core.settings import whole_number
 
 
-def check_real(name: str, dtype: Any) -> None:
-    if np.dtype(dtype).kind == "c":
-        raise InputError(f"{name} is complex; these methods take real numbers only")
-    if np.dtype(dtype).kind not in "biuf":
+def check_numbers(name: str, dtype: Any, *, complex_too: bool = False) -> None:
+    if np.dtype(dtype).kind == "c" and not complex_too:
+        raise InputError(f"{name} is complex; this method takes real numbers only")
+    if np.dtype(dtype).kind not in "biufc":
         raise InputError(f"{name} must hold numbers, not values of type {dtype}")
 
 
@@ -22,32 +22,34 @@ def check_matrix_shape(shape: tuple[int, ...]) -> None:
         raise InputError(f"A has shape {shape}; expected a matrix with a row per measurement")
 
 
-def real_array(name: str, values: ArrayLike) -> Array:
+def number_array(name: str, values: ArrayLike, *, complex_too: bool = False) -> Array:
     try:
         array = np.asarray(values)
     except ValueError:
         raise InputError(f"{name} is ragged: its parts differ in length") from None
-    check_real(name, array.dtype)
+    check_numbers(name, array.dtype, complex_too=complex_too)
     return array
 
 
-def dense_matrix(A: Any) -> Array:
-    """A as a contiguous float32 or float64 array, copied only if it is not one already."""
+def dense_matrix(A: Any, *, complex_too: bool = False) -> Array:
+    """A as a contiguous array of single or double precision, copied only if need be."""
     if hasattr(A, "toarray") or hasattr(A, "matvec"):
         raise InputError(
             f"A is a {type(A).__name__}; this method needs a dense array "
             "(gpsr, dws and fista take sparse matrices and operators)"
         )
-    array = real_array("A", A)
+    array = number_array("A", A, complex_too=complex_too)
     check_matrix_shape(array.shape)
-    if array.dtype not in (np.float32, np.float64):
-        array = array.astype(np.float64)
+    if array.dtype not in (np.float32, np.float64, np.complex64, np.complex128):
+        array = array.astype(double(array))
     return array if array.flags.forc else np.asfortranarray(array)
 
 
-def vector(name: str, values: ArrayLike, k: int | None = None) -> Array:
-    """A finite float64 copy, shape (k,), of a row, a column or a flat array."""
-    array = real_array(name, values)
+def vector(
+    name: str, values: ArrayLike, k: int | None = None, *, complex_too: bool = False
+) -> Array:
+    """A finite double-precision copy, shape (k,), of a row, a column or a flat array."""
+    array = number_array(name, values, complex_too=complex_too)
     if array.ndim > 2 or (array.ndim == 2 and 1 not in array.shape) or array.size == 0:
         raise InputError(
             f"{name} has shape {array.shape}; expected a row, a column or a flat array"
@@ -57,7 +59,12 @@ def vector(name: str, values: ArrayLike, k: int | None = None) -> Array:
     if not np.isfinite(array).all():
         place = np.flatnonzero(~np.isfinite(array))[0]
         raise InputError(f"{name} holds NaN or infinity, first at index {place}")
-    return array.astype(np.float64).ravel()
+    return array.astype(double(array)).ravel()
+
+
+def double(*arrays: Any) -> type[np.inexact[Any]]:
+    """The double-precision type that loses no imaginary part of any of these."""
+    return np.complex128 if any(array.dtype.kind == "c" for array in arrays) else np.float64
 
 
 def finite(product: Array) -> Array:

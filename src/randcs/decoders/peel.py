@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from randcs.core.checks import finite
 from randcs.core.result import Result
 from randcs.decoders.rounds import Rounds
+from randcs.linalg.products import inner
 
 _PEEL_AT = 3.5  # standard deviations
 
@@ -30,10 +31,10 @@ def peel(
     for r, (A, b) in enumerate(rounds, start=1):
         rho = b - finite(A.times(x))
         estimate = x + finite(A.correlate(rho)) / rounds.energy
-        variance = rho @ rho / rounds.k / rounds.energy
+        variance = inner(rho, rho) / rounds.k / rounds.energy
         if variance == 0:
             return Result.from_x(x, r)
-        weighted += estimate / variance
+        weighted = weighted + estimate / variance
         weight += 1 / variance
         mean, sd = weighted / weight, weight**-0.5
         x = np.where(np.abs(mean) > _PEEL_AT * sd, mean, 0)

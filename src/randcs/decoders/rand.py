@@ -5,7 +5,8 @@ the noise out. Nothing is solved, and neither the sparsity nor the noise level i
 is many measurements, and coordinates much smaller than the rest are lost.
 
 Matrices are k × n, from any iterable, and are used one at a time. The paper has N(0, 1/k)
-entries; any other common scale is detected and corrected for.
+entries; any other common scale is detected and corrected for. On complex data, which the paper
+does not treat, Aᵀ is the conjugate transpose.
 """
 
 import math
@@ -64,11 +65,12 @@ def rand_support(
 
 
 def _median_estimate(rounds: Rounds) -> Array:
-    v = [finite(A.correlate(b)) for A, b in rounds]
-    return np.asarray(np.median(v, axis=0) / rounds.energy)
+    v = np.array([finite(A.correlate(b)) for A, b in rounds])
+    # Seen as doubles, a complex v has its two parts side by side, and each gets its own median.
+    return np.asarray(np.median(v.view(np.float64), axis=0).view(v.dtype) / rounds.energy)
 
 
 def _threshold(rounds: Rounds) -> float:
     """2σ/√k, where σ² is the median of ‖b‖² over the second r0 vectors."""
-    sigma = math.sqrt(np.median(np.square(rounds.spare).sum(axis=1)) / rounds.energy)
+    sigma = math.sqrt(np.median(np.square(np.abs(rounds.spare)).sum(axis=1)) / rounds.energy)
     return 2 * sigma / math.sqrt(rounds.k)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from randcs.core import checks
 from randcs.core.errors import InputError
 from randcs.core.result import Array
-from randcs.linalg.products import Matrix, as_matrix
+from randcs.linalg.products import ByParts, Complex, Matrix, as_matrix
 from randcs.linalg.scale import column_energy
 
 
@@ -35,11 +35,15 @@ class Rounds:
         if len(getattr(matrices, "shape", ())) == 2:
             raise InputError("matrices is one matrix; give a list or a stack of shape (r0, k, n)")
         self._matrices, self._kernels = iter(matrices), kernels
-        vectors = [checks.vector(f"measurements[{r}]", b) for r, b in enumerate(measurements)]
+        vectors = [
+            checks.vector(f"measurements[{r}]", b, complex_too=True)
+            for r, b in enumerate(measurements)
+        ]
         if not vectors or (spare and len(vectors) % 2):
             wanted = "2·r0, an even number" if spare else "one per matrix"
             raise InputError(f"got {len(vectors)} measurement vectors; expected {wanted}")
         self.r0 = len(vectors) // 2 if spare else len(vectors)
+        self._complex = checks.double(*vectors) is np.complex128
         self._first = self._next(0)
         self.k, self.n = self._first.shape
         for r, b in enumerate(vectors):
@@ -65,4 +69,6 @@ class Rounds:
         A = next(self._matrices, None)
         if A is None:
             raise InputError(f"got {r} matrices; these measurements need {self.r0}")
-        return as_matrix(A, self._kernels)
+        matrix = as_matrix(A, self._kernels, complex_too=True)
+        self._complex |= isinstance(matrix, Complex)
+        return ByParts(matrix) if self._complex and not isinstance(matrix, Complex) else matrix

@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from randcs.core.checks import double
 from randcs.core.result import Array
 
 _BLOCK = 64  # rows of the factor
 
 
 class GramColumns:
-    """Chosen columns of DAᵀAD, where D is the diagonal matrix of `scale`."""
+    """Chosen columns of DAᵀAD, where D is the diagonal matrix of `scale`; if complex, its rows."""
 
     def __init__(self, A: Array, scale: Array) -> None:
         self.known: set[int] = set()
@@ -18,12 +19,12 @@ class GramColumns:
 
     def compute(self, batch: Array) -> None:
         """Get several columns from one matrix-matrix product."""
-        atoms = self._A.T[batch]
+        atoms = self._A.T[batch].conj()
         atoms *= self._scale[batch, None]
-        columns = (atoms @ self._A).astype(np.float64, copy=False)
+        columns = (atoms @ self._A).astype(double(atoms), copy=False)
         columns *= self._scale
         if len(self._P):
-            columns -= self._P[:, batch].T @ self._P
+            columns -= self._P[:, batch].T.conj() @ self._P
         self._waiting |= zip(batch.tolist(), columns, strict=True)
         self.known.update(batch.tolist())
 
@@ -34,9 +35,9 @@ class GramColumns:
         columns at once, and that way P is read once per block and not once per pivot.
         """
         recent = P[len(self._P) :]
-        column: Array = self._waiting.pop(j) - recent[:, j] @ recent
+        column: Array = self._waiting.pop(j) - recent[:, j].conj() @ recent
         if len(recent) == _BLOCK:
-            parts = recent[:, list(self._waiting)].T @ recent
+            parts = recent[:, list(self._waiting)].T.conj() @ recent
             for waiting, part in zip(self._waiting.values(), parts, strict=True):
                 waiting -= part
             self._P = P

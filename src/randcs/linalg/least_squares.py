@@ -2,15 +2,19 @@
 
 import numpy as np
 
+from randcs.core.checks import double
 from randcs.core.result import Array
 
 
 def least_squares(A: Array, b: Array) -> Array:
     """By the normal equations, unless the columns are dependent or nearly so."""
-    from scipy import linalg
+    from scipy.linalg import lapack
 
-    gram = A.T @ A
-    factor, failed = linalg.lapack.dpotrf(gram)
-    if failed or (np.diag(factor) ** 2 < 1e-6 * np.diag(gram)).any():
+    A = A.astype(double(A, b), copy=False)
+    solve = lapack.zposv if A.dtype.kind == "c" else lapack.dposv
+    adjoint = A.T.conj() if A.dtype.kind == "c" else A.T
+    gram = adjoint @ A
+    factor, x, failed = solve(gram, adjoint @ b)
+    if failed or (factor.diagonal().real ** 2 < 1e-6 * gram.diagonal().real).any():
         return np.linalg.lstsq(A, b)[0]
-    return np.asarray(linalg.cho_solve((factor, False), b @ A, check_finite=False))
+    return np.asarray(x)

@@ -1,11 +1,13 @@
 """The products that every algorithm is written over, in their textbook and tuned forms.
 
-Products are computed in the matrix's own precision, and returned as float64.
+Products are computed in the matrix's own precision, and returned in double precision. On complex
+data Aᵀ is the conjugate transpose, and every product is a BLAS call.
 """
 
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from randcs.core import checks
 from randcs.core.result import Array
@@ -20,7 +22,7 @@ class Matrix:
     def __init__(self, data: Any) -> None:
         self.data = data
         self.shape: tuple[int, int] = data.shape
-        self._dtype = np.float32 if data.dtype == np.float32 else np.float64
+        self._dtype: Any = np.float32 if data.dtype == np.float32 else np.float64
 
     def times(self, x: Array) -> Array:
         """Ax."""
@@ -100,18 +102,70 @@ class Operator(Matrix):
         return Operator(self.data @ aslinearoperator(embed))
 
 
-def as_matrix(A: Any, kernels: str, *, operators: bool = False) -> Matrix:
+class Complex(Matrix):
+    """A complex matrix or operator."""
+
+    def __init__(self, data: Any) -> None:
+        super().__init__(data)
+        self._dtype = np.complex64 if data.dtype == np.complex64 else np.complex128
+
+    def times(self, x: Array) -> Array:
+        return np.asarray(self.data @ x.astype(self._dtype, copy=False), np.complex128)
+
+    def correlate(self, r: Array) -> Array:
+        with np.errstate(invalid="ignore", over="ignore"):  # conjugating r spares a copy of A
+            product = self.data.T @ r.conj().astype(self._dtype, copy=False)
+        return np.asarray(product, np.complex128).conj()
+
+
+class ByParts(Matrix):
+    """A real matrix on complex vectors. An operator might drop their imaginary parts."""
+
+    def __init__(self, real: Matrix) -> None:
+        super().__init__(real.data)
+        self._real = real
+
+    def times(self, x: Array) -> Array:
+        return self._real.times(x.real.copy()) + 1j * self._real.times(x.imag.copy())
+
+    def correlate(self, r: Array) -> Array:
+        return self._real.correlate(r.real.copy()) + 1j * self._real.correlate(r.imag.copy())
+
+
+def real_or_complex(
+    A: Any, b: ArrayLike, kernels: str, *, operators: bool = False
+) -> tuple[Matrix, Array]:
+    """The checked A and b of a method that takes complex data. If A is complex, so is this b."""
+    matrix = as_matrix(A, kernels, operators=operators, complex_too=True)
+    b = checks.vector("b", b, matrix.shape[0], complex_too=True)
+    if isinstance(matrix, Complex):
+        return matrix, b.astype(np.complex128, copy=False)
+    return ByParts(matrix) if b.dtype.kind == "c" else matrix, b
+
+
+def inner(u: Array, v: Array) -> float:
+    """The real part of uᴴv."""
+    return float(np.vdot(u, v).real)
+
+
+def as_matrix(
+    A: Any, kernels: str, *, operators: bool = False, complex_too: bool = False
+) -> Matrix:
     """Check A and choose its products. `operators` admits sparse matrices and linear operators."""
     choice("kernels", kernels, KERNELS)
     if operators and (hasattr(A, "tocsc") or hasattr(A, "matvec")):
         from scipy.sparse.linalg import aslinearoperator
 
-        checks.check_real("A", A.dtype)
+        checks.check_numbers("A", A.dtype, complex_too=complex_too)
         checks.check_matrix_shape(A.shape)
+        if np.dtype(A.dtype).kind == "c":
+            return Complex(aslinearoperator(A))
         if hasattr(A, "matvec"):
             return Operator(aslinearoperator(A))
         return Matrix(A.tocsc().astype(np.float64, copy=False))
-    data = checks.dense_matrix(A)
+    data = checks.dense_matrix(A, complex_too=complex_too)
+    if data.dtype.kind == "c":
+        return Complex(data)
     if kernels == "textbook":
         return Matrix(data)
     return ColumnMajor(data) if data.flags.f_contiguous else RowMajor(data)

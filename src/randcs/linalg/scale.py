@@ -30,4 +30,6 @@ def column_energy(A: Array) -> float:
 
 
 def _mean_energy(A: Array) -> float:
-    return float(finite(np.einsum("ij,ij->", A, A, dtype=np.float64))) / int(A.shape[1])
+    parts = (A.real, A.imag) if A.dtype.kind == "c" else (A,)
+    squares = (finite(np.einsum("ij,ij->", part, part, dtype=np.float64)) for part in parts)
+    return sum(map(float, squares)) / int(A.shape[1])

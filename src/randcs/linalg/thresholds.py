@@ -26,5 +26,7 @@ def hard_threshold(values: Array, count: int) -> Array:
 
 def soft_threshold(values: Array, level: float) -> Array:
     """Move every value `level` towards zero, and no further."""
+    if values.dtype.kind == "c":
+        return np.asarray(np.sign(values) * np.maximum(np.abs(values) - level, 0))
     shrunk: Array = values - np.clip(values, -level, level)
     return shrunk

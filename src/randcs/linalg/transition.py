@@ -18,3 +18,12 @@ def l1_transition(delta: float) -> tuple[float, float]:
     rho = (1 - 2 * _M / delta) / (1 + _ALPHA**2 - 2 * _M)
     best = int(rho.argmax())
     return float(rho[best]), float(_ALPHA[best])
+
+
+def complex_l1_transition(delta: float) -> float:
+    """The same ρ for complex matrices and signals, where 2m becomes e^(−α²) − α·√π·erfc(α).
+
+    It is from Maleki, Anitori, Yang and Baraniuk (2013).
+    """
+    m = np.exp(-(_ALPHA**2)) - _ALPHA * math.sqrt(math.pi) * np.array([*map(math.erfc, _ALPHA)])
+    return float(((1 - m / delta) / (1 + _ALPHA**2 - m)).max())

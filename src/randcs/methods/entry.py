@@ -20,12 +20,13 @@ from randcs.core.settings import (
 )
 from randcs.system.packaged import builtin_entries
 
-NEEDS = ("sparsity", "signs", "matrices", "stream", "paired", "kernels")
+KEYWORD_NEEDS = frozenset({"sparsity", "kernels", "support"})
+NEEDS = ("sparsity", "signs", "matrices", "stream", "paired", "kernels", "support")
 LOOKS = ("_label_", "_color_", "_marker_", "_note_")
-_OF_THE_TARGET = ("_note_", "_sparse_", "_read_only_")
+_OF_THE_TARGET = ("_note_", "_sparse_", "_read_only_", "_complex_")
 _RESERVED = (
-    *("_target_", "_needs_", "_rounds_", "_lasso_", "_memory_", "_sweep_", "_trials_", "_sparse_"),
-    *("_read_only_", *LOOKS),
+    *("_target_", "_needs_", "_rounds_", "_lasso_", "_memory_", "_sweep_", "_trials_"),
+    *("_sparse_", "_read_only_", "_complex_", *LOOKS),
 )
 
 
@@ -37,6 +38,7 @@ class Method:
         settings: the JSON of the target's keyword arguments.
         sparse: whether it takes a sparse matrix as it is.
         read_only: whether it never writes to its matrix.
+        complex: whether it takes complex data. A user's function is trusted to, unless it says not.
     """
 
     name: str
@@ -48,6 +50,7 @@ class Method:
     memory: float = 2.0
     sparse: bool = False
     read_only: bool = False
+    complex: bool = True
 
     @property
     def several(self) -> bool:
@@ -99,6 +102,9 @@ def parse_method(name: str, entry: Config) -> Method:
     lasso = flag(at + "_lasso_", entry.get("_lasso_", False))
     if target.startswith("randcs."):
         check_settings(at, **settings)
+    namesake = next((e for e in builtin_entries().values() if e["_target_"] == target), None)
+    traits = {"_sparse_": False, "_read_only_": False, "_complex_": namesake is None}
+    traits |= (namesake or {}) | entry
     method = Method(
         name,
         target,
@@ -107,11 +113,19 @@ def parse_method(name: str, entry: Config) -> Method:
         None if rounds is None else whole_number(at + "_rounds_", rounds),
         lasso,
         number(at + "_memory_", entry.get("_memory_", 2), positive=True),
-        flag(at + "_sparse_", entry.get("_sparse_", False)),
-        flag(at + "_read_only_", entry.get("_read_only_", False)),
+        *(flag(at + key, traits[key]) for key in ("_sparse_", "_read_only_", "_complex_")),
     )
     if lasso and (method.several or "signs" in method.needs or "eta" not in settings):
         raise InputError(f"{at}_lasso_ is for a method of one matrix and b, with a setting eta")
     if not method.several and (rounds or "paired" in method.needs):
         raise InputError(f"method.{name} takes one matrix; for rounds, add matrices to its _needs_")
     return method
+
+
+def check_takes_complex(method: Method, cause: str) -> None:
+    if not method.complex or "signs" in method.needs:
+        able = [name for name, entry in builtin_entries().items() if entry.get("_complex_")]
+        raise InputError(
+            f"{cause}, and {method.name} is for real data only; "
+            f"the methods that take complex data are {', '.join(able)}"
+        )

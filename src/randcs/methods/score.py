@@ -9,12 +9,14 @@ from randcs.core.errors import InputError
 from randcs.core.result import Array, Result
 
 
-def as_result(answer: Any, n: int) -> Result:
+def as_result(answer: Any, n: int, *, complex_too: bool = False) -> Result:
     """Check what a method returned: a vector, or a `Result`."""
     if answer is None:
         raise InputError("the method returned None; expected a vector or a Result")
     given = answer if isinstance(answer, Result) else Result(answer, np.empty(0))
-    x = None if given.x is None else vector("the returned x", given.x)
+    x = None if given.x is None else vector("the returned x", given.x, complex_too=True)
+    if x is not None and x.dtype.kind == "c" and not complex_too:
+        raise InputError("the returned x is complex, and the problem is real")
     if x is not None and len(x) != n:
         raise InputError(f"the returned x has shape {np.asarray(given.x).shape}; expected ({n},)")
     support = np.unique(given.support) if x is None else np.flatnonzero(x)
