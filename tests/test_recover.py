@@ -138,7 +138,10 @@ def test_a_first_column_that_counts_can_be_kept(recover):
         ("1,oops,3\n4,5,6\n7,8,9", "line 1, column 2 is 'oops'"),
         ("1,2\n4,5,6\n7,8,9", "line 1, column 3 is empty or missing"),
         ("1,2,3\n4,5,6,0\n7,8,9", "line 2, column 4 is one too many"),
-        ("1,2,3\n4,5+2i,6\n7,8,9", "line 2, column 2 is complex"),
+        (
+            "1,2,3\n4,5+2i,6\n7,8,9",
+            "is complex, and dws is for real data only; the methods that take",
+        ),
         ("1,5;2;3\n4;1.234;6\n7;8;9", "one decimal mark"),
         ('"1,234",2,3\n4,5,6\n7,8,9', "decimals or thousands"),
         ("5,2,3\n4,5,6", "has 2 rows, but b.csv (3 × 1) has 3 entries; the matrix seems to be"),

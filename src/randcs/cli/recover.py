@@ -22,6 +22,7 @@ def main(argv: list[str]) -> int:
 
     import numpy as np
 
+    from randcs.core.checks import double
     from randcs.files.read import Source, read_problem, read_truth
     from randcs.files.recover import builtin_method, keywords_for, recover
     from randcs.files.write import SUFFIXES, write_vector
@@ -34,12 +35,17 @@ def main(argv: list[str]) -> int:
     _check_output("--out", args.out, SUFFIXES, inputs)
     _check_output("--plot", args.plot, _PICTURES, inputs)
 
+    truth_source = Source(args.truth or args.file, args.truth_name)
     A, b = read_problem(
         Source(args.file, args.matrix),
         Source(args.second or args.file, args.measurements),
         keep_first_column=args.keep_first_column,
     )
     _say({"matrix": str(A), "measurements": str(b)}, *A.notes, *b.notes)
+    if "support" in method.needs:
+        if not (args.truth or args.truth_name):
+            raise InputError(f"{method.name} needs the true support: give --truth")
+        keywords["support"] = np.flatnonzero(read_truth(truth_source, A.values.shape[-1]).values)
     recovery = recover(method, keywords, A, b)
     result, z = recovery.result, None
     _say(
@@ -56,8 +62,8 @@ def main(argv: list[str]) -> int:
         write_vector(args.out, x)
         _say({"wrote": f"{args.out}: {meaning}"})
     if args.truth or args.truth_name:
-        truth = read_truth(Source(args.truth or args.file, args.truth_name), recovery.n)
-        z, signs = truth.values.astype(float).ravel(), "signs" in method.needs
+        truth = read_truth(truth_source, recovery.n)
+        z, signs = truth.values.astype(double(truth.values)).ravel(), "signs" in method.needs
         score = accuracy(result, z, up_to_scale=signs)
         wrong = f"{score['false_positives']} false, {score['false_negatives']} missed"
         _say({"R": f"{score['jaccard']:.4f} ({wrong})"}, *truth.notes)

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from randcs.core.checks import double
 from randcs.core.errors import InputError
 from randcs.core.result import Array
 from randcs.files.read import Loaded
@@ -25,9 +26,9 @@ def one_matrix(A: Loaded, b: Loaded, *, dense: bool) -> tuple[Any, Array]:
     if hasattr(matrix, "toarray") and dense:
         check_fits(f"a dense copy of {A}, which this method needs,", 16 * k * n)
         matrix = matrix.toarray()
-    if matrix.dtype != np.float32:
-        matrix = matrix.astype(np.float64, copy=False)
-    return matrix, b.values.astype(np.float64).ravel()
+    if matrix.dtype not in (np.float32, np.complex64):
+        matrix = matrix.astype(double(matrix), copy=False)
+    return matrix, b.values.astype(double(b.values)).ravel()
 
 
 def several_matrices(
@@ -68,4 +69,4 @@ def _stack(A: Loaded, b: Loaded, per_round: int) -> tuple[Array, Array]:
             f"or k × n × r with k × r{', or twice as many vectors' * (per_round == 2)}"
         )
     *_, stack, vectors = min(fitting, key=lambda fit: fit[:2])
-    return stack, vectors.astype(np.float64)
+    return stack, vectors.astype(double(vectors))

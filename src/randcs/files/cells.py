@@ -14,7 +14,7 @@ from randcs.core.result import Array
 _DIGITS = r"(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
 NUMBER = re.compile(rf"[-+]?{_DIGITS}")
 MISSING = re.compile(r"[-+]?(?:nan|inf|infinity)|#?n/?a|null|none|#.*[!?]", re.IGNORECASE)
-_COMPLEX = re.compile(rf"\(?(?:[-+]?{_DIGITS}\s*)?[-+]*\s*{_DIGITS}[ij]\)?")
+_COMPLEX = re.compile(rf"\(?(?:[-+]?{_DIGITS}\s*(?=[-+]))?[-+]*\s*{_DIGITS}[ij]\)?")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _PLAIN = str.maketrans(
     {
@@ -34,7 +34,10 @@ class Line(NamedTuple):
 
 def content_lines(text: str) -> list[Line]:
     """The lines that are not blank, mere separators, or comments."""
-    lines = re.split(r"\r\n|\r|\n", text if text.isascii() else _plain(text))
+    text = text if text.isascii() else _plain(text)
+    if re.search(r"\d[ij]", text):  # "1 + 2i" is one cell, whatever the separator
+        text = re.sub(rf"(?<=[\d.]) +([-+]) +(?={_DIGITS}[ij])", r"\1", text)
+    lines = re.split(r"\r\n|\r|\n", text)
     skipped = re.compile(r"[\s,;|]*$|\s*(?:%|#(?!N/A|\S*[!?]))")
     return [Line(number, line) for number, line in enumerate(lines, 1) if not skipped.match(line)]
 
@@ -101,7 +104,10 @@ class Numbers:
             self._only_thousands &= all(_THOUSANDS.fullmatch(c) for c in cells if "," in c)
             plain = [cell.replace(",", ".") for cell in cells]
         try:
-            values = np.array(plain, np.float64)
+            if "i" in joined or "j" in joined:
+                values = np.array([*map(_complex, plain)])
+            else:
+                values = np.array(plain, np.float64)
             if np.isfinite(values).all() and "_" not in joined:
                 return values
         except ValueError:
@@ -123,12 +129,20 @@ class Numbers:
 
 
 def _is_finite(cell: str) -> bool:
-    return bool(NUMBER.fullmatch(cell)) and bool(np.isfinite(float(cell)))
+    try:
+        return bool(np.isfinite(_complex(cell)))
+    except ValueError:
+        return False
+
+
+def _complex(cell: str) -> complex:
+    """As NumPy, pandas, MATLAB and spreadsheets write it: (1+2j), 1+-2j, 1 - 2i."""
+    if not NUMBER.fullmatch(cell) and not _COMPLEX.fullmatch(cell):
+        raise ValueError(cell)
+    return complex("".join(cell.split()).replace("+-", "-").replace("i", "j"))
 
 
 def _fault(cell: str) -> str:
     if not cell:
         return "is empty"
-    if _COMPLEX.fullmatch(cell):
-        return f"is complex ('{cell}'); these methods take real numbers only"
     return f"is '{cell[:40]}', not a finite number"

@@ -2,6 +2,7 @@
 
 import itertools
 import tokenize
+import warnings
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -12,8 +13,9 @@ from typing import Any
 
 import numpy as np
 
-from randcs.core.checks import check_real
+from randcs.core.checks import check_numbers, double
 from randcs.core.errors import InputError
+from randcs.core.result import Array
 from randcs.files.binary import mtx_variables, npy_variables, npz_variables
 from randcs.files.matlab import mat_variables
 from randcs.files.text import read_table
@@ -80,6 +82,31 @@ def read_problem(
     return A, b  # the caller knows what the method needs, and says how the shapes fail it
 
 
+def read_matrix(name: str) -> Array:
+    """A sweep's dense matrix, from FILE or FILE:VARIABLE."""
+    file, _, variable = name.rpartition(":")
+    whole = Path(name).expanduser()
+    source = (
+        Source(whole) if whole.exists() or not file else Source(Path(file).expanduser(), variable)
+    )
+    try:
+        A = _read(source, "matrix", lambda v: v.length is None, keep_first_column=False)
+    except InputError as error:
+        raise InputError(str(error).replace("--matrix NAME", f"matrix={name}:NAME")) from None
+    if A.values.ndim != 2 or 0 in A.values.shape:
+        raise InputError(f"the matrix {A} should have two dimensions, with a row per measurement")
+    if A.counting_header:
+        raise InputError(
+            f"the first row of {A} counts the columns, so it may be a header or data; "
+            "remove it, or save the matrix as .npy or .mat"
+        )
+    for note in A.notes:
+        warnings.warn(note.partition(";")[0], stacklevel=2)
+    check_fits(f"a dense copy of {A}", 32 * A.values.shape[0] * A.values.shape[1])
+    values = A.values.toarray() if hasattr(A.values, "toarray") else A.values
+    return np.asfortranarray(values, double(values))
+
+
 def read_truth(source: Source, n: int) -> Loaded:
     z = _read(source, "truth", lambda v: v.length == n, keep_first_column=False, vector=True)
     for reading in z.readings():
@@ -116,7 +143,7 @@ def _read(
             chosen, origin = variables[0], str(path)
         check_fits(f"{origin} ({describe_shape(chosen.shape)})", chosen.size)
         values = chosen.load()
-    check_real(origin, values.dtype)
+    check_numbers(origin, values.dtype, complex_too=True)
     if role != "matrix" and hasattr(values, "toarray"):
         check_fits(origin, 8 * int(np.prod(values.shape, dtype=float)))
         values = values.toarray()

@@ -2,7 +2,6 @@
 
 import inspect
 import json
-import math
 import warnings
 from dataclasses import dataclass
 from typing import Any
@@ -15,7 +14,7 @@ from randcs.core.settings import check_settings, choice, whole_number
 from randcs.files.arrange import one_matrix, several_matrices
 from randcs.files.read import Loaded
 from randcs.linalg.lasso import lasso_problem, objective_and_gap
-from randcs.methods.entry import Method, parse_method
+from randcs.methods.entry import Method, check_takes_complex, parse_method
 from randcs.problem.spec import paper_k
 from randcs.system.imports import locate
 from randcs.system.packaged import builtin_entries
@@ -63,6 +62,9 @@ def keywords_for(method: Method, given: dict[str, Any]) -> dict[str, Any]:
 
 
 def recover(method: Method, keywords: dict[str, Any], A: Loaded, b: Loaded) -> Recovery:
+    for array in (A, b):
+        if array.values.dtype.kind == "c":
+            check_takes_complex(method, f"{array.origin} is complex")
     if method.several:
         return _from_several(method, keywords.get("rounds", method.rounds), A, b)
     matrix, vector = one_matrix(A, b, dense=not method.sparse)
@@ -74,7 +76,7 @@ def recover(method: Method, keywords: dict[str, Any], A: Loaded, b: Loaded) -> R
     else:
         facts["residual"] = _residual(fitted, vector)[1]
     if method.lasso:
-        eta = lasso_problem(matrix, vector, keywords["eta"], "tuned")[2]
+        eta = lasso_problem(matrix, vector, keywords["eta"], "tuned", complex_too=True)[2]
         objective, gap = objective_and_gap(matrix, vector, result.x, eta)
         facts["objective"] = f"{objective:.12g} at eta = {eta:.6g}"
         facts["duality gap"] = f"{gap:.3g} of the objective"
@@ -121,5 +123,5 @@ def _warn_of_few_rows(k: int, n: int, found: int, unexplained: float) -> None:
 
 def _residual(fitted: Array, b: Array) -> tuple[float, str]:
     norm = float(np.linalg.norm(fitted - b))
-    share = norm / (math.sqrt(b @ b) or 1)
+    share = norm / (float(np.linalg.norm(b)) or 1)
     return share, f"{norm:.6g}, which is {share:.3g} of ‖b‖"

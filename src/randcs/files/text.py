@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from randcs.core.checks import double
 from randcs.core.errors import InputError
 from randcs.core.result import Array
 from randcs.files.cells import Line, Numbers, content_lines, find_separator, is_word, split
@@ -67,8 +68,8 @@ def _parse(lines: list[Line], vector: bool, keep_first_column: bool) -> Table:
     skip = int(width > 1 and not keep_first_column and _is_index(firsts, header, width))
     notes += ["took the first column for an index; --keep-first-column keeps it"] * skip
 
-    numbers, values = Numbers(), np.empty((len(body), width - skip))
-    for row, line in zip(values, body, strict=True):
+    numbers, values = Numbers(), np.zeros((len(body), width - skip))
+    for row, line in enumerate(body):
         cells = split(line.text, separator)
         if len(cells) != width:
             numbers.convert(cells[skip:], line.number, skip + 1)
@@ -77,7 +78,9 @@ def _parse(lines: list[Line], vector: bool, keep_first_column: bool) -> Table:
                 f"line {line.number}, column {min(len(cells), width) + 1} {fault}: "
                 f"the line has {len(cells)} cells, and the others {width}"
             )
-        row[:] = numbers.convert(cells[skip:], line.number, skip + 1)
+        converted = numbers.convert(cells[skip:], line.number, skip + 1)
+        values = values.astype(double(values, converted), copy=False)
+        values[row] = converted
     numbers.check_marks(separator)
     first_row = split(body[0].text, separator)[skip:]
     counting = len(body) > 1 and _counts(first_row) and first_row != ["1"]

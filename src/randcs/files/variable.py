@@ -19,8 +19,10 @@ class Variable:
     def dense(
         cls, name: str, shape: tuple[int, ...], itemsize: int, load: Callable[[], Any]
     ) -> "Variable":
-        """Anything but float64 is held twice for a moment: as stored, and converted."""
-        return cls(name, shape, math.prod(shape) * (8 if itemsize == 8 else itemsize + 8), load)
+        """Anything shorter than a double is held twice for a moment: as stored, and converted."""
+        return cls(
+            name, shape, math.prod(shape) * (itemsize if itemsize >= 8 else itemsize + 8), load
+        )
 
     @property
     def length(self) -> int | None:

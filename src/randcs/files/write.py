@@ -21,5 +21,6 @@ def write_vector(path: Path, x: Array) -> None:
 
         savemat(buffer, {"x": x}, oned_as="column")
     else:
-        buffer.write("".join(f"{value!r}\n" for value in x.tolist()).encode())
+        form = "{0.real!r}{0.imag:+}j\n" if x.dtype.kind == "c" else "{0!r}\n"
+        buffer.write("".join(map(form.format, x.tolist())).encode())
     save_bytes(path, buffer.getvalue())

@@ -12,6 +12,8 @@ from randcs.plots.style import finish, house_style, line_style, new_figure
 @house_style()
 def plot_signal(x: Array, z: Array | None, look: Look, ylabel: str) -> Figure:
     """The nonzeros of x as stems, over those of the truth z."""
+    if x.dtype.kind == "c" or (z is not None and z.dtype.kind == "c"):
+        x, z, ylabel = np.abs(x), None if z is None else np.abs(z), f"{ylabel} (modulus)"
     figure, (ax,) = new_figure(1, columns=2)
     legend: dict[str, Artist] = {}
     ax.axhline(0, color="0.5", linewidth=0.6)
