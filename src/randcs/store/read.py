@@ -12,7 +12,16 @@ import pyarrow.parquet as pq
 
 from randcs.core.errors import InputError
 from randcs.store.records import Record, recall
-from randcs.store.schema import DROPPED, FOLDER, FORMAT, FORMAT_KEY, REPLACES_KEY, SCHEMA
+from randcs.store.schema import (
+    DROPPED,
+    FOLDER,
+    FORMAT,
+    FORMAT_KEY,
+    REPLACES_KEY,
+    SCHEMA,
+    SCHEMAS,
+    migrated,
+)
 
 RECORDS = "randcs.records"
 _NULLABLE = {
@@ -122,9 +131,9 @@ def _read(path: Path) -> pa.Table:
                 f"{path} has store format {version}, but this randcs reads up to format {FORMAT}; "
                 "upgrade randcs"
             )
-        if not version or not file.schema_arrow.equals(SCHEMA):
+        if version not in SCHEMAS or not file.schema_arrow.equals(SCHEMAS[version]):
             raise ValueError("it was not written by randcs")
-        return file.read(use_threads=False)
+        return migrated(file.read(use_threads=False))
 
 
 def _newest(table: pa.Table) -> pd.DataFrame:

@@ -6,7 +6,7 @@ import pyarrow as pa
 
 Row = dict[str, Any]
 
-FORMAT = 1
+FORMAT = 2
 FORMAT_KEY = b"randcs.format"
 REPLACES_KEY = b"randcs.replaces"  # in a merged file: the names of the files merged into it
 FOLDER = "trials"
@@ -22,9 +22,13 @@ SCHEMA = pa.schema(
         ("trial", pa.int64()),
         ("seed", pa.int64()),
         ("study", pa.string()),
+        ("matrix", pa.string()),
+        ("rho", pa.float64()),
+        ("matrix_digest", pa.string()),
         ("signal", pa.string()),
         ("span", pa.float64()),
         ("sigma_w", pa.float64()),
+        ("snr_db", pa.float64()),
         ("noise", pa.string()),
         ("rounds", pa.int64()),
         ("budget", pa.float64()),
@@ -33,9 +37,11 @@ SCHEMA = pa.schema(
         ("dtype", pa.string()),
         ("threads", pa.int64()),
         ("case", pa.string()),
+        ("fingerprint", pa.string()),
         # What came of it.
         ("status", pa.string()),
         ("error", pa.string()),
+        ("traceback", pa.string()),
         ("jaccard", pa.float64()),
         ("false_positives", pa.int64()),
         ("false_negatives", pa.int64()),
@@ -46,7 +52,9 @@ SCHEMA = pa.schema(
         ("iterations", pa.int64()),
         ("converged", pa.bool_()),
         ("measurements", pa.int64()),
+        ("extras", pa.string()),
         # Where and when.
+        ("time_limit", pa.float64()),
         ("workers", pa.int64()),
         ("cpu", pa.string()),
         ("blas", pa.string()),
@@ -55,3 +63,20 @@ SCHEMA = pa.schema(
     ],
     metadata={FORMAT_KEY: str(FORMAT)},
 )
+
+# What format 2 added, and the value of each in a row of format 1.
+_ADDED = {"matrix": "gaussian"} | dict.fromkeys(
+    ("rho", "matrix_digest", "snr_db", "fingerprint", "traceback", "extras", "time_limit")
+)
+SCHEMAS = {1: pa.schema([field for field in SCHEMA if field.name not in _ADDED]), 2: SCHEMA}
+
+
+def migrated(table: pa.Table) -> pa.Table:
+    """A table of any format, with today's columns. Its file stays as it is."""
+    columns = [
+        table[field.name]
+        if field.name in table.column_names
+        else pa.repeat(pa.scalar(_ADDED[field.name], field.type), len(table))
+        for field in SCHEMA
+    ]
+    return pa.Table.from_arrays(columns, schema=SCHEMA.with_metadata(table.schema.metadata))

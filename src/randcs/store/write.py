@@ -17,7 +17,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from randcs.core.errors import InputError
-from randcs.store.schema import DROPPED, FOLDER, REPLACES_KEY, SCHEMA, Row
+from randcs.store.schema import DROPPED, FOLDER, FORMAT, REPLACES_KEY, SCHEMA, Row
 from randcs.system.atomic import save_bytes
 
 _PARQUET = {"compression": "zstd", "write_page_checksum": True}
@@ -117,7 +117,8 @@ def set_aside(results: Path, rows: pd.DataFrame) -> Path:
 
 
 def _unique_stem() -> str:
-    return f"{datetime.now(UTC):%Y%m%d-%H%M%S}-{secrets.token_hex(4)}"
+    """pandas takes a folder's columns from its first file, and these sort before format 1's."""
+    return f"{FORMAT}-{datetime.now(UTC):%Y%m%d-%H%M%S}-{secrets.token_hex(4)}"
 
 
 def remove_merged(paths: list[Path]) -> None:
