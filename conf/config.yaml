@@ -2,13 +2,14 @@
 defaults:
   - _self_
   - method: [paper, extra, rivals, peers]
+  - matrix: gaussian
   - signal: binary
   - cluster: local
   - experiment: paper
   - override hydra/job_logging: none
   - override hydra/hydra_logging: none
 
-# What to run. n, s, k, r0, budget and sigma_w each take one value or a list.
+# What to run. Each setting of the problem takes one value or a list.
 study: paper
 n: 2000
 s: 0.01
@@ -17,6 +18,7 @@ k: null
 r0: null
 budget: null
 sigma_w: 0.1
+snr_db: null
 noise: scaled
 trials: 10
 first_trial: 0

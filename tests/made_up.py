@@ -6,8 +6,11 @@ import pandas as pd
 
 from randcs.analysis.spec import parse_figure
 from randcs.cli.compose import plain, prepare, run_hydra
+from randcs.problem.instance import Instance
 from randcs.report.chart import chart_of
 from randcs.sweep.config import parse_sweep
+from randcs.sweep.spec import Job
+from randcs.sweep.trial import run_job
 
 # Mean R and seconds under which every claim of the paper is reproduced.
 AS_CLAIMED = {
@@ -43,7 +46,9 @@ def made_up(*overrides, trials=12):
     rest |= {"false_positives": 1, "false_negatives": 0, "iterations": 5, "duality_gap": None}
     rows = pd.DataFrame(lines).assign(**rest, cpu="CPU 1", versions='{"randcs": "0.1.0"}')
     rows["relative_error"] = rows["relative_error"].mask(rows["method"] == "rand")
-    return rows.astype({"budget": float, "duality_gap": float})
+    return rows.astype(
+        {"budget": float, "rho": float, "snr_db": float, "sigma_w": float, "duality_gap": float}
+    )
 
 
 def joined(*parts):
@@ -68,3 +73,15 @@ def points(rows, **keys):
 
 
 MINE = "+method.mine._target_=solvers.solve"
+
+
+def instance_of(*overrides, trial=0):
+    (case,) = cases("n=64", "k=32", "s=4", "methods=htp", *overrides)
+    return Instance(case.problem, trial, case.dtype)
+
+
+def measured(*overrides, trials):
+    """Real rows, from trials run in this process."""
+    rows = made_up(*overrides, trials=trials)
+    jobs = [Job(case, trial) for case in cases(*overrides) for trial in range(trials)]
+    return rows.assign(**pd.DataFrame(map(run_job, jobs)))

@@ -75,3 +75,38 @@ def faulty(A, b, fault):
     if fault == "killed":
         os.kill(os.getpid(), signal.SIGKILL)
     return {"nan": np.full(A.shape[1], np.nan), "shape": np.ones(3), "none": None}[fault]
+
+
+def draw(rng, k, n):
+    return rng.uniform(-1, 1, (k, n)) * np.sqrt(3 / k)
+
+
+def spikes(rng, n, s):
+    return np.r_[1 + rng.random(s), np.zeros(n - s)]
+
+
+def corrupt(rng, Az, sigma):
+    return Az + sigma * rng.choice([-1, 1], len(Az))
+
+
+def bad(rng, first, second):
+    """A matrix, a signal or a noise, as the environment spoils it."""
+    from scipy.sparse.linalg import aslinearoperator
+
+    kind, fault = os.environ["FAULT"].split()
+    shape = {"matrix": (first, second), "signal": first, "noise": np.shape(first)}[kind]
+    answers = {"nan": np.nan, "complex": 1j, "zero": 0}
+    if fault in answers:
+        return np.full(shape, answers[fault])
+    return {"shape": np.ones(2), "operator": aslinearoperator(np.eye(2)), "none": None}[fault]
+
+
+def drops_the_imaginary_part(A, b):
+    x = np.zeros(A.shape[1])
+    x[:] = A.conj().T @ b
+    return x
+
+
+def erases(A, b, path):
+    Path(path).unlink(missing_ok=True)
+    return solve(A, b)

@@ -182,7 +182,7 @@ def test_times_are_kept_apart_where_accuracy_counts_each_trial_once(column, valu
     rows = made_up(*SMALL)
     other = rows.assign(**{column: value}, case=rows["case"] + "'", seconds=rows["seconds"] ** 2)
     both = joined(rows, other)
-    assert sorted(values(both, y="speedup", x="s")) == [5, 5, 25, 25]
+    assert sorted(values(both, y="speedup", x="s")) == [30, 30, 900, 900]
     assert len(points(both, y="seconds", x="s")) == 8
     assert [point.trials for point in points(both)] == [12] * 4
 
@@ -191,7 +191,7 @@ def test_a_speedup_over_a_swept_method_says_which_value_it_is_over():
     rows = made_up(*SMALL, "+method.gpsr._sweep_.eta=[0.1,0.2]")
     rows.loc[rows["settings"].str.contains("0.2"), "seconds"] = 10.0
     found = {(p.place.variant, p.value) for p in points(rows, y="speedup", over="gpsr", x="s")}
-    assert found == {((("gpsr.eta", 0.1),), 0.2), ((("gpsr.eta", 0.2),), 0.1)}
+    assert found == {((("gpsr.eta", 0.1),), 1 / 30), ((("gpsr.eta", 0.2),), 0.1)}
 
 
 def test_against_time_a_methods_swept_values_are_one_curve():

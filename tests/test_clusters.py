@@ -6,8 +6,11 @@ import subprocess
 import sys
 from contextlib import ExitStack
 
+import numpy as np
 import pytest
 from commands import SOLVERS, calls, own, run, started, stored, wait_until
+
+from randcs import load_results
 
 METHODS = (*own("mine", "slow", pause=0.15), "methods=[mine,rand,gpsr]")
 
@@ -50,6 +53,10 @@ def test_dask_gives_the_local_R_though_a_worker_is_killed(tmp_path, cluster):
     run(tmp_path / "local", *METHODS, "trials=40")
     columns = ["case", "trial", "status", "jaccard"]
     assert stored(tmp_path)[columns].equals(stored(tmp_path / "local")[columns])
+
+    np.save(tmp_path / "A.npy", np.eye(20, 30) + 0.01)
+    run(tmp_path, "matrix=A.npy", "methods=htp", "results=fixed", *overrides)
+    assert load_results(tmp_path / "fixed")["n"].tolist() == [30] * 3
 
     done = len(calls(tmp_path / "cluster"))
     with started(tmp_path, *METHODS, "trials=400", *overrides) as process:

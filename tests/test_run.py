@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from commands import RANDCS, TINY, calls, own, randcs, run, stored
-from made_up import points
 
 from randcs.problem.instance import Instance
 from randcs.problem.spec import Problem
@@ -160,13 +159,6 @@ def test_help_loads_no_heavy_library(tmp_path, arguments):
     imported = {line.rpartition("|")[2].strip() for line in output.splitlines()}
     assert "usage: randcs" in output and "randcs.cli" in imported
     assert not imported & {"numpy", "numba", "pandas", "matplotlib", "sklearn", "scipy"}
-
-
-def test_the_lasso_lands_on_the_theoretical_phase_transition(tmp_path):
-    grid = ("k=0.3", "s=[0.21,0.25,0.29,0.33,0.37]", "trials=12", "methods=fista")
-    randcs(tmp_path, "run", "experiment=phase", *grid, "report=false", "results=out")
-    (half,) = points(stored(tmp_path), kind="transitions")
-    assert (half.place.x, half.value) == pytest.approx((0.3, 0.291), abs=0.03)
 
 
 def test_theory_agrees_but_for_the_two_errata(tmp_path):

@@ -4,7 +4,7 @@ from pathlib import Path
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
-from commands import randcs, run
+from commands import randcs, run, stored
 from problems import DATA
 
 from randcs import load_results
@@ -113,6 +113,17 @@ def test_the_stored_sample_of_format_1_opens_whole_and_resumes(tmp_path):
     run(tmp_path, "results=again")
     again = load_results(tmp_path / "again").merge(rows, on=["case", "trial"])
     assert len(again) == 18 and again["jaccard_x"].equals(again["jaccard_y"])
+
+
+def test_a_format_1_folder_takes_new_rows_beside_its_untouched_files(tmp_path):
+    shutil.copytree(DATA / "format1", tmp_path / "out")
+    (old,) = files(tmp_path / "out")
+    before = old.read_bytes()
+    assert "Running 3 rows" in run(tmp_path, "methods=omp", "matrix=[gaussian,dct]")
+    assert old.read_bytes() == before
+    assert stored(tmp_path)["matrix"].value_counts().to_dict() == {"gaussian": 21, "dct": 3}
+    raw = pd.read_parquet(tmp_path / "out/trials")
+    assert len(raw) == 24 and (raw["matrix"] == "dct").sum() == 3
 
 
 def test_rand_matches_its_exact_law_in_every_cell_of_the_reference_run():

@@ -15,7 +15,8 @@ from randcs.analysis.spec import MEASURED_AXES, FigureSpec
 Labels = tuple[tuple[str, Any], ...]
 
 DELTA, RHO = "k_over_n", "s_over_k"  # the axes of a phase diagram
-_NEVER_SWEPT = ("seed", "study", "cpu")
+_NOISE_LEVELS = ("sigma_w", "snr_db")  # a row has one or the other
+_NEVER_SWEPT = ("seed", "study", "cpu", "matrix_digest")
 
 
 class Place(NamedTuple):
@@ -52,6 +53,10 @@ class Layout:
 def lay_out(setups: list[Setup], spec: FigureSpec) -> Layout:
     kept = {name for name in TIMING if spec.timed or name in (spec.x, *(spec.panels or ()))}
     setups = [_without(setup, set(TIMING) - kept) for setup in setups]
+    if len({(u.values["matrix"], u.values.get("matrix_digest")) for u in setups}) == len(
+        {u.values["matrix"] for u in setups}
+    ):  # a file's name says all, unless its numbers changed
+        setups = [_without(setup, {"matrix_digest"}) for setup in setups]
     ruled = by_rule(setups)
     x = DELTA if spec.kind != "curves" else spec.x or _swept(setups, ruled)
     panels = spec.panels if spec.panels is not None else _usual_panels(setups, x)
@@ -64,6 +69,8 @@ def lay_out(setups: list[Setup], spec: FigureSpec) -> Layout:
         rest.append(_without(named, used | {plain.find(name) or "" for name in panels}))
     rest = _without_echoes(rest, [at for _, at in spots])
     fixed = _agreed([{k: v for k, v in u.values.items() if k not in u.own} for u in rest])
+    if all(any(name in setup.values for setup in setups) for name in _NOISE_LEVELS):
+        fixed = {key: value for key, value in fixed.items() if key not in _NOISE_LEVELS}
     fixed_own = _agreed_by_method(rest)
     places = []
     for plain, setup, (panel, at) in zip(setups, rest, spots, strict=True):

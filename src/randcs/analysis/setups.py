@@ -11,10 +11,18 @@ import pandas as pd
 from randcs.core.errors import InputError
 from randcs.core.result import Array
 
-PROBLEM = ("n", "s", "k", "budget", "signal", "span", "sigma_w", "noise", "dtype", "seed", "study")
+PROBLEM = (
+    *("n", "s", "k", "budget", "matrix", "rho", "matrix_digest", "signal", "span"),
+    *("sigma_w", "snr_db", "noise", "dtype", "seed", "study"),
+)
 TIMING = ("kernels", "threads", "cpu")  # these move the time, and not the answer
 
-_ALIASES = {"r0": "rounds", "_rounds_": "rounds", "signal.wide.span": "span"}
+_ALIASES = {
+    "r0": "rounds",
+    "_rounds_": "rounds",
+    "signal.wide.span": "span",
+    "matrix.correlated.rho": "rho",
+}
 _COLUMNS = ("method", "x", "value", "low", "high", "trials", "failed", "measure")  # of a CSV file
 _TAKEN = {*PROBLEM, *TIMING, *_COLUMNS, "rounds", "seconds", "iterations", "trial", "status"}
 
@@ -40,7 +48,7 @@ class Setup:
             return name
         bare = name.removeprefix(f"{self.method}.")
         bare = _ALIASES.get(bare, bare)
-        return bare if bare in self.own else None
+        return next((key for key in (bare, f"{self.method}.{bare}") if key in self.own), None)
 
     def has(self, name: str, wanted: Iterable[Any]) -> bool:
         """Whether the setting has one of these values. s and k may be given as shares of n."""
@@ -94,6 +102,9 @@ def _setup(row: Mapping[Any, Any]) -> Setup:
     shared = {name: None if pd.isna(row[name]) else row[name] for name in (*PROBLEM, *TIMING)}
     if row["signal"] != "wide":
         del shared["span"]
+    for name in ("rho", "matrix_digest", "sigma_w", "snr_db"):
+        if shared[name] is None:
+            del shared[name]
     shared |= json.loads(row.get("reference", "{}"))
     own = own_settings(row)
     return Setup(row["method"], shared | own, frozenset(own), row["measurements"])

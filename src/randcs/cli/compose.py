@@ -21,7 +21,7 @@ from randcs.system.encoding import decode
 from randcs.system.imports import how_to_install
 from randcs.system.packaged import packaged
 
-_GROUPS = ("experiment", "signal", "cluster")
+_GROUPS = ("experiment", "matrix", "signal", "cluster")
 _MULTIRUN = ("-m", "--multirun")
 
 
@@ -30,8 +30,8 @@ def prepare(argv: list[str]) -> list[str]:
     flags = [word for word in argv if word in _MULTIRUN]
     words = [word for word in argv if word not in _MULTIRUN]
     if file := settings_file(argv):
-        words[:1] = _file_overrides(file)
-    return [*flags, *_making_way(words), *map(_quote_folder, words)]
+        words[:1] = _file_overrides(file, words[1:])
+    return [*flags, *_making_way(words), *(_quote_folder(_own_kinds(w)) for w in words)]
 
 
 def settings_file(argv: list[str]) -> Path | None:
@@ -57,7 +57,7 @@ def plain(config: DictConfig) -> dict[str, Any]:
     return {str(key): value for key, value in container.items()}
 
 
-def _file_overrides(path: Path) -> list[str]:
+def _file_overrides(path: Path, later: list[str]) -> list[str]:
     """Offer a user's file to Hydra as one more config, merged after the preset."""
     try:
         settings = OmegaConf.create(decode(path.read_bytes()))
@@ -65,11 +65,17 @@ def _file_overrides(path: Path) -> list[str]:
         raise InputError(f"{path} is not a YAML file of settings: {_flat(error)}") from None
     if not isinstance(settings, DictConfig):
         raise InputError(f"{path} holds a list; expected lines such as 'n: 2000'")
-    chosen = {
-        group: settings.pop(group)
-        for group in _GROUPS
-        if group in settings and not OmegaConf.is_dict(settings[group])
-    }
+    dotted = {str(key): settings.pop(key) for key in list(settings) if "." in str(key)}
+    chosen = {}
+    for group in (group for group in _GROUPS if group in settings):
+        if not OmegaConf.is_dict(settings[group]):
+            chosen[group] = settings.pop(group)
+        elif group == "matrix":
+            chosen[group] = list(settings[group])
+    for key, value in dotted.items():  # written as on the command line
+        OmegaConf.update(settings, key, value)
+    if any(word.startswith("matrix=") for word in later):
+        settings.pop("matrix", None)
     entries = OmegaConf.to_container(settings).get("method")  # type: ignore[union-attr]
     replaced = {
         name: None
@@ -87,6 +93,25 @@ def _making_way(words: list[str]) -> list[str]:
     added = (re.match(r"\+{1,2}method\.(\w+)(?:\._target_=|=\{.*_target_)", word) for word in words)
     names = {match[1] for match in added if match} & packaged("method")["rivals"].keys()
     return [f"~method.{name}" for name in sorted(names)]
+
+
+def _own_kinds(word: str) -> str:
+    """Make each file or function in `matrix=` or `signal=` an option of its Hydra group."""
+    group, _, value = word.partition("=")
+    if group not in ("matrix", "signal") or value.startswith(("glob(", "choice(")):
+        return word
+
+    def option(name: str) -> str:
+        if name in packaged(group):
+            return name
+        alias = f"own_{name.encode().hex()}"
+        ConfigStore.instance().store(alias, {name: {}}, group=group)
+        return alias
+
+    if os.path.isfile(value):  # noqa: PTH113 (Path raises on a name that is too long)
+        return f"{group}={option(value)}"
+    names = r"""'([^']+)'|"([^"]+)"|([^][,\s](?:[^][,]*[^][,\s])?)"""
+    return f"{group}=" + re.sub(names, lambda match: option(match[match.lastindex or 0]), value)
 
 
 def _quote_folder(word: str) -> str:

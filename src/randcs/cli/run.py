@@ -14,7 +14,6 @@ from randcs.cli.compose import plain, prepare, run_hydra, settings_file
 from randcs.core.errors import InputError
 from randcs.core.settings import Config
 from randcs.store.records import Record
-from randcs.sweep.config import parse_sweep
 from randcs.sweep.spec import Sweep
 from randcs.system.privacy import anonymous
 
@@ -39,7 +38,7 @@ def main(argv: list[str]) -> int:
             _launched_job(config)  # a config file chose the launcher, so this is one of its jobs
             return
         try:
-            sweeps.append(sweep := parse_sweep(settings := plain(config)))
+            sweeps.append(sweep := _parse(settings := plain(config)))
             record, known = _record(settings, argv), records.setdefault(sweep.results, [])
             known += [] if record in known else [record]
         except InputError as error:  # raised through Hydra, it would come with Hydra's own lines
@@ -71,6 +70,12 @@ def main(argv: list[str]) -> int:
     return close_run(sweeps)
 
 
+def _parse(settings: Config) -> Sweep:
+    from randcs.sweep.config import parse_sweep  # with NumPy, which --help does without
+
+    return parse_sweep(settings)
+
+
 def _record(settings: Config, argv: list[str]) -> Record:
     """A record gets published with the page, so its command names no path, host or account."""
     from randcs.report.study import record_of
@@ -96,7 +101,7 @@ def _launched_job(config: DictConfig) -> None:
     from randcs.cli.sweeping import run_sweeps
 
     _import_from_here()
-    run_sweeps([parse_sweep(plain(config))], {})
+    run_sweeps([_parse(plain(config))], {})
 
 
 def _import_from_here() -> None:

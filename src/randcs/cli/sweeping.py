@@ -6,6 +6,7 @@ from pathlib import Path
 
 from randcs.cli.progress import Progress
 from randcs.methods.check import check_callable
+from randcs.problem.own import check_function
 from randcs.store.read import scan
 from randcs.store.records import Record, remember
 from randcs.store.write import Writer, remove_merged
@@ -34,6 +35,9 @@ def run_sweeps(sweeps: list[Sweep], records: dict[Path, list[Record]]) -> None:
                 pool = pools.enter_context(closing(open_pool(resources, jobs)))
                 for method in dict.fromkeys(job.case.method for job in jobs):
                     check_callable(method)
+                for problem in dict.fromkeys(job.case.problem for job in jobs):
+                    for setting, name in problem.functions.items():
+                        check_function(setting, name)
                 ready.append((results, jobs, pool, Writer(results, len(jobs))))
         remember_all(records)
         for results, jobs, pool, writer in ready:

@@ -49,23 +49,28 @@ def call(case: Case, instance: Instance) -> tuple[Any, Clock]:
                 A = instance.matrix(r, reuse=True)
             yield A
 
-    vectors = [instance.measurements(r) for r in range(case.vectors)]
-    if "signs" in needs:
-        vectors = [np.where(b > 0, 1, -1).astype(b.dtype) for b in vectors]
+    def observed(b: Array) -> Array:
+        return np.where(b > 0, 1, -1).astype(b.dtype) if "signs" in needs else b
+
     inputs: tuple[Any, Any]
-    if "stream" in needs:
-        inputs = stream(), vectors
-    elif "matrices" in needs:
-        inputs = [instance.matrix(r) for r in range(case.rounds)], vectors
+    if case.method.several:
+        vectors = [observed(instance.measurements(r)) for r in range(case.vectors)]
+        matrices = stream() if "stream" in needs else [*map(instance.matrix, range(case.rounds))]
+        inputs = matrices, vectors
     else:
-        inputs = instance.matrix(0, reuse=True), vectors[0]
-    solve, keywords = locate(case.method.target), keywords_of(case)
+        A, b = instance.pair()
+        inputs = A, observed(b)
+    solve, keywords = locate(case.method.target), keywords_of(case, instance)
     with clock.running():
         answer = solve(*inputs, **keywords)
     return answer, clock
 
 
-def keywords_of(case: Case) -> dict[str, Any]:
-    offered = {"sparsity": case.problem.s, "kernels": case.kernels}
+def keywords_of(case: Case, instance: Instance) -> dict[str, Any]:
+    offered = {
+        "sparsity": case.problem.s,
+        "kernels": case.kernels,
+        "support": instance.support.copy(),
+    }
     asked = {name: value for name, value in offered.items() if name in case.method.needs}
     return asked | dict(json.loads(case.method.settings))

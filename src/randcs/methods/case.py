@@ -5,12 +5,14 @@ import json
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import PurePath
 from typing import Any
 
 from randcs.methods.entry import Method
-from randcs.problem.spec import Problem
+from randcs.problem.spec import Problem, is_function
 from randcs.system.privacy import without_paths
 
+_BYTES = {"float32": 4, "float64": 8, "complex64": 8, "complex128": 16}
 _PROCESS_BYTES = 300 * 10**6  # Python, numba and scikit-learn
 
 
@@ -41,12 +43,20 @@ class Case:
         return math.floor(self.budget * self.problem.k + 1e-9) // self.vectors
 
     @property
+    def is_complex(self) -> bool:
+        return self.dtype.startswith("complex")
+
+    @property
     def memory(self) -> int:
         """The bytes that a worker needs for it, at the most."""
         n, held = self.problem.n, self.rounds - 1 if "matrices" in self.method.needs else 0
-        matrix = self.rows * n * (4 if self.dtype == "float32" else 8)
-        vectors = 8 * (n + self.rows) * (20 + 3 * self.rounds)
-        return int(_PROCESS_BYTES + (self.method.memory + held) * matrix + vectors)
+        entries, double = self.rows * n, 16 if self.is_complex else 8
+        matrix = entries * _BYTES[self.dtype]
+        vectors = double * (n + self.rows) * (20 + 3 * self.rounds)
+        # A file's matrix is held twice as it arrives. A function's is returned, and checked.
+        ensemble = self.problem.matrix
+        source = 2 * entries * double if ensemble.digest or is_function(ensemble.name) else 0
+        return int(_PROCESS_BYTES + (self.method.memory + held) * matrix + vectors + source)
 
     @cached_property
     def columns(self) -> dict[str, Any]:
@@ -70,12 +80,22 @@ class Case:
             "threads": self.threads,
             "study": self.study,
         }
-        text = json.dumps(columns, sort_keys=True)
-        return columns | {
-            "case": hashlib.blake2b(text.encode(), digest_size=8).hexdigest(),
-            "settings": without_paths(self.method.entry()),
-            "measurements": self.vectors * self.rows,
-        }
+        # Format 2's settings enter the digest only where they are set, so format 1's keys stand.
+        # A file counts by its name and its numbers, wherever it lies.
+        later = {"rho": p.matrix.rho, "matrix_digest": p.matrix.digest, "snr_db": p.snr_db}
+        kind = None if p.matrix.name == "gaussian" else PurePath(p.matrix.name).name
+        given = {name: v for name, v in (later | {"matrix": kind}).items() if v is not None}
+        text = json.dumps(columns | given, sort_keys=True)
+        return (
+            columns
+            | later
+            | {
+                "matrix": p.matrix.name,
+                "case": hashlib.blake2b(text.encode(), digest_size=8).hexdigest(),
+                "settings": without_paths(self.method.entry()),
+                "measurements": self.vectors * self.rows,
+            }
+        )
 
     @property
     def key(self) -> str:

@@ -4,7 +4,7 @@ import inspect
 import json
 
 from randcs.core.errors import InputError
-from randcs.methods.entry import Method
+from randcs.methods.entry import KEYWORD_NEEDS, Method
 from randcs.system.imports import locate
 
 
@@ -13,7 +13,7 @@ def check_callable(method: Method) -> None:
     solve, settings = locate(method.target), json.loads(method.settings)
     if not callable(solve):
         raise InputError(f"method.{method.name}._target_={method.target} is not a function")
-    keywords = dict.fromkeys(method.needs & {"sparsity", "kernels"}, 1) | settings
+    keywords = dict.fromkeys(method.needs & KEYWORD_NEEDS, 1) | settings
     try:
         signature = inspect.signature(solve)
     except ValueError:  # compiled functions may have none

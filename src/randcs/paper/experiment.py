@@ -28,6 +28,7 @@ MEAN_SPEEDUPS = {"nbiht": 5.48}
 
 _PROBLEM = {
     "study": STUDY,
+    "matrix": "gaussian",
     "signal": "binary",
     "sigma_w": 0.1,
     "noise": "scaled",

@@ -9,7 +9,8 @@ from matplotlib.axis import Axis
 
 from randcs.analysis.layout import shown
 from randcs.core.text import natural
-from randcs.problem.spec import SIGNALS
+from randcs.problem.matrices import KINDS
+from randcs.problem.signals import SIGNALS
 
 _X_LABELS = {
     "s": "Sparsity s",
@@ -19,19 +20,24 @@ _X_LABELS = {
     "rounds": "Rounds r0",
     "budget": "Total measurements, in units of k",
     "signal": "Signal",
+    "matrix": "Matrix",
+    "rho": "Correlation ρ",
+    "snr_db": "SNR (dB)",
     "seconds": "Median seconds",
     "iterations": "Median iterations",
 }
-_ORDER = {name: place for place, name in enumerate(SIGNALS)}
+_ORDERS = {"signal": [*SIGNALS], "matrix": [*KINDS]}
 
 
 def x_label(x: str) -> str:
     return _X_LABELS.get(x, x)
 
 
-def set_x_axis(ax: Axes, values: set[Any], scale: str | None) -> dict[Any, float]:
+def set_x_axis(ax: Axes, x: str, values: set[Any], scale: str | None) -> dict[Any, float]:
     """Set the axis up for these values, and return where on it each one lies."""
-    distinct = sorted(values, key=lambda value: (_ORDER.get(value, 0), natural(value)))
+    first: list[Any] = [value for value in _ORDERS.get(x, ()) if value in values]
+    distinct = first + sorted(values.difference(first), key=natural)
+    scale = scale or ("linear" if x in ("snr_db", "rho") else None)
     if any(isinstance(value, str) for value in distinct):
         ax.set_xticks(range(len(distinct)), [*map(shown, distinct)])
         ax.set_xlim(-0.5, len(distinct) - 0.5)

@@ -28,7 +28,7 @@ def curves_figure(summaries: list[Summary], spec: FigureSpec, looks: Looks, colu
     for ax, (summary, panel) in zip(axes, parts, strict=True):
         points = [point for point in summary.points if point.place.panel == panel]
         values = {point.place.x for point in points} - {None}
-        places = set_x_axis(ax, values or _values_of(summary), spec.xscale)
+        places = set_x_axis(ax, summary.layout.x, values or _values_of(summary), spec.xscale)
         draw_curves(ax, points, places, styles, looks, legend)
         ends = [end for p in summary.points if p.trials for end in (p.low, p.value, p.high)]
         set_y_axis(ax, ends, spec.yscale or summary.measure.scale)

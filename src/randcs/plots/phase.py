@@ -14,7 +14,7 @@ from randcs.analysis.points import Point, Summary
 from randcs.analysis.spec import FigureSpec
 from randcs.analysis.transitions import half_contour, rho_of
 from randcs.core.result import Array
-from randcs.linalg.transition import l1_transition
+from randcs.linalg.transition import complex_l1_transition, l1_transition
 from randcs.plots.curves import curve_styles, draw_curves, in_order
 from randcs.plots.look import Looks, curve_label
 from randcs.plots.style import Legend, finish, line_style, mark_failures, new_figure, set_title
@@ -37,7 +37,7 @@ def phase_figure(summary: Summary, spec: FigureSpec, looks: Looks, columns: int)
     boxes = np.concatenate([_boxes(points) for *_, points in parts])
     for ax, (label, panel, points) in zip(axes, parts, strict=True):
         _shade(ax, points)
-        _frame(ax, spec, boxes, legend)
+        _frame(ax, summary, spec, boxes, legend)
         contour = half_contour(points)
         style = line_style(looks[points[0].place.method])
         ax.plot([p.place.x for p in contour], [p.value for p in contour], **style)
@@ -61,16 +61,23 @@ def transitions_figure(summary: Summary, spec: FigureSpec, looks: Looks, columns
     for ax, panel in zip(axes, summary.panels, strict=True):
         own = [point for point in contours if point.place.panel == panel]
         draw_curves(ax, own, {p.place.x: p.place.x for p in own}, styles, looks, legend)
-        _frame(ax, spec, _boxes(summary.points), legend)
+        _frame(ax, summary, spec, _boxes(summary.points), legend)
         set_title(ax, spell(panel, " = "))
     return finish(figure, in_order(legend, styles))
 
 
-def _frame(ax: Axes, spec: FigureSpec, boxes: Array, legend: Legend) -> None:
+def _frame(ax: Axes, summary: Summary, spec: FigureSpec, boxes: Array, legend: Legend) -> None:
     """The ℓ1 curve, and axes that take in all that was run."""
-    deltas = np.linspace(0.01, 0.99, 99)
-    theory = [l1_transition(delta)[0] for delta in deltas]
-    (legend["ℓ1 theory"],) = ax.plot(deltas, theory, "--", color="0.2", linewidth=0.8)
+    deltas, kinds = (
+        np.linspace(0.01, 0.99, 99),
+        {dtype[0] for dtype in summary.rows["dtype"].unique()},
+    )
+    if "f" in kinds:
+        theory = [l1_transition(delta)[0] for delta in deltas]
+        (legend["ℓ1 theory"],) = ax.plot(deltas, theory, "--", color="0.2", linewidth=0.8)
+    if "c" in kinds:
+        theory = [*map(complex_l1_transition, deltas)]
+        (legend["complex ℓ1 theory"],) = ax.plot(deltas, theory, ":", color="0.2", linewidth=0.8)
     ax.set(xlim=(boxes[:, 0].min(), boxes[:, 1].max()), ylim=(0, boxes[:, 3].max()))
     ax.set(xlabel=spec.xlabel or "k/n", ylabel=spec.ylabel or "s/k")
     ax.set_ylim(*spec.ylim)

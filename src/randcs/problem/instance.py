@@ -1,38 +1,51 @@
 """One trial's signal, matrices and measurements."""
 
-import hashlib
 import math
 import threading
 
 import numpy as np
 
+from randcs.core.checks import double
 from randcs.core.result import Array
-from randcs.problem.gaussian import combine_columns, draw_columns
+from randcs.problem.draws import Draws
+from randcs.problem.gaussian import combine_columns
+from randcs.problem.matrices import FIXED, KINDS
+from randcs.problem.own import ProblemError, drawn_by
 from randcs.problem.signals import draw_signal
-from randcs.problem.spec import Problem
-
-_NOISE = np.zeros(1, np.int64)  # the one column of a noise stream
+from randcs.problem.spec import Ensemble, Problem, is_function
 
 
 class Instance:
     """The draws of one trial, which depend on the problem and the trial's number alone.
 
-    Problems that differ only in k or the noise share their signal, and those that differ only in
-    the signal's law or the noise share their matrices, so comparisons across them are paired.
+    Problems that differ only in k, the matrix or the noise share their signal, and those that
+    differ only in the signal's law or the noise share their matrices and their unit noise, so
+    comparisons across them are paired. Round r's matrix has stream 2r, and its noise 2r + 1.
     """
 
     def __init__(self, problem: Problem, trial: int, dtype: str = "float64") -> None:
         p = self.problem = problem
         self._dtype = np.dtype(dtype)
-        self._key = _key("matrices", p.seed, p.n, p.s, p.k, trial)
-        self.z = draw_signal(p.signal, p.n, p.s, _key("signal", p.seed, p.n, p.s, trial))
+        self._double = double(np.empty(0, dtype))
+        self._draws = Draws.of("matrices", p.seed, p.n, p.s, p.k, trial)
+        self._clean: dict[int, Array] = {}
+        self.z = self._signal(Draws.of("signal", p.seed, p.n, p.s, trial))
         self.support = np.flatnonzero(self.z)
 
     def matrix(self, r: int, *, reuse: bool = False) -> Array:
         """Round r's column-major matrix. With `reuse`, it replaces the last one drawn so."""
-        k, n = self.problem.k, self.problem.n
+        k, n, ensemble = self.problem.k, self.problem.n, self.problem.matrix
         A = self.last_matrix if reuse else np.empty((k, n), self._dtype, order="F")
-        draw_columns(A, self._key, 2 * r, 1 / math.sqrt(k))
+        if ensemble.digest:
+            A[:] = FIXED[ensemble.digest]
+        elif is_function(ensemble.name):
+            A[:] = drawn_by(
+                "matrix", ensemble.name, (self._draws.generator(2 * r), k, n), (k, n), A.dtype
+            )
+        else:
+            KINDS[ensemble.name].fill(A, self._draws, 2 * r, ensemble)
+        if not self._by_columns and r not in self._clean:
+            self._clean[r] = A[:, self.support].astype(self._double) @ self.z[self.support]
         return A
 
     @property
@@ -41,13 +54,54 @@ class Instance:
         k, n = self.problem.k, self.problem.n
         return _BUFFER.take(k * n, self._dtype).reshape((k, n), order="F")
 
+    def pair(self) -> tuple[Array, Array]:
+        """The first matrix, drawn once and as late as can be, and its measurements."""
+        if self._by_columns:
+            b = self.measurements(0)
+            return self.matrix(0, reuse=True), b
+        return self.matrix(0, reuse=True), self.measurements(0)
+
     def measurements(self, r: int) -> Array:
-        """Round r's b = Az + w. Only the support's columns are drawn: the others meet zeros."""
-        p, root_k = self.problem, math.sqrt(self.problem.k)
-        sd = p.sigma_w / root_k if p.noise == "scaled" else p.sigma_w
-        Az = combine_columns(p.k, self._key, 2 * r, self.support, self.z[self.support] / root_k)
-        w = combine_columns(p.k, self._key, 2 * r + 1, _NOISE, np.array([sd]))
-        return (Az + w).astype(self._dtype, copy=False)
+        """Round r's b = Az + w. This may draw over the last matrix that was drawn with `reuse`."""
+        Az, sigma, noise = self._noiseless(r), self.sigma(r), self.problem.noise
+        if is_function(noise):
+            arguments = self._draws.generator(2 * r + 1), Az.copy(), sigma
+            return drawn_by("noise", noise, arguments, Az.shape, self._dtype).astype(self._dtype)
+        w = sigma * self._draws.normal(len(Az), 2 * r + 1, self._double)
+        return np.asarray((Az + w).astype(self._dtype, copy=False))
+
+    def sigma(self, r: int = 0) -> float:
+        """The standard deviation of each measurement's noise in round r."""
+        p = self.problem
+        if p.snr_db is not None:
+            return float(
+                np.linalg.norm(self._noiseless(r)) / math.sqrt(p.k) * 10 ** (-p.snr_db / 20)
+            )
+        return (p.sigma_w or 0.0) / (1 if p.noise == "plain" else math.sqrt(p.k))
+
+    @property
+    def _by_columns(self) -> bool:
+        """Whether Az can be had from the support's columns alone: the others meet zeros."""
+        return self.problem.matrix == Ensemble() and self._dtype.kind == "f"
+
+    def _noiseless(self, r: int) -> Array:
+        if r not in self._clean and self._by_columns:
+            k, weights = self.problem.k, self.z[self.support] / math.sqrt(self.problem.k)
+            self._clean[r] = combine_columns(k, self._draws.key, 2 * r, self.support, weights)
+        elif r not in self._clean:
+            self.matrix(r, reuse=True)
+        return self._clean[r]
+
+    def _signal(self, draws: Draws) -> Array:
+        n, s, signal = self.problem.n, self.problem.s, self.problem.signal
+        if not is_function(signal.name):
+            return draw_signal(signal, n, s, draws, self._double)
+        z = drawn_by("signal", signal.name, (draws.generator(0), n, s), (n,), self._dtype)
+        if not z.any():
+            raise ProblemError(
+                f"signal={signal.name} returned only zeros; there is nothing to find"
+            )
+        return z.astype(self._double)
 
 
 class _Buffer(threading.local):
@@ -64,8 +118,3 @@ class _Buffer(threading.local):
 
 
 _BUFFER = _Buffer()
-
-
-def _key(*parts: object) -> int:
-    text = " ".join(map(str, parts))
-    return int.from_bytes(hashlib.blake2b(text.encode(), digest_size=8).digest(), "little")

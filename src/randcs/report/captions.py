@@ -150,7 +150,7 @@ def _meaning(summaries: list[Summary], spec: FigureSpec, looks: Looks) -> Iterat
 
 def _phase_meaning(summary: Summary, looks: Looks) -> Iterator[str]:
     yield "k is all the measurements that a method consumed."
-    yield "A 50% curve is drawn where the grid brackets it; the dashed one is Donoho and Tanner's."
+    yield "A 50% curve is drawn where the grid brackets it. The theory is for Gaussian matrices."
     contour = half_contour(summary.points)
     found = {curve_label(p.place, looks) for p in contour if not math.isnan(p.value)}
     if lacking := [*dict.fromkeys(curve_label(p.place, looks) for p in contour).keys() - found]:

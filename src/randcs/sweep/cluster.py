@@ -3,11 +3,12 @@
 import logging
 import queue
 import time
+from collections import defaultdict
 from contextlib import suppress
 from typing import Any
 
 from randcs.core.errors import InputError
-from randcs.sweep.pool import Outcome, work
+from randcs.sweep.pool import Outcome, matrix_to_send, work
 from randcs.sweep.spec import Job
 from randcs.system.imports import locate
 from randcs.system.memory import gigabytes
@@ -34,6 +35,7 @@ class DaskPool:
         self._busy: dict[str, tuple[Any, Job]] = {}
         self._wakeups: queue.SimpleQueue[object] = queue.SimpleQueue()
         self._memory: dict[str, float] = {}
+        self._matrices: defaultdict[str, set[str]] = defaultdict(set)
         self._looked = self._staffed = time.monotonic()
         self._look()
 
@@ -53,7 +55,10 @@ class DaskPool:
         if not free or len(self._busy) >= self.width:
             return False
         self._check_connection()
-        future = self._client.submit(work, job, workers=free[:1], pure=False)
+        matrix = matrix_to_send(job, self._matrices[free[0]])
+        if matrix is not None:
+            matrix = self._client.scatter(matrix, workers=free[:1], hash=False, direct=False)
+        future = self._client.submit(work, job, matrix, workers=free[:1], pure=False)
         future.add_done_callback(self._wakeups.put)
         self._busy[free[0]] = future, job
         return True
@@ -82,6 +87,7 @@ class DaskPool:
             with suppress(OSError):  # the worker may die before it hands the row over
                 return dict(future.result(timeout=_CONNECT_SECONDS))
         future.cancel()
+        self._matrices.clear()  # its successor may have its address, and not its matrices
         return None
 
     def _look(self) -> None:

@@ -20,12 +20,27 @@ from randcs.core.settings import (
     whole_number,
 )
 from randcs.methods.case import Case
-from randcs.methods.entry import Method, parse_methods
-from randcs.problem.spec import NOISES, SIGNALS, Problem, Signal, paper_k, paper_r0
+from randcs.methods.entry import Method, check_takes_complex, parse_methods
+from randcs.problem.matrices import KINDS
+from randcs.problem.spec import paper_r0
+from randcs.sweep.problems import problems_of
 from randcs.sweep.spec import Resources, Sweep
 
 KEYS = (
-    *("study", "n", "s", "s_share_of", "k", "r0", "budget", "signal", "sigma_w", "noise"),
+    *(
+        "study",
+        "n",
+        "s",
+        "s_share_of",
+        "k",
+        "r0",
+        "budget",
+        "matrix",
+        "signal",
+        "sigma_w",
+        "snr_db",
+    ),
+    "noise",
     *("trials", "first_trial", "seed", "methods", "method", "kernels", "dtype"),
     *("workers", "threads", "memory", "cluster", "results", "redo", "report", "figures"),
 )
@@ -63,49 +78,43 @@ def parse_sweep(config: Config) -> Sweep:
 
 def _cases(config: Config, methods: list[Method], threads: int) -> Iterator[Case]:
     kernels = choice("kernels", config["kernels"], KERNELS)
-    dtype = choice("dtype", config["dtype"], ("float64", "float32"))
     study = text("study", config["study"])
     r0s = [None if r0 is None else whole_number("r0", r0) for r0 in listed("r0", config["r0"])]
     budgets = [
         None if budget is None else number("budget", budget, positive=True)
         for budget in listed("budget", config["budget"])
     ]
-    for problem, budget, r0, method in itertools.product(_problems(config), budgets, r0s, methods):
+    for (problem, dtype), budget, r0, method in itertools.product(
+        problems_of(config), budgets, r0s, methods
+    ):
         rounds = (method.rounds or r0 or paper_r0(problem.n)) if method.several else 1
         case = Case(method, problem, rounds, budget, kernels, dtype, threads, study)
-        if case.rows < 1:
-            raise InputError(
-                f"budget={budget} of k={problem.k} leaves no row for each of {method.name}'s "
-                f"{case.vectors} measurement vectors; give a larger budget"
-            )
+        _check_case(case)
         yield case
 
 
-def _problems(config: Config) -> Iterator[Problem]:
-    noise, seed = choice("noise", config["noise"], NOISES), whole_number("seed", config["seed"], 0)
-    share_of = choice("s_share_of", config["s_share_of"], ("n", "k"))
-    signals = [_signal(*item) for item in mapping("signal", config["signal"]).items()]
-    sigmas = [number("sigma_w", sigma) for sigma in listed("sigma_w", config["sigma_w"])]
-    for n, k, s in itertools.product(*(listed(key, config[key]) for key in ("n", "k", "s"))):
-        n = whole_number("n", int(n) if isinstance(n, float) and n.is_integer() else n)
-        k = None if k is None else _count("k", k, "n", n)
-        if share_of == "k" and k is None:
-            raise InputError("s_share_of=k needs a k; give one, such as k=0.5")
-        s = _count("s", s, share_of, k if k and share_of == "k" else n)
-        if s > n:
-            raise InputError(f"s={s} exceeds n={n}; give a count up to n or a share below 1")
-        for signal, sigma_w in itertools.product(signals, sigmas):
-            yield Problem(n, s, k or paper_k(n, s), signal, sigma_w, noise, seed)
-
-
-def _count(name: str, value: Any, whole_name: str, whole: int) -> int:
-    if isinstance(value, float) and 0 < value < 1:
-        if round(value * whole) == 0:
-            raise InputError(f"{name}={value} of {whole_name}={whole} rounds to 0; give more")
-        return round(value * whole)
-    if isinstance(value, bool) or not isinstance(value, int) or value < 1:
-        raise InputError(f"{name}={value} is neither a count of at least 1 nor a share below 1")
-    return whole_number(name, value)
+def _check_case(case: Case) -> None:
+    method, n, k, matrix = case.method, case.problem.n, case.problem.k, case.problem.matrix
+    if case.rows < 1:
+        raise InputError(
+            f"budget={case.budget} of k={k} leaves no row for each of {method.name}'s "
+            f"{case.vectors} measurement vectors; give a larger budget"
+        )
+    if case.is_complex:
+        check_takes_complex(method, f"matrix={matrix.name} with dtype={case.dtype} is complex")
+    if matrix.digest and method.several:
+        raise InputError(
+            f"{method.name} needs a new matrix for each round, and matrix={matrix.name} has only "
+            "one; leave it out of methods"
+        )
+    if matrix.digest and case.rows != k:
+        raise InputError(
+            f"matrix={matrix.name} has {k} rows, so it cannot take budget={case.budget}"
+        )
+    if matrix.name in KINDS and KINDS[matrix.name].transform and case.rows > n:
+        raise InputError(
+            f"matrix={matrix.name} has only n={n} rows, not {case.rows}; give a smaller k"
+        )
 
 
 def _trial_count(name: str, trials: Any, n: int) -> int:
@@ -113,15 +122,6 @@ def _trial_count(name: str, trials: Any, n: int) -> int:
     if isinstance(trials, dict) and trials:
         trials = trials[min(trials, key=lambda size: abs(whole_number(f"{name}: n", size) - n))]
     return whole_number(name, trials)
-
-
-def _signal(name: str, settings: Any) -> Signal:
-    wide = choice("signal", name, SIGNALS) == "wide"
-    only_keys(f"signal.{name}.", settings or {}, ("span",) if wide else ())
-    span = number("signal.wide.span", (settings or {}).get("span")) if wide else 1.0
-    if span < 1:
-        raise InputError(f"signal.wide.span={span} is below 1; it is the largest over the smallest")
-    return Signal(name, span)
 
 
 def _resources(config: Config) -> Resources:

@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 
+from randcs.core.errors import InputError
 from randcs.store.schema import Row
 from randcs.store.write import Writer
 from randcs.sweep.pool import Pool
@@ -56,6 +57,8 @@ def execute(
                     struck.add(job)
                     waiting.appendleft(job)
                     continue
+                if outcome and "_fault" in outcome:
+                    raise InputError(outcome["_fault"])
                 row = job.case.columns | (outcome or _DIED)
                 row |= {"trial": job.trial, "workers": pool.width}
                 writer.add(row)

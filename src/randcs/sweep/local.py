@@ -20,7 +20,7 @@ from joblib import cpu_count
 from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor, process_executor
 
 from randcs.core.errors import InputError
-from randcs.sweep.pool import Outcome, work
+from randcs.sweep.pool import Outcome, matrix_to_send, work
 from randcs.sweep.spec import Job, Resources
 from randcs.system.memory import free_memory, gigabytes
 
@@ -37,6 +37,7 @@ _PR_SET_PDEATHSIG = 1
 class _Worker:
     def __init__(self, threads: int) -> None:
         self.memory = 0  # it keeps its matrix buffer, so this is its largest job's need
+        self.matrices: set[str] = set()
         self.executor = ProcessPoolExecutor(
             1,
             initializer=_prepare_worker,
@@ -76,7 +77,10 @@ class LocalPool:
             return False
         worker = self._make_room(job.case.memory, room)
         try:
-            self._busy[worker.executor.submit(work, job)] = worker, job
+            self._busy[worker.executor.submit(work, job, matrix_to_send(job, worker.matrices))] = (
+                worker,
+                job,
+            )
         except BrokenProcessPool:  # it died while idle, which is no fault of this job
             worker.stop()
             return self.start(job)

@@ -2,6 +2,8 @@
 
 from typing import Any, Protocol
 
+from randcs.core.result import Array
+from randcs.problem.matrices import FIXED
 from randcs.sweep.spec import Job
 
 # A job's measured columns, or None if its worker died under it.
@@ -25,8 +27,19 @@ class Pool(Protocol):
         """Give up the jobs still running."""
 
 
-def work(job: Job) -> dict[str, Any]:
+def matrix_to_send(job: Job, sent: set[str]) -> Array | None:
+    """A file's matrix, if the job needs one that is not among those `sent` to its worker yet."""
+    digest = job.case.problem.matrix.digest
+    if digest is None or digest in sent:
+        return None
+    sent.add(digest)
+    return FIXED[digest]
+
+
+def work(job: Job, matrix: Array | None = None) -> dict[str, Any]:
     """What a worker runs. Only workers pay for importing the numerical code."""
     from randcs.sweep.trial import run_job
 
+    if matrix is not None:
+        FIXED[str(job.case.problem.matrix.digest)] = matrix
     return run_job(job)

@@ -4,11 +4,12 @@ import gc
 import json
 import time
 import warnings
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from functools import cache
 from typing import Any
 
+import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from randcs.linalg.lasso import objective_and_gap
@@ -19,6 +20,7 @@ from randcs.methods.case import Case
 from randcs.methods.entry import Method
 from randcs.methods.score import accuracy, as_result
 from randcs.problem.instance import Instance
+from randcs.problem.own import ProblemError
 from randcs.problem.spec import Problem
 from randcs.sweep.environment import describe_machine
 from randcs.sweep.spec import Job
@@ -35,6 +37,8 @@ def run_job(job: Job) -> dict[str, Any]:
     try:
         with libraries.limit(limits=case.threads), kernel_threads(case.threads):
             outcome = _measure(case, job.trial)
+    except ProblemError as error:
+        return {"_fault": f"{error} (trial {job.trial})"}
     except BaseException as error:  # sys.exit() in a solver, too
         outcome = {"status": "error", "error": anonymous(f"{type(error).__name__}: {error}"[:2000])}
     effort = {
@@ -47,8 +51,11 @@ def run_job(job: Job) -> dict[str, Any]:
 def _measure(case: Case, trial: int) -> dict[str, Any]:
     method = case.method
     instance = Instance(replace(case.problem, k=case.rows), trial, case.dtype)
-    answer, clock = call(case, instance)
-    result = as_result(answer, case.problem.n)
+    with warnings.catch_warnings() if case.is_complex else nullcontext():
+        if case.is_complex:  # NumPy only warns when it drops an imaginary part
+            warnings.simplefilter("error", np.exceptions.ComplexWarning)
+        answer, clock = call(case, instance)
+    result = as_result(answer, case.problem.n, complex_too=case.is_complex)
     gap = None
     if method.lasso and result.x is not None:
         A = instance.last_matrix if method.read_only else instance.matrix(0, reuse=True)
@@ -70,7 +77,7 @@ def _warmed_up(method: Method, kernels: str, dtype: str) -> ThreadpoolController
     rounds = 2 if method.several else 1
     # A method may be unfit for so small a problem. A real fault shows again in the trial.
     with suppress(BaseException), warnings.catch_warnings(action="ignore"):
-        if "kernels" in method.needs and kernels == "tuned":
+        if "kernels" in method.needs and kernels == "tuned" and not dtype.startswith("complex"):
             warm_up_products(dtype)
         call(Case(method, _WARM_UP, rounds, None, kernels, dtype), Instance(_WARM_UP, 0, dtype))
     gc.freeze()  # a collection that walked every imported module would land on some clock

@@ -1,0 +1,2 @@
+# k random rows of the orthonormal DCT, times sqrt(n/k).
+dct: {}

@@ -1,0 +1,2 @@
+# N(0, 1/k) entries, as in the paper.
+gaussian: {}

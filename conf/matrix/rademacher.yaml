@@ -1,0 +1,2 @@
+# Entries of +1/sqrt(k) or -1/sqrt(k).
+rademacher: {}

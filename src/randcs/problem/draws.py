@@ -1,0 +1,47 @@
+"""The random numbers behind one matrix, signal or noise vector."""
+
+import hashlib
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from randcs.core.result import Array
+
+
+@dataclass(frozen=True)
+class Draws:
+    """Independent streams under one key. The generator is compiled only when first used."""
+
+    key: int
+
+    @classmethod
+    def of(cls, *parts: object) -> "Draws":
+        digest = hashlib.blake2b(" ".join(map(str, parts)).encode(), digest_size=8).digest()
+        return cls(int.from_bytes(digest, "little"))
+
+    def fill(self, out: Array, stream: int, scale: float = 1.0) -> None:
+        """Fill column-major `out` with N(0, scale²): circular, if it is complex."""
+        from randcs.problem.gaussian import draw_columns
+
+        if out.dtype.kind == "c":
+            out, scale = out.T.view(out.real.dtype).T, scale / math.sqrt(2)
+        draw_columns(out, self.key, stream, scale)
+
+    def normal(self, count: int, stream: int, dtype: type[np.generic] = np.float64) -> Array:
+        out = np.empty(count, dtype)
+        self.fill(out.reshape(1, count).T, stream)
+        return out
+
+    def integers(self, count: int, stream: int) -> Array:
+        from randcs.problem.gaussian import random_integers
+
+        return random_integers(count, self.key, stream)
+
+    def subset(self, count: int, of: int, stream: int) -> Array:
+        """`count` sorted, distinct numbers below `of`, chosen uniformly."""
+        return np.sort(np.argpartition(self.integers(of, stream), count - 1)[:count])
+
+    def generator(self, stream: int) -> np.random.Generator:
+        """For a user's function."""
+        return np.random.default_rng([self.key, stream])
