@@ -1,5 +1,6 @@
 """How much memory this process may still take."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -8,16 +9,29 @@ import psutil
 
 from randcs.core.errors import InputError
 
-# For cgroup v2 and v1: the folder, the limit, the usage, and the usage that can be reclaimed.
+if sys.platform != "win32":
+    import resource
+
+# For cgroup v2 and v1: the folder, a limit, the usage, and the prefix of the page cache's figures.
 _CGROUPS = (
-    ("", "memory.max", "memory.current", "inactive_file"),
-    ("memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
+    ("", "memory.max", "memory.current", ""),
+    ("", "memory.high", "memory.current", ""),  # above it a process is all but stalled
+    ("memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_"),
 )
 
 
 def free_memory(root: Path = Path("/")) -> int:
     """Bytes to be had without swapping, within the limits of a container or a batch job."""
     return min([int(psutil.virtual_memory().available), *_cgroup_headroom(root)])
+
+
+def peak_memory() -> int:
+    """The most bytes that this process has held. It takes a microsecond to ask."""
+    if sys.platform == "win32":
+        return int(psutil.Process().memory_info().peak_wset)
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
+        1 if sys.platform == "darwin" else 1024
+    )
 
 
 def check_fits(what: object, size: int) -> None:
@@ -35,11 +49,14 @@ def _cgroup_headroom(root: Path) -> Iterator[int]:
         groups = [line.split(":", 2) for line in (root / "proc/self/cgroup").read_text().split()]
     except OSError:
         return
-    for controller, limit, usage, reclaimable in _CGROUPS:
+    for controller, limit, usage, prefix in _CGROUPS:
         for own in (Path(g[-1].lstrip("/")) for g in groups if g[1:2] == [controller]):
             for group in (own, *own.parents):
                 folder = root / "sys/fs/cgroup" / controller / group
                 with suppress(OSError, ValueError):  # no such group, or "max"
                     free = int((folder / limit).read_text()) - int((folder / usage).read_text())
                     words = (folder / "memory.stat").read_text().split()
-                    yield free + int(dict(zip(words[::2], words[1::2], strict=True))[reclaimable])
+                    stat = dict(zip(words[::2], map(int, words[1::2]), strict=True))
+                    yield free + sum(
+                        stat.get(f"{prefix}{age}_file", 0) for age in ("active", "inactive")
+                    )
