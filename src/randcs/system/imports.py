@@ -1,6 +1,10 @@
 """Importing by name, with errors that say what to do."""
 
 import pkgutil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from randcs.core.errors import InputError
@@ -12,14 +16,29 @@ _EXTRAS = {
     "hydra_plugins": "slurm",
 }
 
+FOUND: dict[str, Any] = {}  # our own objects, and those that were handed over under a name
+
 
 def locate(name: str) -> Any:
     """The object with a dotted name such as `mine.solve`."""
+    if name not in FOUND:
+        found = _import(name)
+        if not name.startswith("randcs."):  # a user's file may be read again, in another version
+            return found
+        FOUND[name] = found
+    return FOUND[name]
+
+
+def _import(name: str) -> Any:
     home, _, last = name.rpartition(".")
+    if home == "__main__":
+        raise InputError(
+            f"{last} was defined in a script or a notebook, so only there can it be run"
+        )
     if not home:
         raise InputError(f"{name} is not a dotted name such as mine.solve")
     try:
-        return getattr(pkgutil.resolve_name(home), last)
+        return getattr(sys.modules.get(home) or pkgutil.resolve_name(home), last)
     except ModuleNotFoundError as error:
         package = (error.name or name).partition(".")[0]
         if package in _EXTRAS:
@@ -31,6 +50,20 @@ def locate(name: str) -> Any:
         ) from None
     except (Exception, SystemExit) as error:  # importing runs the user's file
         raise InputError(f"cannot import {name}: {type(error).__name__}: {error}") from None
+
+
+@contextmanager
+def from_the_current_folder() -> Iterator[None]:
+    """Let a dotted name mean a file in the current folder, though never in place of a library."""
+    here = str(Path.cwd())
+    added = here not in sys.path
+    if added:
+        sys.path.append(here)
+    try:
+        yield
+    finally:
+        if added and here in sys.path:
+            sys.path.remove(here)
 
 
 def how_to_install(extra: str) -> str:
