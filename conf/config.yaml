@@ -32,6 +32,7 @@ figures: {}
 workers: null
 threads: 1
 memory: null
+time_limit: null
 results: results/local
 redo: []
 report: true

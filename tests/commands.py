@@ -1,16 +1,19 @@
 """Running the real command in a folder of its own."""
 
+import io
 import os
 import shutil
 import subprocess
 import sys
 import time
-from contextlib import contextmanager, suppress
+import warnings
+from contextlib import chdir, contextmanager, redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
 
 import psutil
 
 from randcs import load_results
+from randcs.cli import main
 
 RANDCS = [sys.executable, "-m", "randcs"]
 TINY = ("n=60", "s=3", "trials=3", "report=false", "results=out")
@@ -27,8 +30,17 @@ def randcs(folder, *arguments, status=0, **options):
     return done.stdout + done.stderr
 
 
-def run(folder, *overrides, **options):
-    return randcs(folder, "run", *TINY, *overrides, **options)
+def here(folder, *arguments, status=0):
+    """The command in this process, which spares importing it again. Its workers are real."""
+    output = io.StringIO()
+    with chdir(folder), redirect_stdout(output), redirect_stderr(output), warnings.catch_warnings():
+        warnings.simplefilter("default", UserWarning)
+        assert main([*arguments]) == status, output.getvalue()
+    return output.getvalue()
+
+
+def run(folder, *overrides, status=0, **options):
+    return (randcs if options else here)(folder, "run", *TINY, *overrides, status=status, **options)
 
 
 @contextmanager
@@ -77,3 +89,9 @@ def gone(process):
         return process.status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
+
+
+def lives(pid):
+    with suppress(psutil.NoSuchProcess):
+        return not gone(psutil.Process(pid))
+    return False

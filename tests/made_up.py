@@ -10,7 +10,7 @@ from randcs.problem.instance import Instance
 from randcs.report.chart import chart_of
 from randcs.sweep.config import parse_sweep
 from randcs.sweep.spec import Job
-from randcs.sweep.trial import run_job
+from randcs.sweep.worker import run_job
 
 # Mean R and seconds under which every claim of the paper is reproduced.
 AS_CLAIMED = {
@@ -43,7 +43,13 @@ def made_up(*overrides, trials=12):
             for trial in range(trials)
         ]
     rest = {"status": "ok", "error": None, "relative_error": 0.1, "workers": 1, "blas": "some BLAS"}
-    rest |= {"false_positives": 1, "false_negatives": 0, "iterations": 5, "duality_gap": None}
+    rest |= {
+        "false_positives": 1,
+        "false_negatives": 0,
+        "iterations": 5,
+        "duality_gap": None,
+        "extras": None,
+    }
     rows = pd.DataFrame(lines).assign(**rest, cpu="CPU 1", versions='{"randcs": "0.1.0"}')
     rows["relative_error"] = rows["relative_error"].mask(rows["method"] == "rand")
     return rows.astype(
@@ -84,4 +90,4 @@ def measured(*overrides, trials):
     """Real rows, from trials run in this process."""
     rows = made_up(*overrides, trials=trials)
     jobs = [Job(case, trial) for case in cases(*overrides) for trial in range(trials)]
-    return rows.assign(**pd.DataFrame(map(run_job, jobs)))
+    return rows.assign(**pd.DataFrame(run_job(*job) for job in jobs))

@@ -1,13 +1,16 @@
 """A user's solvers, good and bad. The log leaves out the warm-up, which has 64 columns."""
 
 import ctypes
+import multiprocessing
 import os
 import signal
+import subprocess
 import sys
 import time
 from pathlib import Path
 
 import numpy as np
+import psutil
 from threadpoolctl import threadpool_info
 
 from randcs import Result
@@ -24,12 +27,6 @@ def slow(A, b, pause=0.1):
         with Path("calls.log").open("a") as log:
             log.write(f"{time.time()} {os.getpid()}\n")
     return solve(A, b)
-
-
-def holds_the_gil(A, b):
-    slow(A, b, 0)
-    if A.shape[1] != 64:
-        ctypes.PyDLL(None).sleep(300)
 
 
 def slow_to_start(A, b, seen=set()):  # noqa: B006
@@ -110,3 +107,50 @@ def drops_the_imaginary_part(A, b):
 def erases(A, b, path):
     Path(path).unlink(missing_ok=True)
     return solve(A, b)
+
+
+def told(A, b, sigma, rng):
+    return Result.from_x(A.T @ b, extras={"sigma": sigma, "draw": rng.random(), "first": b[0]})
+
+
+def returns(A, b, what):
+    return {"tuple": (A.T @ b, 5), "extras": Result.from_x(A.T @ b, extras={"x": b})}[what]
+
+
+def child():
+    """A process that would outlive the solver, and is in the log."""
+    process = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(300)"])
+    with Path("calls.log").open("a") as log:
+        log.write(f"{time.time()} {process.pid}\n")
+
+
+def stuck(A, b, always=False):
+    if always or (A.shape[1] != 64 and b[0] > 0):
+        child()
+        ctypes.PyDLL(None).sleep(300)
+    return solve(A, b)
+
+
+def dies_when(A, b, first):
+    """Among many quick trials it dies on one, and leaves a forked child that holds its pipes."""
+    if b[0] == first:
+        if os.fork():
+            os._exit(3)
+        slow(A, b, 0)
+        time.sleep(300)
+    return solve(A, b)
+
+
+def spawns(A, b):
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        return solve(A, b) * pool.apply(abs, (-1,))
+
+
+def leaks(A, b, kept=[]):  # noqa: B006
+    kept.append(np.ones(5_000_000))
+    return Result.from_x(solve(A, b), extras={"bytes": psutil.Process().memory_info().rss})
+
+
+def talks(A, b):
+    print("a solver's chatter", flush=True)
+    return slow(A, b)

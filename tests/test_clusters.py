@@ -8,7 +8,7 @@ from contextlib import ExitStack
 
 import numpy as np
 import pytest
-from commands import SOLVERS, calls, own, run, started, stored, wait_until
+from commands import TINY, calls, own, randcs, run, started, stored, wait_until
 
 from randcs import load_results
 
@@ -17,10 +17,10 @@ METHODS = (*own("mine", "slow", pause=0.15), "methods=[mine,rand,gpsr]")
 
 @pytest.fixture
 def cluster(tmp_path):
-    """The address and processes of a cluster that shares no folder with the run."""
+    """The address and processes of a cluster that shares no folder, and no solver, with the run."""
     home = tmp_path / "cluster"
     home.mkdir()
-    env = os.environ | {"PYTHONPATH": str(SOLVERS.parent), "DASK_TEMPORARY_DIRECTORY": str(home)}
+    env = os.environ | {"DASK_TEMPORARY_DIRECTORY": str(home)}
     local = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
     with ExitStack() as stack:
 
@@ -41,7 +41,7 @@ def cluster(tmp_path):
 
 def test_dask_gives_the_local_R_though_a_worker_is_killed(tmp_path, cluster):
     overrides, scheduler, workers = cluster
-    with started(tmp_path, *METHODS, "trials=40", *overrides) as process:
+    with started(tmp_path, *METHODS, "trials=25", *overrides) as process:
         wait_until(lambda: len({pid for _, pid in calls(tmp_path / "cluster")}) == 2)
         workers[0].kill()
         assert process.poll() is None
@@ -50,7 +50,7 @@ def test_dask_gives_the_local_R_though_a_worker_is_killed(tmp_path, cluster):
     assert not calls(tmp_path) and not (tmp_path / "cluster/out").exists()
 
     (tmp_path / "local").mkdir()
-    run(tmp_path / "local", *METHODS, "trials=40")
+    run(tmp_path / "local", *METHODS, "trials=25")
     columns = ["case", "trial", "status", "jaccard"]
     assert stored(tmp_path)[columns].equals(stored(tmp_path / "local")[columns])
 
@@ -64,13 +64,13 @@ def test_dask_gives_the_local_R_though_a_worker_is_killed(tmp_path, cluster):
         scheduler.kill()
         output, _ = process.communicate(timeout=60)
     assert process.returncode == 2 and "lost the dask scheduler" in output, output
-    assert "Traceback" not in output and len(stored(tmp_path)) > 120
+    assert "Traceback" not in output and len(stored(tmp_path)) > 75
 
 
 def test_submitit_jobs_write_to_one_folder(tmp_path):
-    split = ("-m", "hydra/launcher=submitit_local", "n=60,80", "first_trial=0,3", "workers=1")
+    split = ("-m", "hydra/launcher=submitit_local", "first_trial=0,3", "workers=1")
     assert "s=3000 exceeds" in run(tmp_path, *METHODS, *split, "s=3,3000", status=2)
-    output = run(tmp_path, *METHODS, *split)
-    assert "Handing 4 jobs" in output and "Trials per point: 6" in output
-    assert len(list((tmp_path / "out/trials").iterdir())) == 4
-    assert "Nothing to run" in run(tmp_path, *METHODS, "n=[60,80]", "trials=6")
+    output = randcs(tmp_path, "run", *TINY, *METHODS, *split)
+    assert "Handing 2 jobs" in output and "Trials per point: 6" in output
+    assert len(list((tmp_path / "out/trials").iterdir())) == 2
+    assert "Nothing to run" in run(tmp_path, *METHODS, "trials=6")

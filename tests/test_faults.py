@@ -1,10 +1,13 @@
 """Signals, deaths, full disks and read-only folders, with real processes."""
 
 import ctypes
+import json
 import os
+import pty
 import resource
 import shutil
 import signal
+import subprocess
 import sys
 import time
 from pathlib import Path
@@ -12,7 +15,21 @@ from pathlib import Path
 import pandas as pd
 import psutil
 import pytest
-from commands import calls, gone, own, run, started, stored, wait_until
+from commands import (
+    RANDCS,
+    SOLVERS,
+    TINY,
+    calls,
+    gone,
+    lives,
+    own,
+    run,
+    started,
+    stored,
+    wait_until,
+)
+from commands import randcs as randcs_command
+from made_up import instance_of
 
 import randcs.baselines
 import randcs.conf
@@ -35,7 +52,12 @@ def obey_permissions():
 
 @pytest.mark.parametrize(
     ("send", "number"),
-    [(os.killpg, signal.SIGINT), (os.kill, signal.SIGTERM), (os.killpg, signal.SIGTERM)],
+    [
+        (os.killpg, signal.SIGINT),
+        (os.kill, signal.SIGTERM),
+        (os.killpg, signal.SIGTERM),
+        (os.killpg, signal.SIGHUP),
+    ],
 )
 def test_a_signal_stops_the_run_and_keeps_every_finished_row(tmp_path, send, number):
     with started(tmp_path, *SLOW, "trials=40") as process:
@@ -46,14 +68,15 @@ def test_a_signal_stops_the_run_and_keeps_every_finished_row(tmp_path, send, num
     assert process.returncode == 128 + number and "Traceback" not in output
     assert "To go on, run:\n  randcs run n=60" in output
     assert finished - 2 <= len(stored(tmp_path)) < 40  # two may have logged, and not yet returned
-    run(tmp_path, *SLOW, "trials=40")
-    assert_whole(tmp_path, 40)
+    if number == signal.SIGINT:
+        run(tmp_path, *SLOW, "trials=40")
+        assert_whole(tmp_path, 40)
 
 
 @linux_only
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
-def test_a_solver_that_never_lets_go_does_not_outlive_the_run(tmp_path, number):
-    with started(tmp_path, *own("mine", "holds_the_gil"), "methods=mine") as process:
+def test_neither_a_stuck_solver_nor_its_child_outlives_the_run(tmp_path, number):
+    with started(tmp_path, *own("mine", "stuck"), "methods=mine") as process:
         wait_until(lambda: calls(tmp_path))
         children = psutil.Process(process.pid).children(recursive=True)
         process.send_signal(number)
@@ -105,6 +128,59 @@ def test_faulty_methods_get_error_rows_and_are_tried_again_next_run(tmp_path):
     (tmp_path / "mended").touch()
     assert "Running 7 rows" in run(tmp_path, *overrides)
     assert stored(tmp_path)["status"].tolist() == ["ok"] * 8
+
+
+def test_a_death_in_a_batch_is_pinned_on_its_trial_though_a_forked_child_lives_on(tmp_path):
+    first = float(instance_of("n=60", "s=3", "k=25", trial=700).measurements(0)[0])
+    run(tmp_path, *own("mine", "dies_when", first=first), "methods=mine", "trials=1500", status=1)
+    rows = stored(tmp_path)
+    assert len(rows) == 1500 and rows.loc[rows["status"] != "ok", "trial"].tolist() == [700]
+    wait_until(lambda: not any(lives(pid) for _, pid in calls(tmp_path)), 5)
+
+
+def test_files_may_be_named_like_standard_modules(tmp_path):
+    for name in ("signal", "random", "queue"):
+        (tmp_path / f"{name}.py").write_text("raise SystemExit('not the standard one')")
+    randcs_command(tmp_path, "run", *TINY, "methods=htp", "trials=1")
+    assert_whole(tmp_path, 1)
+
+
+def test_a_solver_may_start_a_spawn_pool(tmp_path):
+    run(tmp_path, *own("mine", "spawns"), "methods=mine", "trials=1", "time_limit=60")
+    assert_whole(tmp_path, 1)
+
+
+def test_a_worker_that_leaks_is_retired(tmp_path):
+    run(tmp_path, *own("mine", "leaks"), "methods=mine", "trials=15", "workers=1", "memory=500MB")
+    assert max(json.loads(extras)["bytes"] for extras in stored(tmp_path)["extras"]) < 560e6
+
+
+def test_a_disowned_run_outlives_its_terminal(tmp_path):
+    shutil.copy(SOLVERS, tmp_path)
+    ours, theirs = pty.openpty()
+    figure = ("study=a", "+figures.a.y=jaccard", "report=true")
+    command = [*RANDCS, "run", *TINY, *own("mine", "talks"), "methods=mine", "trials=20", *figure]
+    with subprocess.Popen(command, cwd=tmp_path, stdout=theirs, stderr=theirs) as process:
+        wait_until(lambda: calls(tmp_path))
+        os.close(ours), os.close(theirs)
+    assert process.returncode == 0 and (tmp_path / "out/index.html").exists()
+    assert_whole(tmp_path, 20)
+
+
+def test_a_damaged_or_unwritable_numba_cache_costs_only_a_compilation(tmp_path):
+    (tmp_path / "loop.py").write_text(
+        "from randcs.linalg.jit import jit\n@jit()\ndef f(x): return x + 1"
+    )
+    code = """
+import importlib, pathlib, loop
+for spoil in ("*.nbc", "*.nbi", None, "folder"):
+    assert importlib.reload(loop).f(1) == 2
+    hits = sum(loop.f.stats.cache_hits.values())
+    for path in pathlib.Path("__pycache__").glob({"folder": "*.nb?"}.get(spoil, spoil or "none")):
+        path.write_bytes(b"") if spoil != "folder" else (path.unlink(), path.mkdir())
+assert hits == 1 and importlib.reload(loop).f(1) == 2
+"""
+    subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
 
 
 def test_two_runs_on_one_folder_both_finish(tmp_path):

@@ -20,13 +20,14 @@ MAY_IMPORT = {
     "baselines": ["core", "system", "linalg"],
     "problem": ["core", "system", "linalg"],
     "store": ["core", "system"],
-    "methods": ["core", "system", "problem"],
-    "sweep": ["core", "system", "linalg", "problem", "methods", "store", "files.read"],
+    "code": ["core", "system"],
+    "methods": ["core", "system", "linalg", "problem"],
+    "sweep": ["core", "system", "linalg", "problem", "code", "methods", "store", "files.read"],
     "analysis": ["core", "problem.spec"],
     "plots": ["core", "system", "linalg.transition", "problem", "analysis"],
     "paper": ["core", "system", "decoders", "problem", "analysis"],
     "report": ["core", "system", "methods.entry", "store", "analysis", "plots", "paper"],
-    "files": ["core", "system", "linalg", "problem.spec", "methods"],
+    "files": ["core", "system", "linalg", "problem.spec", "code", "methods"],
 }
 
 

@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
-from commands import randcs
+from commands import here
 from made_up import chart, failing, made_up
 from problems import DATA
 
@@ -52,7 +52,7 @@ pytestmark = pytest.mark.filterwarnings("default::UserWarning")
 def ran(tmp_path_factory):
     folder = tmp_path_factory.mktemp("study")
     (folder / "study.yaml").write_text(STUDY, "utf-8")
-    output = randcs(folder, "run", "study.yaml", f"results={folder}/out", status=1)
+    output = here(folder, "run", "study.yaml", f"results={folder}/out", status=1)
     assert "figure absent is not drawn: no row of this figure has a value of duality_gap" in output
     return folder
 
@@ -230,7 +230,7 @@ def test_dropped_rows_count_nowhere_until_run_again_or_put_back(out, capsys):
     assert "Set aside 6 of 48 rows" in capsys.readouterr().out
     assert len(load_results(out)) == 30 and contents(out / "trials") == stored
     assert len(pd.read_csv(out / "figures/recovery.csv")) == 10
-    assert "Running 6 rows" in randcs(".", "run", "study.yaml", "methods=mine", "report=false")
+    assert "Running 6 rows" in here(".", "run", "study.yaml", "methods=mine", "report=false")
     assert len(load_results(out)) == 36
     shutil.rmtree(out / "dropped")
     assert len(load_results(out)) == len(rows)
@@ -263,7 +263,7 @@ def test_the_figures_of_a_released_report_go_with_their_rows(tmp_path):
 
 
 def test_two_studies_that_want_one_name_both_get_their_figure(out):
-    randcs(".", "run", "study.yaml", "study=other", "methods=htp", "trials=1")
+    here(".", "run", "study.yaml", "study=other", "methods=htp", "trials=1")
     assert figures(out) == {"recovery", "other_recovery"}
     assert set(pd.read_csv(out / "figures/recovery.csv")["trials"]) == {3}
 

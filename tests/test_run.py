@@ -10,7 +10,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from commands import RANDCS, TINY, calls, own, randcs, run, stored
+from commands import RANDCS, TINY, calls, here, own, randcs, run, stored
 
 from randcs.problem.instance import Instance
 from randcs.problem.spec import Problem
@@ -113,7 +113,7 @@ def test_settings_come_from_a_yaml_file_and_the_command_line_wins(tmp_path, enco
     text = "experiment: quick\r\nsignal: sign\r\nmethods: [mine]\r\n"
     text += "method:\r\n  mine: {_target_: solvers.solve}"
     (tmp_path / "my study.yaml").write_bytes(text.encode(encoding))
-    randcs(tmp_path, "run", "my study.yaml", "n=100", "trials=1", "report=false", "results=é (1)")
+    here(tmp_path, "run", "my study.yaml", "n=100", "trials=1", "report=false", "results=é (1)")
     rows = pd.read_parquet(tmp_path / "é (1)/trials")
     assert sorted(rows["s"]) == [1, 2, 4, 8]
     assert set(zip(rows["method"], rows["signal"], rows["n"], strict=True)) == {
@@ -162,7 +162,7 @@ def test_help_loads_no_heavy_library(tmp_path, arguments):
 
 
 def test_theory_agrees_but_for_the_two_errata(tmp_path):
-    lines = randcs(tmp_path, "theory", "--trials", "4").splitlines()
+    lines = here(tmp_path, "theory", "--trials", "4").splitlines()
     verdicts = {line.split(":")[0].strip(): line for line in lines if "no: erratum" in line}
     assert [name.split(",")[0] for name in verdicts] == ["Lemma 1(ii)", "Theorem 5"]
     assert sum(line.rstrip().endswith("yes") for line in lines) == 14

@@ -7,13 +7,14 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 from commands import TINY
-from made_up import cases
+from made_up import cases, measured
 
 from randcs.cli import main
 from randcs.methods.call import call
 from randcs.methods.entry import Method
 from randcs.paper import experiment as paper
 from randcs.problem.instance import Instance
+from randcs.problem.matrices import KINDS, Kind
 from randcs.system.memory import free_memory
 
 
@@ -128,7 +129,7 @@ def test_a_budget_gives_every_method_the_same_total():
         ("+method.gpsr._sweep_.etta=[1]", "etta"),
         ("+method.gpsr._sweep_._target_=[a.b]", "cannot sweep _target_"),
         ("study=[a]", "is not a line of text"),
-        ("matrix=nope", "choose from gaussian, rademacher, dct, fourier, correlated, or a file"),
+        ("matrix=nope", "choose from correlated, dct, fourier, gaussian, rademacher, or a file"),
         ("matrix=absent.mat", "there is no such file"),
         ("matrix=absent.draw", "cannot import absent.draw"),
         ("signal=solvers.counts_threads", "must be a function of (rng, n, s)"),
@@ -138,6 +139,8 @@ def test_a_budget_gives_every_method_the_same_total():
         ("snr_db=high", "snr_db=high is not a number"),
         ("snr_db=10 sigma_w=[1,2]", "takes the place of sigma_w"),
         ("matrix=fourier", "gpsr is for real data only; the methods that take complex data are"),
+        ("time_limit=0", "time_limit=0 is not a number above 0"),
+        ("+method.omp._support_=top", "choose from nonzero, largest"),
         ("methods=skglm", "pip install '.[peers]'"),
     ],
 )
@@ -158,23 +161,39 @@ def test_bad_settings_are_refused_in_a_line_before_any_work(
 @pytest.mark.parametrize(
     ("membership", "folder", "files"),
     [
-        ("0::/job/step", "job", ("memory.max", "memory.current", "inactive_file")),
+        ("0::/job/step", "job", ("memory.max", "memory.current", "")),
+        ("0::/job/step", "job", ("memory.high", "memory.current", "")),
         (
             "4:memory:/job",
             "memory/job",
-            ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
+            ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_"),
         ),
     ],
 )
-def test_free_memory_respects_a_containers_limit(tmp_path, membership, folder, files):
-    group = tmp_path / "sys/fs/cgroup" / folder
+def test_free_memory_respects_a_containers_limit_and_counts_its_cache_as_free(
+    tmp_path, membership, folder, files
+):
+    group, prefix = tmp_path / "sys/fs/cgroup" / folder, files[2]
     group.mkdir(parents=True)
     (tmp_path / "proc/self").mkdir(parents=True)
     (tmp_path / "proc/self/cgroup").write_text(membership + "\n")
+    (group / "memory.max").write_text("max\n")
     (group / files[0]).write_text("9000\n")
-    (group / files[1]).write_text("5000\n")
-    (group / "memory.stat").write_text(f"anon 4000\n{files[2]} 1000\n")
+    (group / files[1]).write_text("8000\n")
+    (group / "memory.stat").write_text(
+        f"anon 4\n{prefix}inactive_file 1000\n{prefix}active_file 3000"
+    )
     assert free_memory(tmp_path) == 5000
+
+
+def test_a_matrix_is_spared_its_drawing_only_after_a_built_in_method(monkeypatch):
+    drawn, draw = [], KINDS["dct"].fill
+    monkeypatch.setitem(KINDS, "dct", Kind(lambda *arguments: drawn.append(draw(*arguments))))
+    spoiler = ("+method.mine._target_=solvers.spoils", "+method.mine._read_only_=true")
+    rows = measured(
+        *TINY, "matrix=dct", *spoiler, "methods=[htp,oracle,mine,omp_batched]", trials=1
+    )
+    assert len(drawn) == 2 and set(rows["status"]) == {"ok"}
 
 
 def test_drawing_is_off_the_clock(monkeypatch):

@@ -1,14 +1,17 @@
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-from commands import randcs, run, stored
+from commands import here, run, stored
 from problems import DATA
 
 from randcs import load_results
 from randcs.store import read, write
+from randcs.store.schema import SCHEMA
 from randcs.store.write import Writer
 from randcs.system.privacy import without_paths
 
@@ -36,6 +39,19 @@ def test_the_newest_row_of_a_key_wins(tmp_path):
     assert load_results(tmp_path).set_index("trial")["jaccard"].to_dict() == {0: 0.5, 1: 1, 2: 0.5}
 
 
+def test_a_redo_replaces_rows_that_were_stored_while_the_clock_was_fast(tmp_path):
+    run(tmp_path, "methods=htp")
+    (path,) = files(tmp_path / "out")
+    rows = pd.read_parquet(path)
+    ahead = rows.assign(finished=rows["finished"] + pd.Timedelta(hours=1), jaccard=-1.0)
+    path.unlink()
+    pq.write_table(
+        pa.Table.from_pandas(ahead, SCHEMA).replace_schema_metadata(SCHEMA.metadata), path
+    )
+    run(tmp_path, "methods=htp", "redo=[htp]")
+    assert stored(tmp_path)["jaccard"].tolist() == rows.sort_values("trial")["jaccard"].tolist()
+
+
 def test_a_run_merges_its_own_shards_and_no_others(tmp_path):
     writer_of(tmp_path, [200, 201])
     others = files(tmp_path)
@@ -47,8 +63,9 @@ def test_a_run_merges_its_own_shards_and_no_others(tmp_path):
 
 
 def test_shards_left_by_a_kill_during_the_merge_count_once_and_go_next_run(tmp_path, monkeypatch):
-    monkeypatch.setattr(write, "remove_merged", lambda paths: None)
-    writer_of(tmp_path / "out", range(4)).close()
+    with monkeypatch.context() as killed:
+        killed.setattr(write, "remove_merged", lambda paths: None)
+        writer_of(tmp_path / "out", range(4)).close()
     assert len(files(tmp_path / "out")) == 5 and len(load_results(tmp_path / "out")) == 4
     run(tmp_path, "methods=rand")
     assert len(pd.read_parquet(tmp_path / "out/trials")) == 4 + 3
@@ -87,7 +104,7 @@ def test_a_newer_format_is_refused_by_name(tmp_path):
         {"randcs.format": "99"}
     )
     pq.write_table(table, tmp_path / "out/trials/future.parquet")
-    for output in (run(tmp_path, status=2), randcs(tmp_path, "report", "out", status=2)):
+    for output in (run(tmp_path, status=2), here(tmp_path, "report", "out", status=2)):
         assert "future.parquet has store format 99" in output
 
 
@@ -124,6 +141,21 @@ def test_a_format_1_folder_takes_new_rows_beside_its_untouched_files(tmp_path):
     assert stored(tmp_path)["matrix"].value_counts().to_dict() == {"gaussian": 21, "dct": 3}
     raw = pd.read_parquet(tmp_path / "out/trials")
     assert len(raw) == 24 and (raw["matrix"] == "dct").sum() == 3
+
+
+def test_the_stored_sample_of_format_2_opens_whole_and_resumes(tmp_path):
+    """Never regenerate this sample either."""
+    shutil.copytree(DATA / "format2", tmp_path / "out")
+    raw, rows = pd.read_parquet(tmp_path / "out/trials"), stored(tmp_path)
+    assert raw.shape == (48, 43) and raw.notna().any().drop(["budget", "duality_gap"]).all()
+    assert len(rows) == 47 and set(rows["status"]) == {"ok", "error"}  # one was dropped
+    kinds = ("matrix=[gaussian,rademacher,dct,fourier,correlated]", "dtype=[float64,complex128]")
+    sample = (*kinds, "signal=wide", "snr_db=20", "methods=htp", "trials=4")
+    assert "Nothing to run" in run(tmp_path, *sample)
+    run(tmp_path, *sample, "results=again")
+    again = load_results(tmp_path / "again").merge(rows, on=["case", "trial"])
+    assert len(again) == 36
+    np.testing.assert_allclose(again["relative_error_x"], again["relative_error_y"], rtol=1e-9)
 
 
 def test_rand_matches_its_exact_law_in_every_cell_of_the_reference_run():

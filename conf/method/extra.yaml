@@ -7,6 +7,7 @@ omp_batched:
   _marker_: "x"
   _note_: OMP batched is a faster OMP that picks the same atoms.
   _complex_: true
+  _read_only_: true
 peel:
   _target_: randcs.peel
   _needs_: [stream, paired, kernels]
@@ -24,6 +25,7 @@ amp:
   _label_: AMP
   _color_: "#AA4499"
   _marker_: "<"
+  _read_only_: true
   threshold: null
   tol: 1e-6
   max_iter: 500
@@ -48,4 +50,5 @@ htp:
   _color_: "#999933"
   _marker_: "d"
   _complex_: true
+  _read_only_: true
   max_iter: 100

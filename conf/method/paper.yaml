@@ -55,12 +55,14 @@ omp:
   _color_: "#009E73"
   _marker_: "D"
   _note_: OMP is scikit-learn's.
+  _read_only_: true
 biht:
   _target_: randcs.baselines.biht
   _needs_: [signs, sparsity, kernels]
   _label_: BIHT
   _color_: "#D55E00"
   _marker_: "v"
+  _read_only_: true
   max_iter: 3000
 nbiht:
   _target_: randcs.baselines.nbiht
@@ -68,4 +70,5 @@ nbiht:
   _label_: NBIHT
   _color_: "#CC79A7"
   _marker_: "P"
+  _read_only_: true
   max_iter: 150

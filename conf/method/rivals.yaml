@@ -5,6 +5,7 @@ biht_l2:
   _label_: BIHT-ℓ2
   _color_: "#8C510A"
   _marker_: "H"
+  _read_only_: true
   max_iter: 3000
   rescale: true
 oracle:
@@ -16,3 +17,4 @@ oracle:
   _marker_: "+"
   _note_: The oracle is least squares on the true support.
   _complex_: true
+  _read_only_: true

@@ -25,7 +25,7 @@ from randcs.problem.spec import Problem, paper_r0
 from randcs.report.contents import cell_chart
 from randcs.store.read import scan
 from randcs.store.write import Writer
-from randcs.sweep.plan import missing_jobs, rows_of
+from randcs.sweep.plan import missing_jobs
 from randcs.sweep.spec import Sweep
 
 _RAND = Method("rand", "randcs.rand_support", needs=frozenset({"stream"}))
@@ -117,7 +117,7 @@ def store() -> None:
             cases = [Case(_RAND, Problem(1000, s, 100)) for s in range(1, 101)]
             results = Path(scratch) / str(trials)
             sweeps = [Sweep(tuple((case, range(trials)) for case in cases), results)]
-            nothing, writer = scan(results).rows, Writer(results, 100 * trials)
+            nothing, writer = scan(results).keys, Writer(results, 100 * trials)
             for case, trial in missing_jobs(sweeps, nothing):
                 writer.add(case.columns | {"trial": trial, "status": "ok", "jaccard": 1.0})
             writer.close()
@@ -133,4 +133,4 @@ def store() -> None:
 
 
 def _resume(sweeps: list[Sweep]) -> None:
-    assert not missing_jobs(sweeps, rows_of(sweeps, scan(sweeps[0].results).rows))
+    assert not missing_jobs(sweeps, scan(sweeps[0].results).counted([]))

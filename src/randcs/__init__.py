@@ -4,17 +4,30 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from randcs.api import run
     from randcs.core.result import Result
     from randcs.decoders.peel import peel
     from randcs.decoders.rand import rand_estimate, rand_recover, rand_support
     from randcs.store.read import load_results
+    from randcs.sweep.again import load_instance
 
-__all__ = ["Result", "load_results", "peel", "rand_estimate", "rand_recover", "rand_support"]
+__all__ = [
+    "Result",
+    "load_instance",
+    "load_results",
+    "peel",
+    "rand_estimate",
+    "rand_recover",
+    "rand_support",
+    "run",
+]
 __version__ = "0.1.0"
 
 # Imported on first use, so that `import randcs` and `randcs --help` stay instant.
 _HOMES = {
     "Result": "core.result",
+    "load_instance": "sweep.again",
+    "run": "api",
     "load_results": "store.read",
     "peel": "decoders.peel",
     "rand_estimate": "decoders.rand",
@@ -24,6 +37,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "report":
+        return import_module("randcs.report")
     if name not in _HOMES:
         raise AttributeError(f"module 'randcs' has no attribute {name!r}")
     return getattr(import_module(f"randcs.{_HOMES[name]}"), name)

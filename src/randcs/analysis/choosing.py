@@ -11,7 +11,7 @@ from randcs.analysis.setups import PROBLEM, TIMING, check_known, is_shared, own_
 from randcs.analysis.spec import FigureSpec
 from randcs.core.text import span
 
-ROW_KEYS = ("method", "trial", "status")
+ROW_KEYS = ("method", "trial", "status", "case")
 _ENOUGH_ALONE = {"tuned": 10, "textbook": 3}  # or all of a case's trials, if it has fewer
 
 

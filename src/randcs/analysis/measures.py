@@ -155,6 +155,6 @@ def false_negatives(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
 
 
 def _extra(rows: pd.DataFrame, name: str) -> Any:
-    texts = rows["extras"] if "extras" in rows else [None] * len(rows)
+    texts = rows["extras"]
     found = [json.loads(text).get(name) if isinstance(text, str) else None for text in texts]
-    return pd.Series(np.array(found, float), rows.index)
+    return pd.Series(np.array(found, float), rows.index).clip(-_HUGE, _HUGE)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -43,6 +44,11 @@ class Summary:
     points: list[Point]
     layout: Layout
     rows: pd.DataFrame
+
+    @cached_property
+    def cases(self) -> pd.DataFrame:
+        """A row of each case."""
+        return self.rows.drop_duplicates("case")
 
     @property
     def methods(self) -> set[str]:

@@ -14,6 +14,7 @@ _COMMANDS = {
     "run": "run the trials that are missing, then write the report",
     "report": "figures, tables and a page from stored rows",
     "drop": "set stored rows aside",
+    "replay": "run one stored trial again, for a debugger",
     "recover": "one method on your own data",
     "theory": "the paper's lemmas and theorems, checked by simulation",
 }

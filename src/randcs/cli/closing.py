@@ -8,8 +8,10 @@ from pathlib import Path
 import pandas as pd
 
 from randcs.analysis.points import NothingToDraw
-from randcs.cli import warn
+from randcs.cli.replay import how_to_replay
+from randcs.cli.report import write_and_list
 from randcs.cli.terminal import print_table
+from randcs.code.failure import place_of
 from randcs.paper import experiment as paper
 from randcs.paper.claims import VERDICTS, Findings, judge
 from randcs.report.captions import head_start_note, low_R_note, trials_note
@@ -17,9 +19,9 @@ from randcs.report.chart import Chart
 from randcs.report.contents import cell_chart
 from randcs.report.study import error_measures
 from randcs.report.tables import table_of
-from randcs.store.read import scan
-from randcs.store.records import Record, recall
-from randcs.sweep.plan import missing_jobs, rows_of
+from randcs.store.read import loaded, records_of
+from randcs.store.records import Record
+from randcs.sweep.plan import asked_for
 from randcs.sweep.spec import Sweep
 
 _LONGEST_TABLE = 60
@@ -30,27 +32,27 @@ def close_run(sweeps: list[Sweep]) -> int:
     by_folder: defaultdict[Path, list[Sweep]] = defaultdict(list)
     for sweep in sweeps:
         by_folder[sweep.results].append(sweep)
-    status = 0
-    for results, group in by_folder.items():
-        stored = scan(results)
-        for problem in stored.damaged:
-            warn(problem)
-        rows, records = rows_of(group, stored.rows), recall(results)
-        if len(rows):
-            verdicts = len(paper.paper_rows(rows)) == len(rows) and judge(rows).complete
-            if verdicts:
-                _print_verdicts(judge(stored.rows))
-            else:
-                _print_summary(rows, records)
-            if any(sweep.report for sweep in group):
-                from randcs.cli.report import write_and_list
+    return max(_close(results, group) for results, group in by_folder.items())
 
-                write_and_list(stored.rows, records, results, results, brief=verdicts)
-        if lacking := len(missing_jobs([sweep.without_redo() for sweep in group], rows)):
-            _print_errors(rows)
-            print(f"{lacking:,} rows failed or are missing; the same command tries them again.")
-            status = 1
-    return status
+
+def _close(results: Path, sweeps: list[Sweep]) -> int:
+    stored = loaded(results, lean=True)
+    (rows, asked), records = asked_for(sweeps, stored), records_of(stored)
+    if len(rows):
+        verdicts = len(paper.paper_rows(rows)) == len(rows) and judge(rows).complete
+        if verdicts:
+            _print_verdicts(judge(stored))
+        else:
+            _print_summary(rows, records)
+        if any(sweep.report for sweep in sweeps):
+            write_and_list(stored, records, results, results, brief=verdicts)
+    failed = rows[rows["status"] != "ok"]
+    if lacking := asked - len(rows) + len(failed):
+        _print_failures(failed, stored, results)
+        but = ", but for those out of time, which need a higher time_limit"
+        but = but if failed["time_limit"].notna().any() else ""
+        print(f"\n{lacking:,} rows failed or are missing; the same command tries them again{but}.")
+    return int(lacking > 0)
 
 
 def _print_verdicts(findings: Findings) -> None:
@@ -92,8 +94,13 @@ def _print_summary(rows: pd.DataFrame, records: list[Record]) -> None:
     print("", *filter(None, notes), sep="\n")
 
 
-def _print_errors(rows: pd.DataFrame) -> None:
-    failed = rows[rows["status"] != "ok"]
+def _print_failures(failed: pd.DataFrame, stored: pd.DataFrame, results: Path) -> None:
     for method, own in failed.groupby("method"):
-        first = " ".join(own["error"].iloc[0].split())
-        print(f"\n{method} failed in {len(own):,} trials, which score as the answer x = 0: {first}")
+        first = own.sort_values(["trial", "n", "s"]).iloc[0]
+        place = place_of(first["traceback"]) if isinstance(first["traceback"], str) else ""
+        print(
+            f"\n{method} failed in {len(own):,} trials, which score as the answer x = 0. First, in "
+            f"trial {first['trial']} of n={first['n']}, s={first['s']}{place and ', at '}{place}:"
+        )
+        print(f"  {' '.join(first['error'].split())}")
+        print(f"  {how_to_replay(first, stored, results)}")

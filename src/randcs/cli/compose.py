@@ -11,18 +11,21 @@ from typing import Any
 
 import hydra
 import yaml
-from hydra.core.config_store import ConfigStore
+from hydra.core.global_hydra import GlobalHydra
 from hydra.errors import HydraException, MissingConfigException, OverrideParseException
+from hydra.version import VersionBase
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
+from randcs.cli.offering import making_way, overrides_for, own_kinds, read_settings
 from randcs.core.errors import InputError
-from randcs.system.encoding import decode
 from randcs.system.imports import how_to_install
-from randcs.system.packaged import packaged
 
-_GROUPS = ("experiment", "matrix", "signal", "cluster")
 _MULTIRUN = ("-m", "--multirun")
+_OR = {
+    "matrix": ", or a file, or a function such as mine.draw",
+    "signal": ", or a function such as mine.spikes",
+}
 
 
 def prepare(argv: list[str]) -> list[str]:
@@ -30,8 +33,8 @@ def prepare(argv: list[str]) -> list[str]:
     flags = [word for word in argv if word in _MULTIRUN]
     words = [word for word in argv if word not in _MULTIRUN]
     if file := settings_file(argv):
-        words[:1] = _file_overrides(file, words[1:])
-    return [*flags, *_making_way(words), *(_quote_folder(_own_kinds(w)) for w in words)]
+        words[:1] = overrides_for(read_settings(file), words[1:])
+    return [*flags, *making_way(words), *(_quote_folder(own_kinds(w)) for w in words)]
 
 
 def settings_file(argv: list[str]) -> Path | None:
@@ -48,6 +51,20 @@ def run_hydra(task: Callable[[DictConfig], None], arguments: list[str]) -> None:
         raise InputError(_in_one_line(error)) from None
 
 
+def compose(overrides: list[str]) -> dict[str, Any]:
+    """One config, composed beside any Hydra application that this process is running."""
+    current, version = GlobalHydra.instance(), VersionBase.instance()
+    theirs, their_version = current.hydra, version.version_base
+    current.clear()
+    try:
+        with hydra.initialize_config_module("randcs.conf", version_base="1.3"):
+            return plain(hydra.compose("config", overrides))
+    except (HydraException, OmegaConfBaseException) as error:
+        raise InputError(_in_one_line(error)) from None
+    finally:
+        GlobalHydra.instance().hydra, version.version_base = theirs, their_version
+
+
 def plain(config: DictConfig) -> dict[str, Any]:
     try:
         container = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
@@ -55,63 +72,6 @@ def plain(config: DictConfig) -> dict[str, Any]:
         raise InputError(_in_one_line(error)) from None
     assert isinstance(container, dict)
     return {str(key): value for key, value in container.items()}
-
-
-def _file_overrides(path: Path, later: list[str]) -> list[str]:
-    """Offer a user's file to Hydra as one more config, merged after the preset."""
-    try:
-        settings = OmegaConf.create(decode(path.read_bytes()))
-    except (yaml.YAMLError, OmegaConfBaseException, AssertionError) as error:
-        raise InputError(f"{path} is not a YAML file of settings: {_flat(error)}") from None
-    if not isinstance(settings, DictConfig):
-        raise InputError(f"{path} holds a list; expected lines such as 'n: 2000'")
-    dotted = {str(key): settings.pop(key) for key in list(settings) if "." in str(key)}
-    chosen = {}
-    for group in (group for group in _GROUPS if group in settings):
-        if not OmegaConf.is_dict(settings[group]):
-            chosen[group] = settings.pop(group)
-        elif group == "matrix":
-            chosen[group] = list(settings[group])
-    for key, value in dotted.items():  # written as on the command line
-        OmegaConf.update(settings, key, value)
-    if any(word.startswith("matrix=") for word in later):
-        settings.pop("matrix", None)
-    entries = OmegaConf.to_container(settings).get("method")  # type: ignore[union-attr]
-    replaced = {
-        name: None
-        for name, entry in (entries.items() if isinstance(entries, dict) else ())
-        if name in packaged("method")["rivals"] and isinstance(entry, dict) and "_target_" in entry
-    }
-    store = ConfigStore.instance().store
-    store("own", {"method": replaced}, group="replaced", package="_global_")
-    store("own", settings, group="file", package="_global_")
-    return [*(f"{group}={name}" for group, name in chosen.items()), "+replaced=own", "+file=own"]
-
-
-def _making_way(words: list[str]) -> list[str]:
-    """Remove a built-in rival whose name the user adds: it may be younger than their command."""
-    added = (re.match(r"\+{1,2}method\.(\w+)(?:\._target_=|=\{.*_target_)", word) for word in words)
-    names = {match[1] for match in added if match} & packaged("method")["rivals"].keys()
-    return [f"~method.{name}" for name in sorted(names)]
-
-
-def _own_kinds(word: str) -> str:
-    """Make each file or function in `matrix=` or `signal=` an option of its Hydra group."""
-    group, _, value = word.partition("=")
-    if group not in ("matrix", "signal") or value.startswith(("glob(", "choice(")):
-        return word
-
-    def option(name: str) -> str:
-        if name in packaged(group):
-            return name
-        alias = f"own_{name.encode().hex()}"
-        ConfigStore.instance().store(alias, {name: {}}, group=group)
-        return alias
-
-    if os.path.isfile(value):  # noqa: PTH113 (Path raises on a name that is too long)
-        return f"{group}={option(value)}"
-    names = r"""'([^']+)'|"([^"]+)"|([^][,\s](?:[^][,]*[^][,\s])?)"""
-    return f"{group}=" + re.sub(names, lambda match: option(match[match.lastindex or 0]), value)
 
 
 def _quote_folder(word: str) -> str:
@@ -146,7 +106,10 @@ def _in_one_line(error: BaseException) -> str:
         if name.startswith("submitit"):
             return f"the {name} launcher is not installed; {how_to_install('slurm')}"
         if error.options:
-            return f"{group}={name} is unknown; choose from {', '.join(error.options)}"
+            options = [option for option in error.options if not option.startswith("own_")]
+            return (
+                f"{group}={name} is unknown; choose from {', '.join(options)}{_OR.get(group, '')}"
+            )
     if isinstance(error, OverrideParseException):
         return f"cannot read '{error.override}'; write KEY=VALUE, with a list as 'KEY=[a,b]'"
     if match := re.match(r"Could not override '(.+?)'", text):

@@ -22,11 +22,11 @@ def main(argv: list[str]) -> int:
 
     from randcs.analysis.choosing import matching
     from randcs.report.written import has_report
-    from randcs.store.read import load_results, results_folder
+    from randcs.store.read import loaded, stored_in
     from randcs.store.records import Record, recall, remember
     from randcs.store.write import set_aside
 
-    rows, results = load_results(args.results), results_folder(args.results)
+    rows = loaded(results := stored_in(args.results), lean=True)
     if (chosen := matching(rows, wanted)).empty:
         raise InputError(f"no row of {results} has {' and '.join(args.settings)}")
     path = set_aside(results, chosen)

@@ -1,10 +1,13 @@
-"""`randcs recover`: one built-in method on the user's own data."""
+"""`randcs recover`: one method on the user's own data."""
 
 import argparse
+import json
 import os
 from pathlib import Path
+from typing import Any
 
 from randcs.core.errors import InputError
+from randcs.system.imports import from_the_current_folder
 
 _SETTINGS = {
     "eta": (float, "the Lasso's η (default: 0.1·max|Aᵀb|)"),
@@ -12,6 +15,7 @@ _SETTINGS = {
     "max_iter": (int, "the most iterations"),
     "threshold": (float, "AMP's threshold, in standard deviations"),
     "sparsity": (int, "the number of nonzeros, for OMP, HTP, BIHT and NBIHT"),
+    "sigma": (float, "the noise's standard deviation, for a function that takes it"),
     "rounds": (int, "r0, for cutting a tall matrix into blocks"),
 }
 _PICTURES = (".png", ".pdf", ".svg")
@@ -19,18 +23,22 @@ _PICTURES = (".png", ".pdf", ".svg")
 
 def main(argv: list[str]) -> int:
     args = _parser().parse_intermixed_args(argv)
+    with from_the_current_folder():
+        return _recover(args)
 
+
+def _recover(args: argparse.Namespace) -> int:
     import numpy as np
 
     from randcs.core.checks import double
     from randcs.files.read import Source, read_problem, read_truth
-    from randcs.files.recover import builtin_method, keywords_for, recover
+    from randcs.files.recover import keywords_for, method_named, recover
     from randcs.files.write import SUFFIXES, write_vector
     from randcs.methods.score import accuracy
 
-    method = builtin_method(args.method)
+    method = method_named(args.method)
     given = {name: getattr(args, name) for name in _SETTINGS if getattr(args, name) is not None}
-    keywords = keywords_for(method, given)
+    keywords = keywords_for(method, given | dict(map(_setting, args.set)))
     inputs = [path for path in (args.file, args.second, args.truth) if path]
     _check_output("--out", args.out, SUFFIXES, inputs)
     _check_output("--plot", args.plot, _PICTURES, inputs)
@@ -90,7 +98,8 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_argument
     add("file", type=Path, metavar="FILE", help="the matrix, or a .mat or .npz with both")
     add("second", type=Path, metavar="FILE", nargs="?", help="the measurements")
-    add("--method", default="dws", help="any built-in method (default: dws)")
+    add("--method", default="dws", help="a built-in method, or yours, as mine.solve (default: dws)")
+    add("--set", action="append", default=[], metavar="KEY=VALUE", help="any other setting")
     for name, (kind, text) in _SETTINGS.items():
         add("--" + name.replace("_", "-"), type=kind, help=text)
     add("--matrix", metavar="NAME", help="the matrix's variable, if not A or Phi")
@@ -117,6 +126,16 @@ def _check_output(
     folder = next(parent for parent in path.absolute().parents if parent.exists())
     if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
         raise InputError(f"{flag} {path} cannot be written")
+
+
+def _setting(word: str) -> tuple[str, Any]:
+    name, equals, text = word.partition("=")
+    if not equals:
+        raise InputError(f"cannot read --set {word}; write KEY=VALUE")
+    try:
+        return name, json.loads(text)
+    except ValueError:
+        return name, text
 
 
 def _advice(settings: str) -> str:

@@ -29,10 +29,10 @@ def main(argv: list[str]) -> int:
 
     from randcs.analysis.spec import parse_figure
     from randcs.report.chart import chart_of
-    from randcs.store.read import load_results, records_of, results_folder
+    from randcs.store.read import loaded, records_of, stored_in
     from randcs.store.records import Record, remember
 
-    rows, results = load_results(args.results), results_folder(args.results)
+    rows = loaded(results := stored_in(args.results), lean=True)
     if rows.empty:
         raise InputError(f"{results} holds no rows yet")
     records, out = records_of(rows), args.out or results

@@ -1,32 +1,47 @@
 """`randcs run`: run the trials that are missing, then write the report."""
 
-import os
 import shlex
 import sys
 import tempfile
-from pathlib import Path
+from typing import TYPE_CHECKING
 
 from hydra.core.hydra_config import HydraConfig
 from hydra.types import RunMode
 from omegaconf import DictConfig
 
+from randcs.cli import warn
 from randcs.cli.compose import plain, prepare, run_hydra, settings_file
 from randcs.core.errors import InputError
 from randcs.core.settings import Config
-from randcs.store.records import Record
-from randcs.sweep.spec import Sweep
+from randcs.system.imports import from_the_current_folder
 from randcs.system.privacy import anonymous
+from randcs.system.streams import outliving_the_terminal
+
+if TYPE_CHECKING:
+    from randcs.sweep.run import Request
 
 _PRIVATE = ("cluster.address", "hydra.launcher")
 
 
 def main(argv: list[str]) -> int:
+    with from_the_current_folder(), outliving_the_terminal():
+        return _run(argv)
+
+
+def request_of(settings: Config, command: str, source: str = "") -> "Request":
+    """Raises `InputError` on the first setting that cannot be used."""
+    from randcs.report.study import record_of
+    from randcs.sweep.config import parse_sweep
+    from randcs.sweep.run import Request
+
+    return Request(parse_sweep(settings), record_of(settings, command, source))
+
+
+def _run(argv: list[str]) -> int:
     """Compose and check every config first, so that a multirun is one sweep with one report."""
-    _import_from_here()
     arguments = prepare(argv)
     here = [word for word in arguments if not _is_launcher_setting(word)]
-    sweeps: list[Sweep] = []
-    records: dict[Path, list[Record]] = {}
+    requests: list[Request] = []
     refusals: list[InputError] = []
     multirun = False
 
@@ -35,12 +50,10 @@ def main(argv: list[str]) -> int:
         hydra = HydraConfig.get()
         multirun = hydra.mode == RunMode.MULTIRUN
         if multirun and not hydra.launcher._target_.endswith("BasicLauncher"):
-            _launched_job(config)  # a config file chose the launcher, so this is one of its jobs
+            _launched(config, argv)  # a config file chose the launcher, so this is one of its jobs
             return
         try:
-            sweeps.append(sweep := _parse(settings := plain(config)))
-            record, known = _record(settings, argv), records.setdefault(sweep.results, [])
-            known += [] if record in known else [record]
+            requests.append(_request(config, argv))
         except InputError as error:  # raised through Hydra, it would come with Hydra's own lines
             refusals.append(error)
 
@@ -49,65 +62,55 @@ def main(argv: list[str]) -> int:
         run_hydra(collect, [*here[:after], f"hydra.sweep.dir='{scratch}'", *here[after:]])
     if refusals:
         raise refusals[0]
-    if not sweeps:  # --help, --cfg and the like
+    if not requests:  # --help, --cfg and the like
         return 0
 
     from randcs.cli.closing import close_run
-    from randcs.cli.sweeping import remember_all, run_sweeps
+    from randcs.cli.progress import Progress
     from randcs.sweep.execute import Stopped
+    from randcs.sweep.run import run
 
     try:
         if multirun and here != arguments:
-            print(f"Handing {len(sweeps)} jobs to the launcher.", flush=True)
-            remember_all(records)
-            _launch(arguments)
+            print(f"Handing {len(requests)} jobs to the launcher.", flush=True)
+            _launch(arguments, argv)
         else:
-            run_sweeps(sweeps, records)
+            run(requests, Progress)
     except Stopped as stop:
         print("Stopped. Every finished row is stored. To go on, run:", file=sys.stderr)
         print(f"  {shlex.join(['randcs', 'run', *argv])}", file=sys.stderr)
         return 128 + stop.number
-    return close_run(sweeps)
+    return close_run([request.sweep for request in requests])
 
 
-def _parse(settings: Config) -> Sweep:
-    from randcs.sweep.config import parse_sweep  # with NumPy, which --help does without
-
-    return parse_sweep(settings)
-
-
-def _record(settings: Config, argv: list[str]) -> Record:
+def _request(config: DictConfig, argv: list[str]) -> "Request":
     """A record gets published with the page, so its command names no path, host or account."""
-    from randcs.report.study import record_of
-
     words = [
         f"{word.partition('=')[0]}=…" if word.lstrip("+").startswith(_PRIVATE) else anonymous(word)
         for word in argv
     ]
     file = settings_file(argv)
-    return record_of(settings, shlex.join(["randcs", "run", *words]), file.name if file else "")
+    return request_of(
+        plain(config), shlex.join(["randcs", "run", *words]), file.name if file else ""
+    )
 
 
-def _launch(arguments: list[str]) -> None:
-    from randcs.cli import warn
+def _launch(arguments: list[str], argv: list[str]) -> None:
+    def job(config: DictConfig) -> None:
+        _launched(config, argv)
 
     try:
-        run_hydra(_launched_job, arguments)
+        run_hydra(job, arguments)
     except RuntimeError as error:  # submitit's, for a job that was lost; the others' rows count
         warn("a launched job failed: " + str(error).strip().partition("\n")[0])
 
 
-def _launched_job(config: DictConfig) -> None:
-    from randcs.cli.sweeping import run_sweeps
+def _launched(config: DictConfig, argv: list[str]) -> None:
+    from randcs.cli.progress import Progress
+    from randcs.sweep.run import run
 
-    _import_from_here()
-    run_sweeps([_parse(plain(config))], {})
-
-
-def _import_from_here() -> None:
-    """Let `_target_` name a file in the current folder, though never in place of a library."""
-    if (here := os.fspath(Path.cwd())) not in sys.path:
-        sys.path.append(here)
+    with from_the_current_folder():
+        run([_request(config, argv)], Progress)
 
 
 def _is_override(word: str) -> bool:

@@ -1,6 +1,7 @@
 """What every method returns."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 import numpy as np
@@ -18,14 +19,22 @@ class Result:
         support: the sorted indices of the nonzero coordinates.
         iterations: iterations or rounds done, if the method counts them.
         converged: False if the method ended at a limit instead of at its stopping rule.
+        extras: the method's own numbers, which a sweep stores and `y: extras.NAME` draws.
     """
 
     x: Array | None
     support: Array
     iterations: int | None = None
     converged: bool = True
+    extras: Mapping[str, float] = field(default_factory=dict)
 
     @classmethod
-    def from_x(cls, x: Array, iterations: int | None = None, converged: bool = True) -> Self:
+    def from_x(
+        cls,
+        x: Array,
+        iterations: int | None = None,
+        converged: bool = True,
+        extras: Mapping[str, float] | None = None,
+    ) -> Self:
         """The result whose support is the exactly nonzero entries of `x`."""
-        return cls(x, np.flatnonzero(x), iterations, bool(converged))
+        return cls(x, np.flatnonzero(x), iterations, bool(converged), extras or {})

@@ -1,4 +1,4 @@
-"""One built-in method on a user's arrays, and what can be said of its answer."""
+"""One method on a user's arrays, and what can be said of its answer."""
 
 import inspect
 import json
@@ -8,18 +8,22 @@ from typing import Any
 
 import numpy as np
 
+from randcs.code.failure import definition, describe_failure, place_of
+from randcs.core.checks import double
 from randcs.core.errors import InputError
 from randcs.core.result import Array, Result
 from randcs.core.settings import check_settings, choice, whole_number
 from randcs.files.arrange import one_matrix, several_matrices
 from randcs.files.read import Loaded
 from randcs.linalg.lasso import lasso_problem, objective_and_gap
-from randcs.methods.entry import Method, check_takes_complex, parse_method
+from randcs.methods.check import check_callable
+from randcs.methods.entry import Method, check_takes_complex, needs_of, parse_method
+from randcs.methods.score import as_result
 from randcs.problem.spec import paper_k
 from randcs.system.imports import locate
 from randcs.system.packaged import builtin_entries
 
-_FLAGS = ("eta", "tol", "max_iter", "threshold", "sparsity", "rounds")
+_FLAGS = ("eta", "tol", "max_iter", "threshold", "sparsity", "sigma", "rounds")
 _UNEXPLAINED = 0.3
 
 
@@ -32,9 +36,14 @@ class Recovery:
     facts: dict[str, str]
 
 
-def builtin_method(name: str) -> Method:
+def method_named(name: str) -> Method:
+    """A built-in method, or the user's function under its dotted name."""
     entries = builtin_entries()
-    return parse_method(choice("--method", name, sorted(entries)), entries[name])
+    if "." not in name:
+        return parse_method(choice("--method", name, sorted(entries)), entries[name])
+    if not callable(locate(name)):
+        raise InputError(f"--method {name} is not a function")
+    return parse_method(name, {"_target_": name, "_needs_": needs_of(locate(name))})
 
 
 def keywords_for(method: Method, given: dict[str, Any]) -> dict[str, Any]:
@@ -42,6 +51,8 @@ def keywords_for(method: Method, given: dict[str, Any]) -> dict[str, Any]:
 
     The presets' η = 0.1 and tol = 0.01 suit the paper's problems, not anyone's data.
     """
+    if method.functions:
+        return _own_keywords(method, given)
     settings = json.loads(method.settings)
     accepted = {*settings, *(method.needs & {"sparsity"}), *(["rounds"] * method.several)}
     for name in given.keys() - accepted:
@@ -61,6 +72,31 @@ def keywords_for(method: Method, given: dict[str, Any]) -> dict[str, Any]:
     return kept | ({"eta": None} if method.lasso else {}) | given
 
 
+def _own_keywords(method: Method, given: dict[str, Any]) -> dict[str, Any]:
+    for need in sorted(method.needs & {"sparsity", "sigma"} - given.keys()):
+        if (
+            inspect.signature(locate(method.target)).parameters[need].default
+            is inspect.Parameter.empty
+        ):
+            raise InputError(f"{method.name} needs its {need}: give --{need}")
+    check_callable(Method(method.name, method.target, json.dumps(given), method.needs & {"rng"}))
+    return given | ({"rng": np.random.default_rng(0)} if "rng" in method.needs else {})
+
+
+def _answer(method: Method, keywords: dict[str, Any], A: Any, b: Array) -> Result:
+    """The user's function gets copies, since the residual is measured afterwards."""
+    if not method.functions:
+        return locate(method.target)(A, b, **keywords)  # type: ignore[no-any-return]
+    try:
+        with warnings.catch_warnings(action="error", category=np.exceptions.ComplexWarning):
+            answer = locate(method.target)(A.copy(order="K"), b.copy(), **keywords)
+        return as_result(answer, A.shape[1], complex_too=double(A, b) is np.complex128)
+    except (Exception, SystemExit) as error:
+        failure = describe_failure(error)
+        place = place_of(failure["traceback"] or definition(locate(method.target)) or "")
+        raise InputError(f"{method.name} failed at {place}: {failure['error']}") from None
+
+
 def recover(method: Method, keywords: dict[str, Any], A: Loaded, b: Loaded) -> Recovery:
     for array in (A, b):
         if array.values.dtype.kind == "c":
@@ -68,7 +104,9 @@ def recover(method: Method, keywords: dict[str, Any], A: Loaded, b: Loaded) -> R
     if method.several:
         return _from_several(method, keywords.get("rounds", method.rounds), A, b)
     matrix, vector = one_matrix(A, b, dense=not method.sparse)
-    result = locate(method.target)(matrix, vector, **keywords)
+    result = _answer(method, keywords, matrix, vector)
+    if result.x is None:
+        return Recovery(result, matrix.shape[1], {})
     facts, fitted = {}, matrix @ result.x
     if "signs" in method.needs:
         wrong = np.count_nonzero((fitted > 0) != (vector > 0))

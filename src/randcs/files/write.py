@@ -1,4 +1,4 @@
-"""Saving a recovered vector."""
+"""Saving a recovered vector, or a trial's problem."""
 
 import io
 from pathlib import Path
@@ -9,6 +9,18 @@ from randcs.core.result import Array
 from randcs.system.atomic import save_bytes
 
 SUFFIXES = (".npy", ".mat", ".csv")
+
+
+def write_problem(path: Path, A: Array, b: Array, z: Array) -> None:
+    """As .mat or .npz, under the names that `randcs recover` looks for."""
+    buffer = io.BytesIO()
+    if path.suffix.lower() == ".npz":
+        np.savez(buffer, A=A, b=b, z=z)
+    else:
+        from scipy.io import savemat
+
+        savemat(buffer, {"A": A, "b": b, "z": z}, oned_as="column")
+    save_bytes(path, buffer.getvalue())
 
 
 def write_vector(path: Path, x: Array) -> None:

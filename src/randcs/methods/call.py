@@ -2,7 +2,7 @@
 
 import json
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -17,31 +17,50 @@ from randcs.system.imports import locate
 
 @dataclass
 class Clock:
-    """Wall and CPU time, summed over the spans in which it runs."""
+    """Wall and CPU time, summed over the spans in which it runs.
 
+    `watch` is told the seconds so far whenever it starts, and None whenever it stops.
+    """
+
+    watch: Callable[[float | None], None] | None = None
     seconds: float = 0.0
     cpu_seconds: float = 0.0
 
+    def start(self) -> None:
+        if self.watch:
+            self.watch(self.seconds)
+        self._cpu, self._wall = time.process_time(), time.perf_counter()
+
+    def stop(self) -> None:
+        self.seconds += time.perf_counter() - self._wall
+        self.cpu_seconds += time.process_time() - self._cpu
+        if self.watch:
+            self.watch(None)
+
     @contextmanager
-    def running(self, rate: int = 1) -> Iterator[None]:
-        cpu, wall = time.process_time(), time.perf_counter()
+    def running(self) -> Iterator[None]:
+        self.start()
         try:
             yield
         finally:
-            self.seconds += rate * (time.perf_counter() - wall)
-            self.cpu_seconds += rate * (time.process_time() - cpu)
+            self.stop()
 
-    def paused(self) -> Any:
-        return self.running(rate=-1)
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        self.stop()
+        try:
+            yield
+        finally:
+            self.start()
 
 
-def call(case: Case, instance: Instance) -> tuple[Any, Clock]:
+def call(case: Case, instance: Instance, clock: Clock | None = None) -> tuple[Any, Clock]:
     """What the method returns, and how long it took.
 
-    Its matrix is drawn afresh, whatever ran before. So every method starts with the caches in the
-    same state, and none can spoil another's input.
+    Its matrix is freshly written, whatever ran before. So every method starts with the caches in
+    the same state, and none can spoil another's input.
     """
-    needs, clock = case.method.needs, Clock()
+    needs, clock = case.method.needs, clock or Clock()
 
     def stream() -> Iterator[Array]:
         for r in range(case.rounds):
@@ -60,17 +79,23 @@ def call(case: Case, instance: Instance) -> tuple[Any, Clock]:
     else:
         A, b = instance.pair()
         inputs = A, observed(b)
-    solve, keywords = locate(case.method.target), keywords_of(case, instance)
-    with clock.running():
-        answer = solve(*inputs, **keywords)
-    return answer, clock
+    solve, keywords = locate(case.method.target), _keywords(case, instance)
+    clock.start()
+    try:
+        return solve(*inputs, **keywords), clock
+    finally:
+        clock.stop()
 
 
-def keywords_of(case: Case, instance: Instance) -> dict[str, Any]:
-    offered = {
-        "sparsity": case.problem.s,
-        "kernels": case.kernels,
-        "support": instance.support.copy(),
-    }
-    asked = {name: value for name, value in offered.items() if name in case.method.needs}
+_OFFERED: dict[str, Callable[[Case, Instance], Any]] = {
+    "sparsity": lambda case, instance: case.problem.s,
+    "kernels": lambda case, instance: case.kernels,
+    "support": lambda case, instance: instance.support.copy(),
+    "sigma": lambda case, instance: instance.sigma(),
+    "rng": lambda case, instance: instance.generator(),
+}
+
+
+def _keywords(case: Case, instance: Instance) -> dict[str, Any]:
+    asked = {name: _OFFERED[name](case, instance) for name in case.method.needs & _OFFERED.keys()}
     return asked | dict(json.loads(case.method.settings))

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import PurePath
 from typing import Any
@@ -28,6 +28,7 @@ class Case:
     dtype: str = "float64"
     threads: int = 1
     study: str = ""
+    fingerprint: str = ""
 
     @property
     def vectors(self) -> int:
@@ -46,7 +47,17 @@ class Case:
     def is_complex(self) -> bool:
         return self.dtype.startswith("complex")
 
+    @cached_property
+    def drawn(self) -> Problem:
+        """The problem as the method meets it, with a budget's rows."""
+        return replace(self.problem, k=self.rows)
+
     @property
+    def functions(self) -> list[str]:
+        """The names of the user's code behind its rows."""
+        return sorted({*self.method.functions, *self.problem.functions.values()})
+
+    @cached_property
     def memory(self) -> int:
         """The bytes that a worker needs for it, at the most."""
         n, held = self.problem.n, self.rounds - 1 if "matrices" in self.method.needs else 0
@@ -91,12 +102,13 @@ class Case:
             | later
             | {
                 "matrix": p.matrix.name,
+                "fingerprint": self.fingerprint,
                 "case": hashlib.blake2b(text.encode(), digest_size=8).hexdigest(),
                 "settings": without_paths(self.method.entry()),
                 "measurements": self.vectors * self.rows,
             }
         )
 
-    @property
+    @cached_property
     def key(self) -> str:
         return str(self.columns["case"])

@@ -6,6 +6,17 @@ import json
 from randcs.core.errors import InputError
 from randcs.methods.entry import KEYWORD_NEEDS, Method
 from randcs.system.imports import locate
+from randcs.system.packaged import builtin_entries
+
+
+def is_as_shipped(method: Method) -> bool:
+    """Whether it is a built-in function with the settings of its entry, which needs no check."""
+    entry = builtin_entries().get(method.name, {})
+    return (
+        method.target == entry.get("_target_")
+        and method.needs == set(entry.get("_needs_", ()))
+        and json.loads(method.settings).keys() <= entry.keys() - {"estimator"}
+    )
 
 
 def check_callable(method: Method) -> None:
@@ -21,8 +32,9 @@ def check_callable(method: Method) -> None:
     try:
         signature.bind("A", "b", **keywords)
     except TypeError as error:
-        wants_s = "sparsity" in signature.parameters and "sparsity" not in keywords
-        hint = f"; to be given s, add +method.{method.name}._needs_=sparsity" if wants_s else ""
+        wanted = ",".join(sorted(KEYWORD_NEEDS & signature.parameters.keys() - keywords.keys()))
+        wanted = f"[{wanted}]" if "," in wanted else wanted
+        hint = f"; to be given it, add +method.{method.name}._needs_={wanted}" if wanted else ""
         raise InputError(
             f"method.{method.name}: {method.target}({', '.join(signature.parameters)}) "
             f"cannot be called with these settings: {error}{hint}"

@@ -1,5 +1,6 @@
 """A method's entry under `method`: the function, its settings, and what it needs."""
 
+import inspect
 import itertools
 import json
 import re
@@ -20,13 +21,14 @@ from randcs.core.settings import (
 )
 from randcs.system.packaged import builtin_entries
 
-KEYWORD_NEEDS = frozenset({"sparsity", "kernels", "support"})
-NEEDS = ("sparsity", "signs", "matrices", "stream", "paired", "kernels", "support")
+KEYWORD_NEEDS = frozenset({"sparsity", "kernels", "support", "sigma", "rng"})
+NEEDS = ("sparsity", "signs", "matrices", "stream", "paired", "kernels", "support", "sigma", "rng")
+SUPPORTS = ("nonzero", "largest")
 LOOKS = ("_label_", "_color_", "_marker_", "_note_")
 _OF_THE_TARGET = ("_note_", "_sparse_", "_read_only_", "_complex_")
 _RESERVED = (
     *("_target_", "_needs_", "_rounds_", "_lasso_", "_memory_", "_sweep_", "_trials_"),
-    *("_sparse_", "_read_only_", "_complex_", *LOOKS),
+    *("_sparse_", "_read_only_", "_complex_", "_support_", *LOOKS),
 )
 
 
@@ -39,6 +41,7 @@ class Method:
         sparse: whether it takes a sparse matrix as it is.
         read_only: whether it never writes to its matrix.
         complex: whether it takes complex data. A user's function is trusted to, unless it says not.
+        largest: whether R is scored on the s largest entries of its answer.
     """
 
     name: str
@@ -51,15 +54,27 @@ class Method:
     sparse: bool = False
     read_only: bool = False
     complex: bool = True
+    largest: bool = False
 
     @property
     def several(self) -> bool:
         """Whether it takes several matrices."""
         return bool(self.needs & {"matrices", "stream"})
 
+    @property
+    def functions(self) -> list[str]:
+        """The names of the user's code that it runs: none, for a built-in method."""
+        estimator = json.loads(self.settings).get("estimator")
+        names = [] if self.target.startswith("randcs.") else [self.target]
+        if not names and estimator != builtin_entries().get(self.name, {}).get("estimator"):
+            names = [estimator] if isinstance(estimator, str) else []
+        return names
+
     def entry(self) -> str:
         """The JSON of all that decides its answer, apart from the rounds."""
         reserved = {"_target_": self.target, "_needs_": sorted(self.needs), "_lasso_": self.lasso}
+        if self.largest:  # and not otherwise, so that format 1's keys stand
+            reserved["_support_"] = "largest"
         return json.dumps(json.loads(self.settings) | reserved, sort_keys=True)
 
 
@@ -105,6 +120,8 @@ def parse_method(name: str, entry: Config) -> Method:
     namesake = next((e for e in builtin_entries().values() if e["_target_"] == target), None)
     traits = {"_sparse_": False, "_read_only_": False, "_complex_": namesake is None}
     traits |= (namesake or {}) | entry
+    if namesake is None:  # one slip of a user's would spoil other methods' rows
+        traits["_read_only_"] = False
     method = Method(
         name,
         target,
@@ -113,7 +130,10 @@ def parse_method(name: str, entry: Config) -> Method:
         None if rounds is None else whole_number(at + "_rounds_", rounds),
         lasso,
         number(at + "_memory_", entry.get("_memory_", 2), positive=True),
-        *(flag(at + key, traits[key]) for key in ("_sparse_", "_read_only_", "_complex_")),
+        sparse=flag(at + "_sparse_", traits["_sparse_"]),
+        read_only=flag(at + "_read_only_", traits["_read_only_"]),
+        complex=flag(at + "_complex_", traits["_complex_"]),
+        largest=choice(at + "_support_", entry.get("_support_", "nonzero"), SUPPORTS) == "largest",
     )
     if lasso and (method.several or "signs" in method.needs or "eta" not in settings):
         raise InputError(f"{at}_lasso_ is for a method of one matrix and b, with a setting eta")
@@ -129,3 +149,13 @@ def check_takes_complex(method: Method, cause: str) -> None:
             f"{cause}, and {method.name} is for real data only; "
             f"the methods that take complex data are {', '.join(able)}"
         )
+
+
+def needs_of(function: Any) -> list[str]:
+    """What a function asks for by the names of its parameters, unless they are bound already."""
+    try:
+        names = [*inspect.signature(function).parameters][2:]
+    except ValueError:  # compiled functions may have no signature
+        return []
+    bound = getattr(function, "keywords", {})
+    return [name for name in names if name in ("sparsity", "sigma", "rng") and name not in bound]

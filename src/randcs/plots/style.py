@@ -1,5 +1,6 @@
 """How figures look: IEEE sizes, lines and legends."""
 
+import io
 import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -37,6 +38,16 @@ _RC = {
 }
 
 
+class _Inline(Figure):
+    """A notebook shows it, though pyplot was never imported."""
+
+    def _repr_png_(self) -> bytes:
+        buffer = io.BytesIO()
+        with house_style():
+            self.savefig(buffer, format="png", dpi=110)
+        return buffer.getvalue()
+
+
 @contextmanager
 def house_style() -> Iterator[None]:
     """Our settings over matplotlib's defaults, so that a user's matplotlibrc changes no bytes."""
@@ -69,7 +80,7 @@ def new_figure(panels: int, columns: int, across: int = 3) -> tuple[Figure, list
     across = min(2 if panels == 4 else panels, across) if columns == 2 else 1
     down = -(-panels // across)
     height = 2.5 if across < 3 and down == 1 else 2.1 if columns == 2 else 1.75
-    figure = Figure((WIDTHS[columns], height * down), layout="constrained")
+    figure = _Inline((WIDTHS[columns], height * down), layout="constrained")
     axes = [figure.add_subplot(down, across, place + 1) for place in range(panels)]
     for ax in axes:
         ax.tick_params(which="both", labelsize=SMALL, width=0.6, length=2.5)

@@ -3,15 +3,24 @@
 import hashlib
 import math
 from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+from typing import Any
 
 import numpy as np
 
 from randcs.core.result import Array
 
 
+@cache
+def _generator() -> Any:
+    """Imported on first use: planning a sweep needs no compiler."""
+    return import_module("randcs.problem.gaussian")
+
+
 @dataclass(frozen=True)
 class Draws:
-    """Independent streams under one key. The generator is compiled only when first used."""
+    """Independent streams under one key."""
 
     key: int
 
@@ -22,11 +31,9 @@ class Draws:
 
     def fill(self, out: Array, stream: int, scale: float = 1.0) -> None:
         """Fill column-major `out` with N(0, scale²): circular, if it is complex."""
-        from randcs.problem.gaussian import draw_columns
-
         if out.dtype.kind == "c":
             out, scale = out.T.view(out.real.dtype).T, scale / math.sqrt(2)
-        draw_columns(out, self.key, stream, scale)
+        _generator().draw_columns(out, self.key, stream, scale)
 
     def normal(self, count: int, stream: int, dtype: type[np.generic] = np.float64) -> Array:
         out = np.empty(count, dtype)
@@ -34,9 +41,7 @@ class Draws:
         return out
 
     def integers(self, count: int, stream: int) -> Array:
-        from randcs.problem.gaussian import random_integers
-
-        return random_integers(count, self.key, stream)
+        return np.asarray(_generator().random_integers(count, self.key, stream))
 
     def subset(self, count: int, of: int, stream: int) -> Array:
         """`count` sorted, distinct numbers below `of`, chosen uniformly."""

@@ -5,14 +5,16 @@ import threading
 
 import numpy as np
 
-from randcs.core.checks import double
 from randcs.core.result import Array
+from randcs.linalg.threads import in_parts
 from randcs.problem.draws import Draws
 from randcs.problem.gaussian import combine_columns
 from randcs.problem.matrices import FIXED, KINDS
 from randcs.problem.own import ProblemError, drawn_by
 from randcs.problem.signals import draw_signal
 from randcs.problem.spec import Ensemble, Problem, is_function
+
+_GAUSSIAN = Ensemble()
 
 
 class Instance:
@@ -26,17 +28,23 @@ class Instance:
     def __init__(self, problem: Problem, trial: int, dtype: str = "float64") -> None:
         p = self.problem = problem
         self._dtype = np.dtype(dtype)
-        self._double = double(np.empty(0, dtype))
+        self._double = np.complex128 if self._dtype.kind == "c" else np.float64
+        # Whether Az can be had from the support's columns alone: the others meet zeros.
+        self._by_columns = p.matrix == _GAUSSIAN and self._dtype.kind == "f"
         self._draws = Draws.of("matrices", p.seed, p.n, p.s, p.k, trial)
         self._clean: dict[int, Array] = {}
         self.z = self._signal(Draws.of("signal", p.seed, p.n, p.s, trial))
-        self.support = np.flatnonzero(self.z)
+        self.support = self.z.nonzero()[0]
 
     def matrix(self, r: int, *, reuse: bool = False) -> Array:
         """Round r's column-major matrix. With `reuse`, it replaces the last one drawn so."""
         k, n, ensemble = self.problem.k, self.problem.n, self.problem.matrix
         A = self.last_matrix if reuse else np.empty((k, n), self._dtype, order="F")
-        if ensemble.digest:
+        intact, _BUFFER.intact = _BUFFER.intact, None
+        _BUFFER.holds = (self._draws, r, ensemble, self._dtype) if reuse else None
+        if reuse and intact == _BUFFER.holds:
+            _rewrite(A)
+        elif ensemble.digest:
             A[:] = FIXED[ensemble.digest]
         elif is_function(ensemble.name):
             A[:] = drawn_by(
@@ -53,6 +61,14 @@ class Instance:
         """What the last `matrix(r, reuse=True)` returned, in its present state."""
         k, n = self.problem.k, self.problem.n
         return _BUFFER.take(k * n, self._dtype).reshape((k, n), order="F")
+
+    def vouch_for_last_matrix(self) -> None:
+        """Say that nothing has written to it, so that the next method on it need not draw it."""
+        _BUFFER.intact = _BUFFER.holds
+
+    def generator(self) -> np.random.Generator:
+        """For a method that draws random numbers of its own."""
+        return Draws.of("method", self._draws.key).generator(0)
 
     def pair(self) -> tuple[Array, Array]:
         """The first matrix, drawn once and as late as can be, and its measurements."""
@@ -79,11 +95,6 @@ class Instance:
             )
         return (p.sigma_w or 0.0) / (1 if p.noise == "plain" else math.sqrt(p.k))
 
-    @property
-    def _by_columns(self) -> bool:
-        """Whether Az can be had from the support's columns alone: the others meet zeros."""
-        return self.problem.matrix == Ensemble() and self._dtype.kind == "f"
-
     def _noiseless(self, r: int) -> Array:
         if r not in self._clean and self._by_columns:
             k, weights = self.problem.k, self.z[self.support] / math.sqrt(self.problem.k)
@@ -104,11 +115,27 @@ class Instance:
         return z.astype(self._double)
 
 
+def forget_last_matrix() -> None:
+    _BUFFER.intact = None
+
+
+def _rewrite(A: Array) -> None:
+    """Store every entry again, as drawing would: the caches end up the same, and so do the bits."""
+    words = A.T.view(np.uint32)
+
+    def store(start: int, stop: int) -> None:
+        np.bitwise_or(words[start:stop], 0, out=words[start:stop])
+
+    in_parts(store, len(words), A.size)
+
+
 class _Buffer(threading.local):
     """Memory for one matrix, kept between trials: fresh pages cost more than drawing into them."""
 
     def __init__(self) -> None:
         self._bytes = np.empty(0, np.uint8)
+        self.holds: object = None  # what was last drawn into it
+        self.intact: object = None  # the same, while that is known to be unchanged
 
     def take(self, count: int, dtype: np.dtype[np.generic]) -> Array:
         size = count * dtype.itemsize

@@ -3,7 +3,8 @@
 import json
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import pandas as pd
 
@@ -111,7 +112,7 @@ def low_R_note(rows: pd.DataFrame, looks: Looks) -> str:
                 why = "it misses coordinates too small to matter to the error"
             sentences.append(
                 f"{look.label} has a low R even where its relative error is under {_TINY_ERROR}: "
-                f"{why}. Judge it by success or nmse_db."
+                f"{why}. Judge it by success or nmse_db, or give it _support_: largest."
             )
     return " ".join(sentences)
 
@@ -120,18 +121,16 @@ def _meaning(summaries: list[Summary], spec: FigureSpec, looks: Looks) -> Iterat
     for summary in summaries:
         if summary.measure.name == "jaccard":
             yield "R is the Jaccard index of the found and the true support."
+            if labels := _those(summary, looks, lambda entry: "_support_" in entry):
+                yield f"For {labels}, the support is the s largest entries."
         if summary.measure.name == "success":
             alone = summary.rows["relative_error"].isna().any()
             yield f"Success is a relative error below {spec.success_below:g}" + (
                 ", or R = 1 for a method that finds only the support." if alone else "."
             )
-        if summary.measure.name in ("success", "nmse_db", "relative_error"):
-            cases = summary.rows.drop_duplicates("case")
-            given_signs = cases["settings"].map(
-                lambda entry: "signs" in json.loads(entry)["_needs_"]
-            )
-            if labels := [looks[m].label for m in looks if m in set(cases["method"][given_signs])]:
-                yield f"For {in_words(labels)}, given signs, the error is between unit vectors."
+        labels = _those(summary, looks, lambda entry: "signs" in entry["_needs_"])
+        if labels and summary.measure.name in ("success", "nmse_db", "relative_error"):
+            yield f"For {labels}, given signs, the error is between unit vectors."
         if summary.measure.name == "speedup":
             label = looks[str(spec.over)].label
             yield f"Each time is over {label}'s on the same trial: above 1, {label} is faster."
@@ -146,6 +145,13 @@ def _meaning(summaries: list[Summary], spec: FigureSpec, looks: Looks) -> Iterat
             yield f"A curve's points differ in {in_words(sorted(swept))}."
     if spec.kind != "curves":
         yield from _phase_meaning(summaries[0], looks)
+
+
+def _those(summary: Summary, looks: Looks, chosen: Callable[[Any], bool]) -> str:
+    """The labels of the methods whose entries are chosen."""
+    cases = summary.cases
+    methods = set(cases["method"][cases["settings"].map(lambda entry: chosen(json.loads(entry)))])
+    return in_words([look.label for name, look in looks.items() if name in methods] or [""])
 
 
 def _phase_meaning(summary: Summary, looks: Looks) -> Iterator[str]:

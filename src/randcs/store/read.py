@@ -3,9 +3,13 @@
 import json
 import os
 import warnings
-from dataclasses import asdict, dataclass, field
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -13,17 +17,20 @@ import pyarrow.parquet as pq
 from randcs.core.errors import InputError
 from randcs.store.records import Record, recall
 from randcs.store.schema import (
+    CODED,
     DROPPED,
     FOLDER,
     FORMAT,
     FORMAT_KEY,
     REPLACES_KEY,
-    SCHEMA,
     SCHEMAS,
+    TEXTS,
     migrated,
 )
+from randcs.store.versions import of_current_versions
 
 RECORDS = "randcs.records"
+_KEYS = ["case", "trial", "finished", "fingerprint", "settings", "status", "time_limit"]
 _NULLABLE = {
     "false_positives": "Int64",
     "false_negatives": "Int64",
@@ -35,17 +42,24 @@ _NULLABLE = {
 def load_results(folder: str | os.PathLike[str]) -> pd.DataFrame:
     """The rows stored in a results folder: the newest of each method, settings and trial.
 
+    Rows of the user's code are those of the version last run. Dropped rows are left out.
     Failed trials are among them, with `status` "error". A damaged file is skipped with a warning.
     """
-    path = results_folder(Path(folder))
-    if not (path / FOLDER).is_dir():
-        raise InputError(f"{folder} holds no results; make some with: randcs run results={folder}")
-    found = scan(path)
+    return loaded(stored_in(folder))
+
+
+def loaded(results: Path, *, lean: bool = False) -> pd.DataFrame:
+    """The rows that count, with the folder's records. `lean` is as for `Scan.rows`."""
+    found, records = scan(results), recall(results)
     for problem in found.damaged:
-        warnings.warn(problem, stacklevel=2)
-    if records := recall(path):
-        found.rows.attrs[RECORDS] = json.dumps([asdict(record) for record in records])
-    return found.rows
+        warnings.warn(problem, stacklevel=3)
+    return with_records(found.rows(records, lean=lean), records)
+
+
+def with_records(rows: pd.DataFrame, records: Sequence[Record]) -> pd.DataFrame:
+    if records:
+        rows.attrs[RECORDS] = json.dumps([asdict(record) for record in records])
+    return rows
 
 
 def records_of(rows: pd.DataFrame) -> list[Record]:
@@ -53,9 +67,13 @@ def records_of(rows: pd.DataFrame) -> list[Record]:
     return [Record(**content) for content in json.loads(rows.attrs.get(RECORDS, "[]"))]
 
 
-def results_folder(path: Path) -> Path:
-    """People name the `trials` folder itself, too."""
-    return path.parent if path.name == FOLDER and not (path / FOLDER).exists() else path
+def stored_in(folder: str | os.PathLike[str]) -> Path:
+    """The results folder, which must have rows. People name its `trials` folder, too."""
+    path = Path(folder)
+    path = path.parent if path.name == FOLDER and not (path / FOLDER).exists() else path
+    if not (path / FOLDER).is_dir():
+        raise InputError(f"{folder} holds no results; make some with: randcs run results={folder}")
+    return path
 
 
 @dataclass
@@ -63,14 +81,38 @@ class Scan:
     """What a results folder holds.
 
     Attributes:
-        rows: the newest row of each key.
+        table: every stored row. Each text in it is held once, however many rows have it.
+        dropped: the rows that were set aside.
         damaged: a sentence on each file that could not be read.
         merged: files whose rows all stand in a merged file too, left by a run that was killed.
     """
 
-    rows: pd.DataFrame
-    damaged: list[str] = field(default_factory=list)
-    merged: list[Path] = field(default_factory=list)
+    table: pa.Table
+    dropped: pa.Table
+    damaged: list[str]
+    merged: list[Path]
+
+    @cached_property
+    def keys(self) -> pd.DataFrame:
+        """What tells whether a row counts, the oldest first. The index is its place in `table`."""
+        return _frame(self.table.select(_KEYS), lean=True).sort_values("finished", kind="stable")
+
+    def counted(self, records: Sequence[Record]) -> pd.DataFrame:
+        """The `keys` of the newest row of each case and trial, in the versions last run."""
+        keys = of_current_versions(self.keys, records)
+        keys = keys[~keys.duplicated(["case", "trial"], keep="last")]
+        if len(self.dropped):
+            stamp = ["case", "trial", "finished"]
+            gone = pd.MultiIndex.from_frame(_frame(self.dropped.select(stamp), lean=True))
+            keys = keys[~pd.MultiIndex.from_frame(keys[stamp]).isin(gone)]
+        return keys
+
+    def rows(self, records: Sequence[Record], *, lean: bool = False) -> pd.DataFrame:
+        """`lean` has rows share their texts, as Python objects: a fifth of the memory."""
+        return self.at(self.counted(records).index, lean=lean)
+
+    def at(self, places: Any, *, lean: bool = False) -> pd.DataFrame:
+        return _frame(self.table, lean=lean, places=np.asarray(places))
 
 
 def scan(results: Path) -> Scan:
@@ -83,14 +125,8 @@ def scan(results: Path) -> Scan:
         for table in tables.values()
         for name in json.loads(table.schema.metadata.get(REPLACES_KEY, "[]"))
     }
-    rows = _newest(pa.concat_tables([SCHEMA.empty_table(), *tables.values()]))
-    if dropped:
-        stamp = ["case", "trial", "finished"]
-        gone = pd.MultiIndex.from_frame(
-            pa.concat_tables(dropped.values()).select(stamp).to_pandas()
-        )
-        rows = rows[~pd.MultiIndex.from_frame(rows[stamp]).isin(gone)].reset_index(drop=True)
-    return Scan(rows, damaged + also_damaged, [folder / name for name in merged & tables.keys()])
+    whole, aside = (pa.concat_tables([CODED.empty_table(), *t.values()]) for t in (tables, dropped))
+    return Scan(whole, aside, damaged + also_damaged, [folder / n for n in merged & tables.keys()])
 
 
 def _read_all(folder: Path) -> tuple[dict[str, pa.Table], list[str]]:
@@ -124,7 +160,7 @@ def _names(folder: Path) -> set[str]:
 
 def _read(path: Path) -> pa.Table:
     with path.open("rb") as stream:
-        file = pq.ParquetFile(stream, page_checksum_verification=True)
+        file = pq.ParquetFile(stream)
         version = int((file.schema_arrow.metadata or {}).get(FORMAT_KEY, 0))
         if version > FORMAT:
             raise InputError(
@@ -133,11 +169,24 @@ def _read(path: Path) -> pa.Table:
             )
         if version not in SCHEMAS or not file.schema_arrow.equals(SCHEMAS[version]):
             raise ValueError("it was not written by randcs")
-        return migrated(file.read(use_threads=False))
+        coded = pq.ParquetFile(
+            stream,
+            page_checksum_verification=True,
+            read_dictionary=[n for n in TEXTS if n in file.schema_arrow.names],
+        )
+        return migrated(coded.read(use_threads=False))
 
 
-def _newest(table: pa.Table) -> pd.DataFrame:
-    rows: pd.DataFrame = table.to_pandas(use_threads=False).astype(_NULLABLE)
-    keys = rows[["finished", "case", "trial"]].sort_values("finished", kind="stable")
-    newest = keys.index[~keys.duplicated(["case", "trial"], keep="last")]
-    return rows.loc[newest].reset_index(drop=True)
+def _frame(table: pa.Table, *, lean: bool, places: Any = None) -> pd.DataFrame:
+    """Column by column, so that only one is ever held twice."""
+    columns = {}
+    for name, whole in zip(table.column_names, table.columns, strict=True):
+        column = whole if places is None else whole.take(places)
+        if name in TEXTS:
+            column = (
+                column.to_pandas().astype(object) if lean else column.cast(pa.string()).to_pandas()
+            )
+        else:
+            column = column.to_pandas()
+        columns[name] = column.astype(_NULLABLE[name]) if name in _NULLABLE else column
+    return pd.DataFrame(columns, copy=False)

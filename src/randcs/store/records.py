@@ -8,7 +8,7 @@ import json
 import warnings
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +26,8 @@ class Record:
         source: the name of its YAML file, if it had one.
         figures: the keys of each figure that no preset states; None takes a preset's away.
         looks: by method, the keys of its look that no built-in entry states.
+        versions: the fingerprint of each function of the user's that it ran.
+        redone: those of them that it ran with `redo`.
         view: the `x` and `y` of a `randcs report`.
         first, last: when the command was given.
     """
@@ -36,6 +38,8 @@ class Record:
     figures: dict[str, dict[str, Any] | None] = field(default_factory=dict)
     looks: dict[str, dict[str, str]] = field(default_factory=dict)
     view: dict[str, str] = field(default_factory=dict)
+    versions: dict[str, str] = field(default_factory=dict)
+    redone: list[str] = field(default_factory=list)
     first: str = ""
     last: str = ""
 
@@ -44,8 +48,11 @@ def remember(results: Path, record: Record) -> None:
     """The same command again only moves its record to the end. Rows matter more than records."""
     content = asdict(record) | {"first": "", "last": ""}
     digest = hashlib.blake2b(json.dumps(content).encode(), digest_size=6).hexdigest()
-    path, now = results / FOLDER / f"{digest}.json", datetime.now(UTC).isoformat()
-    first = now
+    path, latest = results / FOLDER / f"{digest}.json", datetime.now(UTC)
+    with warnings.catch_warnings(action="ignore"):
+        for other in recall(results)[-1:]:  # it is the last, even if the clock was fast then
+            latest = max(latest, datetime.fromisoformat(other.last) + timedelta(microseconds=1))
+    first = now = latest.isoformat(timespec="microseconds")
     with suppress(OSError, ValueError):
         first = _read(path).first
     try:
@@ -74,4 +81,5 @@ def _read(path: Path) -> Record:
         for key, value in blank.items()
     ):
         raise ValueError("it is not a record of a command")
+    datetime.fromisoformat(content["last"])
     return Record(**{key: content.get(key) for key in blank})  # type: ignore[arg-type]

@@ -70,13 +70,17 @@ _ADDED = {"matrix": "gaussian"} | dict.fromkeys(
 )
 SCHEMAS = {1: pa.schema([field for field in SCHEMA if field.name not in _ADDED]), 2: SCHEMA}
 
+TEXTS = [field.name for field in SCHEMA if field.type == pa.string()]
+_CODE = pa.dictionary(pa.int32(), pa.string())
+CODED = pa.schema([field.with_type(_CODE) if field.name in TEXTS else field for field in SCHEMA])
+
 
 def migrated(table: pa.Table) -> pa.Table:
-    """A table of any format, with today's columns. Its file stays as it is."""
+    """A table of any format, its texts coded, with today's columns. Its file is not touched."""
     columns = [
         table[field.name]
         if field.name in table.column_names
         else pa.repeat(pa.scalar(_ADDED[field.name], field.type), len(table))
-        for field in SCHEMA
+        for field in CODED
     ]
-    return pa.Table.from_arrays(columns, schema=SCHEMA.with_metadata(table.schema.metadata))
+    return pa.Table.from_arrays(columns, schema=CODED.with_metadata(table.schema.metadata))

@@ -7,9 +7,9 @@ import secrets
 import shutil
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import pandas as pd
@@ -23,6 +23,7 @@ from randcs.system.atomic import save_bytes
 _PARQUET = {"compression": "zstd", "write_page_checksum": True}
 _FLUSH_SECONDS = 1.5
 _SHARDS_PER_MERGE = 50
+_GROUP_ROWS = 50_000
 _BYTES_PER_ROW = 150  # generous: the shards and their merged copy stand side by side for a moment
 _SPARE_BYTES = 2**20
 
@@ -30,7 +31,9 @@ _SPARE_BYTES = 2**20
 class Writer:
     """One run's rows. It touches only files of its own, so runs may share a folder."""
 
-    def __init__(self, results: Path, expected_rows: int) -> None:
+    def __init__(self, results: Path, expected_rows: int, after: datetime | None = None) -> None:
+        """Its rows are to replace some stored up to `after`, which a fast clock may have set."""
+        self._earliest = after + timedelta(microseconds=1) if after else datetime.now(UTC)
         self._folder = results / FOLDER
         self._run = _unique_stem()
         self._pending: list[Row] = []
@@ -51,7 +54,7 @@ class Writer:
             )
 
     def add(self, row: Row) -> None:
-        self._pending.append(row | {"finished": datetime.now(UTC)})
+        self._pending.append(row | {"finished": max(datetime.now(UTC), self._earliest)})
 
     def flush_if_due(self) -> None:
         if time.monotonic() - self._flushed >= _FLUSH_SECONDS:
@@ -68,7 +71,7 @@ class Writer:
     def _flush(self) -> None:
         if self._pending:
             with self._explained():
-                self._shards.append(self._publish(pa.Table.from_pylist(self._pending, SCHEMA)))
+                self._shards.append(self._publish([pa.Table.from_pylist(self._pending, SCHEMA)]))
             self._pending, self._flushed = [], time.monotonic()
 
     def _merge(self, paths: list[Path]) -> list[Path]:
@@ -76,21 +79,24 @@ class Writer:
         if len(paths) < 2:
             return paths
         try:
-            table = pa.concat_tables([_read_back(path) for path in paths])
             replaces = {REPLACES_KEY: json.dumps([path.name for path in paths])}
-            merged = self._publish(table.replace_schema_metadata(SCHEMA.metadata | replaces))
+            merged = self._publish(
+                _read_back(paths), SCHEMA.with_metadata(SCHEMA.metadata | replaces)
+            )
         except (OSError, pa.ArrowException):
             return paths
         remove_merged(paths)
         return [merged]
 
-    def _publish(self, table: pa.Table) -> Path:
+    def _publish(self, tables: Iterable[pa.Table], schema: pa.Schema = SCHEMA) -> Path:
         self._written += 1
         path = self._folder / f"{self._run}-{self._written:05}.parquet"
         hidden = path.with_name(f".{path.stem}.part")
         try:
             with hidden.open("wb") as stream:
-                pq.write_table(table, stream, **_PARQUET)
+                with pq.ParquetWriter(stream, schema, **_PARQUET) as file:
+                    for table in tables:
+                        file.write_table(table)
                 stream.flush()
                 os.fsync(stream.fileno())
             return hidden.replace(path)
@@ -128,6 +134,15 @@ def remove_merged(paths: list[Path]) -> None:
             path.unlink()
 
 
-def _read_back(path: Path) -> pa.Table:
-    with pq.ParquetFile(path, page_checksum_verification=True) as file:
-        return file.read(use_threads=False)
+def _read_back(paths: list[Path]) -> Iterator[pa.Table]:
+    """The files' rows, so many at a time that they compress well and still take little memory."""
+    parts = []
+    for path in paths:
+        with pq.ParquetFile(path, page_checksum_verification=True) as file:
+            for group in range(file.num_row_groups):
+                parts.append(file.read_row_group(group, use_threads=False))
+                if sum(map(len, parts)) >= _GROUP_ROWS:
+                    yield pa.concat_tables(parts)
+                    parts = []
+    if parts:
+        yield pa.concat_tables(parts)

@@ -27,22 +27,10 @@ from randcs.sweep.problems import problems_of
 from randcs.sweep.spec import Resources, Sweep
 
 KEYS = (
-    *(
-        "study",
-        "n",
-        "s",
-        "s_share_of",
-        "k",
-        "r0",
-        "budget",
-        "matrix",
-        "signal",
-        "sigma_w",
-        "snr_db",
-    ),
-    "noise",
-    *("trials", "first_trial", "seed", "methods", "method", "kernels", "dtype"),
-    *("workers", "threads", "memory", "cluster", "results", "redo", "report", "figures"),
+    *("study", "n", "s", "s_share_of", "k", "r0", "budget", "matrix", "signal", "sigma_w"),
+    *("snr_db", "noise", "trials", "first_trial", "seed", "methods", "method", "kernels", "dtype"),
+    *("figures", "workers", "threads", "memory", "time_limit", "cluster", "results", "redo"),
+    "report",
 )
 
 
@@ -130,11 +118,16 @@ def _resources(config: Config) -> Resources:
     only_keys("cluster.", cluster, ("engine", "address") if dask else ("engine",))
     if dask and not cluster.get("address"):
         raise InputError("cluster=dask needs the scheduler: cluster.address=tcp://HOST:8786")
+    if (limit := config["time_limit"]) is not None and dask:
+        raise InputError(
+            "time_limit cannot stop a dask worker; leave it out, or give cluster=local"
+        )
     return Resources(
         None if workers is None else whole_number("workers", workers),
         whole_number("threads", config["threads"]),
         _bytes(config["memory"]),
         str(cluster["address"]) if dask else None,
+        None if limit is None else number("time_limit", limit, positive=True),
     )
 
 

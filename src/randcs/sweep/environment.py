@@ -3,7 +3,6 @@
 import json
 import platform
 import sys
-from functools import cache
 
 from randcs.methods.entry import Method
 from randcs.system.machine import blas_libraries, cpu_model
@@ -12,7 +11,6 @@ _ALWAYS = ("randcs", "numpy", "numba")
 _IF_LOADED = ("scipy", "sklearn")
 
 
-@cache
 def describe_machine(method: Method) -> dict[str, str]:
     """The `cpu`, `blas` and `versions` columns, once the method has been run."""
     named = (method.target, str(json.loads(method.settings).get("estimator", "")))

@@ -2,17 +2,18 @@
 
 import signal
 import threading
-from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
+from typing import Protocol
 
 from randcs.core.errors import InputError
 from randcs.store.schema import Row
 from randcs.store.write import Writer
-from randcs.sweep.pool import Pool
-from randcs.sweep.spec import Job, Resources
+from randcs.sweep.pool import Lost, Pool
+from randcs.sweep.queue import Queue
+from randcs.sweep.spec import Job
 
-_POLL_SECONDS = 0.2
+_POLL_SECONDS = 0.05
 _DIED: Row = {
     "status": "error",
     "error": "its worker process died twice: a crash, or the system ran out of memory",
@@ -26,58 +27,77 @@ class Stopped(BaseException):
         self.number = number
 
 
-def open_pool(resources: Resources, jobs: list[Job]) -> Pool:
-    if resources.address:
-        from randcs.sweep.cluster import DaskPool
+class Watcher(Protocol):
+    """What is told of a sweep as it goes."""
 
-        return DaskPool(resources.address, resources.workers)
-    from randcs.sweep.local import LocalPool
+    def finished(self, job: Job, row: Row) -> None: ...
 
-    return LocalPool(resources, jobs)
+    def given_up(self, jobs: list[Job]) -> None: ...
+
+    def show(self, running: list[tuple[Job, float]]) -> None: ...
 
 
 def execute(
-    jobs: list[Job], pool: Pool, writer: Writer, on_row: Callable[[Job, Row], None]
+    queue: Queue, pool: Pool, writer: Writer, watcher: Watcher, origins: Mapping[str, str | None]
 ) -> None:
-    """Store a row for every job, and tell `on_row` of it.
+    """Store a row for every job. The pool and the writer are closed at the end.
 
-    A job whose worker dies is tried once more. The pool and the writer are closed at the end.
+    A job whose worker dies is tried once more. A failure without a traceback gets the line that
+    defines its method, which `origins` has by target.
     """
-    waiting, struck = deque(jobs), set[Job]()
-    started = 0
+    out, struck = 0, set[tuple[str, int]]()
     with _noting_signals() as signals, closing(pool), closing(writer):
-        while waiting or started:
+        while queue or out:
             stopping = bool(signals)
-            while waiting and not stopping and pool.start(waiting[0]):
-                waiting.popleft()
-                started += 1
-            for job, outcome in pool.collect(0 if stopping else _POLL_SECONDS):
-                started -= 1
-                if outcome is None and (signals or job not in struck):
-                    struck.add(job)
-                    waiting.appendleft(job)
-                    continue
-                if outcome and "_fault" in outcome:
-                    raise InputError(outcome["_fault"])
-                row = job.case.columns | (outcome or _DIED)
-                row |= {"trial": job.trial, "workers": pool.width}
-                writer.add(row)
-                on_row(job, row)
+            while queue and not stopping and pool.has_room:
+                if not pool.start(batch := queue.take()):
+                    queue.put_back(batch)
+                    break
+                out += len(batch)
+            outcomes, width = pool.collect(0 if stopping else _POLL_SECONDS), pool.width
+            out -= len(outcomes)
+            queue.put_back(job for job, outcome in outcomes if outcome is Lost.UNTRIED)
+            queue.put_back(
+                (job for job, outcome in outcomes if outcome is Lost.SUSPECT), alone=True
+            )
+            for job, outcome in outcomes:
+                if outcome is Lost.DIED and (signals or (job.case.key, job.trial) not in struck):
+                    struck.add((job.case.key, job.trial))
+                    queue.put_back([job], alone=True)
+                elif outcome is Lost.DIED or isinstance(outcome, dict):
+                    row = _row(job, _DIED if outcome is Lost.DIED else outcome, width, origins)
+                    writer.add(row)
+                    watcher.finished(job, row)
+                    if dropped := queue.note(job, row):
+                        watcher.given_up(dropped)
             if stopping:
                 break
             writer.flush_if_due()
+            watcher.show(pool.running())
     if signals:
         raise Stopped(signals[0])
 
 
+def _row(job: Job, outcome: Row, workers: int, origins: Mapping[str, str | None]) -> Row:
+    if "_fault" in outcome:
+        raise InputError(outcome["_fault"])
+    row = {**job.case.columns, **outcome, "trial": job.trial, "workers": workers}
+    if row["status"] != "ok" and not row.get("traceback"):
+        row["traceback"] = origins.get(job.case.method.target)
+    return row
+
+
 @contextmanager
 def _noting_signals() -> Iterator[list[int]]:
-    """Turn SIGINT and SIGTERM into entries in a list, so that neither lands mid-write."""
+    """Turn the signals that end a run into entries in a list, so that none lands mid-write."""
     received: list[int] = []
     main = threading.current_thread() is threading.main_thread()
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup
+        numbers.append(signal.SIGHUP)
     before = {
         number: signal.signal(number, lambda number, frame: received.append(number))
-        for number in ((signal.SIGINT, signal.SIGTERM) if main else ())
+        for number in (numbers if main else ())
     }
     try:
         yield received

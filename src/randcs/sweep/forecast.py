@@ -29,6 +29,9 @@ class Forecast:
         self._latest = now
         self._since, self._busy = (now, 0) if warmed_up else (self._since, self._busy + seconds)
 
+    def drop(self, case: str) -> None:
+        self._left[case] = 0
+
     def seconds_left(self) -> float | None:
         """None while it could be wrong by more than a factor of two."""
         if not self._busy or self._latest - self._since < _SETTLED_SECONDS:

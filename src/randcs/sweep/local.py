@@ -1,67 +1,58 @@
-"""Workers on this machine: joblib's loky processes, each in an executor of its own.
+"""Workers on this machine."""
 
-`joblib.Parallel` abandons a whole call when one worker dies, and so does a shared executor.
-"""
-
-import ctypes
-import gc
-import os
-import signal
-import sys
-import threading
 import time
-from collections.abc import Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import contextmanager, suppress
-from importlib import import_module
-from typing import Any
+from collections import deque
+from contextlib import suppress
+from multiprocessing.connection import wait
 
-from joblib import cpu_count
-from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor, process_executor
-
+from randcs.code.snapshot import Snapshot
 from randcs.core.errors import InputError
-from randcs.sweep.pool import Outcome, matrix_to_send, work
+from randcs.methods.case import Case
+from randcs.sweep.limit import Deadline, out_of_time
+from randcs.sweep.pool import Lost, Outcome, Sent
+from randcs.sweep.process import WorkerProcess
 from randcs.sweep.spec import Job, Resources
 from randcs.system.memory import free_memory, gigabytes
-
-_THREAD_VARIABLES = (
-    "OMP_NUM_THREADS",
-    "OPENBLAS_NUM_THREADS",
-    "MKL_NUM_THREADS",
-    "VECLIB_MAXIMUM_THREADS",
-    "NUMBA_NUM_THREADS",
-)
-_PR_SET_PDEATHSIG = 1
 
 
 class _Worker:
     def __init__(self, threads: int) -> None:
-        self.memory = 0  # it keeps its matrix buffer, so this is its largest job's need
-        self.matrices: set[str] = set()
-        self.executor = ProcessPoolExecutor(
-            1,
-            initializer=_prepare_worker,
-            initargs=(os.getpid(),),
-            env=dict.fromkeys(_THREAD_VARIABLES, str(threads)),
-        )
-        with _interrupts_held():
-            self.executor.submit(_import_ahead)
+        self.process, self.sent = WorkerProcess(threads), Sent()
+        self.need = 0  # it keeps its matrix buffer, so this is its largest job's need
+        self.jobs: deque[Job] = deque()  # those of its batch that have no outcome yet
+        self.started, self.deadline, self.heard = False, Deadline(None), time.monotonic()
 
-    def stop(self) -> None:
-        self.executor.shutdown(kill_workers=True)
+    def outcomes(self) -> list[Outcome]:
+        found: list[Outcome] = []
+        with suppress(EOFError, OSError):
+            while self.process.outcomes.poll():
+                message = self.process.outcomes.recv()
+                if isinstance(message, dict):
+                    found.append((self.jobs.popleft(), message))
+                elif message is None:
+                    self.started = True
+                else:
+                    self.deadline = message
+        self.heard = time.monotonic() if found else self.heard
+        return found
+
+    def has_ended_its_batch(self) -> bool:
+        with suppress(EOFError, OSError):
+            return bool(self.process.orders.poll()) and self.process.orders.recv() is None
+        return False
+
+    @property
+    def overdue(self) -> bool:
+        return self.deadline.at is not None and time.monotonic() > self.deadline.at
 
 
 class LocalPool:
     """As many workers as the cores allow, and fewer while large jobs fill the memory."""
 
-    def __init__(self, resources: Resources, jobs: list[Job]) -> None:
-        self._threads = resources.threads
+    def __init__(self, resources: Resources, jobs: int, largest: Case, code: Snapshot) -> None:
+        self._threads, self._limit, self._code = resources.threads, resources.time_limit, code
         self._memory = resources.memory or int(0.9 * free_memory())
-        cores = cpu_count(only_physical_cores=True)  # within affinity and container limits
-        self.width = min(len(jobs), resources.workers or max(1, cores // resources.threads))
-        self._idle: list[_Worker] = []
-        self._busy: dict[Future[dict[str, Any]], tuple[_Worker, Job]] = {}
-        largest = max({id(job.case): job.case for job in jobs}.values(), key=lambda c: c.memory)
+        self.width = min(jobs, resources.workers or max(1, _cores() // resources.threads))
         if largest.memory > self._memory:
             raise InputError(
                 f"{largest.method.name} at n={largest.problem.n}, s={largest.problem.s} needs "
@@ -69,83 +60,89 @@ class LocalPool:
                 f"{'allowed by memory=' if resources.memory else 'free'}; "
                 "give a smaller cell, or dtype=float32"
             )
-        self._idle.append(_Worker(self._threads))  # it starts up while the methods are checked
+        self._busy: list[_Worker] = []
+        self._cold: frozenset[str] = frozenset()
+        # They start up while the methods are checked.
+        self._idle = [
+            _Worker(self._threads) for _ in range(min(self.width, self._memory // largest.memory))
+        ]
 
-    def start(self, job: Job) -> bool:
-        room = self._memory - sum(worker.memory for worker, _ in self._busy.values())
-        if len(self._busy) >= self.width or job.case.memory > room:
+    @property
+    def has_room(self) -> bool:
+        return len(self._busy) < self.width
+
+    def start(self, jobs: list[Job]) -> bool:
+        need = max(job.case.memory for job in jobs)
+        room = self._memory - sum(worker.need for worker in self._busy)
+        if need > room:
             return False
-        worker = self._make_room(job.case.memory, room)
-        try:
-            self._busy[worker.executor.submit(work, job, matrix_to_send(job, worker.matrices))] = (
-                worker,
-                job,
-            )
-        except BrokenProcessPool:  # it died while idle, which is no fault of this job
-            worker.stop()
-            return self.start(job)
+        worker = self._make_room(need, room)
+        batch = worker.sent.batch(jobs, self._code)._replace(
+            time_limit=self._limit, cold=self._cold
+        )
+        with suppress(OSError):  # its death shows in `collect`
+            worker.process.orders.send(batch)
+        worker.jobs, worker.heard = deque(jobs), time.monotonic()
+        self._busy.append(worker)
         return True
 
     def _make_room(self, need: int, room: int) -> _Worker:
-        """An idle or new worker for the job. Idle ones whose memory is in the way are retired."""
-        self._idle.sort(key=lambda worker: worker.memory)
-        fair_share = self._memory // self.width
-        if self._idle and need <= fair_share < self._idle[-1].memory:
-            self._idle.pop().stop()  # or it would keep the others out for the rest of the run
+        """An idle or new worker. Idle ones that have died, or whose memory is in the way, go."""
+        for dead in [worker for worker in self._idle if worker.process.exit_code is not None]:
+            self._idle.remove(dead)
+            dead.process.close()
+        self._idle.sort(key=lambda worker: worker.need)
+        if self._idle and need <= self._fair_share < self._idle[-1].need:
+            self._idle.pop().process.close()  # or it would keep the others out for good
         worker = self._idle.pop() if self._idle else _Worker(self._threads)
-        worker.memory = max(worker.memory, need)
-        while self._idle and worker.memory + sum(other.memory for other in self._idle) > room:
-            self._idle.pop().stop()
+        worker.need = max(worker.need, need)
+        while self._idle and worker.need + sum(other.need for other in self._idle) > room:
+            self._idle.pop().process.close()
         return worker
 
+    @property
+    def _fair_share(self) -> int:
+        return self._memory // self.width
+
     def collect(self, timeout: float) -> list[Outcome]:
-        outcomes: list[Outcome] = []
-        for future in wait(self._busy, timeout, FIRST_COMPLETED).done:
-            worker, job = self._busy.pop(future)
-            try:
-                outcomes.append((job, future.result()))
-                self._idle.append(worker)
-            except BrokenProcessPool:
-                outcomes.append((job, None))
-                worker.stop()
-        return outcomes
+        wait([worker.process.orders for worker in self._busy], timeout)
+        return [outcome for worker in list(self._busy) for outcome in self._hear_from(worker)]
+
+    def _hear_from(self, worker: _Worker) -> list[Outcome]:
+        ended, status = worker.has_ended_its_batch(), worker.process.exit_code
+        if status is not None:
+            worker.process.kill()  # a child that holds the pipe could leave a message unfinished
+        found = worker.outcomes()
+        if not ended and status is None and not worker.overdue:
+            return found
+        self._busy.remove(worker)
+        if ended and worker.process.memory <= max(worker.need, self._fair_share):
+            self._idle.append(worker)
+        else:  # it has died, overrun its time, or leaked more than its share
+            worker.process.close()
+        if status is not None and status >= 0 and not worker.started:
+            raise InputError(f"a worker could not start (exit status {status}); see above")
+        if not ended and worker.jobs:
+            job = worker.jobs.popleft()
+            if status is not None:
+                found.append((job, Lost.DIED))
+            elif worker.deadline.warm_up:
+                self._cold |= {job.case.method.name}
+                found.append((job, Lost.UNTRIED))
+            else:
+                found.append((job, out_of_time(self._limit or 0)))
+        return found + [(job, Lost.UNTRIED) for job in worker.jobs]
+
+    def running(self) -> list[tuple[Job, float]]:
+        return [(w.jobs[0], time.monotonic() - w.heard) for w in self._busy if w.jobs]
 
     def close(self) -> None:
-        for worker in [*self._idle, *(worker for worker, _ in self._busy.values())]:
-            worker.stop()
+        for worker in self._idle + self._busy:
+            worker.process.close()
+        self._idle, self._busy = [], []
 
 
-@contextmanager
-def _interrupts_held() -> Iterator[None]:
-    """A worker born in here inherits the block, so Ctrl-C cannot hit it while it starts up."""
-    if sys.platform == "win32":
-        yield
-        return
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+def _cores() -> int:
+    from joblib import cpu_count
 
-
-def _prepare_worker(parent: int) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
-    # loky would take the matrix buffer for a leak, and restart the worker cold.
-    process_executor._MAX_MEMORY_LEAK_SIZE = float("inf")
-    if sys.platform == "linux":  # unlike the thread below, this needs no GIL
-        with suppress(OSError, AttributeError):
-            ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    threading.Thread(target=_exit_when_orphaned, args=(parent,), daemon=True).start()
-
-
-def _import_ahead() -> None:
-    gc.disable()  # importing makes many objects and no garbage
-    import_module("randcs.sweep.trial")
-    gc.freeze()
-    gc.enable()
-
-
-def _exit_when_orphaned(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(1)
-    os._exit(1)
+    return int(cpu_count(only_physical_cores=True))  # within affinity and container limits

@@ -90,17 +90,17 @@ def _matrices(name: Any, settings: Any) -> list[Ensemble]:
         return [
             Ensemble(name, _within(at, rho, 1)) for rho in listed(at, (settings or {}).get("rho"))
         ]
-    if name not in KINDS and (path := _file_in(str(name))):
-        return [_from_file(str(name), path)]
+    if name not in KINDS and (fixed := matrix_in(str(name))):
+        return [fixed]
     _check_kind("matrix", name, KINDS, "a file, or a function such as mine.draw")
     return [Ensemble(name)]
 
 
-def _file_in(name: str) -> Path | None:
-    """The file in FILE or FILE:VARIABLE, unless the name is a function's."""
+def matrix_in(name: str) -> Ensemble | None:
+    """The matrix in FILE or FILE:VARIABLE, unless the name is a function's."""
     paths = [Path(text).expanduser() for text in (name, name.rpartition(":")[0] or name)]
     if found := next((path for path in paths if path.is_file()), None):
-        return found
+        return _from_file(name, found)
     if paths[1].suffix.lower() in _FILE_SUFFIXES or "/" in name:
         raise InputError(f"matrix={name}: there is no such file")
     return None
@@ -112,7 +112,7 @@ def _from_file(name: str, path: Path) -> Ensemble:
 
     status, here = path.stat(), Path.cwd()
     key = (str(here / name), status.st_mtime_ns, status.st_size)
-    if key not in _READ:
+    if key not in _READ or _READ[key].digest not in FIXED:
         inside = path.resolve().is_relative_to(here.resolve())
         shown = path.resolve().relative_to(here.resolve()).as_posix() if inside else path.name
         variable = "" if path == Path(name).expanduser() else ":" + name.rpartition(":")[2]

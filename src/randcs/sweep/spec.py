@@ -1,6 +1,6 @@
 """A sweep's settings, once they have been checked."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,12 +16,16 @@ class Job(NamedTuple):
 
 @dataclass(frozen=True)
 class Resources:
-    """Where jobs run. None means as much as the machine allows; an address means dask."""
+    """Where jobs run. None means as much as the machine allows; an address means dask.
+
+    `time_limit` is the seconds that one solve may take.
+    """
 
     workers: int | None = None
     threads: int = 1
     memory: int | None = None
     address: str | None = None
+    time_limit: float | None = None
 
 
 @dataclass(frozen=True)
@@ -34,5 +38,7 @@ class Sweep:
     redo: frozenset[str] = frozenset()
     report: bool = True
 
-    def without_redo(self) -> "Sweep":
-        return replace(self, redo=frozenset())
+    @property
+    def functions(self) -> set[str]:
+        """The names of the user's code that it runs."""
+        return {name for case, _ in self.trials for name in case.functions}

@@ -1,0 +1,154 @@
+"""The one `run` that the command and Python both call."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, ExitStack, closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from randcs.code.failure import definition
+from randcs.code.snapshot import Snapshot, take_snapshot
+from randcs.methods.case import Case
+from randcs.methods.check import check_callable, is_as_shipped
+from randcs.problem.own import check_function
+from randcs.store.read import Scan, scan
+from randcs.store.records import Record, recall, remember
+from randcs.store.versions import current_versions, fingerprint
+from randcs.store.write import Writer, remove_merged
+from randcs.sweep.execute import Watcher, execute
+from randcs.sweep.plan import asked_for, missing_jobs
+from randcs.sweep.pool import Pool
+from randcs.sweep.queue import Queue
+from randcs.sweep.spec import Job, Resources, Sweep
+from randcs.system.imports import locate
+
+Watch = Callable[[list[Job], int], AbstractContextManager[Watcher]]  # of the jobs and the width
+
+
+class Request(NamedTuple):
+    """A sweep, and what its folder is to remember of it."""
+
+    sweep: Sweep
+    record: Record
+
+
+def run(requests: list[Request], watch: Watch, given: Mapping[str, Any] | None = None) -> None:
+    """Make every check that can be made beforehand, and only then run what is missing.
+
+    `given` has the functions that are sent by value, under the names that the sweeps use.
+    """
+    code = take_snapshot(sorted({n for r in requests for n in r.sweep.functions}), given or {})
+    groups: defaultdict[tuple[Path, Resources], list[Request]] = defaultdict(list)
+    for request in requests:
+        groups[request.sweep.results, request.sweep.resources].append(_marked(request, code))
+    with ExitStack() as pools:
+        ready, news = [], []
+        for (results, resources), group in groups.items():
+            jobs, queue, newest, said = _plan(results, group)
+            news += said
+            if jobs:
+                cases = [*{job.case.key: job.case for job in jobs}.values()]
+                pool = pools.enter_context(closing(_open_pool(resources, len(jobs), cases, code)))
+                origins = _check(cases, code)
+                ready.append(
+                    (results, jobs, queue, pool, Writer(results, len(jobs), newest), origins)
+                )
+        _remember([request for group in groups.values() for request in group])
+        print(*dict.fromkeys(news), sep="\n", end="\n" if news else "")
+        for results, jobs, queue, pool, writer, origins in ready:
+            workers = f"{pool.width} worker{'s' * (pool.width != 1)}"
+            print(f"Running {len(jobs):,} rows on {workers}, into {results}", flush=True)
+            with watch(jobs, pool.width) as watcher:
+                execute(queue, pool, writer, watcher, origins)
+    if not ready:
+        print("Nothing to run: every row is already stored.")
+
+
+def _remember(requests: list[Request]) -> None:
+    distinct = {(sweep.results, repr(record)): record for sweep, record in requests}
+    for (results, _), record in distinct.items():
+        remember(results, record)
+
+
+def _marked(request: Request, code: Snapshot) -> Request:
+    """With the fingerprints of the user's code."""
+    sweep, versions = request.sweep, code.versions
+    trials = tuple(
+        (replace(case, fingerprint=fingerprint(case.functions, versions)), span)
+        for case, span in sweep.trials
+    )
+    redone = {
+        n for case, _ in trials if case.method.name in sweep.redo for n in case.method.functions
+    }
+    own = {name: versions[name] for name in sorted(sweep.functions & versions.keys())}
+    record = replace(request.record, versions=own, redone=sorted(redone))
+    return Request(replace(sweep, trials=trials), record)
+
+
+def _plan(results: Path, group: list[Request]) -> tuple[list[Job], Queue, Any, list[str]]:
+    """The jobs, their queue, when the newest row of their cases was stored, and what to tell."""
+    stored, records, sweeps = scan(results), recall(results), [r.sweep for r in group]
+    remove_merged(stored.merged)
+    ours = [replace(request.record, first="to come") for request in group]
+    keys = stored.counted(records + ours)
+    jobs = missing_jobs(sweeps, keys)
+    failed = keys["status"] != "ok"
+    again = keys["case"].isin(
+        {c.key for s in sweeps for c, _ in s.trials if c.method.name in s.redo}
+    )
+    retried = keys.loc[failed & ~again, ["case", "trial"]].itertuples(index=False, name=None)
+    queue = Queue(jobs, set(keys.loc[~failed & ~again, "case"].unique()), set(retried))
+    newest = stored.keys.loc[
+        stored.keys["case"].isin({job.case.key for job in jobs}), "finished"
+    ].max()
+    news = [*_news(group, stored, records, asked_for(sweeps, keys)[0])]
+    return jobs, queue, None if pd.isna(newest) else newest.to_pydatetime(), news
+
+
+def _news(
+    group: list[Request], stored: Scan, records: list[Record], counted: pd.DataFrame
+) -> Iterator[str]:
+    before = current_versions(stored.keys, records)
+    seen = " ".join(stored.keys["fingerprint"].dropna().unique()).split()
+    unmarked = set(counted.loc[counted["fingerprint"].isna(), "case"].unique())
+    for sweep, record in group:
+        for name, version in record.versions.items():
+            if before.get(name, version) != version:
+                shown = name.removeprefix("__main__.")
+                if f"{name}@{version}" in seen:
+                    yield f"{shown} is back at an earlier version, whose rows count again."
+                else:
+                    yield f"{shown} has changed, so its trials are run again."
+        for case, _ in sweep.trials:
+            if case.method.functions and case.key in unmarked:
+                name = case.method.name
+                yield (
+                    f"Rows of {name} from randcs 0.1 have no fingerprint, and count as done; "
+                    f"if its code has changed since, add 'redo=[{name}]'."
+                )
+
+
+def _open_pool(resources: Resources, jobs: int, cases: list[Case], code: Snapshot) -> Pool:
+    if resources.address:
+        from randcs.sweep.cluster import DaskPool
+
+        return DaskPool(resources.address, resources.workers, code)
+    from randcs.sweep.local import LocalPool
+
+    return LocalPool(resources, jobs, max(cases, key=lambda case: case.memory), code)
+
+
+def _check(cases: list[Case], code: Snapshot) -> dict[str, str | None]:
+    """Refuse what cannot be called. Returns where each of the user's methods is defined."""
+    origins = {}
+    with code.in_force():
+        for method in dict.fromkeys(case.method for case in cases):
+            if not is_as_shipped(method):
+                check_callable(method)
+                origins[method.target] = definition(locate(method.target))
+        for setting, name in {item for case in cases for item in case.problem.functions.items()}:
+            check_function(setting, name)
+    return origins

@@ -1,0 +1,152 @@
+"""`randcs.run` and `load_instance`, from a program, a script and a notebook."""
+
+import logging
+import os
+import signal
+import subprocess
+import sys
+from functools import partial
+
+import hydra
+import numpy as np
+import pytest
+import solvers
+from commands import calls, own, run, stored, wait_until
+from hydra.core.config_store import ConfigStore
+from hydra.core.global_hydra import GlobalHydra
+from jupyter_client.manager import start_new_kernel
+
+import randcs
+from randcs.baselines import htp
+from randcs.code.objects import Description
+
+SMALL = {"n": 60, "s": 3, "trials": 3, "report": False, "results": "out", "workers": 1}
+
+
+@pytest.fixture(autouse=True)
+def in_a_folder_of_its_own(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def state():
+    root = logging.getLogger()
+    handlers = [signal.getsignal(number) for number in signal.valid_signals()]
+    hydras = GlobalHydra.instance().hydra, hydra.version.getbase(), [*ConfigStore.instance().repo]
+    logs = root.level, [*root.handlers], root.manager.disable
+    return handlers, logs, [*sys.argv], [*sys.path], dict(os.environ), hydras, sys.stdout
+
+
+def test_it_runs_any_callable_and_leaves_the_process_as_it_was(tmp_path):
+    class Scaled:
+        factor = 2
+
+        def __call__(self, A, b, sparsity):
+            return htp(A, b, sparsity).x * self.factor
+
+    methods = [htp, solvers.solve, lambda A, b, rng: rng.random(60), Scaled(), "omp_batched"]
+    with hydra.initialize(version_base="1.2"):
+        before = state()
+        rows = randcs.run(**SMALL | {"s": np.array([3, 4])}, methods=methods, signal=solvers.spikes)
+        assert state() == before
+    assert set(rows["method"]) == {"htp", "solve", "lambda", "Scaled", "omp_batched"}
+    assert len(rows) == 30 and set(rows["status"]) == {"ok"}
+    for _, row in rows[rows["method"] == "Scaled"].iterrows():
+        A, b, z = randcs.load_instance(row)
+        error = np.linalg.norm(2 * htp(A, b, row["s"]).x - z) / np.linalg.norm(z)
+        assert row["relative_error"] == pytest.approx(error)
+    same = (*own("solve", "solve"), "methods=[solve,htp]", "signal=solvers.spikes")
+    assert "Nothing to run" in run(tmp_path, *same)
+
+
+def test_keywords_win_over_a_file_and_a_dict_names_methods(tmp_path):
+    (tmp_path / "study.yaml").write_text("trials: 9\nmatrix: dct\nmethod: {ours: {_label_: Ours}}")
+    methods = {"ours": partial(solvers.solve, level=9), "theirs": "rand"}
+    rows = randcs.run("study.yaml", **SMALL, methods=methods)
+    assert rows.groupby("method")["jaccard"].max().to_dict() == {"ours": 0, "theirs": 1}
+    assert "Ours" in [text.get_text() for text in randcs.report.plot(rows).legends[0].texts]
+    A, b, _ = randcs.load_instance(rows.query("method == 'theirs'").iloc[0])
+    assert A.shape == (5, 25, 60) and len(b) == 10 and set(rows["matrix"]) == {"dct"}
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"s": 99}, "exceeds n=60"),
+        ({"trails": 3}, "unknown key trails"),
+        ({"experiment": "nope"}, "choose from"),
+        ({"methods": [lambda A, b: 0, lambda A, b: 1]}, "two methods have one name"),
+        ({"methods": [lambda A: 0]}, "cannot be called"),
+        ({"methods": [partial(solvers.solve, level=(x for x in ()))]}, "cannot be sent"),
+        ({"matrix": np.eye(3)}, "save it"),
+        ({"n": object()}, "is not a number"),
+        ({"figures": {"a": {"y": "R"}}}, "choose from jaccard"),
+    ],
+)
+def test_bad_settings_raise_value_error(settings, message, tmp_path):
+    with pytest.raises(ValueError, match=message):
+        randcs.run(**SMALL | settings)
+    assert not list(tmp_path.iterdir())
+
+
+CELL = """
+import numpy as np
+LEVEL, NAMES = 0.5, {"a", "b", "c"}
+def keep(v): return np.where(abs(v) > LEVEL, v, 0)
+class Solver:
+    def __init__(self): self.weights = np.ones(3)
+    def __call__(self, A, b, more=1): return keep(A.T @ b) * len(NAMES)
+solver = Solver()
+"""
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "same"),
+    [
+        ("import", "# a note\n\nimport", True),
+        ("def keep(v): ", 'def keep(v):\n    "Mine."\n    ', True),
+        ("solver =", "unused = 1\nsolver =", True),
+        *(("0.5", "0.6", False), (") > L", ") >= L", False), ("ones(3)", "zeros(3)", False)),
+        *(("more=1", "more=2", False), ('"c"', '"d"', False)),
+    ],
+)
+def test_an_objects_fingerprint_follows_all_that_its_code_reaches(old, new, same):
+    def digest(text):
+        exec(text, names := {"__name__": "__main__"})
+        return Description(names["solver"]).digest
+
+    assert (digest(CELL) == digest(CELL.replace(old, new))) == same
+
+
+def test_a_script_needs_no_guard_and_ctrl_c_keeps_its_rows(tmp_path):
+    (tmp_path / "script.py").write_text(
+        f"""{CELL}
+import os, sys, time, randcs
+def slow(A, b):
+    time.sleep(0.05)
+    print(time.time(), os.getpid(), file=open("calls.log", "a"), flush=True)
+    return solver(A, b)
+randcs.run(**{SMALL} | {{"trials": int(sys.argv[1])}}, methods=slow)
+"""
+    )
+    script = [sys.executable, "script.py"]
+    with subprocess.Popen([*script, "900"], stderr=subprocess.PIPE, text=True) as process:
+        wait_until(lambda: len(calls(tmp_path)) > 6)
+        process.send_signal(signal.SIGINT)
+        assert "KeyboardInterrupt" in process.communicate(timeout=20)[1]
+    assert 5 <= len(stored(tmp_path)) < 900
+    assert b"Nothing to run" in subprocess.check_output([*script, "5"])
+
+
+def test_a_notebook_gets_a_progress_bar_and_an_inline_figure():
+    manager, client = start_new_kernel(cwd=os.getcwd(), startup_timeout=60)  # noqa: PTH109
+    shown = []
+    try:
+        code = f"{CELL}import randcs\nrows = randcs.run(**{SMALL}, methods=[solver, 'htp'])"
+        for cell in (code, "randcs.report.plot(rows)"):
+            reply = client.execute_interactive(cell, timeout=90, output_hook=shown.append)
+            assert reply["content"]["status"] == "ok", reply["content"]
+    finally:
+        client.stop_channels()
+        manager.shutdown_kernel(now=True)
+    data = [message["content"]["data"] for message in shown if "data" in message["content"]]
+    assert '<progress value="6" max="6">' in str(data) and "image/png" in data[-1]
