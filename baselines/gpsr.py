@@ -55,12 +55,18 @@ def descend(
         q = A.times(d)
         curvature = float(q @ q)
         lam = min(1.0, -slope / curvature) if curvature else 1.0
-        x += lam * d
-        r += lam * q
+        _move(x, r, lam, d, q)
         alpha = min(max(length / curvature, 1e-30), 1e30) if curvature else 1e30
         if c <= tol and iteration >= _MIN_ITER:
             return iteration, True
     return max_iter, False
+
+
+@jit()
+def _move(x: Array, r: Array, lam: float, d: Array, q: Array) -> None:
+    """Compiled, since on a small working set NumPy's calls would cost more than the products."""
+    x += lam * d
+    r += lam * q
 
 
 @jit()

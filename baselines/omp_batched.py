@@ -36,7 +36,7 @@ def omp_batched(A: ArrayLike, b: ArrayLike, sparsity: int) -> Result:
         if abs(c[j]) ** 2 < eps or j in atoms:
             break
         if j not in gram.known:
-            gram.compute(_likeliest(c, gram.known, s))
+            gram.compute(_likeliest(c, gram.known, s, s - t))
         p = gram.take(j, P[:t])
         if (pivot := p[j].real) <= eps:  # the atom lies in the span of the others
             break
@@ -49,8 +49,9 @@ def omp_batched(A: ArrayLike, b: ArrayLike, sparsity: int) -> Result:
     return Result.from_x(x * scale * size, t)
 
 
-def _likeliest(c: Array, known: Collection[int], s: int) -> Array:
-    """Most of the atoms still unaccounted for. A product for under 16 costs hardly less."""
+def _likeliest(c: Array, known: Collection[int], s: int, left: int) -> Array:
+    """Most of the atoms still unaccounted for. Among few, the later guesses are too often wrong."""
     rank = np.abs(c)
     rank[list(known)] = 0
-    return largest(rank, max(min(16, s), int(0.9 * (s - len(known)))))
+    unknown = s - len(known)
+    return largest(rank, int(0.9 * unknown) if unknown > 24 else min(12, (left + 3) // 4 * 4))

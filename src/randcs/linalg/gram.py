@@ -4,6 +4,7 @@ import numpy as np
 
 from randcs.core.checks import double
 from randcs.core.result import Array
+from randcs.linalg.products import few_times
 
 _BLOCK = 64  # rows of the factor
 
@@ -21,7 +22,7 @@ class GramColumns:
         """Get several columns from one matrix-matrix product."""
         atoms = self._A.T[batch].conj()
         atoms *= self._scale[batch, None]
-        columns = (atoms @ self._A).astype(double(atoms), copy=False)
+        columns = few_times(atoms, self._A).astype(double(atoms), copy=False)
         columns *= self._scale
         if len(self._P):
             columns -= self._P[:, batch].T.conj() @ self._P

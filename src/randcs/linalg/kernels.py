@@ -65,6 +65,35 @@ def add_lines(M: Array, lines: Array, weights: Array, out: Array, start: int, st
 
 
 @jit()
+def add_nonzero_lines(M: Array, lines: Array, weights: Array) -> Array:
+    """weights @ M[lines], over the nonzero weights, from the last to the first."""
+    used = np.flatnonzero(weights)[::-1]
+    out = np.zeros(M.shape[1], M.dtype)
+    add_lines(M, lines[used], weights[used], out, 0, len(out))
+    return out
+
+
+@jit(fastmath=_REORDER)
+def dot_few(V: Array, M: Array, out: Array) -> None:
+    """out = V @ M.T for a V of few rows, in tiles of 4 × 2. BLAS would first copy all of M."""
+    last, zero = len(V) - 1, out.dtype.type(0)
+    for j in range(0, len(M), 2):
+        h = min(j + 1, len(M) - 1)
+        a, b = M[j], M[h]
+        for i in range(0, len(V), 4):
+            i1, i2, i3 = min(i + 1, last), min(i + 2, last), min(i + 3, last)
+            v0, v1, v2, v3 = V[i], V[i1], V[i2], V[i3]
+            a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = zero
+            for t in range(len(a)):
+                a0, b0 = a0 + a[t] * v0[t], b0 + b[t] * v0[t]
+                a1, b1 = a1 + a[t] * v1[t], b1 + b[t] * v1[t]
+                a2, b2 = a2 + a[t] * v2[t], b2 + b[t] * v2[t]
+                a3, b3 = a3 + a[t] * v3[t], b3 + b[t] * v3[t]
+            out[i, j], out[i1, j], out[i2, j], out[i3, j] = a0, a1, a2, a3
+            out[i, h], out[i1, h], out[i2, h], out[i3, h] = b0, b1, b2, b3
+
+
+@jit()
 def copy_across(M: Array, places: Array, out: Array) -> None:
     """out = M[:, places].T, in tiles that fill whole cache lines of `out`."""
     lines = np.arange(len(M))

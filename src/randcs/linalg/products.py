@@ -12,8 +12,10 @@ from numpy.typing import ArrayLike
 from randcs.core import checks
 from randcs.core.result import Array
 from randcs.core.settings import KERNELS, choice
-from randcs.linalg.kernels import add_lines, copy_across, dot_lines
-from randcs.linalg.threads import in_parts
+from randcs.linalg.kernels import add_lines, add_nonzero_lines, copy_across, dot_few, dot_lines
+from randcs.linalg.threads import in_parts, is_one_part
+
+_FEW = 16  # rows; from about here on, BLAS's copy of A pays for itself
 
 
 class Matrix:
@@ -57,7 +59,10 @@ class ColumnMajor(Matrix):
         self._rows: _RowCache | None = None
 
     def times(self, x: Array) -> Array:
-        used = _nonzero(x)[::-1]  # backwards: `correlate` left the last columns in the cache
+        # Backwards: `correlate` left the last columns in the cache.
+        if is_one_part(self.shape[0] * len(x)):
+            return add_nonzero_lines(self._lines, self._columns, x).astype(np.float64, copy=False)
+        used = _nonzero(x)[::-1]
         return _add(self._lines, self._columns[used], x[used])
 
     def correlate(self, r: Array) -> Array:
@@ -143,6 +148,15 @@ def real_or_complex(
     return ByParts(matrix) if b.dtype.kind == "c" else matrix, b
 
 
+def few_times(V: Array, A: Array) -> Array:
+    """V @ A, where V is row-major and may have few rows."""
+    if len(V) > _FEW or A.dtype.kind == "c" or not A.flags.f_contiguous or not is_one_part(A.size):
+        return np.asarray(V @ A)
+    out = np.empty((len(V), A.shape[1]), A.dtype)
+    dot_few(np.ascontiguousarray(V), _read_only(A.T), out)
+    return out
+
+
 def inner(u: Array, v: Array) -> float:
     """The real part of uᴴv."""
     return float(np.vdot(u, v).real)
@@ -207,7 +221,10 @@ def _read_only(array: Array) -> Array:
 
 def _dot(M: Array, lines: Array, v: Array) -> Array:
     v, out = v.astype(M.dtype, copy=False), np.empty(len(lines), M.dtype)
-    in_parts(lambda i, j: dot_lines(M, lines[i:j], v, out[i:j]), len(lines), len(lines) * len(v))
+    if is_one_part(entries := len(lines) * len(v)):
+        dot_lines(M, lines, v, out)
+    else:
+        in_parts(lambda i, j: dot_lines(M, lines[i:j], v, out[i:j]), len(lines), entries)
     return out.astype(np.float64, copy=False)
 
 

@@ -21,6 +21,11 @@ def kernel_threads(count: int) -> Iterator[None]:
         _THREADS.reset(token)
 
 
+def is_one_part(entries: int) -> bool:
+    """Whether `in_parts` would use one thread, so that a small product may skip its cost."""
+    return _THREADS.get() == 1 or entries < 2 * _SMALLEST_SHARE
+
+
 def in_parts(work: Callable[[int, int], None], length: int, entries: int) -> None:
     """Call `work(start, stop)` on parts of `range(length)`, which touch `entries` numbers in all.
 

@@ -113,16 +113,24 @@ def _box_muller(log: Any, word: Any) -> tuple[Any, Any]:
 
 
 @jit(inline="always")
-def _block(normals: Array, words: Array, key: Any, stream: int, column: int, start: int) -> None:
-    """The block of one N(0, 1) column that begins at entry `start`."""
-    for i in range(_COUNTERS):
+def _block(
+    normals: Array, words: Array, key: Any, stream: int, column: int, start: int, k: int
+) -> None:
+    """The block that begins at entry `start` of an N(0, 1) column of length k.
+
+    Entry i of a block comes from pair i mod 128 and counter i mod 64, so a short last block needs
+    only the first of those. Whole vectors' worth are computed.
+    """
+    needed = (k - start + 15) // 16 * 16
+    pairs = min(needed, _BLOCK // 2)
+    for i in range(min(needed, _COUNTERS)):
         place = u64(start // 4 + i)
         a, b, c, d = philox(place, u64(column), u64(stream), u64(0), key, key >> u64(32))
         words[i], words[_COUNTERS + i] = a, b
         words[2 * _COUNTERS + i], words[3 * _COUNTERS + i] = c, d
-    for i in range(_BLOCK // 2):  # a loop of its own: the CPU overlaps more of two short chains
+    for i in range(pairs):  # a loop of its own: the CPU overlaps more of two short chains
         normals[i] = _log(words[i])
-    for i in range(_BLOCK // 2):
+    for i in range(pairs):
         normals[i], normals[_BLOCK // 2 + i] = _box_muller(normals[i], words[_BLOCK // 2 + i])
 
 
@@ -132,7 +140,7 @@ def _draw(columns: Array, key: Any, stream: int, first: int, scale: float) -> No
     normals, words = np.empty(_BLOCK, f32), np.empty(_BLOCK, u32)
     for j in range(len(columns)):
         for start in range(0, columns.shape[1], _BLOCK):
-            _block(normals, words, key, stream, first + j, start)
+            _block(normals, words, key, stream, first + j, start, columns.shape[1])
             part = columns[j, start : start + _BLOCK]
             for i in range(len(part)):
                 part[i] = normals[i] * scale
@@ -143,7 +151,7 @@ def _combine(total: Array, key: Any, stream: int, columns: Array, weights: Array
     normals, words = np.empty(_BLOCK, f32), np.empty(_BLOCK, u32)
     for j in range(len(columns)):
         for start in range(0, len(total), _BLOCK):
-            _block(normals, words, key, stream, columns[j], start)
+            _block(normals, words, key, stream, columns[j], start, len(total))
             part, weight = total[start : start + _BLOCK], weights[j]
             for i in range(len(part)):
                 part[i] += normals[i] * weight
