@@ -1,5 +1,6 @@
 import os
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
@@ -14,3 +15,16 @@ settings.load_profile("seeded")
 
 # Tests run two at a time, and idle BLAS threads would spin on the other's core.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+@pytest.fixture
+def undrawn(monkeypatch):
+    """The pictures that reports ask for. They get stand-ins: drawing is most of their time."""
+    asked = []
+
+    def pictures(tasks):
+        asked.extend(tasks)
+        return enumerate([dict.fromkeys(("pdf", "svg", "png"), b"picture")] * len(tasks))
+
+    monkeypatch.setattr("randcs.report.build.pictures", pictures)
+    return asked

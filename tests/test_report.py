@@ -3,6 +3,7 @@
 import base64
 import csv
 import re
+import runpy
 import shutil
 import subprocess
 import sys
@@ -17,6 +18,8 @@ from problems import DATA
 
 from randcs import load_results, report
 from randcs.cli import main
+from randcs.plots.saving import render
+from randcs.report import pictures
 from randcs.report.build import write_report
 from randcs.report.latex import tabular
 from randcs.report.spreadsheet import figure_csv
@@ -30,6 +33,7 @@ k: 30
 s: [2, 4]
 sigma_w: [0, 0.1]
 trials: 3
+workers: 1
 results: out
 methods: [mine, htp, broken]
 method:
@@ -39,7 +43,7 @@ method:
     _color_: teal
     _marker_: 1
     _sweep_: {{level: [0.4, 0.6]}}
-  broken: {{_target_: solvers.faulty, fault: nan}}
+  broken: {{_target_: solvers.faulty, fault: nan, _trials_: 1}}
 figures:
   recovery: {{y: success, x: s, panels: sigma_w}}
   absent: {{y: duality_gap}}
@@ -91,7 +95,7 @@ def test_a_figure_comes_in_every_form_with_its_numbers(out):
     ]
     assert len(table) == 16 and set(table.loc[table["method"] == "mine", "level"]) == {0.4, 0.6}
     broken = table[table["method"] == "broken"]
-    assert set(zip(broken["value"], broken["trials"], broken["failed"], strict=True)) == {(0, 3, 3)}
+    assert set(zip(broken["value"], broken["trials"], broken["failed"], strict=True)) == {(0, 1, 1)}
 
 
 def test_the_folder_remembers_its_figures_and_looks(out):
@@ -105,18 +109,27 @@ def test_the_folder_remembers_its_figures_and_looks(out):
     assert (text.get_text(), handle.get_color(), handle.get_marker()) == (LABEL, "teal", "1")
 
 
+def test_a_report_draws_only_what_has_changed(out, undrawn):
+    before = {path: path.stat().st_mtime_ns for path in contents(out)}
+    assert main(["report", "out"]) == 0 and not undrawn
+    assert {path: path.stat().st_mtime_ns for path in contents(out)} == before
+    (out / "figures/recovery_1col.png").write_bytes(b"spoilt")
+    assert main(["report", "out"]) == 0 and [columns for _, columns in undrawn] == [1]
+    assert main(["run", "study.yaml", "methods=htp", "method.htp._color_=red"]) == 0
+    assert main(["drop", "out", "trial=0"]) == 0 and len(undrawn) == 5
+
+
 def test_the_page_opens_with_the_figures_and_says_what_was_run(out, ran):
     page = (out / "index.html").read_text("utf-8")
     assert page.index("<img") < page.index("<table") and "randcs run study.yaml" in page
-    assert all(text in page for text in ("solvers.solve; level = 0.4, 0.6", "(3 failed)", "numpy"))
+    assert all(text in page for text in ("solvers.solve; level = 0.4, 0.6", "(1 failed)", "numpy"))
     assert {link[:5] for link in re.findall(r'(?:src|srcset|href)="([^#].*?)"', page)} == {"data:"}
     assert not any(word in page for word in ("Wong", "paper", "RAND"))
     assert not (out / "claims.md").exists()
     assert not any(str(ran).encode() in data for data in contents(out).values())
 
 
-def test_the_paper_appears_only_with_rows_of_its_experiment(tmp_path, monkeypatch):
-    monkeypatch.setattr("randcs.report.build.render", lambda _: {"pdf": b"", "svg": b""})
+def test_the_paper_appears_only_with_rows_of_its_experiment(tmp_path, undrawn):
     for n, appears in ((2000, True), (1000, False)):
         write_report(made_up(f"n={n}", "s=20", "methods=omp"), [], tmp_path, "")
         assert ("Wong" in (tmp_path / "index.html").read_text("utf-8")) == appears
@@ -124,10 +137,8 @@ def test_the_paper_appears_only_with_rows_of_its_experiment(tmp_path, monkeypatc
 
 
 def test_a_whole_reproduction_ends_with_its_verdicts_and_a_page_that_opens_with_them(
-    tmp_path, monkeypatch, capsys
+    tmp_path, undrawn, capsys
 ):
-    monkeypatch.setattr("randcs.report.build.render", lambda _: {"pdf": b"", "svg": b""})
-    monkeypatch.setattr("randcs.report.chart.Chart.draw", lambda *_: None)
     shutil.copytree(Path(__file__).parents[1] / "results/paper/trials", tmp_path / "trials")
     assert main(["run", "experiment=reproduce", f"results={tmp_path}"]) == 0
     lines = capsys.readouterr().out.splitlines()
@@ -176,12 +187,12 @@ def test_a_table_has_intervals_and_the_best_in_bold_unless_failing_made_it_so():
     ]
     assert "textbf" not in "".join(lines("iterations"))
     assert lines("seconds")[1:3] == [
-        r" & {\scriptsize {[}1, 1{]}} & {\scriptsize {[}5, 5{]}} \\",
-        r"4 & 1 (3 failed) & \textbf{5} \\",
+        r" & {\scriptsize {[}1, 1{]}} & {\scriptsize {[}30, 30{]}} \\",
+        r"4 & 1 (3 failed) & \textbf{30} \\",
     ]
 
 
-def test_figures_of_x_and_y_outlast_the_next_run(out):
+def test_figures_of_x_and_y_outlast_the_next_run(out, undrawn):
     assert (
         main(["report", "out", "--x", "sigma_w"]) == main(["report", "out", "--y", "seconds"]) == 0
     )
@@ -192,8 +203,7 @@ def test_figures_of_x_and_y_outlast_the_next_run(out):
     assert contents(out / "figures") == made
 
 
-def test_x_sets_the_axis_of_the_released_figures_and_adds_to_a_presets(tmp_path, monkeypatch):
-    monkeypatch.setattr("randcs.report.build.render", lambda _: {"pdf": b"", "svg": b""})
+def test_x_sets_the_axis_of_the_released_figures_and_adds_to_a_presets(tmp_path, undrawn):
     shutil.copytree(DATA / "format1_studies", tmp_path, dirs_exist_ok=True)
     assert main(["drop", str(tmp_path), "study=[signals,rounds,phase,noise]"]) == 0
     for flags in (["--x", "k"], []):
@@ -222,12 +232,12 @@ def test_a_bad_request_changes_nothing(out, capsys, arguments, message):
     assert contents(out) == before
 
 
-def test_dropped_rows_count_nowhere_until_run_again_or_put_back(out, capsys):
+def test_dropped_rows_count_nowhere_until_run_again_or_put_back(out, capsys, undrawn):
     rows, stored = load_results(out), contents(out / "trials")
     assert (
         main(["drop", "out", "level=0.4", "s=[2,3]"]) == main(["drop", "out", "method=broken"]) == 0
     )
-    assert "Set aside 6 of 48 rows" in capsys.readouterr().out
+    assert "Set aside 6 of 40 rows" in capsys.readouterr().out
     assert len(load_results(out)) == 30 and contents(out / "trials") == stored
     assert len(pd.read_csv(out / "figures/recovery.csv")) == 10
     assert "Running 6 rows" in here(".", "run", "study.yaml", "methods=mine", "report=false")
@@ -244,7 +254,7 @@ def test_a_figure_goes_with_its_rows_but_a_users_files_stay(out):
     assert left == {"recovery.tex", "sketch.pdf"} and not (out / "index.html").exists()
 
 
-def test_a_figure_goes_when_its_file_no_longer_states_it(out):
+def test_a_figure_goes_when_its_file_no_longer_states_it(out, undrawn):
     Path("study.yaml").write_text(STUDY.partition("figures:")[0], "utf-8")
     assert main(["run", "study.yaml", "methods=htp"]) == 0
     usual = ("accuracy", "success", "nmse", "time")
@@ -262,10 +272,10 @@ def test_the_figures_of_a_released_report_go_with_their_rows(tmp_path):
     assert [path.name for path in (tmp_path / "figures").iterdir()] == ["mine.svg"]
 
 
-def test_two_studies_that_want_one_name_both_get_their_figure(out):
+def test_two_studies_that_want_one_name_both_get_their_figure(out, undrawn):
     here(".", "run", "study.yaml", "study=other", "methods=htp", "trials=1")
     assert figures(out) == {"recovery", "other_recovery"}
-    assert set(pd.read_csv(out / "figures/recovery.csv")["trials"]) == {3}
+    assert set(pd.read_csv(out / "figures/recovery.csv")["trials"]) == {1, 3}
 
 
 def test_a_damaged_record_is_named_and_skipped(out, capsys):
@@ -274,14 +284,20 @@ def test_a_damaged_record_is_named_and_skipped(out, capsys):
     assert "skipped the damaged file out/studies/bad.json" in capsys.readouterr().err
 
 
-def test_the_scripts_draw_what_the_report_draws(tmp_path):
+def test_the_scripts_draw_what_the_report_draws(tmp_path, undrawn, monkeypatch):
     shutil.copytree(DATA / "format1", tmp_path / "out")
     assert main(["report", str(tmp_path / "out"), "--out", str(tmp_path / "elsewhere")]) == 0
-    for script, name in (("plot_fig1.py", "fig1_accuracy"), ("plot_fig2.py", "fig2_runtime")):
-        subprocess.run(
-            [sys.executable, Path(__file__).parents[1] / "scripts" / script, "out"],
-            cwd=tmp_path,
-            check=True,
-        )
-        one, other = (tmp_path / folder / f"figures/{name}.pdf" for folder in ("out", "elsewhere"))
-        assert one.read_bytes() == other.read_bytes()
+    monkeypatch.setattr(sys, "argv", ["script", str(tmp_path / "out")])
+    for number, name in enumerate(("fig1_accuracy", "fig2_runtime")):
+        runpy.run_path(Path(__file__).parents[1] / f"scripts/plot_fig{number + 1}.py")
+        chart, columns = undrawn[2 * number]
+        reported = render(chart.draw(columns), ["pdf"])["pdf"]
+        assert (tmp_path / f"out/figures/{name}.pdf").read_bytes() == reported
+
+
+def test_helpers_draw_the_bytes_that_we_do(monkeypatch):
+    monkeypatch.setattr(pictures, "_PANELS_PER_HELPER", 1)
+    monkeypatch.setattr(pictures, "cores", lambda: 2)
+    tasks = [(chart(made_up("n=100", "s=2", "methods=htp")), 1)] * 5
+    drawn = dict(pictures.pictures(tasks))
+    assert len(drawn) == 5 and drawn[0] == drawn[4]

@@ -66,8 +66,12 @@ def setups_of(rows: pd.DataFrame) -> tuple[list[Setup], Array]:
     """The distinct setups, and each row's place in that list."""
     identity = [name for name in ("case", "method", "cpu", "reference") if name in rows]
     places = rows.groupby(identity, dropna=False, sort=False).ngroup().to_numpy()
-    firsts = rows.iloc[np.unique(places, return_index=True)[1]]
-    return [_setup(row) for row in firsts.to_dict("records")], places
+    firsts = np.unique(places, return_index=True)[1]
+    names = [*identity, *PROBLEM, *TIMING, "settings", "rounds", "measurements"]
+    columns = [rows[name].iloc[firsts].tolist() for name in names]
+    return [
+        _setup(dict(zip(names, row, strict=True))) for row in zip(*columns, strict=True)
+    ], places
 
 
 def own_settings(row: Mapping[Any, Any]) -> dict[str, Any]:
@@ -99,7 +103,7 @@ def is_reserved(name: str) -> bool:
 
 
 def _setup(row: Mapping[Any, Any]) -> Setup:
-    shared = {name: None if pd.isna(row[name]) else row[name] for name in (*PROBLEM, *TIMING)}
+    shared = {name: row[name] if row[name] == row[name] else None for name in (*PROBLEM, *TIMING)}
     if row["signal"] != "wide":
         del shared["span"]
     for name in ("rho", "matrix_digest", "sigma_w", "snr_db"):

@@ -1,6 +1,7 @@
 """Estimates and their intervals. The same numbers, in any order, give the same interval."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from randcs.core.result import Array
 
 _Z = 1.959964
 _RESAMPLES = 2000
-_MOST_DISTINCT = 5000
+_MOST_DISTINCT, _MOST_TABLED = 5000, 1000
 
 
 def mean_interval(values: Array) -> tuple[float, float, float]:
@@ -20,14 +21,27 @@ def mean_interval(values: Array) -> tuple[float, float, float]:
     if len(distinct) > _MOST_DISTINCT:  # the bootstrap law is normal by now, and slow to draw
         half = _Z * float(np.std(values) / np.sqrt(len(values)))
         return mean, mean - half, mean + half
-    draws = np.random.default_rng(0).multinomial(len(values), counts / len(values), _RESAMPLES)
-    low, high = np.quantile(draws @ distinct / len(values), [0.025, 0.975])
+    if len(values) <= min(_MOST_TABLED, 8 * len(distinct)):
+        means = _weights(len(values)) @ np.sort(values)
+    else:
+        draws = np.random.default_rng(0).multinomial(len(values), counts / len(values), _RESAMPLES)
+        means = draws @ distinct / len(values)
+    low, high = np.quantile(means, [0.025, 0.975])
     return mean, float(low), float(high)
+
+
+@lru_cache(4)
+def _weights(count: int) -> Array:
+    """The share of each resample that each value makes up. Points of as many trials share it."""
+    picks = np.random.default_rng(0).integers(count, size=(_RESAMPLES, count))
+    return np.array([np.bincount(row, minlength=count) for row in picks]) / count
 
 
 def variance_interval(values: Array) -> tuple[float, float, float]:
     """The sample variance, and the ends of its 95% percentile bootstrap interval."""
-    low, high = np.quantile(resamples(values).var(axis=1, ddof=1), [0.025, 0.975])
+    weights, off = _weights(len(values)), np.sort(values) - values.mean()
+    variances = (weights @ off**2 - (weights @ off) ** 2) * len(values) / (len(values) - 1)
+    low, high = np.quantile(variances, [0.025, 0.975])
     return float(values.var(ddof=1)), float(low), float(high)
 
 

@@ -12,7 +12,11 @@ from matplotlib.figure import Figure
 from randcs.plots.style import house_style
 from randcs.system.atomic import save_bytes
 
-_NO_DATES: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+_OPTIONS: dict[str, Any] = {
+    "pdf": {"metadata": {"CreationDate": None}},
+    "svg": {"metadata": {"Date": None}},
+    "png": {"pil_kwargs": {"compress_level": 3}},
+}
 _RC: Any = {"pdf.fonttype": 42, "ps.fonttype": 42, "svg.hashsalt": "randcs"}  # 42: not Type 3
 
 
@@ -34,7 +38,7 @@ def render(figure: Figure, formats: Iterable[str] = ("pdf", "svg", "png")) -> di
         try:
             for suffix in formats:
                 buffer = io.BytesIO()
-                figure.savefig(buffer, format=suffix, dpi=300, metadata=_NO_DATES.get(suffix))
+                figure.savefig(buffer, format=suffix, dpi=300, **_OPTIONS.get(suffix, {}))
                 rendered[suffix] = buffer.getvalue()
         finally:
             figure.set_layout_engine(engine)

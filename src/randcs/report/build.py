@@ -1,17 +1,18 @@
 """Writing the whole report."""
 
+import itertools
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import pandas as pd
 
 from randcs.paper.claims import judge
-from randcs.plots.saving import render
 from randcs.report.chart import Chart
 from randcs.report.contents import CELL_TABLES, Section, sections_of
 from randcs.report.latex import figure_environment, tabular
 from randcs.report.page import render_page
+from randcs.report.pictures import FORMATS, pictures, recipe
 from randcs.report.spreadsheet import cells_csv, figure_csv
 from randcs.report.study import preset_figures
 from randcs.report.tables import table_of
@@ -41,14 +42,13 @@ def _write(
     files: Written,
     command: str,
 ) -> list[Path]:
-    paths, svgs = [], {}
+    svgs = _write_pictures({k: v for s in sections for k, v in s.figures.items()}, files)
     cell_tables = {stem.lower() for section in sections for stem in section.tables}
     for section in sections:
         for reason in section.skipped:
             warnings.warn(reason, stacklevel=1)
         for stem, chart in section.figures.items():
-            pdf, svgs[stem] = _write_figure(stem, chart, files)
-            paths.append(pdf)
+            _write_caption_and_numbers(stem, chart, files)
             if chart.spec.kind != "phase":
                 name = f"{stem}_intervals" if stem.lower() in cell_tables else stem
                 tables = (tabular(table_of(s, chart.looks), intervals=True) for s in chart.drawn)
@@ -65,17 +65,38 @@ def _write(
     if any(preset_figures(section.study) for section in sections):
         files.save("claims.md", findings.markdown())
     page = render_page(rows, sections, svgs, findings, records, command)
-    return [*paths, files.save("index.html", page)]
+    path = files.save("index.html", page)
+    return [*(path.with_name("figures") / f"{stem}.pdf" for stem in svgs), path]
 
 
-def _write_figure(stem: str, chart: Chart, files: Written) -> tuple[Path, dict[int, bytes]]:
-    """Returns the PDF's path, and the SVG by its width in columns."""
-    paths, svgs = [], {}
-    for columns, name in ((2, stem), (1, f"{stem}_1col")):
-        rendered = render(chart.draw(columns))
-        paths += [files.save(f"figures/{name}.{suffix}", data) for suffix, data in rendered.items()]
-        svgs[columns] = rendered["svg"]
+def _write_pictures(charts: dict[str, Chart], files: Written) -> dict[str, dict[int, bytes]]:
+    """Returns each figure's SVG, by its stem and then by its width in columns."""
+    svgs: dict[str, dict[int, bytes]] = {stem: {} for stem in charts}
+    recipes = {stem: recipe(chart) for stem, chart in charts.items()}
+
+    def path(stem: str, columns: int, suffix: str) -> str:
+        return f"figures/{stem}{'_1col' if columns == 1 else ''}.{suffix}"
+
+    def keep(stem: str, columns: int, rendered: Mapping[str, bytes]) -> None:
+        svgs[stem][columns] = rendered["svg"]
+        for suffix, data in rendered.items():
+            files.save(path(stem, columns, suffix), data, recipes[stem])
+
+    stale = []
+    for stem, columns in itertools.product(charts, (2, 1)):
+        found = {
+            end: files.made_by(path(stem, columns, end), recipes[stem]) or b"" for end in FORMATS
+        }
+        if all(found.values()):
+            keep(stem, columns, found)
+        else:
+            stale.append((stem, columns))
+    for place, rendered in pictures([(charts[stem], columns) for stem, columns in stale]):
+        keep(*stale[place], rendered)
+    return svgs
+
+
+def _write_caption_and_numbers(stem: str, chart: Chart, files: Written) -> None:
     wide = sum(len(summary.panels) for summary in chart.summaries) > 1 or chart.spec.kind == "phase"
     files.save(f"figures/{stem}.tex", figure_environment(stem, chart.caption, wide=wide))
     files.save(f"figures/{stem}.csv", figure_csv(chart.drawn))
-    return paths[0], svgs

@@ -45,8 +45,13 @@ class Chart:
             text += " Grey panel: the paper's ranges; an arrow where it states only the lowest."
         return text
 
+    def without_rows(self) -> "Chart":
+        """All that drawing needs, and little enough to send to another process."""
+        light = [replace(s, rows=s.cases[["dtype"]].drop_duplicates()) for s in self.summaries]
+        return replace(self, summaries=light)
+
     def draw(self, columns: int) -> "Figure":
-        """The figure's label is its caption. matplotlib is imported only now."""
+        """matplotlib is imported only now."""
         from randcs.plots.curves import curves_figure
         from randcs.plots.phase import phase_figure, transitions_figure
         from randcs.plots.ranges import mark_parity
@@ -61,7 +66,6 @@ class Chart:
                 figure = diagram(self.summaries[0], spec, self.looks, columns)
             if spec.y == ("speedup",):
                 mark_parity(figure, self.ranges, self.looks, fit=spec.ylim == (None, None))
-        figure.set_label(self.caption)
         return figure
 
 

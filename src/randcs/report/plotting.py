@@ -24,7 +24,10 @@ def plot(rows: pd.DataFrame, *, columns: int = 2, **keys: Any) -> Figure:
         raise InputError("rows must be those of randcs.load_results, with all their columns")
     if rows.empty:
         raise InputError("there is no row to draw")
-    return chart_of(rows, spec, records_of(rows)).draw(columns)
+    chart = chart_of(rows, spec, records_of(rows))
+    figure = chart.draw(columns)
+    figure.set_label(chart.caption)
+    return figure
 
 
 def plot_accuracy(rows: pd.DataFrame, *, x: str = "s", columns: int = 2) -> Figure:

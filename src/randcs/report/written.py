@@ -21,19 +21,30 @@ class Written:
         self._before = _listed(out) if (out / _LIST).exists() else _from_an_unlisted_report(out)
         self._now: dict[str, str] = {}
 
-    def save(self, name: str, content: str | bytes) -> Path:
+    def save(self, name: str, content: str | bytes, recipe: str = "") -> Path:
+        """`recipe` stands for what it was made from. A file that is the same is not touched."""
         data = content.encode() if isinstance(content, str) else content
-        self._now[name] = _digest(data)
-        return save_bytes(self._out / name, data)
+        self._now[name] = f"{_digest(data)} {recipe}".strip()
+        return self._out / name if self._read(name) == data else save_bytes(self._out / name, data)
+
+    def made_by(self, name: str, recipe: str) -> bytes | None:
+        """The file, if an earlier report made it by this recipe and it is still as it was."""
+        data = self._read(name)
+        return data if data and self._before.get(name) == f"{_digest(data)} {recipe}" else None
+
+    def _read(self, name: str) -> bytes | None:
+        with suppress(OSError):
+            return (self._out / name).read_bytes()
+        return None
 
     def close(self, *, whole: bool) -> None:
         """A report that was cut short removes nothing, and forgets nothing."""
         for name in self._before.keys() - self._now.keys() if whole else ():
             with suppress(OSError):
-                if _digest((self._out / name).read_bytes()) == self._before[name]:
+                if _digest((self._out / name).read_bytes()) == str(self._before[name]).split()[0]:
                     (self._out / name).unlink()
         listed = self._now if whole else self._before | self._now
-        if whole or self._now:
+        if listed != self._before or (whole and not (self._out / _LIST).exists()):
             save_bytes(self._out / _LIST, json.dumps(listed, indent=1, sort_keys=True).encode())
 
 

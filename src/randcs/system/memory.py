@@ -1,6 +1,5 @@
 """How much memory this process may still take."""
 
-import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -8,9 +7,6 @@ from pathlib import Path
 import psutil
 
 from randcs.core.errors import InputError
-
-if sys.platform != "win32":
-    import resource
 
 # For cgroup v2 and v1: the folder, a limit, the usage, and the prefix of the page cache's figures.
 _CGROUPS = (
@@ -23,15 +19,6 @@ _CGROUPS = (
 def free_memory(root: Path = Path("/")) -> int:
     """Bytes to be had without swapping, within the limits of a container or a batch job."""
     return min([int(psutil.virtual_memory().available), *_cgroup_headroom(root)])
-
-
-def peak_memory() -> int:
-    """The most bytes that this process has held. It takes a microsecond to ask."""
-    if sys.platform == "win32":
-        return int(psutil.Process().memory_info().peak_wset)
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
-        1 if sys.platform == "darwin" else 1024
-    )
 
 
 def check_fits(what: object, size: int) -> None:
