@@ -32,7 +32,7 @@ bench: $(VENV)/.bench
 	$(BIN)/python scripts/benchmark.py $(ONLY)
 
 test: $(VENV)/.dev
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist worksteal
 
 # mypy has to see baselines/ where it is installed, as randcs.baselines: hence the copy.
 lint: $(VENV)/.dev
@@ -49,7 +49,7 @@ format: $(VENV)/.dev
 
 EXTRAS_base =
 EXTRAS_dev = [dev,dask,slurm,peers]
-EXTRAS_bench = [bench,peers]
+EXTRAS_bench = [bench,dask,peers]
 $(VENV)/.base $(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
 	"randcs needs Python 3.11 or later; name one, as in: make PYTHON=python3.12")'

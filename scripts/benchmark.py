@@ -8,7 +8,7 @@ and then take turns. Run nothing else meanwhile.
 
 import sys
 
-from bench import harness, kernels, scaling
+from bench import harness, kernels, reports, scaling, small
 from threadpoolctl import threadpool_limits
 
 from randcs.system.machine import blas_libraries, cpu_model
@@ -18,9 +18,13 @@ BENCHMARKS = {
     "draw": kernels.draw,
     "dws": kernels.dws_against_peers,
     "omp": kernels.omp_against_peers,
+    "spams": kernels.against_spams,
     "textbook": kernels.tuned_against_textbook,
     "trial": kernels.whole_trial,
     "harness": harness.against_benchopt,
+    "small": small.against_a_loop,
+    "million": small.a_million_rows,
+    "report": reports.against_the_release,
     "workers": scaling.workers,
     "memory": scaling.memory,
     "threads": scaling.threads,

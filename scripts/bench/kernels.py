@@ -137,6 +137,30 @@ def _pylops_omp(A: Array, b: Array, s: int) -> Result:
     return Result.from_x(x / norms)
 
 
+def against_spams() -> None:
+    """omp_batched and DWS against SPAMS' OMP and Lasso, at (2000, 20)."""
+    import spams
+
+    A, b = cell(2000, 20).pair()
+    column = np.asfortranarray(b[:, None])
+
+    def their_omp() -> Result:
+        norms = np.sqrt(np.vecdot(A.T, A.T))  # it needs unit columns, as scikit-learn's does
+        return Result.from_x(
+            spams.omp(column, A / norms, L=20, numThreads=1).toarray()[:, 0] / norms
+        )
+
+    def their_lasso() -> Result:
+        return Result.from_x(spams.lasso(column, A, lambda1=ETA, numThreads=1).toarray()[:, 0])
+
+    show("OMP", *in_turns(partial(omp_batched, A, b, 20), their_omp, turns=51, same=same_support))
+    ours = _loosest(partial(dws, A, b, ETA), A, b)
+    show(
+        "Lasso",
+        *in_turns(ours, their_lasso, turns=51, same=lambda p, q: np.allclose(p.x, q.x, atol=1e-3)),
+    )
+
+
 def _one_matrix_methods(A: Array, b: Array, s: int, kernels: str) -> dict[str, Call]:
     return {
         "GPSR": partial(gpsr, A, b, ETA, 0.01, kernels=kernels),
@@ -213,7 +237,8 @@ def _trial(n: int, s: int, spare: Array) -> dict[str, list[float]]:
         _one_matrix_methods(A, b[0], s, kernels) for kernels in ("tuned", "textbook")
     )
     for name in tuned:
-        matrix(0)  # the sweep draws it again for each method, so that is counted
+        matrix(0)  # the sweep writes it afresh for each method, so that is counted
+        instance.vouch_for_last_matrix()
         (fast, one), (slow, other) = timed(tuned[name]), timed(textbook[name])
         assert same_support(one, other), f"{name} differs at {n, s}"
         parts[name] = [fast, slow]
