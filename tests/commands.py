@@ -16,7 +16,7 @@ from randcs import load_results
 from randcs.cli import main
 
 RANDCS = [sys.executable, "-m", "randcs"]
-TINY = ("n=60", "s=3", "trials=3", "report=false", "results=out")
+TINY = ("n=60", "s=3", "trials=3", "report=false", "results=out", "workers=1")
 SOLVERS = Path(__file__).with_name("solvers.py")
 
 

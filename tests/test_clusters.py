@@ -36,7 +36,7 @@ def cluster(tmp_path):
         wait_until(lambda: file.exists() and file.read_text().endswith("}"))
         address = json.loads(file.read_text())["address"]
         workers = [start("dask_worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
-        yield ("cluster=dask", f"cluster.address={address}"), scheduler, workers
+        yield ("cluster=dask", f"cluster.address={address}", "workers=null"), scheduler, workers
 
 
 def test_dask_gives_the_local_R_though_a_worker_is_killed(tmp_path, cluster):

@@ -116,7 +116,7 @@ def test_faulty_methods_get_error_rows_and_are_tried_again_next_run(tmp_path):
         "killed": "died twice",
     }
     overrides = [word for fault in messages for word in own(fault, "faulty", fault=f"'{fault}'")]
-    overrides += [f"methods={[*messages, 'rand']}", "trials=1"]
+    overrides += [f"methods={[*messages, 'rand']}", "trials=1", "workers=2"]
     output = run(tmp_path, *overrides, status=1)
     rows = stored(tmp_path).set_index("method")
     assert rows.loc["rand", "status"] == "ok" and "(1 failed)" in output
@@ -206,7 +206,7 @@ def test_large_cells_run_on_fewer_workers_than_small_ones(tmp_path):
 def test_the_default_width_follows_cpu_affinity(tmp_path):
     core = {min(os.sched_getaffinity(0))}
     assert "on 1 worker," in run(
-        tmp_path, "methods=rand", preexec_fn=lambda: os.sched_setaffinity(0, core)
+        tmp_path, "methods=rand", "workers=null", preexec_fn=lambda: os.sched_setaffinity(0, core)
     )
 
 

@@ -116,7 +116,7 @@ def test_every_setting_takes_a_list_and_can_be_an_axis():
         rows = made_up("n=64", "s=2", "methods=htp", *overrides.split(), trials=1)
         assert rows[name].nunique() == rows["case"].nunique() == 3
         assert {point.place.x for point in points(rows, x=name)} == set(rows[name])
-        assert len(chart(rows, x="s", panels=name).draw(2).axes) == 3
+        assert len(chart(rows, x="s", panels=name).summaries[0].panels) == 3
 
 
 def test_an_snr_and_a_sigma_are_never_one_curve():

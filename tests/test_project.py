@@ -3,11 +3,13 @@
 import ast
 import os
 import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+from commands import here
 
 from randcs.system.packaged import builtin_entries, packaged
 
@@ -31,6 +33,10 @@ MAY_IMPORT = {
 }
 
 
+def commands(block):
+    return block.replace("\\\n", "").splitlines()
+
+
 @pytest.mark.parametrize(
     ("page", "made"),
     [
@@ -39,13 +45,16 @@ MAY_IMPORT = {
         ("report.md", "success.pdf"),
     ],
 )
-def test_the_examples_run_as_written(page, made, tmp_path):
+def test_the_examples_run_as_written(page, made, tmp_path, undrawn):
     """A block that starts with `# NAME.py` or `# NAME.yaml` is saved; a shell block is run."""
     env = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     text = (ROOT / "docs" / page).read_text("utf-8")
     for language, code in re.findall(r"^```(\w+)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
         if name := re.match(r"# (\w+\.(?:py|yaml))\n", code):
             (tmp_path / name[1]).write_text(code, "utf-8")
+        elif language == "sh" and all(line.startswith("randcs ") for line in commands(code)):
+            for line in commands(code):
+                here(tmp_path, *shlex.split(line)[1:])
         elif language in ("sh", "python"):
             shell = ["sh", "-ec"] if language == "sh" else [sys.executable, "-c"]
             done = subprocess.run(

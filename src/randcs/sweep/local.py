@@ -12,6 +12,7 @@ from randcs.sweep.limit import Deadline, out_of_time
 from randcs.sweep.pool import Lost, Outcome, Sent
 from randcs.sweep.process import WorkerProcess
 from randcs.sweep.spec import Job, Resources
+from randcs.system.children import cores
 from randcs.system.memory import free_memory, gigabytes
 
 
@@ -24,15 +25,13 @@ class _Worker:
 
     def outcomes(self) -> list[Outcome]:
         found: list[Outcome] = []
-        with suppress(EOFError, OSError):
-            while self.process.outcomes.poll():
-                message = self.process.outcomes.recv()
-                if isinstance(message, dict):
-                    found.append((self.jobs.popleft(), message))
-                elif message is None:
-                    self.started = True
-                else:
-                    self.deadline = message
+        for message in self.process.messages():
+            if isinstance(message, dict):
+                found.append((self.jobs.popleft(), message))
+            elif message is None:
+                self.started = True
+            else:
+                self.deadline = message
         self.heard = time.monotonic() if found else self.heard
         return found
 
@@ -52,7 +51,7 @@ class LocalPool:
     def __init__(self, resources: Resources, jobs: int, largest: Case, code: Snapshot) -> None:
         self._threads, self._limit, self._code = resources.threads, resources.time_limit, code
         self._memory = resources.memory or int(0.9 * free_memory())
-        self.width = min(jobs, resources.workers or max(1, _cores() // resources.threads))
+        self.width = min(jobs, resources.workers or max(1, cores() // resources.threads))
         if largest.memory > self._memory:
             raise InputError(
                 f"{largest.method.name} at n={largest.problem.n}, s={largest.problem.s} needs "
@@ -140,9 +139,3 @@ class LocalPool:
         for worker in self._idle + self._busy:
             worker.process.close()
         self._idle, self._busy = [], []
-
-
-def _cores() -> int:
-    from joblib import cpu_count
-
-    return int(cpu_count(only_physical_cores=True))  # within affinity and container limits

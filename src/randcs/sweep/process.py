@@ -7,15 +7,19 @@ worker dies, and cannot say under which job of a batch it died.
 import gc
 import multiprocessing
 import os
+import pickle
+import select
 import signal
 import subprocess
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import psutil
 
+from randcs.system.children import SAFE_PATH, set_variable, starting_safely
 from randcs.system.streams import outliving_the_terminal
 
 _THREAD_VARIABLES = (
@@ -25,7 +29,6 @@ _THREAD_VARIABLES = (
     "VECLIB_MAXIMUM_THREADS",
     "NUMBA_NUM_THREADS",
 )
-_SAFE_PATH = "PYTHONSAFEPATH"  # or a signal.py in the current folder would stand in for Python's
 _PIPE_BYTES = 2**20
 
 
@@ -45,14 +48,24 @@ class WorkerProcess:
         _widen(self.outcomes)
         self._process = context.Process(
             target=_serve,
-            args=(their_orders, their_outcomes, os.environ.get(_SAFE_PATH)),
+            args=(their_orders, their_outcomes, os.environ.get(SAFE_PATH)),
             env=dict.fromkeys(_THREAD_VARIABLES, str(threads)),
         )
-        with _starting_safely():
+        with starting_safely():
             self._process.start()
             self._guard = _guard(self._process.pid)
         their_orders.close()
         their_outcomes.close()
+
+    def messages(self) -> Iterator[Any]:
+        """Those that have come through `outcomes`. A connection's own `poll` costs ten of these."""
+        ready = self.outcomes.poll
+        if hasattr(select, "poll"):
+            (poller := select.poll()).register(self.outcomes, select.POLLIN)
+            ready = partial(poller.poll, 0)
+        with suppress(EOFError, OSError):
+            while ready():
+                yield pickle.loads(self.outcomes.recv_bytes())
 
     @property
     def exit_code(self) -> int | None:
@@ -108,30 +121,11 @@ def _widen(pipe: Any) -> None:
             fcntl.fcntl(pipe.fileno(), fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
 
 
-@contextmanager
-def _starting_safely() -> Iterator[None]:
-    """A process born in here inherits the blocked signal, so Ctrl-C cannot hit it as it starts."""
-    posix, before = sys.platform != "win32", os.environ.get(_SAFE_PATH)
-    mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT}) if posix else set()
-    _set_variable(_SAFE_PATH, "1")
-    try:
-        yield
-    finally:
-        _set_variable(_SAFE_PATH, before)
-        if posix:
-            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
-
-
-def _set_variable(name: str, value: str | None) -> None:
-    os.environ.pop(name, None)
-    os.environ.update({} if value is None else {name: value})
-
-
 def _serve(orders: Any, outcomes: Any, safe_path: str | None) -> None:
     if sys.platform != "win32":
         os.setsid()  # its children join this group, and the terminal's signals pass it by
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
-    _set_variable(_SAFE_PATH, safe_path)
+    set_variable(SAFE_PATH, safe_path)
     multiprocessing.set_start_method(None, force=True)  # a solver's own children know no "loky"
     gc.disable()  # importing makes many objects and no garbage
     from randcs.sweep.worker import Worker
@@ -139,9 +133,13 @@ def _serve(orders: Any, outcomes: Any, safe_path: str | None) -> None:
     worker = Worker()
     gc.freeze()
     gc.enable()
-    outcomes.send(None)  # it has started
+
+    def send(message: object) -> None:
+        outcomes.send_bytes(pickle.dumps(message))  # `send` would set up a pickler for each
+
+    send(None)  # it has started
     with outliving_the_terminal(), suppress(EOFError, ConnectionError):  # the parent has gone
         while True:
-            worker.run(orders.recv(), outcomes.send)
+            worker.run(orders.recv(), send)
             sys.stdout.flush()
             orders.send(None)

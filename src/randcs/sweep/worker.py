@@ -8,6 +8,7 @@ from contextlib import ExitStack, suppress
 from functools import partial
 from typing import Any
 
+import psutil
 from threadpoolctl import ThreadpoolController
 
 from randcs.code.failure import describe_failure
@@ -24,11 +25,11 @@ from randcs.problem.spec import Problem
 from randcs.sweep.environment import describe_machine
 from randcs.sweep.limit import WARM_UP_SECONDS, Deadline, out_of_time
 from randcs.sweep.pool import Batch
-from randcs.system.memory import peak_memory
 
 _WARM_UP = Problem(n=64, s=4, k=48)
 _LONGEST_SECONDS = 0.6  # a batch that takes longer than foreseen hands the rest back
 _MOST_GROWTH = 20e6  # bytes; so does one that leaks, for the pool to see to
+_LOOK_SECONDS = 0.005
 
 Send = Callable[[dict[str, Any] | Deadline], None]
 
@@ -40,12 +41,13 @@ class Worker:
         self._cases: dict[str, Case] = {}
         self._code, self._importing = Snapshot(), ExitStack()
         self._machine: dict[tuple[str, str, str, str], dict[str, str]] = {}  # of warm methods
-        self._libraries = ThreadpoolController()
+        self._libraries, self._process = ThreadpoolController(), psutil.Process()
 
     def run(self, batch: Batch, send: Send) -> None:
         """`send` gets the outcome of each job in turn, and under a time limit, each deadline."""
         self._take_in(batch)
-        began, peak = time.perf_counter(), peak_memory()
+        began = looked = time.perf_counter()
+        most = self._process.memory_info().rss + _MOST_GROWTH
         with ExitStack() as pinned:
             for place, (key, trial) in enumerate(batch.jobs):
                 case = self._cases[key]
@@ -60,8 +62,10 @@ class Worker:
                 outcome = run_job(case, trial, batch.time_limit, send)
                 end = time.perf_counter()
                 send(outcome | self._machine[kind] | {"_cost": end - start, "_cold": cold})
-                if end - began > _LONGEST_SECONDS or peak_memory() - peak > _MOST_GROWTH:
-                    return
+                if end - looked > _LOOK_SECONDS:
+                    looked = end
+                    if end - began > _LONGEST_SECONDS or self._process.memory_info().rss > most:
+                        return
 
     def _take_in(self, batch: Batch) -> None:
         self._cases |= batch.cases
