@@ -53,7 +53,10 @@ def loaded(results: Path, *, lean: bool = False) -> pd.DataFrame:
     found, records = scan(results), recall(results)
     for problem in found.damaged:
         warnings.warn(problem, stacklevel=3)
-    return with_records(found.rows(records, lean=lean), records)
+    rows = found.rows(records, lean=lean)
+    del found
+    pa.default_memory_pool().release_unused()
+    return with_records(rows, records)
 
 
 def with_records(rows: pd.DataFrame, records: Sequence[Record]) -> pd.DataFrame:
@@ -189,4 +192,5 @@ def _frame(table: pa.Table, *, lean: bool, places: Any = None) -> pd.DataFrame:
         else:
             column = column.to_pandas()
         columns[name] = column.astype(_NULLABLE[name]) if name in _NULLABLE else column
+        pa.default_memory_pool().release_unused()  # or Arrow keeps it, and NumPy asks for more
     return pd.DataFrame(columns, copy=False)
