@@ -1,10 +1,12 @@
 """Figures, and their captions."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from made_up import MINE, failing, joined, made_up
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
+from problems import DATA
 
 from randcs import report
 from randcs.report import plot, plot_accuracy, plot_runtime, plot_speedup, save_figure
@@ -116,6 +118,28 @@ def test_a_point_with_a_failed_trial_is_marked():
     np.testing.assert_allclose(mark, [[4, 0.3]])
     assert legend(figure) == ["RAND", "some trials failed"]
     assert "RAND in 1 of 8" in figure.get_label()
+
+
+def test_rows_that_pandas_read_or_joined_are_drawn_without_pooling_versions():
+    assert "RAND" in legend(plot_accuracy(pd.read_parquet(DATA / "format1/trials")))
+    rows = made_up("n=100", "s=2", "methods=mine", MINE, trials=10)
+    old = rows.assign(fingerprint="solvers.solve@old", jaccard=1.0, finished=1)
+    new = rows[:5].assign(fingerprint="solvers.solve@new", jaccard=0.0, finished=2)
+    figure = plot(joined(new, old))
+    assert figure.axes[0].lines[0].get_ydata() == [0] and "point: 5." in figure.get_label()
+
+
+def test_a_setting_that_follows_from_the_panel_splits_no_curve():
+    rows = made_up("n=99", "s=[2,4]", "methods=htp", "matrix=[dct,fourier,gaussian]")
+    figure = plot(rows, panels="matrix")
+    titles = [" ".join(ax.get_title().split()) for ax in figure.axes]
+    assert titles == ["matrix = dct", "matrix = fourier, dtype = complex128", "matrix = gaussian"]
+    assert legend(figure) == ["HTP"] and "otherwise, dtype = float64" in figure.get_label()
+
+
+@pytest.mark.parametrize(("s", "scale"), [("[1,10,20,30,40]", "linear"), ("[1,3,9,27,81]", "log")])
+def test_the_axis_is_logarithmic_only_where_its_values_would_crowd(s, scale):
+    assert plot(made_up("n=99", f"s={s}", "methods=htp")).axes[0].get_xscale() == scale
 
 
 def test_the_keys_set_the_axes():

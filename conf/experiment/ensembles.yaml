@@ -16,4 +16,4 @@ method:
     eta: 1e-4
     max_iter: 3000
 figures:
-  ensembles: {y: success, x: s, panels: [matrix, dtype]}
+  ensembles: {y: success, x: s, panels: matrix}

@@ -4,7 +4,7 @@ Setups share a point only if they agree in every setting. Whatever differs, and 
 nor a panel, names a curve.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -42,12 +42,19 @@ class Place(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
-    """A place per setup, and the settings that have one value: the problem's, and by method."""
+    """A place per setup, and the settings that have one value: the problem's, and by method.
+
+    `usual` has those that follow from the panels, where most panels have one value of them.
+    """
 
     x: str
     places: list[Place]
     fixed: dict[str, Any]
     fixed_own: dict[str, dict[str, Any]]
+    usual: Labels
+
+    def title(self, panel: Labels) -> str:
+        return spell(tuple(item for item in panel if item not in self.usual), " = ")
 
 
 def lay_out(setups: list[Setup], spec: FigureSpec) -> Layout:
@@ -86,7 +93,29 @@ def lay_out(setups: list[Setup], spec: FigureSpec) -> Layout:
         if x == DELTA:
             place = place._replace(along=((RHO, plain.values["s"] / plain.measurements),))
         places.append(place)
-    return Layout(x, places, fixed, fixed_own)
+    places, usual = _settled_by_panels(places)
+    return Layout(x, places, fixed, fixed_own, usual)
+
+
+def _settled_by_panels(places: list[Place]) -> tuple[list[Place], Labels]:
+    """A setting with one value in each panel names the panel, and splits no curve."""
+    if any(value is None for place in places for _, value in place.panel):
+        return places, ()
+    usual, panels = [], {place.panel for place in places}
+    settled = set()
+    for name in dict.fromkeys(name for place in places for name, _ in place.problem):
+        seen = {(place.panel, dict(place.problem).get(name)) for place in places}
+        if len(seen) == len(panels) and all(value is not None for _, value in seen):
+            settled.add(name)
+            ((value, count),) = Counter(value for _, value in seen).most_common(1)
+            usual += [(name, value)] if 2 * count > len(panels) else []
+    return [
+        place._replace(
+            panel=place.panel + tuple(item for item in place.problem if item[0] in settled),
+            problem=tuple(item for item in place.problem if item[0] not in settled),
+        )
+        for place in places
+    ], tuple(usual)
 
 
 def spell(labels: Labels, equals: str = "=") -> str:

@@ -67,6 +67,8 @@ class Case:
         # A file's matrix is held twice as it arrives. A function's is returned, and checked.
         ensemble = self.problem.matrix
         source = 2 * entries * double if ensemble.digest or is_function(ensemble.name) else 0
+        if ensemble.name != "gaussian" or self.is_complex:  # Az takes copies of s columns
+            source += 2 * self.rows * self.problem.s * double
         return int(_PROCESS_BYTES + (self.method.memory + held) * matrix + vectors + source)
 
     @cached_property

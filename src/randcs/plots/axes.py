@@ -37,7 +37,7 @@ def set_x_axis(ax: Axes, x: str, values: set[Any], scale: str | None) -> dict[An
     """Set the axis up for these values, and return where on it each one lies."""
     first: list[Any] = [value for value in _ORDERS.get(x, ()) if value in values]
     distinct = first + sorted(values.difference(first), key=natural)
-    scale = scale or ("linear" if x in ("snr_db", "rho") else None)
+    scale = scale or {"snr_db": "linear", "rho": "linear", "seconds": "log"}.get(x)
     if any(isinstance(value, str) for value in distinct):
         ax.set_xticks(range(len(distinct)), [*map(shown, distinct)])
         ax.set_xlim(-0.5, len(distinct) - 0.5)
@@ -47,13 +47,14 @@ def set_x_axis(ax: Axes, x: str, values: set[Any], scale: str | None) -> dict[An
         return {value: place for place, value in enumerate(distinct)}
     positive = [value for value in distinct if value > 0]
     ratio = positive[-1] / positive[0] if positive else 1
-    if positive and (scale == "log" or (scale is None and ratio >= 30 and distinct[0] >= 0)):
+    crowded = ratio >= 30 and distinct[0] >= 0 and np.median(distinct) <= distinct[-1] / 4
+    if positive and (scale == "log" or (scale is None and crowded)):
         _set_log(ax, "x", positive[0], positive[-1], with_zero=distinct[0] <= 0)
     elif len(distinct) <= 4 and all(len(f"{value:g}") < 7 for value in distinct):
         ax.set_xticks(distinct, [f"{value:g}" for value in distinct])
     else:
         whole = all(value == int(value) for value in distinct)
-        ax.xaxis.set_major_locator(ticker.MaxNLocator(5, integer=whole, steps=[1, 2, 4, 5, 10]))
+        ax.xaxis.set_major_locator(ticker.MaxNLocator(6, integer=whole, steps=[1, 2, 4, 5, 10]))
         ax.xaxis.set_major_formatter("{x:g}")
     return {value: value for value in distinct}
 

@@ -8,7 +8,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from randcs.analysis.layout import Place, spell
+from randcs.analysis.layout import Place
 from randcs.analysis.points import Point, Summary, in_sequence
 from randcs.analysis.spec import FigureSpec
 from randcs.plots.axes import set_x_axis, set_y_axis, x_label
@@ -37,7 +37,7 @@ def curves_figure(summaries: list[Summary], spec: FigureSpec, looks: Looks, colu
         place = ax.get_subplotspec()
         if len(summaries) > 1 or (place is not None and place.is_first_col()):
             ax.set_ylabel(spec.ylabel or summary.measure.label)
-        set_title(ax, spell(panel, " = "))
+        set_title(ax, summary.layout.title(panel))
     return finish(figure, in_order(legend, styles))
 
 

@@ -9,7 +9,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
-from randcs.analysis.layout import Labels, spell
+from randcs.analysis.layout import Labels
 from randcs.analysis.points import Point, Summary
 from randcs.analysis.spec import FigureSpec
 from randcs.analysis.transitions import half_contour, rho_of
@@ -43,7 +43,7 @@ def phase_figure(summary: Summary, spec: FigureSpec, looks: Looks, columns: int)
         ax.plot([p.place.x for p in contour], [p.value for p in contour], **style)
         failed = [point for point in points if point.failed]
         mark_failures(ax, [p.place.x for p in failed], [*map(rho_of, failed)], legend, size=4)
-        set_title(ax, ", ".join(filter(None, [label, spell(panel, " = ")])))
+        set_title(ax, ", ".join(filter(None, [label, summary.layout.title(panel)])))
         ax.grid(visible=False)
     for share in (1.0, 0.5, 0.0):
         text = f"{share:.0%} success" if spec.y == ("success",) else f"R = {share:g}"
@@ -62,7 +62,7 @@ def transitions_figure(summary: Summary, spec: FigureSpec, looks: Looks, columns
         own = [point for point in contours if point.place.panel == panel]
         draw_curves(ax, own, {p.place.x: p.place.x for p in own}, styles, looks, legend)
         _frame(ax, summary, spec, _boxes(summary.points), legend)
-        set_title(ax, spell(panel, " = "))
+        set_title(ax, summary.layout.title(panel))
     return finish(figure, in_order(legend, styles))
 
 

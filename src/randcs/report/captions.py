@@ -170,6 +170,8 @@ def _fixed(layout: Layout, looks: Looks) -> Iterator[str]:
 
     if problem := worth_saying(layout.fixed):
         yield f"Fixed: {problem}."
+    if layout.usual:
+        yield f"Unless a panel says otherwise, {spell(layout.usual, ' = ')}."
     for method, look in looks.items():
         if own := worth_saying(layout.fixed_own.get(method, {})):
             yield f"{look.label}: {own}."

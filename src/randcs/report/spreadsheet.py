@@ -31,8 +31,8 @@ def cells_csv(summary: Summary, value: str, low: str, high: str) -> str:
     return _csv(
         {
             "method": p.place.method,
-            "setting": spell(p.place.variant),
-            **dict(p.place.panel),
+            "setting": spell(p.place.variant + p.place.panel[1:]),
+            "n": dict(p.place.panel)["n"],
             "s": p.place.x,
             "measurements": p.measurements,
             "trials": p.trials,

@@ -65,10 +65,10 @@ SCHEMA = pa.schema(
 )
 
 # What format 2 added, and the value of each in a row of format 1.
-_ADDED = {"matrix": "gaussian"} | dict.fromkeys(
+ADDED = {"matrix": "gaussian"} | dict.fromkeys(
     ("rho", "matrix_digest", "snr_db", "fingerprint", "traceback", "extras", "time_limit")
 )
-SCHEMAS = {1: pa.schema([field for field in SCHEMA if field.name not in _ADDED]), 2: SCHEMA}
+SCHEMAS = {1: pa.schema([field for field in SCHEMA if field.name not in ADDED]), 2: SCHEMA}
 
 TEXTS = [field.name for field in SCHEMA if field.type == pa.string()]
 _CODE = pa.dictionary(pa.int32(), pa.string())
@@ -80,7 +80,7 @@ def migrated(table: pa.Table) -> pa.Table:
     columns = [
         table[field.name]
         if field.name in table.column_names
-        else pa.repeat(pa.scalar(_ADDED[field.name], field.type), len(table))
+        else pa.repeat(pa.scalar(ADDED[field.name], field.type), len(table))
         for field in CODED
     ]
     return pa.Table.from_arrays(columns, schema=CODED.with_metadata(table.schema.metadata))
