@@ -1,27 +1,36 @@
-"""The rival methods. Each takes a k × n matrix, never writes to it, and returns a `Result`."""
+"""The rival methods. Each takes a k × n matrix, never writes to it, and returns a `Result`.
 
-from randcs.baselines.amp import amp
-from randcs.baselines.biht import biht, biht_l2, nbiht
-from randcs.baselines.dws import dws
-from randcs.baselines.fista import fista
-from randcs.baselines.gpsr import gpsr
-from randcs.baselines.htp import htp
-from randcs.baselines.omp import omp
-from randcs.baselines.omp_batched import omp_batched
-from randcs.baselines.oracle import oracle
-from randcs.baselines.regressor import regressor
+Each file here holds the function of its name, and needs no line below but for type checkers.
+"""
 
-__all__ = [
-    "amp",
-    "biht",
-    "biht_l2",
-    "dws",
-    "fista",
-    "gpsr",
-    "htp",
-    "nbiht",
-    "omp",
-    "omp_batched",
-    "oracle",
-    "regressor",
-]
+from importlib import import_module
+from pkgutil import iter_modules
+from typing import TYPE_CHECKING
+
+from randcs.baselines.biht import biht_l2 as biht_l2
+from randcs.baselines.biht import nbiht as nbiht
+
+if TYPE_CHECKING:
+    from randcs.baselines.amp import amp as amp
+    from randcs.baselines.biht import biht as biht
+    from randcs.baselines.bp import bp as bp
+    from randcs.baselines.cosamp import cosamp as cosamp
+    from randcs.baselines.dws import dws as dws
+    from randcs.baselines.fista import fista as fista
+    from randcs.baselines.glmnet import glmnet as glmnet
+    from randcs.baselines.gpsr import gpsr as gpsr
+    from randcs.baselines.htp import htp as htp
+    from randcs.baselines.ist import ist as ist
+    from randcs.baselines.l1_ls import l1_ls as l1_ls
+    from randcs.baselines.niht import niht as niht
+    from randcs.baselines.omp import omp as omp
+    from randcs.baselines.omp_batched import omp_batched as omp_batched
+    from randcs.baselines.oracle import oracle as oracle
+    from randcs.baselines.picasso import picasso as picasso
+    from randcs.baselines.regressor import regressor as regressor
+    from randcs.baselines.sp import sp as sp
+    from randcs.baselines.spgl1 import spgl1 as spgl1
+else:
+    _FILES = [module.name for module in iter_modules(__path__)]
+    globals().update({name: getattr(import_module(f"{__name__}.{name}"), name) for name in _FILES})
+    __all__ = sorted([*_FILES, "biht_l2", "nbiht"])

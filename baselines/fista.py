@@ -27,6 +27,19 @@ def fista(
     The arguments are `gpsr`'s, and may be complex. It stops once L·max|x − y| ≤ tol·max|x|. Every
     iteration reads all of A, so `dws` is faster on sparse solutions.
     """
+    return shrink(A, b, eta, tol, max_iter, kernels, momentum=True)
+
+
+def shrink(
+    A: Any,
+    b: ArrayLike,
+    eta: float | None,
+    tol: float,
+    max_iter: int,
+    kernels: str,
+    *,
+    momentum: bool,
+) -> Result:
     check_settings(eta=eta, tol=tol, max_iter=max_iter)
     A, b, eta, g = lasso_problem(A, b, eta, kernels, complex_too=True)
     x = y = np.zeros(A.shape[1], b.dtype)
@@ -44,10 +57,10 @@ def fista(
             L *= 1.5
         if L * np.abs(d).max() <= tol * np.abs(new).max():
             return Result.from_x(new, iteration)
-        if inner(d, new - x) < 0:  # the momentum points uphill
+        if not momentum or inner(d, new - x) < 0:  # there is none, or it points uphill
             t = 1.0
         t, previous = (1 + math.sqrt(1 + 4 * t * t)) / 2, t
-        momentum, r = (previous - 1) / t, r_y + q
-        y, r_y = new + momentum * (new - x), r + momentum * (r - r_x)
+        push, r = (previous - 1) / t, r_y + q
+        y, r_y = new + push * (new - x), r + push * (r - r_x)
         x, r_x, g = new, r, A.correlate(r_y)
     return Result.from_x(x, max_iter, converged=False)

@@ -6,10 +6,12 @@ from numpy.typing import ArrayLike
 from randcs.core import checks
 from randcs.core.result import Result
 from randcs.core.settings import check_settings
-from randcs.linalg.least_squares import least_squares
-from randcs.linalg.products import real_or_complex
+from randcs.linalg.greedy import fit_on
+from randcs.linalg.products import inner, real_or_complex
 from randcs.linalg.scale import column_energy
 from randcs.linalg.thresholds import largest
+
+_EXACT = 1e-12  # a residual this small a share of b is rounding
 
 
 def htp(
@@ -27,10 +29,12 @@ def htp(
     x = np.zeros(n, b.dtype)
     seen: list[bytes] = []
     while len(seen) < max_iter:
-        S = largest(x + checks.finite(matrix.correlate(b - matrix.times(x))) / energy, s)
+        r = b - matrix.times(x)
+        if seen and inner(r, r) <= _EXACT**2 * inner(b, b):  # spare columns would wander on
+            return Result.from_x(x, len(seen))
+        S = largest(x + checks.finite(matrix.correlate(r)) / energy, s)
         if S.tobytes() in seen:
             return Result.from_x(x, len(seen), converged=S.tobytes() == seen[-1])
         seen.append(S.tobytes())
-        x = np.zeros(n, b.dtype)
-        x[S] = least_squares(matrix.data[:, S], b)
+        x = fit_on(matrix, b, S)
     return Result.from_x(x, max_iter, converged=False)

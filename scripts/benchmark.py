@@ -8,7 +8,7 @@ and then take turns. Run nothing else meanwhile.
 
 import sys
 
-from bench import harness, kernels, reports, scaling, small
+from bench import harness, kernels, reports, rivals, scaling, small
 from threadpoolctl import threadpool_limits
 
 from randcs.system.machine import blas_libraries, cpu_model
@@ -19,6 +19,7 @@ BENCHMARKS = {
     "dws": kernels.dws_against_peers,
     "omp": kernels.omp_against_peers,
     "spams": kernels.against_spams,
+    "rivals": rivals.against_plain_code,
     "textbook": kernels.tuned_against_textbook,
     "trial": kernels.whole_trial,
     "harness": harness.against_benchopt,

@@ -10,6 +10,7 @@ from scipy import sparse, stats
 from scipy.sparse.linalg import aslinearoperator
 from sklearn.linear_model import Lasso
 
+from randcs import baselines
 from randcs.baselines import (
     amp,
     biht,
@@ -28,7 +29,7 @@ from randcs.linalg.threads import kernel_threads
 from randcs.linalg.transition import l1_transition
 
 REFERENCE = json.loads((DATA / "gpsr_biht.json").read_text())
-LASSOS = [gpsr, dws, fista]
+LASSOS = [gpsr, dws, fista, baselines.ist]
 WITH_KERNELS = {
     "gpsr": lambda A, b, **more: gpsr(A, b, 0.1, 1e-3, **more),
     "dws": lambda A, b, **more: dws(A, b, 0.1, 1e-3, **more),
@@ -37,9 +38,16 @@ WITH_KERNELS = {
     "nbiht": lambda A, b, **more: nbiht(A, b, 6, **more),
     "biht_l2": lambda A, b, **more: biht_l2(A, b, 6, max_iter=30, **more),
     "amp": lambda A, b, **more: amp(A, b, 2.0, max_iter=20, **more),
-    "htp": lambda A, b, **more: htp(A, b, 6, **more),
+    "ist": lambda A, b, **more: baselines.ist(A, b, 0.1, 1e-3, **more),
+    "l1_ls": lambda A, b, **more: baselines.l1_ls(A, b, 0.1, max_iter=4, **more),
+    **{
+        name: lambda A, b, name=name, **more: getattr(baselines, name)(A, b, 6, max_iter=20, **more)
+        for name in ("htp", "cosamp", "sp", "niht")
+    },
 }
 METHODS = WITH_KERNELS | {
+    "bp": baselines.bp,
+    "spgl1": lambda A, b: baselines.spgl1(A, b, 0.001),
     "omp": lambda A, b: omp(A, b, 6),
     "omp_batched": lambda A, b: omp_batched(A, b, 6),
 }

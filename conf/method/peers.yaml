@@ -27,6 +27,7 @@ skglm:
   _label_: skglm
   _color_: "#6699CC"
   _marker_: "3"
+  _library_: skglm
   estimator: skglm.Lasso
   eta: 0.1
   tol: 1e-7  # absolute, on a gradient that is divided by k
@@ -36,6 +37,7 @@ celer:
   _label_: celer
   _color_: "#997700"
   _marker_: "4"
+  _library_: celer
   estimator: celer.Lasso
   eta: 0.1
   tol: 1e-4

@@ -14,8 +14,8 @@ _SETTINGS = {
     "tol": (float, "the stopping tolerance"),
     "max_iter": (int, "the most iterations"),
     "threshold": (float, "AMP's threshold, in standard deviations"),
-    "sparsity": (int, "the number of nonzeros, for OMP, HTP, BIHT and NBIHT"),
-    "sigma": (float, "the noise's standard deviation, for a function that takes it"),
+    "sparsity": (int, "the number of nonzeros, for the greedy and the one-bit methods"),
+    "sigma": (float, "the noise's standard deviation, for SPGL1 or your own"),
     "rounds": (int, "r0, for cutting a tall matrix into blocks"),
 }
 _PICTURES = (".png", ".pdf", ".svg")
@@ -72,8 +72,10 @@ def _recover(args: argparse.Namespace) -> int:
     if args.truth or args.truth_name:
         truth = read_truth(truth_source, recovery.n)
         z, signs = truth.values.astype(double(truth.values)).ravel(), "signs" in method.needs
-        score = accuracy(result, z, up_to_scale=signs)
+        keep = int(np.count_nonzero(z)) if method.largest else None
+        score = accuracy(result, z, up_to_scale=signs, keep=keep)
         wrong = f"{score['false_positives']} false, {score['false_negatives']} missed"
+        wrong += f", of its {keep} largest entries" if keep else ""
         _say({"R": f"{score['jaccard']:.4f} ({wrong})"}, *truth.notes)
         if score["relative_error"] is not None:
             _say({"error": f"{score['relative_error']:.4g} of ‖z‖" + ", both normalised" * signs})

@@ -20,7 +20,7 @@ from randcs.methods.check import check_callable
 from randcs.methods.entry import Method, check_takes_complex, needs_of, parse_method
 from randcs.methods.score import as_result
 from randcs.problem.spec import paper_k
-from randcs.system.imports import locate
+from randcs.system.imports import locate, require
 from randcs.system.packaged import builtin_entries
 
 _FLAGS = ("eta", "tol", "max_iter", "threshold", "sparsity", "sigma", "rounds")
@@ -54,7 +54,7 @@ def keywords_for(method: Method, given: dict[str, Any]) -> dict[str, Any]:
     if method.functions:
         return _own_keywords(method, given)
     settings = json.loads(method.settings)
-    accepted = {*settings, *(method.needs & {"sparsity"}), *(["rounds"] * method.several)}
+    accepted = {*settings, *(method.needs & {"sparsity", "sigma"}), *(["rounds"] * method.several)}
     for name in given.keys() - accepted:
         takes = ", ".join(f"--{other}" for other in sorted(accepted & {*_FLAGS})) or "no settings"
         raise InputError(
@@ -63,6 +63,8 @@ def keywords_for(method: Method, given: dict[str, Any]) -> dict[str, Any]:
     if "sparsity" in accepted and "sparsity" not in given:
         raise InputError(f"{method.name} needs the number of nonzeros: give --sparsity")
     check_settings(**given)
+    if method.library:
+        require(method.library, method.name)
     for name in given.keys() & {"sparsity", "rounds"}:
         whole_number(name, given[name])
     own = inspect.signature(locate(method.target)).parameters

@@ -23,6 +23,14 @@ def lasso_problem(
     return matrix, b, float(0.1 * np.abs(g).max() if eta is None else eta), g
 
 
+def dense_lasso_problem(
+    A: Any, b: ArrayLike, eta: float | None
+) -> tuple[Array, Array, float, float]:
+    """For a library: the checked A, b and η, and the max|Aᵀb| from which on the answer is 0."""
+    matrix, b, eta, g = lasso_problem(checks.dense_matrix(A), b, eta, "textbook")
+    return matrix.data, b, eta, float(np.abs(g).max())
+
+
 def objective_and_gap(A: Any, b: Array, x: Array, eta: float | None) -> tuple[float, float]:
     """The objective at x, and the duality gap as a share of it: a bound on its relative excess."""
     matrix, b = real_or_complex(A, b, "tuned", operators=True)

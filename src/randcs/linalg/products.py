@@ -159,7 +159,7 @@ def few_times(V: Array, A: Array) -> Array:
 
 def inner(u: Array, v: Array) -> float:
     """The real part of uᴴv."""
-    return float(np.vdot(u, v).real)
+    return float((np.vdot(u, v) if u.dtype.kind == "c" else u.dot(v)).real)
 
 
 def as_matrix(

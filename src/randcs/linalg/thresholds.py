@@ -10,8 +10,9 @@ def largest(values: Array, count: int) -> Array:
     size = np.abs(values)
     if count >= len(size):
         return np.arange(len(size))
-    cut = np.partition(size, -count)[-count]
-    chosen = np.flatnonzero(size >= cut)
+    ranked = size.copy()
+    ranked.partition(-count)
+    chosen: Array = (size >= ranked[-count]).nonzero()[0]
     if len(chosen) > count:
         chosen = np.sort(chosen[np.argsort(-size[chosen], kind="stable")[:count]])
     return chosen

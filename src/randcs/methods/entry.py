@@ -17,6 +17,7 @@ from randcs.core.settings import (
     mapping,
     number,
     only_keys,
+    text,
     whole_number,
 )
 from randcs.system.packaged import builtin_entries
@@ -25,10 +26,10 @@ KEYWORD_NEEDS = frozenset({"sparsity", "kernels", "support", "sigma", "rng"})
 NEEDS = ("sparsity", "signs", "matrices", "stream", "paired", "kernels", "support", "sigma", "rng")
 SUPPORTS = ("nonzero", "largest")
 LOOKS = ("_label_", "_color_", "_marker_", "_note_")
-_OF_THE_TARGET = ("_note_", "_sparse_", "_read_only_", "_complex_")
+_OF_THE_TARGET = ("_note_", "_sparse_", "_read_only_", "_complex_", "_library_")
 _RESERVED = (
     *("_target_", "_needs_", "_rounds_", "_lasso_", "_memory_", "_sweep_", "_trials_"),
-    *("_sparse_", "_read_only_", "_complex_", "_support_", *LOOKS),
+    *("_sparse_", "_read_only_", "_complex_", "_support_", "_library_", *LOOKS),
 )
 
 
@@ -42,6 +43,7 @@ class Method:
         read_only: whether it never writes to its matrix.
         complex: whether it takes complex data. A user's function is trusted to, unless it says not.
         largest: whether R is scored on the s largest entries of its answer.
+        library: a package that must be installed for it.
     """
 
     name: str
@@ -55,6 +57,7 @@ class Method:
     read_only: bool = False
     complex: bool = True
     largest: bool = False
+    library: str | None = None
 
     @property
     def several(self) -> bool:
@@ -134,6 +137,7 @@ def parse_method(name: str, entry: Config) -> Method:
         read_only=flag(at + "_read_only_", traits["_read_only_"]),
         complex=flag(at + "_complex_", traits["_complex_"]),
         largest=choice(at + "_support_", entry.get("_support_", "nonzero"), SUPPORTS) == "largest",
+        library=text(at + "_library_", entry["_library_"]) if entry.get("_library_") else None,
     )
     if lasso and (method.several or "signs" in method.needs or "eta" not in settings):
         raise InputError(f"{at}_lasso_ is for a method of one matrix and b, with a setting eta")

@@ -23,7 +23,7 @@ from randcs.sweep.plan import asked_for, missing_jobs
 from randcs.sweep.pool import Pool
 from randcs.sweep.queue import Queue
 from randcs.sweep.spec import Job, Resources, Sweep
-from randcs.system.imports import locate
+from randcs.system.imports import locate, require
 
 Watch = Callable[[list[Job], int], AbstractContextManager[Watcher]]  # of the jobs and the width
 
@@ -146,6 +146,8 @@ def _check(cases: list[Case], code: Snapshot) -> dict[str, str | None]:
     origins = {}
     with code.in_force():
         for method in dict.fromkeys(case.method for case in cases):
+            if method.library:
+                require(method.library, method.name)
             if not is_as_shipped(method):
                 check_callable(method)
                 origins[method.target] = definition(locate(method.target))

@@ -1,5 +1,6 @@
 """Importing by name, with errors that say what to do."""
 
+import importlib.util
 import pkgutil
 import sys
 from collections.abc import Iterator
@@ -12,6 +13,9 @@ from randcs.core.errors import InputError
 _EXTRAS = {
     "celer": "peers",
     "skglm": "peers",
+    "spgl1": "peers",
+    "glmnet": "glmnet",
+    "pycasso": "picasso",
     "distributed": "dask",
     "hydra_plugins": "slurm",
 }
@@ -50,6 +54,19 @@ def _import(name: str) -> Any:
         ) from None
     except (Exception, SystemExit) as error:  # importing runs the user's file
         raise InputError(f"cannot import {name}: {type(error).__name__}: {error}") from None
+
+
+def is_installed(package: str) -> bool:
+    try:
+        return importlib.util.find_spec(package) is not None
+    except ValueError:  # it is in `sys.modules` without a spec
+        return sys.modules[package] is not None
+
+
+def require(package: str, by: str) -> None:
+    if not is_installed(package):
+        how = how_to_install(_EXTRAS[package]) if package in _EXTRAS else "install it"
+        raise InputError(f"{by} needs {package}, which is not installed; {how}")
 
 
 @contextmanager

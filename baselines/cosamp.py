@@ -1,0 +1,41 @@
+"""Compressive sampling matching pursuit (Needell and Tropp 2009)."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from randcs.core.checks import finite
+from randcs.core.result import Result
+from randcs.linalg.greedy import fit_on, greedy_problem
+from randcs.linalg.products import inner
+from randcs.linalg.thresholds import hard_threshold, largest
+
+
+def cosamp(
+    A: Any,
+    b: ArrayLike,
+    sparsity: int,
+    tol: float = 1e-5,
+    *,
+    max_iter: int = 500,
+    kernels: str = "tuned",
+) -> Result:
+    """T = supp x with the 2s largest of |Aᵀr|; x = H_s(least squares on T); until ‖r‖ ≤ tol·‖b‖.
+
+    It also stops when T comes round again, since all that follows would too. With 3s near k the
+    least squares is ill-conditioned, and it does worse than `sp`.
+    """
+    A, b, s, enough = greedy_problem(A, b, sparsity, tol, max_iter, kernels)
+    x, r = np.zeros(A.shape[1], b.dtype), b
+    seen: dict[bytes, int] = {}
+    for done in range(max_iter):
+        g = finite(A.correlate(r))
+        T = np.union1d(x.nonzero()[0], largest(g, 2 * s))
+        if inner(r, r) <= enough:
+            return Result.from_x(x, done)
+        if (when := seen.setdefault(T.tobytes(), done)) < done:
+            return Result.from_x(x, done, converged=when == done - 1)
+        x = hard_threshold(fit_on(A, b, T), s)
+        r = b - A.times(x)
+    return Result.from_x(x, max_iter, converged=inner(r, r) <= enough)

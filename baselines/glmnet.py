@@ -1,0 +1,45 @@
+"""glmnet (Friedman, Hastie and Tibshirani 2010), by the `python-glmnet` package."""
+
+import warnings
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from randcs.core.result import Result
+from randcs.core.settings import check_settings
+from randcs.linalg.lasso import dense_lasso_problem
+from randcs.system.imports import locate
+
+
+def glmnet(
+    A: ArrayLike,
+    b: ArrayLike,
+    eta: float | None = None,
+    tol: float = 1e-12,
+    *,
+    max_iter: int = 100_000,
+) -> Result:
+    """Minimise ½‖Ax − b‖² + η‖x‖₁ by coordinate descent, at the one λ = η/k.
+
+    `tol` is the library's: a bound on the last change in the objective, as a share of ‖b‖².
+    It leaves out any column whose entries are all the same.
+    """
+    check_settings(eta=eta, tol=tol, max_iter=max_iter)
+    A, b, eta, top = dense_lasso_problem(A, b, eta)
+    if eta >= top:
+        return Result.from_x(np.zeros(A.shape[1]), 0)
+    model = locate("glmnet.ElasticNet")(
+        lambda_path=np.array([eta / len(A)]),
+        standardize=False,
+        fit_intercept=False,
+        n_splits=0,
+        tol=tol,
+        max_iter=max_iter,
+    )
+    try:
+        with warnings.catch_warnings(action="ignore"):  # `jerr_` says the same
+            return Result.from_x(model.fit(A, b).coef_path_[:, 0], converged=model.jerr_ == 0)
+    except ValueError:
+        if getattr(model, "jerr_", 0) >= 0:
+            raise
+    return Result.from_x(np.zeros(A.shape[1]), converged=False)  # at its limit it keeps no iterate

@@ -1,0 +1,42 @@
+"""Subspace pursuit (Dai and Milenkovic 2009)."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from randcs.core.checks import finite
+from randcs.core.result import Result
+from randcs.linalg.greedy import fit_on, greedy_problem
+from randcs.linalg.products import inner
+from randcs.linalg.thresholds import largest
+
+
+def sp(
+    A: Any,
+    b: ArrayLike,
+    sparsity: int,
+    tol: float = 1e-5,
+    *,
+    max_iter: int = 500,
+    kernels: str = "tuned",
+) -> Result:
+    """Add the s largest of |Aᵀr| to S, keep the s largest of the fit on those, and fit again.
+
+    It stops once ‖r‖ ≤ tol·‖b‖, or when ‖r‖ does not fall, with the iterate before.
+    """
+    A, b, s, enough = greedy_problem(A, b, sparsity, tol, max_iter, kernels)
+    S = largest(finite(A.correlate(b)), s)
+    x = fit_on(A, b, S)
+    r = b - A.times(x)
+    for done in range(max_iter):
+        if inner(r, r) <= enough:
+            return Result.from_x(x, done)
+        T = np.union1d(S, largest(A.correlate(r), s))
+        S = T[largest(fit_on(A, b, T)[T], s)]
+        new = fit_on(A, b, S)
+        new_r = b - A.times(new)
+        if inner(new_r, new_r) >= inner(r, r):
+            return Result.from_x(x, done + 1)
+        x, r = new, new_r
+    return Result.from_x(x, max_iter, converged=inner(r, r) <= enough)
