@@ -14,6 +14,14 @@ MEASURED_AXES = ("seconds", "iterations")
 
 
 @dataclass(frozen=True)
+class Published:
+    """Somebody's points: each has a method, an x, a value, and any settings that it is for."""
+
+    credit: str
+    points: tuple[Mapping[str, Any], ...]
+
+
+@dataclass(frozen=True)
 class FigureSpec:
     """docs/report.md explains each key. None leaves the choice to the rows."""
 
@@ -32,6 +40,7 @@ class FigureSpec:
     ylim: tuple[float | None, float | None] = (None, None)
     success_below: float = 0.01
     over: str | None = None
+    published: Published | None = None
 
     @property
     def timed(self) -> bool:
@@ -48,6 +57,11 @@ def parse_figure(keys: Mapping[str, Any], at: str = "") -> FigureSpec:
     """`at` is where the keys stand in a config, for the messages."""
     only_keys(at, dict(keys), tuple(_KEYS))
     given = {key: _KEYS[key](at + key, value) for key, value in keys.items() if value is not None}
+    if "published" in given and (
+        len(given.get("y", "y")) > 1
+        or (given.get("kind", "curves") == "curves" and "x" not in given)
+    ):
+        raise InputError(f"{at}published needs the figure to state its x, and to have one y")
     if given.get("kind", "curves") == "curves":
         return FigureSpec(**given)
     for key in given.keys() & {"x", "xscale", "yscale"}:
@@ -92,6 +106,18 @@ def _error_level(name: str, value: Any) -> float:
     return float(value)
 
 
+def _published(name: str, value: Any) -> Published:
+    only_keys(f"{name}.", mapping(name, value), ("file", "credit", "points"))
+    if not value.get("points") or not value.get("credit"):
+        raise InputError(
+            f"{name} needs a file with some points, and a credit that says whose they are"
+        )
+    for point in listed(f"{name}.points", value["points"]):
+        if not mapping(f"{name}.points", point).keys() >= {"method", "x", "value"}:
+            raise InputError(f"each of {name}.points needs a method, an x and a value")
+    return Published(text(f"{name}.credit", value["credit"]), tuple(value["points"]))
+
+
 _KEYS: dict[str, Callable[[str, Any], Any]] = {
     "y": _measures,
     "x": text,
@@ -108,4 +134,5 @@ _KEYS: dict[str, Callable[[str, Any], Any]] = {
     "ylim": _limits,
     "success_below": _error_level,
     "over": text,
+    "published": _published,
 }

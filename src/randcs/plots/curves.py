@@ -9,10 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from randcs.analysis.layout import Place
+from randcs.analysis.overlay import marks_for
 from randcs.analysis.points import Point, Summary, in_sequence
 from randcs.analysis.spec import FigureSpec
 from randcs.plots.axes import set_x_axis, set_y_axis, x_label
 from randcs.plots.look import Looks, curve_label
+from randcs.plots.overlay import draw_marks
 from randcs.plots.style import Legend, finish, line_style, mark_failures, new_figure, set_title
 
 Styles = dict[str, dict[str, Any]]  # line properties by a curve's label, in the legend's order
@@ -27,11 +29,13 @@ def curves_figure(summaries: list[Summary], spec: FigureSpec, looks: Looks, colu
     legend: Legend = {}
     for ax, (summary, panel) in zip(axes, parts, strict=True):
         points = [point for point in summary.points if point.place.panel == panel]
-        values = {point.place.x for point in points} - {None}
+        marks = [mark for mark in marks_for(summary, spec.published) if mark.panel == panel]
+        values = {point.place.x for point in points} - {None} | {mark.x for mark in marks}
         places = set_x_axis(ax, summary.layout.x, values or _values_of(summary), spec.xscale)
         draw_curves(ax, points, places, styles, looks, legend)
+        draw_marks(ax, marks, looks, legend, places)
         ends = [end for p in summary.points if p.trials for end in (p.low, p.value, p.high)]
-        set_y_axis(ax, ends, spec.yscale or summary.measure.scale)
+        set_y_axis(ax, ends + [mark.value for mark in marks], spec.yscale or summary.measure.scale)
         ax.set_ylim(*spec.ylim)
         ax.set_xlabel(spec.xlabel or x_label(summary.layout.x))
         place = ax.get_subplotspec()

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
 from randcs.analysis.layout import Labels
+from randcs.analysis.overlay import marks_for
 from randcs.analysis.points import Point, Summary
 from randcs.analysis.spec import FigureSpec
 from randcs.analysis.transitions import half_contour, rho_of
@@ -17,6 +18,7 @@ from randcs.core.result import Array
 from randcs.linalg.transition import complex_l1_transition, l1_transition
 from randcs.plots.curves import curve_styles, draw_curves, in_order
 from randcs.plots.look import Looks, curve_label
+from randcs.plots.overlay import draw_marks
 from randcs.plots.style import Legend, finish, line_style, mark_failures, new_figure, set_title
 
 _SHADES = LinearSegmentedColormap.from_list("success", ["#FFFFFF", "#A9BCD0"])
@@ -34,6 +36,7 @@ def phase_figure(summary: Summary, spec: FigureSpec, looks: Looks, columns: int)
     parts = [(label, *panel) for label in labels for panel in grouped[label].items()]
     figure, axes = new_figure(len(parts), columns)
     legend: Legend = {}
+    published = marks_for(summary, spec.published)
     boxes = np.concatenate([_boxes(points) for *_, points in parts])
     for ax, (label, panel, points) in zip(axes, parts, strict=True):
         _shade(ax, points)
@@ -41,6 +44,8 @@ def phase_figure(summary: Summary, spec: FigureSpec, looks: Looks, columns: int)
         contour = half_contour(points)
         style = line_style(looks[points[0].place.method])
         ax.plot([p.place.x for p in contour], [p.value for p in contour], **style)
+        marks = [m for m in published if (m.method, m.panel) == (points[0].place.method, panel)]
+        draw_marks(ax, marks, looks, legend, {})
         failed = [point for point in points if point.failed]
         mark_failures(ax, [p.place.x for p in failed], [*map(rho_of, failed)], legend, size=4)
         set_title(ax, ", ".join(filter(None, [label, summary.layout.title(panel)])))
@@ -61,6 +66,8 @@ def transitions_figure(summary: Summary, spec: FigureSpec, looks: Looks, columns
     for ax, panel in zip(axes, summary.panels, strict=True):
         own = [point for point in contours if point.place.panel == panel]
         draw_curves(ax, own, {p.place.x: p.place.x for p in own}, styles, looks, legend)
+        marks = [mark for mark in marks_for(summary, spec.published) if mark.panel == panel]
+        draw_marks(ax, marks, looks, legend, {})
         _frame(ax, summary, spec, _boxes(summary.points), legend)
         set_title(ax, summary.layout.title(panel))
     return finish(figure, in_order(legend, styles))

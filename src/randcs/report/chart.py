@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from randcs.analysis.overlay import marks_for
 from randcs.analysis.points import Summary, summarise
 from randcs.analysis.spec import FigureSpec
 from randcs.analysis.transitions import half_contour
@@ -41,6 +42,8 @@ class Chart:
     @cached_property
     def caption(self) -> str:
         text = caption(self.summaries, self.spec, self.looks)
+        if self.spec.published and marks_for(self.summaries[0], self.spec.published):
+            text += f" Dots: published by {self.spec.published.credit.rstrip('.')}."
         if self.ranges:
             text += " Grey panel: the paper's ranges; an arrow where it states only the lowest."
         return text
@@ -73,10 +76,16 @@ def chart_of(rows: pd.DataFrame, spec: FigureSpec, records: Sequence[Record] = (
     """Raises `NothingToDraw` if the rows have nothing for the figure."""
     spec = replace(spec, over=spec.over or paper.REFERENCE)
     summaries = summarise(rows, spec)
+    if spec.published and spec.methods:
+        kept = tuple(p for p in spec.published.points if p["method"] in spec.methods)
+        spec = replace(spec, published=replace(spec.published, points=kept))
     ranges = {}
     if spec.y == ("speedup",) and spec.over == paper.REFERENCE:
         ranges = paper.stated_speedups(summaries[0].rows)
-    looks = looks_of([*rows["method"].unique(), *ranges], records, rows["study"].iloc[0])
+    published = {mark.method for mark in marks_for(summaries[0], spec.published)}
+    looks = looks_of(
+        [*rows["method"].unique(), *ranges, *published], records, rows["study"].iloc[0]
+    )
     if spec.y == ("speedup",) and not spec.ylabel:
         spec = replace(spec, ylabel=f"{looks[str(spec.over)].label}'s speed-up")
     return Chart(spec, summaries, looks, ranges)

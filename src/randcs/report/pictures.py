@@ -20,7 +20,7 @@ Task = tuple[Chart, int]  # with the width in columns
 def recipe(chart: Chart) -> str:
     """A digest of all that decides the picture: if it is the same, so are the bytes."""
     numbers = [
-        (s.measure.name, s.layout.x, s.points, sorted(set(s.cases["dtype"])))
+        (s.measure.name, s.layout.x, s.layout.fixed, s.points, sorted(set(s.cases["dtype"])))
         for s in chart.summaries
     ]
     text = repr((_drawing_code(), chart.spec, chart.looks, chart.ranges, numbers))

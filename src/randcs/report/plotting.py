@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from randcs.analysis.spec import parse_figure
 from randcs.core.errors import InputError
 from randcs.report.chart import chart_of
+from randcs.report.published import with_points
 from randcs.report.study import preset_figures
 from randcs.store.read import records_of
 from randcs.store.schema import ADDED
@@ -21,7 +22,7 @@ def plot(rows: pd.DataFrame, *, columns: int = 2, **keys: Any) -> Figure:
     For example, `plot(rows, y="success", x="s", panels="signal")`. Rows that differ in any other
     setting become separate, labelled curves.
     """
-    spec = parse_figure(keys)
+    spec = parse_figure(with_points(keys))
     if not isinstance(rows, pd.DataFrame) or "case" not in rows:
         raise InputError("rows must be those of randcs.load_results, with all their columns")
     if rows.empty:

@@ -14,6 +14,7 @@ from randcs.core.errors import InputError
 from randcs.core.settings import Config, choice, mapping, text
 from randcs.paper import experiment as paper
 from randcs.report.looks import stated_looks
+from randcs.report.published import with_points
 from randcs.store.records import Record
 from randcs.system.packaged import packaged
 
@@ -34,9 +35,8 @@ def record_of(config: Config, command: str, source: str = "") -> Record:
             )
         if keys is not None:
             at = f"figures.{name}."
-            _check_names(
-                parse_figure(mapping(at[:-1], keys) if keys != {} else {}, at), entries, at
-            )
+            figures[name] = with_points(mapping(at[:-1], keys) if keys != {} else {}, at)
+            _check_names(parse_figure(figures[name], at), entries, at)
     return Record(command, study, source, figures, stated_looks(entries))
 
 
@@ -63,7 +63,11 @@ def figures_of(
     all_in_files = own and all(record.source and record.figures for record in latest.values())
     if study == paper.STUDY and mine and all_in_files and paper.paper_rows(rows).empty:
         offered = {}  # the study has the default's name only because its file gives it no other
-    return mine, {name: parse_figure(keys) for name, keys in offered.items() if name not in stated}
+    return mine, {
+        name: parse_figure(with_points(keys))
+        for name, keys in offered.items()
+        if name not in stated
+    }
 
 
 def with_views(figures: Figures, views: Iterable[dict[str, str]]) -> Figures:
@@ -81,7 +85,9 @@ def with_views(figures: Figures, views: Iterable[dict[str, str]]) -> Figures:
             continue
         for name, spec in figures.items():
             panels = spec.panels and tuple(panel for panel in spec.panels if panel != x)
-            moved = replace(spec, x=x, panels=panels or None, xlabel=None, xscale=None)
+            moved = replace(
+                spec, x=x, panels=panels or None, xlabel=None, xscale=None, published=None
+            )
             if spec.kind != "curves":
                 shown[name + ending] = replace(moved, kind="curves", ylabel=None, ylim=(None, None))
             elif spec.x != x:

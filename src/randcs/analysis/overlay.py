@@ -1,0 +1,33 @@
+"""Which published points belong in which panel."""
+
+from typing import Any, NamedTuple
+
+from randcs.analysis.layout import Labels
+from randcs.analysis.points import Summary
+from randcs.analysis.spec import Published
+
+_NOT_SETTINGS = ("method", "x", "value", "low", "high", "trials", "failed")
+
+
+class Mark(NamedTuple):
+    method: str
+    panel: Labels
+    x: Any
+    value: float
+
+
+def marks_for(summary: Summary, published: Published | None) -> list[Mark]:
+    """A point stands in each panel whose rows agree with every setting that it has.
+
+    So it is not shown beside rows that were run with, say, another n.
+    """
+    problems: dict[Labels, list[dict[str, Any]]] = {panel: [] for panel in summary.panels}
+    for place in dict.fromkeys(p.place._replace(x=None, along=()) for p in summary.points):
+        problems[place.panel].append(summary.layout.fixed | dict(place.panel + place.problem))
+    marks = []
+    for point in published.points if published else ():
+        wanted = {name: value for name, value in point.items() if name not in _NOT_SETTINGS}
+        for panel, own in problems.items():
+            if any(all(problem.get(k, v) == v for k, v in wanted.items()) for problem in own):
+                marks.append(Mark(str(point["method"]), panel, point["x"], point["value"]))
+    return marks
