@@ -26,6 +26,7 @@ seed: 0
 methods: [rand, gpsr, dws, omp, biht, nbiht]
 kernels: tuned
 dtype: float64
+skip_impossible: false
 figures: {}
 
 # Where and how wide.

@@ -10,9 +10,13 @@ s_share_of: k
 budget: 1
 sigma_w: 0
 trials: 10
-methods: [fista, amp, omp_batched, htp, peel, rand]
+skip_impossible: true
+methods: [bp, fista, amp, omp_batched, htp, cosamp, sp, niht, peel, rand]
 method:
   fista:
     eta: 1e-4
+  cosamp:
+    _trials_: 2  # where it fails, it takes all 500 iterations
 figures:
   phase: {kind: phase}
+  transitions: {kind: transitions}

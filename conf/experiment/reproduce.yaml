@@ -6,4 +6,4 @@ trials: {2000: 30, 4000: 10, 8000: 10}
 methods: [rand, gpsr, dws, omp, omp_batched, biht, nbiht]
 method:
   omp:
-    _trials_: {2000: 3, 4000: 1, 8000: 1}
+    _trials_: 1

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -25,12 +26,13 @@ from randcs.problem.matrices import KINDS
 from randcs.problem.spec import paper_r0
 from randcs.sweep.problems import problems_of
 from randcs.sweep.spec import Resources, Sweep
+from randcs.system.imports import is_installed, require
 
 KEYS = (
     *("study", "n", "s", "s_share_of", "k", "r0", "budget", "matrix", "signal", "sigma_w"),
     *("snr_db", "noise", "trials", "first_trial", "seed", "methods", "method", "kernels", "dtype"),
     *("figures", "workers", "threads", "memory", "time_limit", "cluster", "results", "redo"),
-    "report",
+    *("report", "skip_impossible"),
 )
 
 
@@ -48,6 +50,8 @@ def parse_sweep(config: Config) -> Sweep:
         raise InputError(f"results={config['results']} is not a folder's name")
     resources = _resources(config)
     first = whole_number("first_trial", config["first_trial"], 0)
+    if flag("skip_impossible", config["skip_impossible"]):
+        methods = _installed(methods)
     trials = {}
     for case in _cases(config, methods, resources.threads):
         name, n = case.method.name, case.problem.n
@@ -55,6 +59,8 @@ def parse_sweep(config: Config) -> Sweep:
         if (most := entries[name].get("_trials_")) is not None:
             count = min(count, _trial_count(f"method.{name}._trials_", most, n))
         trials[case] = range(first, first + count)
+    if not trials:
+        raise InputError("no point of this grid can be run; give a larger n, or other methods")
     return Sweep(
         tuple(trials.items()),
         Path(str(config["results"])).expanduser(),
@@ -77,8 +83,18 @@ def _cases(config: Config, methods: list[Method], threads: int) -> Iterator[Case
     ):
         rounds = (method.rounds or r0 or paper_r0(problem.n)) if method.several else 1
         case = Case(method, problem, rounds, budget, kernels, dtype, threads, study)
-        _check_case(case)
-        yield case
+        if case.rows or not config["skip_impossible"]:
+            _check_case(case)
+            yield case
+
+
+def _installed(methods: list[Method]) -> list[Method]:
+    for method in methods:
+        try:
+            require(method.library or "randcs", method.name)
+        except InputError as error:
+            warnings.warn(f"left out: {error}", stacklevel=1)
+    return [method for method in methods if is_installed(method.library or "randcs")]
 
 
 def _check_case(case: Case) -> None:

@@ -38,18 +38,27 @@ def _sizes(config: Config, matrix: Ensemble) -> Iterator[tuple[int, int, int]]:
         config = config | dict(zip("kn", FIXED[matrix.digest].shape, strict=True))
     for n, k, s in itertools.product(*(listed(key, config[key]) for key in ("n", "k", "s"))):
         n = whole_number("n", int(n) if isinstance(n, float) and n.is_integer() else n)
+        if config["skip_impossible"] and _rounds_to_zero(k, n):
+            continue
         k = None if k is None else _count("k", k, "n", n)
         if share_of == "k" and k is None:
             raise InputError("s_share_of=k needs a k; give one, such as k=0.5")
-        s = _count("s", s, share_of, k if k and share_of == "k" else n)
+        whole = k if k and share_of == "k" else n
+        if config["skip_impossible"] and _rounds_to_zero(s, whole):
+            continue
+        s = _count("s", s, share_of, whole)
         if s > n:
             raise InputError(f"s={s} exceeds n={n}; give a count up to n or a share below 1")
         yield n, s, k or paper_k(n, s)
 
 
+def _rounds_to_zero(value: Any, whole: int) -> bool:
+    return isinstance(value, float) and 0 < value < 1 and round(value * whole) == 0
+
+
 def _count(name: str, value: Any, whole_name: str, whole: int) -> int:
     if isinstance(value, float) and 0 < value < 1:
-        if round(value * whole) == 0:
+        if _rounds_to_zero(value, whole):
             raise InputError(f"{name}={value} of {whole_name}={whole} rounds to 0; give more")
         return round(value * whole)
     if isinstance(value, bool) or not isinstance(value, int) or value < 1:
