@@ -7,6 +7,7 @@ import pytest
 from made_up import MINE, chart, failing, joined, made_up, points
 from scipy.stats import binomtest
 
+from randcs.analysis.points import NothingToDraw
 from randcs.analysis.statistics import mean_interval, wilson_interval
 
 ONE = ("n=100", "s=2", "methods=htp")
@@ -91,6 +92,18 @@ def test_failing_does_not_lift_a_method_over_the_phase_transition():
     rows = failing(rows, (rows["s"] > 0.2 * rows["k"]) & (rows["trial"] > 0))
     assert set(values(rows, kind="phase")) == {1, 1 / 8}
     assert 0.18 < values(rows, kind="transitions")[0] < 0.22
+
+
+def test_a_trial_that_was_stopped_marks_its_point_and_splits_no_curve():
+    rows = made_up("n=100", "s=[2,4]", "methods=htp", trials=2)
+    rows = failing(rows, rows.index > 0).assign(cpu=["CPU 1", None, None, None])
+    assert [(p.place.variant, p.failed) for p in points(rows, y="seconds")] == [((), 1), ((), 2)]
+
+
+def test_a_figure_for_a_method_that_has_not_run_has_nothing_to_draw():
+    for keys in ({"where": {"eta": 0.1}}, {"x": "eta"}, {"panels": "eta"}, {"methods": "gpsr"}):
+        with pytest.raises(NothingToDraw):
+            chart(made_up(*ONE), **keys)
 
 
 def test_an_answer_that_overflows_is_counted():
@@ -221,3 +234,5 @@ def test_the_contour_lies_where_success_falls_through_a_half():
     found, beyond = points(rows, kind="transitions")
     assert found.low < found.value == pytest.approx(0.2 + 0.1 / 3) and found.value < found.high
     assert math.isnan(beyond.value)
+    thin, _ = points(rows[rows["trial"] < 2], kind="transitions")
+    assert thin.value == pytest.approx(0.25) and math.isnan(thin.low) and math.isnan(thin.high)

@@ -61,11 +61,12 @@ def test_it_runs_any_callable_and_leaves_the_process_as_it_was(tmp_path):
 def test_keywords_win_over_a_file_and_a_dict_names_methods(tmp_path):
     (tmp_path / "study.yaml").write_text("trials: 9\nmatrix: dct\nmethod: {ours: {_label_: Ours}}")
     methods = {"ours": partial(solvers.solve, level=9), "theirs": "rand"}
-    rows = randcs.run("study.yaml", **SMALL, methods=methods)
+    rows = randcs.run("study.yaml", **SMALL, methods=methods, noise=lambda rng, Az, sigma: Az)
     assert rows.groupby("method")["jaccard"].max().to_dict() == {"ours": 0, "theirs": 1}
     assert "Ours" in [text.get_text() for text in randcs.report.plot(rows).legends[0].texts]
-    A, b, _ = randcs.load_instance(rows.query("method == 'theirs'").iloc[0])
+    A, b, z = randcs.load_instance(rows.query("method == 'theirs'").iloc[0])
     assert A.shape == (5, 25, 60) and len(b) == 10 and set(rows["matrix"]) == {"dct"}
+    np.testing.assert_allclose(A @ z, b[:5], atol=1e-12)
 
 
 @pytest.mark.parametrize(

@@ -21,5 +21,5 @@ figures:
     panels: signal
     success_below: 1e-4
     published:
-      file: foucart.csv
+      file: "preset:foucart.csv"
       credit: "Foucart, Hard Thresholding Pursuit: An Algorithm for Compressive Sensing (2011), Fig. 4.4"

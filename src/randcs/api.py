@@ -28,7 +28,7 @@ from randcs.store.records import recall
 from randcs.sweep import run as sweeping
 from randcs.sweep.execute import Stopped
 from randcs.sweep.plan import asked_for
-from randcs.system.imports import from_the_current_folder, locate
+from randcs.system.imports import HANDED, from_the_current_folder, locate
 from randcs.system.packaged import builtin_entries
 from randcs.system.privacy import anonymous
 
@@ -53,6 +53,7 @@ def run(study: str | os.PathLike[str] | None = None, /, **settings: Any) -> pd.D
         config = _composed(Path(study) if study else None, plain, given.entries)
         request = request_of(config, anonymous(command), Path(study).name if study else "")
         try:
+            HANDED.update(given.objects)
             sweeping.run([request], Progress, given.objects)
         except Stopped as stop:
             print("Stopped. Every finished row is stored; the same call goes on from there.")

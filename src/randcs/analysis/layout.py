@@ -58,12 +58,7 @@ class Layout:
 
 
 def lay_out(setups: list[Setup], spec: FigureSpec) -> Layout:
-    kept = {name for name in TIMING if spec.timed or name in (spec.x, *(spec.panels or ()))}
-    setups = [_without(setup, set(TIMING) - kept) for setup in setups]
-    if len({(u.values["matrix"], u.values.get("matrix_digest")) for u in setups}) == len(
-        {u.values["matrix"] for u in setups}
-    ):  # a file's name says all, unless its numbers changed
-        setups = [_without(setup, {"matrix_digest"}) for setup in setups]
+    setups = _relevant(setups, spec)
     ruled = by_rule(setups)
     x = DELTA if spec.kind != "curves" else spec.x or _swept(setups, ruled)
     panels = spec.panels if spec.panels is not None else _usual_panels(setups, x)
@@ -85,16 +80,23 @@ def lay_out(setups: list[Setup], spec: FigureSpec) -> Layout:
         problem = tuple((k, v) for k, v in items if k not in setup.own and k not in fixed)
         own = tuple((k, v) for k, v in items if k in setup.own and k not in fixed_own[setup.method])
         place = Place(setup.method, panel, problem, own, at)
-        if x in MEASURED_AXES:
-            functions = tuple(item for item in own if is_reserved(item[0]))
-            place = place._replace(
-                own=functions, along=tuple(item for item in own if item not in functions)
-            )
+        if x in MEASURED_AXES:  # another function is another curve, and another value a point
+            swept = tuple(item for item in own if not is_reserved(item[0]))
+            place = place._replace(own=tuple(i for i in own if i not in swept), along=swept)
         if x == DELTA:
             place = place._replace(along=((RHO, plain.values["s"] / plain.measurements),))
         places.append(place)
     places, usual = _settled_by_panels(places)
     return Layout(x, places, fixed, fixed_own, usual)
+
+
+def _relevant(setups: list[Setup], spec: FigureSpec) -> list[Setup]:
+    """Without what bears only on an unshown time, or a digest that adds nothing to a name."""
+    idle = set() if spec.timed else set(TIMING) - {spec.x, *(spec.panels or ())}
+    files = {(u.values["matrix"], u.values.get("matrix_digest")) for u in setups}
+    if len(files) == len(dict(files)):
+        idle.add("matrix_digest")
+    return [_without(setup, idle) for setup in setups]
 
 
 def _settled_by_panels(places: list[Place]) -> tuple[list[Place], Labels]:
@@ -123,13 +125,9 @@ def spell(labels: Labels, equals: str = "=") -> str:
 
 
 def shown(value: Any) -> str:
-    return (
-        "none"
-        if value is None
-        else value
-        if isinstance(value, str)
-        else repr(value).removesuffix(".0")
-    )
+    if isinstance(value, str):
+        return value
+    return "none" if value is None else repr(value).removesuffix(".0")
 
 
 def _on_axis(setup: Setup, x: str) -> tuple[Any, set[str]]:

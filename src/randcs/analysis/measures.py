@@ -79,7 +79,10 @@ def with_failures_scored(rows: pd.DataFrame) -> pd.DataFrame:
         return rows
     has_x = rows.loc[~failed].groupby("method")["relative_error"].count() > 0
     without_x = rows["method"].isin(has_x.index[~has_x])
+    # A worker that died or was stopped never said what it ran on.
+    cpu = rows["cpu"].fillna(rows.groupby("case")["cpu"].transform("first"))
     return rows.assign(
+        cpu=cpu.fillna(cpu.mode()[0]) if cpu.notna().any() else cpu,
         jaccard=rows["jaccard"].mask(failed, 0),
         false_positives=rows["false_positives"].mask(failed, 0),
         false_negatives=rows["false_negatives"].mask(failed, rows["s"]),
@@ -139,7 +142,7 @@ def iterations(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
     return rows["iterations"]
 
 
-@_measure("Median relative duality gap", estimate=median_quartiles, scale="log")
+@_measure("Median relative gap", estimate=median_quartiles, scale="log")
 def duality_gap(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
     return rows["duality_gap"]
 

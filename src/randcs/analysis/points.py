@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -61,7 +62,8 @@ class Summary:
 
 def summarise(rows: pd.DataFrame, spec: FigureSpec) -> list[Summary]:
     """A summary for each of the figure's measures that these rows have a value of."""
-    rows = with_failures_scored(matching(rows, spec.where, or_lacking=True))
+    with _as_nothing_to_draw():
+        rows = matching(with_failures_scored(rows), spec.where, or_lacking=True)
     summaries: list[Summary] = []
     for measure in map(measure_named, spec.y):
         own = of_methods(rows, spec)
@@ -88,6 +90,15 @@ def in_sequence(labels: Labels) -> list[Any]:
     return [(name, natural(value)) for name, value in labels]
 
 
+@contextmanager
+def _as_nothing_to_draw() -> Iterator[None]:
+    """A setting that these rows lack may be one of a method that has not been run yet."""
+    try:
+        yield
+    except InputError as error:
+        raise NothingToDraw(str(error)) from None
+
+
 def _with_values(rows: pd.DataFrame, measure: Measure, spec: FigureSpec) -> pd.DataFrame:
     """Less the methods that do not have the measure, such as the error of a support alone."""
     has, good = ~np.isnan(_floats(measure.values(rows, spec))), rows["status"] == "ok"
@@ -101,10 +112,8 @@ def _summary(rows: pd.DataFrame, measure: Measure, spec: FigureSpec) -> Summary:
         name = f"{spec.over}.{spec.x}".replace(".r0", ".rounds")
         if any(setup.find(name) for setup in setups):  # the axis is a setting of the reference
             spec = replace(spec, x=name)
-    try:
+    with _as_nothing_to_draw():
         check_known([name for name in spec.settings if name not in spec.where], setups)
-    except InputError as error:
-        raise NothingToDraw(str(error)) from None
     layout = lay_out(setups, spec)
     if layout.x not in MEASURED_AXES and all(place.x is None for place in layout.places):
         raise NothingToDraw(f"these rows have no value of {layout.x}")

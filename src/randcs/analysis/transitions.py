@@ -16,7 +16,7 @@ def rho_of(point: Point) -> float:
 def half_contour(points: list[Point]) -> list[Point]:
     """For each curve and k/n, the s/k of 50% success. NaN where the grid does not bracket it.
 
-    Its ends are where the ends of the points' intervals fall through 50%.
+    Its ends are where the ends of the points' intervals fall through 50%, if both do.
     """
     strips: defaultdict[Place, list[Point]] = defaultdict(list)
     for point in sorted(points, key=rho_of):
@@ -28,10 +28,8 @@ def half_contour(points: list[Point]) -> list[Point]:
         value = _crossing(rho, [point.value for point in strip])
         low = _crossing(rho, [point.low for point in strip])
         high = _crossing(rho, [point.high for point in strip])
-        if math.isnan(value):
+        if math.isnan(value + low + high):
             low = high = math.nan
-        else:  # an end beyond the grid is put at its edge
-            low, high = rho[0] if math.isnan(low) else low, rho[-1] if math.isnan(high) else high
         trials, failed = sum(p.trials for p in strip), sum(p.failed for p in strip)
         contour.append(Point(place, value, low, high, trials, failed, strip[0].measurements))
     return contour

@@ -70,7 +70,8 @@ def set_y_axis(ax: Axes, ends: list[float], scale: str) -> None:
         ax.set_ylim(_unstretch(_stretch(floor) - 0.08), _unstretch(_stretch(1) + 0.12))
     elif scale == "log" and positive:
         _set_log(ax, "y", min(positive), high, with_zero=low <= 0)
-        ax.set_ylim(min(positive) / 1.6 if low > 0 else 1.6 * low - 0.2 * min(positive), high * 1.6)
+        least, room = min(positive), max(1.6, (high / min(positive)) ** 0.04)
+        ax.set_ylim(least / room if low > 0 else 1.6 * low - 0.2 * least, high * room)
     elif scale == "share":
         ax.set_ylim(-0.04, 1.04)
     else:

@@ -101,7 +101,8 @@ def _draw_curve(
         lines += ax.plot(ends, [level.value] * 2, **faint)
         marked += [(end, level) for end in ends]
     spots = [(places[p.place.x], p) for p in curve if p.place.x is not None]
-    spots.sort(key=lambda spot: spot[0])
+    # Against a measured cost, the line follows the swept setting.
+    spots.sort(key=lambda spot: (in_sequence(spot[1].place.along), spot[0]))
     if any(not math.isnan(point.value) for _, point in spots):
         at, points = zip(*spots, strict=True)
         lows, highs = [p.low for p in points], [p.high for p in points]

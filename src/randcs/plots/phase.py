@@ -61,6 +61,8 @@ def transitions_figure(summary: Summary, spec: FigureSpec, looks: Looks, columns
     """Every method's 50% contour, with the ℓ1 curve."""
     contours = half_contour(summary.points)
     styles = curve_styles([point.place for point in contours], looks)
+    grids = ([p for p in summary.points if p.place.method == method] for method in summary.methods)
+    boxes = np.concatenate([*map(_boxes, grids)])
     figure, axes = new_figure(len(summary.panels), columns)
     legend: Legend = {}
     for ax, panel in zip(axes, summary.panels, strict=True):
@@ -68,7 +70,7 @@ def transitions_figure(summary: Summary, spec: FigureSpec, looks: Looks, columns
         draw_curves(ax, own, {p.place.x: p.place.x for p in own}, styles, looks, legend)
         marks = [mark for mark in marks_for(summary, spec.published) if mark.panel == panel]
         draw_marks(ax, marks, looks, legend, {})
-        _frame(ax, summary, spec, _boxes(summary.points), legend)
+        _frame(ax, summary, spec, boxes, legend)
         set_title(ax, summary.layout.title(panel))
     return finish(figure, in_order(legend, styles))
 

@@ -17,6 +17,7 @@ from randcs.analysis.transitions import half_contour
 from randcs.core.text import in_words, span
 from randcs.plots.look import Looks, curve_label
 
+_UNBOUNDED = "a point without one has too few trials, or too short a grid, to be bounded"
 _TINY_ERROR, _LOW_R = 0.01, 0.9
 
 
@@ -136,7 +137,11 @@ def _meaning(summaries: list[Summary], spec: FigureSpec, looks: Looks) -> Iterat
             yield f"Each time is over {label}'s on the same trial: above 1, {label} is faster."
         if spec.kind != "phase":
             bars = f"Bars: {summary.measure.interval}."
-            yield bars if spec.kind == "curves" else f"Bars follow the {summary.measure.interval}."
+            yield (
+                bars
+                if spec.kind == "curves"
+                else f"Bars follow the {summary.measure.interval}; {_UNBOUNDED}."
+            )
     if spec.yscale == "near_one":
         yield "The axis is stretched towards 1."
     if spec.x in MEASURED_AXES:

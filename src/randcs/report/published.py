@@ -28,9 +28,10 @@ def with_points(keys: dict[str, Any], at: str = "") -> dict[str, Any]:
 
 
 def _text(name: str) -> str:
-    """A preset's file is found beside the presets."""
-    path, shipped = Path(name).expanduser(), files("randcs.conf.experiment").joinpath(name)
-    source: Any = path if path.exists() or not shipped.is_file() else shipped
+    """`preset:NAME` is a file beside the presets."""
+    source: Any = Path(name).expanduser()
+    if name.startswith("preset:"):
+        source = files("randcs.conf.experiment").joinpath(name.removeprefix("preset:"))
     try:
         with source.open("rb") as stream:
             data = stream.read(_LARGEST_BYTES + 1)

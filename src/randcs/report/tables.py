@@ -81,5 +81,6 @@ def _cells(points: list[Point | None], measure: Measure, contour: bool) -> list[
             cells.append(Cell(failed=point.failed if point else 0))
             continue
         value, interval = show(point.value), f"[{show(point.low)}, {show(point.high)}]"
+        interval = "" if math.isnan(point.low) else interval
         cells.append(Cell(value, interval, point.failed, value == best and point in fair))
     return cells

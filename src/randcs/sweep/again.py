@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from randcs.code.snapshot import take_snapshot
+from randcs.code.snapshot import Snapshot, take_snapshot
 from randcs.core.errors import InputError
 from randcs.core.result import Array
 from randcs.methods.case import Case
@@ -31,11 +31,15 @@ def load_instance(row: Any, *, matrix: str | Path | None = None) -> tuple[Array,
         raise InputError("row must be one row of randcs.load_results, such as rows.iloc[0]")
     with from_the_current_folder():
         case = case_of(row, matrix)
-        instance = Instance(case.drawn, int(row["trial"]), case.dtype)
-        if not case.method.several:
-            return instance.matrix(0), instance.measurements(0), instance.z
-        A = np.array([instance.matrix(r) for r in range(case.rounds)])
-        return A, np.array([instance.measurements(r) for r in range(case.vectors)]), instance.z
+        with _code_of(case.problem).in_force():
+            return _arrays(case, Instance(case.drawn, int(row["trial"]), case.dtype))
+
+
+def _arrays(case: Case, instance: Instance) -> tuple[Array, Array, Array]:
+    if not case.method.several:
+        return instance.matrix(0), instance.measurements(0), instance.z
+    A = np.array([instance.matrix(r) for r in range(case.rounds)])
+    return A, np.array([instance.measurements(r) for r in range(case.vectors)]), instance.z
 
 
 def case_of(stored: Mapping[str, Any], matrix: str | Path | None = None) -> Case:
@@ -48,7 +52,10 @@ def case_of(stored: Mapping[str, Any], matrix: str | Path | None = None) -> Case
             raise InputError(f"{matrix or row['matrix']} no longer holds the matrix of this row")
     signal, noise = Signal(row["signal"], row["span"]), (row["sigma_w"], row["noise"], row["seed"])
     problem = Problem(row["n"], row["s"], row["k"], signal, *noise, ensemble, row["snr_db"])
-    _check_unchanged([*problem.functions.values()], versions_in(row["fingerprint"] or ""))
+    for name, _ in (
+        _code_of(problem).versions.items() - versions_in(row["fingerprint"] or "").items()
+    ):
+        warnings.warn(f"{name} has changed since this row, and so may its data", stacklevel=3)
     method = parse_method(row["method"], json.loads(row["settings"]))
     how = (row[name] for name in ("rounds", "budget", "kernels", "dtype", "threads", "study"))
     return Case(method, problem, *how)
@@ -58,9 +65,6 @@ def _plain(value: Any) -> Any:
     return None if pd.isna(value) else value.item() if isinstance(value, np.generic) else value
 
 
-def _check_unchanged(names: list[str], then: dict[str, str]) -> None:
-    for name in names:
-        locate(name)
-    for name, version in take_snapshot(names, {}).versions.items():
-        if then.get(name) != version:
-            warnings.warn(f"{name} has changed since this row, and so may its data", stacklevel=4)
+def _code_of(problem: Problem) -> Snapshot:
+    found = {name: locate(name) for name in problem.functions.values()}
+    return take_snapshot(found, {k: v for k, v in found.items() if k.startswith("__main__.")})

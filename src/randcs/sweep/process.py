@@ -137,8 +137,8 @@ def _serve(orders: Any, outcomes: Any, safe_path: str | None) -> None:
     def send(message: object) -> None:
         outcomes.send_bytes(pickle.dumps(message))  # `send` would set up a pickler for each
 
-    send(None)  # it has started
     with outliving_the_terminal(), suppress(EOFError, ConnectionError):  # the parent has gone
+        send(None)  # it has started
         while True:
             worker.run(orders.recv(), send)
             sys.stdout.flush()

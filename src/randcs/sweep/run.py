@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, ExitStack, closing
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -35,6 +36,15 @@ class Request(NamedTuple):
     record: Record
 
 
+class _Plan(NamedTuple):
+    """`newest` is when the last row of the jobs' cases was stored, and `news` is for the user."""
+
+    jobs: list[Job]
+    queue: Queue
+    newest: datetime | None
+    news: list[str]
+
+
 def run(requests: list[Request], watch: Watch, given: Mapping[str, Any] | None = None) -> None:
     """Make every check that can be made beforehand, and only then run what is missing.
 
@@ -47,22 +57,22 @@ def run(requests: list[Request], watch: Watch, given: Mapping[str, Any] | None =
     with ExitStack() as pools:
         ready, news = [], []
         for (results, resources), group in groups.items():
-            jobs, queue, newest, said = _plan(results, group)
-            news += said
-            if jobs:
+            plan = _plan(results, group)
+            news += plan.news
+            if jobs := plan.jobs:
                 cases = [*{job.case.key: job.case for job in jobs}.values()]
                 pool = pools.enter_context(closing(_open_pool(resources, len(jobs), cases, code)))
                 origins = _check(cases, code)
-                ready.append(
-                    (results, jobs, queue, pool, Writer(results, len(jobs), newest), origins)
-                )
+                writer = Writer(results, len(jobs), plan.newest)
+                ready.append((results, plan, pool, writer, origins))
         _remember([request for group in groups.values() for request in group])
-        print(*dict.fromkeys(news), sep="\n", end="\n" if news else "")
-        for results, jobs, queue, pool, writer, origins in ready:
+        for line in dict.fromkeys(news):
+            print(line)
+        for results, plan, pool, writer, origins in ready:
             workers = f"{pool.width} worker{'s' * (pool.width != 1)}"
-            print(f"Running {len(jobs):,} rows on {workers}, into {results}", flush=True)
-            with watch(jobs, pool.width) as watcher:
-                execute(queue, pool, writer, watcher, origins)
+            print(f"Running {len(plan.jobs):,} rows on {workers}, into {results}", flush=True)
+            with watch(plan.jobs, pool.width) as watcher:
+                execute(plan.queue, pool, writer, watcher, origins)
     if not ready:
         print("Nothing to run: every row is already stored.")
 
@@ -88,24 +98,18 @@ def _marked(request: Request, code: Snapshot) -> Request:
     return Request(replace(sweep, trials=trials), record)
 
 
-def _plan(results: Path, group: list[Request]) -> tuple[list[Job], Queue, Any, list[str]]:
-    """The jobs, their queue, when the newest row of their cases was stored, and what to tell."""
+def _plan(results: Path, group: list[Request]) -> _Plan:
     stored, records, sweeps = scan(results), recall(results), [r.sweep for r in group]
     remove_merged(stored.merged)
-    ours = [replace(request.record, first="to come") for request in group]
-    keys = stored.counted(records + ours)
+    keys = stored.counted(records + [replace(r.record, first="to come") for r in group])
     jobs = missing_jobs(sweeps, keys)
-    failed = keys["status"] != "ok"
-    again = keys["case"].isin(
-        {c.key for s in sweeps for c, _ in s.trials if c.method.name in s.redo}
-    )
-    retried = keys.loc[failed & ~again, ["case", "trial"]].itertuples(index=False, name=None)
-    queue = Queue(jobs, set(keys.loc[~failed & ~again, "case"].unique()), set(retried))
-    newest = stored.keys.loc[
-        stored.keys["case"].isin({job.case.key for job in jobs}), "finished"
-    ].max()
-    news = [*_news(group, stored, records, asked_for(sweeps, keys)[0])]
-    return jobs, queue, None if pd.isna(newest) else newest.to_pydatetime(), news
+    redone = {c.key for s in sweeps for c, _ in s.trials if c.method.name in s.redo}
+    kept, good = ~keys["case"].isin(redone), keys["status"] == "ok"
+    retried = keys.loc[kept & ~good, ["case", "trial"]].itertuples(index=False, name=None)
+    queue = Queue(jobs, set(keys.loc[kept & good, "case"].unique()), set(retried))
+    touched = stored.keys["case"].isin({job.case.key for job in jobs})
+    newest = stored.keys.loc[touched, "finished"].max().to_pydatetime() if touched.any() else None
+    return _Plan(jobs, queue, newest, [*_news(group, stored, records, asked_for(sweeps, keys)[0])])
 
 
 def _news(

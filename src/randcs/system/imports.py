@@ -20,7 +20,8 @@ _EXTRAS = {
     "hydra_plugins": "slurm",
 }
 
-FOUND: dict[str, Any] = {}  # our own objects, and those that were handed over under a name
+FOUND: dict[str, Any] = {}  # our own objects, and those of the snapshot in force
+HANDED: dict[str, Any] = {}  # what `randcs.run` was last given under each name
 
 
 def locate(name: str) -> Any:
@@ -35,6 +36,8 @@ def locate(name: str) -> Any:
 
 def _import(name: str) -> Any:
     home, _, last = name.rpartition(".")
+    if home == "__main__" and (found := HANDED.get(name) or getattr(sys.modules[home], last, None)):
+        return found
     if home == "__main__":
         raise InputError(
             f"{last} was defined in a script or a notebook, so only there can it be run"
