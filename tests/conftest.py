@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -12,6 +13,8 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+gc.set_threshold(100_000)  # as the command does: Hydra and matplotlib make many small objects
 
 # Tests run two at a time, and idle BLAS threads would spin on the other's core.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

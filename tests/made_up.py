@@ -5,7 +5,7 @@ from functools import cache
 import pandas as pd
 
 from randcs.analysis.spec import parse_figure
-from randcs.cli.compose import plain, prepare, run_hydra
+from randcs.cli.compose import compose, prepare
 from randcs.problem.instance import Instance
 from randcs.report.chart import chart_of
 from randcs.sweep.config import parse_sweep
@@ -26,9 +26,7 @@ AS_CLAIMED = {
 
 @cache
 def cases(*overrides):
-    sweeps = []
-    run_hydra(lambda config: sweeps.append(parse_sweep(plain(config))), prepare([*overrides]))
-    return dict(sweeps[0].trials)
+    return dict(parse_sweep(compose(prepare([*overrides]))).trials)
 
 
 def made_up(*overrides, trials=12):
