@@ -118,6 +118,13 @@ def test_an_objects_fingerprint_follows_all_that_its_code_reaches(old, new, same
     assert (digest(CELL) == digest(CELL.replace(old, new))) == same
 
 
+def test_a_global_that_an_objects_method_reads_is_followed_from_run_to_run():
+    exec(CELL, names := {"__name__": "__main__"})
+    assert randcs.run(**SMALL, methods=names["solver"])["jaccard"].min() > 0
+    names["LEVEL"] = 99
+    assert randcs.run(**SMALL, methods=names["solver"])["jaccard"].max() == 0
+
+
 def test_a_script_needs_no_guard_and_ctrl_c_keeps_its_rows(tmp_path):
     (tmp_path / "script.py").write_text(
         f"""{CELL}

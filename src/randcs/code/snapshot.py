@@ -18,7 +18,7 @@ from typing import Any
 
 from randcs.code.files import File, Files, digest, installed_version
 from randcs.core.errors import InputError
-from randcs.system.imports import FOUND
+from randcs.system.imports import FOUND, HANDED
 
 
 @dataclass(frozen=True)
@@ -31,13 +31,17 @@ class Snapshot:
 
     @contextmanager
     def in_force(self) -> Iterator[None]:
-        """Import from the copy. Afterwards the process has its own modules back."""
+        """Import from the copy. Afterwards the process has its own modules back.
+
+        The process that handed an object over keeps using its own: unpickling there would tie the
+        methods of the user's class to a copy of their globals, and hide later changes to those.
+        """
         names = [name for name, file in self.files.items() if file.source is not None]
         before, finder = {name: sys.modules.pop(name, None) for name in names}, _Finder(self.files)
         sys.meta_path.insert(0, finder)
         try:
             for name, pickled in self.objects.items():
-                FOUND[name] = pickle.loads(pickled)
+                FOUND[name] = HANDED[name] if name in HANDED else pickle.loads(pickled)
             yield
         finally:
             sys.meta_path.remove(finder)
