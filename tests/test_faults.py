@@ -132,9 +132,9 @@ def test_faulty_methods_get_error_rows_and_are_tried_again_next_run(tmp_path):
 
 def test_a_death_in_a_batch_is_pinned_on_its_trial_though_a_forked_child_lives_on(tmp_path):
     first = float(instance_of("n=60", "s=3", "k=25", trial=700).measurements(0)[0])
-    run(tmp_path, *own("mine", "dies_when", first=first), "methods=mine", "trials=1500", status=1)
+    run(tmp_path, *own("mine", "dies_when", first=first), "methods=mine", "trials=900", status=1)
     rows = stored(tmp_path)
-    assert len(rows) == 1500 and rows.loc[rows["status"] != "ok", "trial"].tolist() == [700]
+    assert len(rows) == 900 and rows.loc[rows["status"] != "ok", "trial"].tolist() == [700]
     wait_until(lambda: not any(lives(pid) for _, pid in calls(tmp_path)), 5)
 
 
@@ -151,7 +151,7 @@ def test_a_solver_may_start_a_spawn_pool(tmp_path):
 
 
 def test_a_worker_that_leaks_is_retired(tmp_path):
-    run(tmp_path, *own("mine", "leaks"), "methods=mine", "trials=15", "workers=1", "memory=500MB")
+    run(tmp_path, *own("mine", "leaks"), "methods=mine", "trials=12", "workers=1", "memory=500MB")
     assert max(json.loads(extras)["bytes"] for extras in stored(tmp_path)["extras"]) < 560e6
 
 

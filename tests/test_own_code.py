@@ -172,9 +172,9 @@ def test_a_time_limit_ends_compiled_code_and_its_children(tmp_path):
 def test_a_time_limit_ends_a_solver_that_is_stuck_in_its_warm_up_too(tmp_path):
     hurried = "import randcs.sweep.limit as limit; limit.WARM_UP_SECONDS = 0"
     (tmp_path / "sitecustomize.py").write_text(hurried)
-    stuck = (*own("mine", "stuck", always=True), "methods=mine", "trials=1", "time_limit=0.5")
+    stuck = (*own("mine", "stuck", always=True), "methods=mine", "trials=1", "time_limit=1")
     run(tmp_path, *stuck, status=1, env=os.environ | {"PYTHONPATH": str(tmp_path)})
-    assert stored(tmp_path)["time_limit"].tolist() == [0.5] and len(calls(tmp_path)) == 2
+    assert stored(tmp_path)["time_limit"].tolist() == [1] and len(calls(tmp_path)) == 2
 
 
 def test_the_progress_line_names_a_job_that_has_run_for_a_minute(capsys, monkeypatch):

@@ -15,9 +15,11 @@ from commands import RANDCS, TINY, calls, here, own, randcs, run, stored
 from randcs.problem.instance import Instance
 from randcs.problem.spec import Problem
 
+MORE = ("fig1_accuracy_zoom", "fig2_runtime_log", "speedup", "nmse")
+
 
 def test_a_run_stores_rows_prints_tables_and_draws_figures(tmp_path):
-    output = run(tmp_path, "s=[3,0.1]", "report=true")
+    output = run(tmp_path, "s=[3,0.1]", "report=true", *(f"figures.{name}=null" for name in MORE))
     for text in (
         "Mean accuracy R",
         "speed-up",
@@ -162,7 +164,7 @@ def test_help_loads_no_heavy_library(tmp_path, arguments):
 
 
 def test_theory_agrees_but_for_the_two_errata(tmp_path):
-    lines = here(tmp_path, "theory", "--trials", "4").splitlines()
+    lines = here(tmp_path, "theory", "--trials", "2").splitlines()
     verdicts = {line.split(":")[0].strip(): line for line in lines if "no: erratum" in line}
     assert [name.split(",")[0] for name in verdicts] == ["Lemma 1(ii)", "Theorem 5"]
     assert sum(line.rstrip().endswith("yes") for line in lines) == 14

@@ -81,14 +81,16 @@ class Worker:
         method = case.method
         if method.name in batch.cold:
             return
+        small = Case(method, _WARM_UP, 2 if method.several else 1, None, case.kernels, case.dtype)
+        instance = Instance(_WARM_UP, 0, case.dtype)
+        instance.pair()  # our own compiling comes before the deadline, which is for the user's
+        if "kernels" in method.needs and case.kernels == "tuned" and not case.is_complex:
+            warm_up_products(case.dtype)
         if batch.time_limit and method.functions:
             send(Deadline(time.monotonic() + max(batch.time_limit, WARM_UP_SECONDS), warm_up=True))
-        small = Case(method, _WARM_UP, 2 if method.several else 1, None, case.kernels, case.dtype)
         # A method may be unfit for so small a problem. A real fault shows again in the trial.
         with suppress(BaseException), warnings.catch_warnings(action="ignore"):
-            if "kernels" in method.needs and case.kernels == "tuned" and not case.is_complex:
-                warm_up_products(case.dtype)
-            call(small, Instance(_WARM_UP, 0, case.dtype))
+            call(small, instance)
         if batch.time_limit:
             send(Deadline(None))
         gc.freeze()  # a collection that walked every imported module would land on some clock
