@@ -41,7 +41,7 @@ def cluster(tmp_path):
 
 def test_dask_gives_the_local_R_though_a_worker_is_killed(tmp_path, cluster):
     overrides, scheduler, workers = cluster
-    with started(tmp_path, *METHODS, "trials=25", *overrides) as process:
+    with started(tmp_path, *METHODS, "trials=40", *overrides) as process:
         wait_until(lambda: len({pid for _, pid in calls(tmp_path / "cluster")}) == 2)
         workers[0].kill()
         assert process.poll() is None
@@ -50,7 +50,7 @@ def test_dask_gives_the_local_R_though_a_worker_is_killed(tmp_path, cluster):
     assert not calls(tmp_path) and not (tmp_path / "cluster/out").exists()
 
     (tmp_path / "local").mkdir()
-    run(tmp_path / "local", *METHODS, "trials=25")
+    run(tmp_path / "local", *METHODS, "trials=40")
     columns = ["case", "trial", "status", "jaccard"]
     assert stored(tmp_path)[columns].equals(stored(tmp_path / "local")[columns])
 
@@ -64,7 +64,7 @@ def test_dask_gives_the_local_R_though_a_worker_is_killed(tmp_path, cluster):
         scheduler.kill()
         output, _ = process.communicate(timeout=60)
     assert process.returncode == 2 and "lost the dask scheduler" in output, output
-    assert "Traceback" not in output and len(stored(tmp_path)) > 75
+    assert "Traceback" not in output and len(stored(tmp_path)) > 120
 
 
 def test_submitit_jobs_write_to_one_folder(tmp_path):
