@@ -106,7 +106,7 @@ def test_every_setting_takes_a_list_and_can_be_an_axis():
     lists = {
         "matrix": "matrix=[dct,gaussian,solvers.draw]",
         "rho": "matrix=correlated matrix.correlated.rho=[0,0.5,0.9]",
-        "signal": "signal=[binary,sign,solvers.spikes]",
+        "signal": "signal=[binary,sign,own_code.spikes]",
         "span": "signal=wide signal.wide.span=[2,10,100]",
         "noise": "noise=[plain,scaled,solvers.corrupt]",
         "snr_db": "snr_db=[-5,0,10]",

@@ -77,11 +77,7 @@ def own_kinds(word: str) -> str:
         return word
 
     def option(name: str) -> str:
-        if (
-            name in packaged(group)
-            or name.startswith("own_")
-            or not (re.search(r"[./]", name) or _is_known(group, name))
-        ):
+        if name in packaged(group) or not (re.search(r"[./]", name) or _is_known(group, name)):
             return name
         alias = f"own_{name.encode().hex()}"
         ConfigStore.instance().store(alias, {name: {}}, group=group)
@@ -105,10 +101,11 @@ def _is_known(group: str, name: str) -> bool:
 def offers_withdrawn() -> Iterator[None]:
     """Afterwards Hydra's store has none of what was offered inside."""
     groups, stored = ("file", "replaced", "matrix", "signal"), ConfigStore.instance().repo
-    before = {group: stored.pop(group) for group in groups if group in stored}
+    before = {group: stored[group] for group in groups if group in stored}
+    stored.update({group: {} for group in before})  # in place, so the store keeps its order
     try:
         yield
     finally:
-        for group in groups:
+        for group in set(groups) - before.keys():
             stored.pop(group, None)
         stored.update(before)
