@@ -13,6 +13,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from randcs.baselines import dws, gpsr
+from randcs.core.checks import check_unmasked
 from randcs.core.result import Array, Result
 
 __all__ = ["DWS", "GPSR"]
@@ -35,6 +36,8 @@ class _Lasso(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         self.max_iter = max_iter
 
     def fit(self, X: Any, y: ArrayLike) -> Self:
+        check_unmasked("X", X)
+        check_unmasked("y", y)
         X, b = validate_data(
             self, X, y, accept_sparse="csc", dtype=[np.float64, np.float32], y_numeric=True
         )
@@ -53,6 +56,7 @@ class _Lasso(RegressorMixin, BaseEstimator):  # type: ignore[misc]
 
     def predict(self, X: Any) -> Array:
         check_is_fitted(self)
+        check_unmasked("X", X)
         X = validate_data(self, X, accept_sparse=["csr", "csc"], reset=False)
         return np.asarray(X @ self.coef_ + self.intercept_)
 

@@ -1,5 +1,6 @@
 """Checks on the arrays a method is given. None of them reads the matrix."""
 
+from numbers import Number
 from typing import Any
 
 import numpy as np
@@ -23,12 +24,24 @@ def check_matrix_shape(shape: tuple[int, ...]) -> None:
 
 
 def number_array(name: str, values: ArrayLike, *, complex_too: bool = False) -> Array:
+    check_unmasked(name, values)
     try:
         array = np.asarray(values)
     except ValueError:
         raise InputError(f"{name} is ragged: its parts differ in length") from None
+    if array.dtype == object:  # as from a table with columns of several types
+        kinds = {*map(type, array.flat)}
+        if all(issubclass(kind, Number | np.bool_) for kind in kinds):
+            imaginary = any(issubclass(kind, complex | np.complexfloating) for kind in kinds)
+            array = array.astype(complex if imaginary else float)
     check_numbers(name, array.dtype, complex_too=complex_too)
     return array
+
+
+def check_unmasked(name: str, values: Any) -> None:
+    parts = values if isinstance(values, list | tuple) else [values]
+    if type(values) is not np.ndarray and any(map(np.ma.is_masked, parts)):
+        raise InputError(f"{name} has masked entries; fill them in, or leave out their rows")
 
 
 def dense_matrix(A: Any, *, complex_too: bool = False) -> Array:
