@@ -8,6 +8,9 @@ from numpy.typing import ArrayLike
 from randcs.core import checks
 from randcs.core.result import Array, Result
 
+# scikit-learn stops at a correlation under √ε. With ‖b‖ = 1/this, that is about 8ε·‖b‖.
+_LIFT = {"float32": 2.0**-8, "float64": 2.0**-23}
+
 
 def omp(A: ArrayLike, b: ArrayLike, sparsity: int) -> Result:
     """Add the column most correlated with the residual and refit, `sparsity` times.
@@ -24,6 +27,7 @@ def omp(A: ArrayLike, b: ArrayLike, sparsity: int) -> Result:
     scale = inverse_norms(A).astype(A.dtype)
     if size == 0:
         return Result.from_x(np.zeros(n), 0)
+    size *= _LIFT[A.dtype.name]
     unit = (b / size).astype(A.dtype)
     with warnings.catch_warnings(), config_context(assume_finite=True):
         warnings.filterwarnings("ignore", "Orthogonal matching pursuit ended prematurely")

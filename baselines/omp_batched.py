@@ -11,6 +11,8 @@ from randcs.core.result import Array, Result
 from randcs.linalg.gram import GramColumns
 from randcs.linalg.thresholds import largest
 
+_ROUNDINGS = 8  # a correlation of fewer machine epsilons is no part of b
+
 
 def omp_batched(A: ArrayLike, b: ArrayLike, sparsity: int) -> Result:
     """The atoms of `omp`, in the same order, from a few matrix-matrix products.
@@ -33,7 +35,7 @@ def omp_batched(A: ArrayLike, b: ArrayLike, sparsity: int) -> Result:
     gram = GramColumns(A, scale)
     for t in range(s):
         j = int(np.abs(c).argmax())
-        if abs(c[j]) ** 2 < eps or j in atoms:
+        if abs(c[j]) < _ROUNDINGS * eps or j in atoms:
             break
         if j not in gram.known:
             gram.compute(_likeliest(c, gram.known, s, s - t))
