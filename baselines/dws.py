@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from randcs.baselines.gpsr import descend
 from randcs.core.result import Result
 from randcs.core.settings import check_settings
-from randcs.linalg.lasso import lasso_problem
+from randcs.linalg.lasso import StoppingRule, lasso_problem
 from randcs.linalg.thresholds import largest
 
 _H, _P0 = 2, 10
@@ -39,12 +39,13 @@ def dws(
     x, r = np.zeros(n), -b
     if eta >= np.abs(g).max():
         return Result.from_x(x, 0)
+    rule = StoppingRule.of(A, b, eta, tol)
     tau, a = max(1, math.floor(4 * math.log(n) ** 2)), 0
     W = largest(g, _P0)
     for rounds in range(1, _MAX_ROUNDS + 1):
         x_W = x[W]
         before = np.count_nonzero(x_W)
-        _, solved = descend(A.restrict(W), x_W, r, g[W], eta, tol, max_iter)
+        _, solved = descend(A.restrict(W), x_W, r, g[W], rule, max_iter)
         x[W] = x_W
 
         g = A.correlate(r)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from randcs.core.result import Result
 from randcs.core.settings import check_settings
-from randcs.linalg.lasso import lasso_problem
+from randcs.linalg.lasso import StoppingRule, lasso_problem
 from randcs.linalg.products import inner
 from randcs.linalg.thresholds import soft_threshold
 
@@ -24,8 +24,8 @@ def fista(
 ) -> Result:
     """Minimise ½‖Ax − b‖² + η‖x‖₁ by x ← soft(y − Aᵀ(Ay − b)/L, η/L), with momentum in y.
 
-    The arguments are `gpsr`'s, and may be complex. It stops once L·max|x − y| ≤ tol·max|x|. Every
-    iteration reads all of A, so `dws` is faster on sparse solutions.
+    The arguments are `gpsr`'s, and may be complex. The violation that `tol` bounds is L·max|x − y|.
+    Every iteration reads all of A, so `dws` is faster on sparse solutions.
     """
     return shrink(A, b, eta, tol, max_iter, kernels, momentum=True)
 
@@ -45,6 +45,7 @@ def shrink(
     x = y = np.zeros(A.shape[1], b.dtype)
     if eta >= np.abs(g).max():
         return Result.from_x(x, 0)
+    rule = StoppingRule.of(A, b, eta, tol)
     r_x = r_y = -b  # Ax − b and Ay − b
     L, t = inner(g, g) / inner(b, b), 1.0  # a lower bound on ‖A‖²
     for iteration in range(1, max_iter + 1):
@@ -55,8 +56,9 @@ def shrink(
             if not inner(q, q) > L * inner(d, d):
                 break
             L *= 1.5
-        if L * np.abs(d).max() <= tol * np.abs(new).max():
-            return Result.from_x(new, iteration)
+        violation = L / rule.energy * np.abs(d).max()
+        if rule.settled(violation, np.abs(new).max()) and rule.certified(y, r_y, g):
+            return Result.from_x(new, iteration)  # which lies no higher than y
         if not momentum or inner(d, new - x) < 0:  # there is none, or it points uphill
             t = 1.0
         t, previous = (1 + math.sqrt(1 + 4 * t * t)) / 2, t

@@ -5,9 +5,11 @@ import warnings
 import numpy as np
 from numpy.typing import ArrayLike
 
-from randcs.core.result import Result
+from randcs.core import checks
+from randcs.core.result import Array, Result
 from randcs.core.settings import check_settings
-from randcs.linalg.lasso import dense_lasso_problem
+from randcs.linalg.lasso import allowed_gap
+from randcs.linalg.library import solve_by_library
 from randcs.system.imports import locate
 
 
@@ -25,21 +27,25 @@ def glmnet(
     It leaves out any column whose entries are all the same.
     """
     check_settings(eta=eta, tol=tol, max_iter=max_iter)
-    A, b, eta, top = dense_lasso_problem(A, b, eta)
-    if eta >= top:
-        return Result.from_x(np.zeros(A.shape[1]), 0)
-    model = locate("glmnet.ElasticNet")(
-        lambda_path=np.array([eta / len(A)]),
-        standardize=False,
-        fit_intercept=False,
-        n_splits=0,
-        tol=tol,
-        max_iter=max_iter,
-    )
-    try:
-        with warnings.catch_warnings(action="ignore"):  # `jerr_` says the same
-            return Result.from_x(model.fit(A, b).coef_path_[:, 0], converged=model.jerr_ == 0)
-    except ValueError:
-        if getattr(model, "jerr_", 0) >= 0:
-            raise
-    return Result.from_x(np.zeros(A.shape[1]), converged=False)  # at its limit it keeps no iterate
+
+    def fit(A: Array, b: Array, alpha: float, tighter: float) -> Result:
+        zero = np.zeros(A.shape[1])
+        if alpha * len(A) >= np.abs(checks.finite(b @ A)).max():
+            return Result.from_x(zero, 0)
+        model = locate("glmnet.ElasticNet")(
+            lambda_path=np.array([alpha]),
+            standardize=False,
+            fit_intercept=False,
+            n_splits=0,
+            tol=tol * tighter,
+            max_iter=max_iter,
+        )
+        try:
+            with warnings.catch_warnings(action="ignore"):  # `jerr_` says the same
+                return Result.from_x(model.fit(A, b).coef_path_[:, 0], converged=model.jerr_ == 0)
+        except ValueError:
+            if getattr(model, "jerr_", 0) >= 0:
+                raise
+        return Result.from_x(zero, converged=False)  # at its limit it keeps no iterate
+
+    return solve_by_library(fit, A, b, eta, allowed_gap(tol, 1e-10))

@@ -3,6 +3,7 @@
 The monotone Barzilai-Borwein form, with the defaults of GPSR 6.0: no debiasing, no continuation.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,11 @@ from numpy.typing import ArrayLike
 from randcs.core.result import Array, Result
 from randcs.core.settings import check_settings
 from randcs.linalg.jit import jit
-from randcs.linalg.lasso import lasso_problem
+from randcs.linalg.lasso import StoppingRule, lasso_problem
 from randcs.linalg.products import Matrix
 
 _MIN_ITER = 5
+_LONGEST = 1e30
 
 
 def gpsr(
@@ -29,36 +31,37 @@ def gpsr(
     """Minimise ½‖Ax − b‖² + η‖x‖₁. A may be dense, sparse or a `LinearOperator`.
 
     `eta=None` means 0.1·max|Aᵀb|. `tol` bounds the violation of the optimality conditions,
-    relative to max|x|; the original's 0.01 can stop far above the optimum. It slows down sharply
-    as η nears 0.
+    relative to max|x|. At the default, converged means within 0.1% of the minimum; the original's
+    0.01 can stop far above it. It slows down sharply as η nears 0.
     """
     check_settings(eta=eta, tol=tol, max_iter=max_iter)
     A, b, eta, g = lasso_problem(A, b, eta, kernels)
     x = np.zeros(A.shape[1])
     if eta >= np.abs(g).max():
         return Result.from_x(x, 0)
-    return Result.from_x(x, *descend(A, x, -b, g, eta, tol, max_iter))
+    return Result.from_x(x, *descend(A, x, -b, g, StoppingRule.of(A, b, eta, tol), max_iter))
 
 
 def descend(
-    A: Matrix, x: Array, r: Array, g: Array, eta: float, tol: float, max_iter: int
+    A: Matrix, x: Array, r: Array, g: Array, rule: StoppingRule, max_iter: int
 ) -> tuple[int, bool]:
     """Improve x and its residual r = Ax − b in place, given the gradient g = Aᵀr.
 
     Returns the iterations done, and whether the tolerance was met.
     """
-    alpha = 1.0
+    alpha = unit = 1 / rule.energy  # the original takes the columns' norms to be 1
     for iteration in range(1, max_iter + 1):
         if iteration > 1:
             g = A.correlate(r)
-        d, slope, length, c = _project(x, g, eta, alpha)
+        d, slope, length, violation, size = _project(x, g, rule.eta, alpha, unit)
+        met = iteration >= _MIN_ITER and rule.settled(violation, size) and rule.certified(x, r, g)
         q = A.times(d)
         curvature = float(q @ q)
         lam = min(1.0, -slope / curvature) if curvature else 1.0
         _move(x, r, lam, d, q)
-        alpha = min(max(length / curvature, 1e-30), 1e30) if curvature else 1e30
-        if c <= tol and iteration >= _MIN_ITER:
+        if met:  # and the step since then only went down
             return iteration, True
+        alpha = min(length / curvature if curvature else math.inf, _LONGEST * unit)
     return max_iter, False
 
 
@@ -70,10 +73,13 @@ def _move(x: Array, r: Array, lam: float, d: Array, q: Array) -> None:
 
 
 @jit()
-def _project(x: Array, g: Array, eta: float, alpha: float) -> tuple[Array, float, float, float]:
+def _project(
+    x: Array, g: Array, eta: float, alpha: float, unit: float
+) -> tuple[Array, float, float, float, float]:
     """The projected step on x = u − v with u, v ≥ 0.
 
-    Returns d_u − d_v, the slope g_u·d_u + g_v·d_v, ‖d_u‖² + ‖d_v‖², and the stopping measure c.
+    Returns d_u − d_v, the slope g_u·d_u + g_v·d_v, ‖d_u‖² + ‖d_v‖², the largest violation of
+    the optimality conditions in the units of x, and max|x|.
     """
     d = np.empty_like(x)
     slope = length = violation = size = 0.0
@@ -84,6 +90,6 @@ def _project(x: Array, g: Array, eta: float, alpha: float) -> tuple[Array, float
         d[j] = d_u - d_v
         slope += g_u * d_u + g_v * d_v
         length += d_u**2 + d_v**2
-        violation = max(violation, max(abs(min(g_u, u)), abs(min(g_v, v))))
+        violation = max(violation, max(abs(min(unit * g_u, u)), abs(min(unit * g_v, v))))
         size = max(size, u + v)
-    return d, slope, length, violation / max(1e-6, size)
+    return d, slope, length, violation, size

@@ -3,9 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from randcs.core.result import Result
+from randcs.core import checks
+from randcs.core.result import Array, Result
 from randcs.core.settings import check_settings, number
-from randcs.linalg.lasso import dense_lasso_problem
+from randcs.linalg.lasso import allowed_gap
+from randcs.linalg.library import solve_by_library
 from randcs.system.imports import locate
 
 
@@ -22,22 +24,27 @@ def picasso(
     `tol` is the library's `prec`, which is on the scale of the objective.
     """
     check_settings(eta=eta, max_iter=max_iter)
-    A, b, eta, top = dense_lasso_problem(A, b, eta)
-    if eta >= top:
-        return Result.from_x(np.zeros(A.shape[1]), 0)
-    solver = locate("pycasso.Solver")(
-        A,
-        b,
-        lambdas=np.array([eta / len(A)]),
-        useintercept=False,
-        standardize=False,
-        prec=number("tol", tol, positive=True),
-        max_ite=max_iter,
-    )
-    try:
-        solver.train()
-    except locate("pycasso.core.PycassoError") as error:
-        if "iteration_limit" not in str(error):
-            raise
-        return Result.from_x(np.zeros(A.shape[1]), converged=False)  # it keeps no iterate
-    return Result.from_x(solver.coef()["beta"][0])
+    number("tol", tol, positive=True)
+
+    def fit(A: Array, b: Array, alpha: float, tighter: float) -> Result:
+        zero = np.zeros(A.shape[1])
+        if alpha * len(A) >= np.abs(checks.finite(b @ A)).max():
+            return Result.from_x(zero, 0)
+        solver = locate("pycasso.Solver")(
+            A,
+            b,
+            lambdas=np.array([alpha]),
+            useintercept=False,
+            standardize=False,
+            prec=tol * tighter,
+            max_ite=max_iter,
+        )
+        try:
+            solver.train()
+        except locate("pycasso.core.PycassoError") as error:
+            if "iteration_limit" not in str(error):
+                raise
+            return Result.from_x(zero, converged=False)  # it keeps no iterate
+        return Result.from_x(solver.coef()["beta"][0])
+
+    return solve_by_library(fit, A, b, eta, allowed_gap(tol, 1e-10))

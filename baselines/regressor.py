@@ -2,6 +2,7 @@
 
 import inspect
 import warnings
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,13 @@ from numpy.typing import ArrayLike
 
 from randcs.core import checks
 from randcs.core.errors import InputError
-from randcs.core.result import Result
+from randcs.core.result import Array, Result
 from randcs.core.settings import check_settings
+from randcs.linalg.lasso import allowed_gap
+from randcs.linalg.library import solve_by_library
 from randcs.system.imports import locate
+
+_DEFAULT_TOL = {"sklearn": 1e-4, "celer": 1e-4, "skglm": 1e-7}  # those of their entries
 
 
 def regressor(A: ArrayLike, b: ArrayLike, estimator: Any, **settings: Any) -> Result:
@@ -20,17 +25,52 @@ def regressor(A: ArrayLike, b: ArrayLike, estimator: Any, **settings: Any) -> Re
     `estimator` is a class, or its dotted name. Two settings are translated: `eta` becomes
     alpha = η/k, which puts a Lasso on the objective of `gpsr` (None means 0.1·max|Aᵀb|), and
     `sparsity` becomes `n_nonzero_coefs`.
+
+    The plain Lassos of scikit-learn, skglm and celer keep `gpsr`'s promises on units and on
+    convergence. Any other estimator gets the data as it is, and is taken at its word.
     """
+    A = checks.dense_matrix(A)
+    b = checks.vector("b", b, len(A))
+    check_settings(eta=(eta := settings.get("eta", 0)))
+    if eta is None:
+        eta = float(0.1 * np.abs(checks.finite(b.astype(A.dtype) @ A)).max())
+    model = _build(estimator, settings, eta / len(A))
+    default = _default_tol(model)
+    if default is None:
+        return _fit(model, A, b)
+    tol = getattr(model, "tol", None)
+    allowed = allowed_gap(tol if "tol" in settings and tol else default, default)
+
+    def fit(A: Array, b: Array, alpha: float, tighter: float) -> Result:
+        if tol is None:  # the homotopy has no tolerance, but stops within 1e-7 of alpha
+            result = _fit(model.set_params(alpha=alpha / tighter, copy_X=True), A, b / tighter)
+            result = replace(result, x=np.asarray(result.x) * tighter)
+        else:
+            result = _fit(model.set_params(alpha=alpha, tol=tol * tighter), A, b)
+        # skglm and LassoLars give no warning at their limit.
+        at_limit = (result.iterations or 0) >= model.max_iter
+        return replace(result, converged=result.converged and not at_limit)
+
+    return solve_by_library(fit, A, b, model.alpha * len(A), allowed)
+
+
+def _default_tol(model: Any) -> float | None:
+    """The tolerance at which a plain Lasso promises 0.1%. None for any other estimator."""
+    library, name = type(model).__module__.partition(".")[0], type(model).__name__
+    altered = getattr(model, "positive", False) or getattr(model, "fit_intercept", False)
+    given = (getattr(model, key, None) for key in ("weights", "jitter"))
+    gram = isinstance(getattr(model, "precompute", None), np.ndarray)
+    if altered or gram or any(value is not None for value in given):
+        return None
+    return _DEFAULT_TOL.get(library) if name in ("Lasso", "LassoLars") else None
+
+
+def _fit(model: Any, A: Array, b: Array) -> Result:
     from sklearn.exceptions import ConvergenceWarning
 
-    A = checks.dense_matrix(A)
-    b = checks.vector("b", b, len(A)).astype(A.dtype)
-    check_settings(eta=(eta := settings.get("eta", 0)))
-    alpha = float(0.1 * np.abs(b @ A).max() if eta is None else eta) / len(A)
-    model = _build(estimator, settings, alpha)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ConvergenceWarning)
-        model.fit(A, b)
+        model.fit(A, b.astype(A.dtype))
     count = getattr(model, "n_iter_", None)
     return Result.from_x(
         np.ravel(model.coef_).astype(np.float64),

@@ -1,6 +1,8 @@
-"""The Lasso objective ½‖Ax − b‖² + η‖x‖₁, as the Lasso methods and their scoring share it."""
+"""The Lasso objective ½‖Ax − b‖² + η‖x‖₁, and when a method may say that it has the minimum."""
 
-from typing import Any
+import math
+from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,6 +10,10 @@ from numpy.typing import ArrayLike
 from randcs.core import checks
 from randcs.core.result import Array
 from randcs.linalg.products import Matrix, as_matrix, inner, real_or_complex
+from randcs.linalg.scale import column_energy
+
+CLOSE = 1e-3  # at its default tolerance, a converged method is within this share of the minimum
+_ROUNDINGS = 16  # of A's precision, in one product
 
 
 def lasso_problem(
@@ -23,12 +29,49 @@ def lasso_problem(
     return matrix, b, float(0.1 * np.abs(g).max() if eta is None else eta), g
 
 
-def dense_lasso_problem(
-    A: Any, b: ArrayLike, eta: float | None
-) -> tuple[Array, Array, float, float]:
-    """For a library: the checked A, b and η, and the max|Aᵀb| from which on the answer is 0."""
-    matrix, b, eta, g = lasso_problem(checks.dense_matrix(A), b, eta, "textbook")
-    return matrix.data, b, eta, float(np.abs(g).max())
+def allowed_gap(tol: float, default: float) -> float:
+    """A tolerance so many times looser than the default allows a gap so many times wider."""
+    return CLOSE * max(1.0, tol / default)
+
+
+@dataclass(frozen=True)
+class StoppingRule:
+    """Two tests that give the same answer in any units. A method stops once both pass.
+
+    Attributes:
+        energy: A's mean squared column norm, which turns a gradient into a change of x.
+        rounding: the error of an entry of Aᵀr, for each unit of ‖r‖.
+        size: ‖b‖.
+    """
+
+    eta: float
+    tol: float
+    energy: float
+    rounding: float
+    size: float
+
+    @classmethod
+    def of(cls, A: Matrix, b: Array, eta: float, tol: float = 1e-6) -> Self:
+        energy = column_energy(A.data)
+        rounding = _ROUNDINGS * A.precision * math.sqrt(energy)
+        return cls(eta, tol, energy, rounding, math.sqrt(inner(b, b)))
+
+    def settled(self, violation: float, largest: float) -> bool:
+        """Whether the optimality conditions hold to `tol`·max|x|, or as well as rounding allows."""
+        floor = self.rounding * self.size / self.energy / _ROUNDINGS if self.tol else 0.0
+        return violation <= max(self.tol * largest, floor)
+
+    def certified(self, x: Array, r: Array, g: Array) -> bool:
+        """Whether the gap is small too. With a tiny η, x can be settled far above the minimum."""
+        allowed = allowed_gap(self.tol, 1e-6)
+        return allowed >= 1 or self.gap(x, r, g) <= allowed
+
+    def gap(self, x: Array, r: Array, g: Array) -> float:
+        """The relative duality gap, less what is mere rounding, so that it closes for η = 0 too."""
+        norm = math.sqrt(inner(r, r))
+        if self.eta == 0 and norm * math.sqrt(self.energy) <= self.rounding * self.size:
+            return 0.0
+        return _objective_and_gap(x, r, g, self.eta, self.rounding * norm)[1]
 
 
 def objective_and_gap(A: Any, b: Array, x: Array, eta: float | None) -> tuple[float, float]:
@@ -36,9 +79,23 @@ def objective_and_gap(A: Any, b: Array, x: Array, eta: float | None) -> tuple[fl
     matrix, b = real_or_complex(A, b, "tuned", operators=True)
     if eta is None:
         eta = lasso_problem(A, b, eta, "tuned", complex_too=True)[2]
-    r = b - matrix.times(x)
-    primal = float(inner(r, r) / 2 + eta * np.abs(x).sum())
-    steepest = float(np.abs(matrix.correlate(r)).max())
-    theta = r if steepest <= eta else r * (eta / steepest)
-    dual = inner(theta, b) - inner(theta, theta) / 2
-    return primal, max(0.0, 1 - dual / primal) if primal else 0.0
+    r = matrix.times(x) - b
+    g = matrix.correlate(r)
+    objective, gap = _objective_and_gap(x, r, g, eta)
+    if eta == 0 and gap and g.any():
+        gap = StoppingRule.of(matrix, b, eta).gap(x, r, g)
+    return objective, gap
+
+
+def _objective_and_gap(
+    x: Array, r: Array, g: Array, eta: float, slack: float = 0.0
+) -> tuple[float, float]:
+    """From r = Ax − b and g = Aᵀr. The dual point is −ρr, for the largest feasible ρ ≤ 1."""
+    squares, penalty = inner(r, r), eta * float(np.abs(x).sum())
+    steepest = float(np.abs(g).max())
+    rho = 1.0 if steepest <= eta + slack else (eta + slack) / steepest
+    objective, gap = (
+        squares / 2 + penalty,
+        (1 - rho) ** 2 * squares / 2 + penalty + rho * inner(g, x),
+    )
+    return objective, max(0.0, gap / objective) if objective else 0.0

@@ -26,6 +26,12 @@ class Matrix:
         self.shape: tuple[int, int] = data.shape
         self._dtype: Any = np.float32 if data.dtype == np.float32 else np.float64
 
+    @property
+    def precision(self) -> float:
+        """The machine epsilon of its products."""
+        single = self.data.dtype in (np.float32, np.complex64)
+        return float(np.finfo(np.float32 if single else np.float64).eps)
+
     def times(self, x: Array) -> Array:
         """Ax."""
         return np.asarray(self.data @ x.astype(self._dtype, copy=False), np.float64)

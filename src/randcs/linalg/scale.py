@@ -1,6 +1,7 @@
-"""The scale of a random matrix, for the methods that assume columns of norm about 1."""
+"""The scale of a matrix, so that no method's answer depends on the units of A."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -11,25 +12,45 @@ from randcs.core.result import Array
 _SAMPLE = 16_384  # entries
 
 
-def column_energy(A: Array) -> float:
+def column_energy(A: Any) -> float:
     """The mean squared column norm: exactly 1 for N(0, 1/k) entries, and k for N(0, 1).
 
     A sample of columns tells those two usual scales apart. Only a matrix of neither is read in
     full, so one with the paper's scale costs no pass and is used exactly as given.
     """
     k, n = A.shape
-    sample = A[:, :: max(1, n // max(8, _SAMPLE // k))]
-    sampled = _mean_energy(sample)
-    six_errors = 6 * math.sqrt(2 / sample.size)
-    for usual in (1.0, float(k)):
-        if sampled > 0 and abs(math.log(sampled / usual)) <= six_errors:
-            return usual
-    if (energy := _mean_energy(A)) == 0:
+    if isinstance(A, np.ndarray):
+        sample = A[:, :: max(1, n // max(8, _SAMPLE // k))]
+        sampled = _squares(sample) / sample.shape[1]
+        for usual in (1.0, float(k)):
+            if sampled > 0 and abs(math.log(sampled / usual)) <= _six_errors(sample.size):
+                return usual
+        total, draws = _squares(A), A.size
+    elif hasattr(A, "matvec"):  # for a random v, the mean of ‖Aᵀv‖² is the sum of A's squares
+        v = np.random.default_rng(0).standard_normal(k)
+        v *= math.sqrt(k / (v @ v))
+        total, draws = _squares((A.T @ v)[None]), n
+    else:
+        total, draws = _squares(A.data[None]), A.nnz
+    if total == 0:
         raise InputError("A is all zeros, so it measures nothing")
+    return _usual_in_other_units(total / n, k, min(_six_errors(draws), 0.1))
+
+
+def _usual_in_other_units(energy: float, k: int, margin: float) -> float:
+    """A usual matrix in thousandths, say, is treated exactly as it would be in whole units."""
+    for usual in (1.0, float(k)):
+        nearest = usual * 100.0 ** round(math.log(energy / usual, 100))
+        if abs(math.log(energy / nearest)) <= margin:
+            return nearest
     return energy
 
 
-def _mean_energy(A: Array) -> float:
+def _six_errors(draws: int) -> float:
+    """Of the logarithm of a mean of so many squared Gaussians."""
+    return 6 * math.sqrt(2 / draws)
+
+
+def _squares(A: Array) -> float:
     parts = (A.real, A.imag) if A.dtype.kind == "c" else (A,)
-    squares = (finite(np.einsum("ij,ij->", part, part, dtype=np.float64)) for part in parts)
-    return sum(map(float, squares)) / int(A.shape[1])
+    return sum(float(finite(np.einsum("ij,ij->", part, part, dtype=np.float64))) for part in parts)
