@@ -13,7 +13,7 @@ from randcs.linalg.products import Matrix, as_matrix, inner, real_or_complex
 from randcs.linalg.scale import column_energy
 
 CLOSE = 1e-3  # at its default tolerance, a converged method is within this share of the minimum
-_ROUNDINGS = 16  # of A's precision, in one product
+_ROUNDINGS = 16  # a gradient of no more is as good as zero
 
 
 def lasso_problem(
@@ -40,25 +40,22 @@ class StoppingRule:
 
     Attributes:
         energy: A's mean squared column norm, which turns a gradient into a change of x.
-        rounding: the error of an entry of Aᵀr, for each unit of ‖r‖.
-        size: ‖b‖.
+        rounding: the error of an entry of the gradient, in A's precision.
     """
 
     eta: float
     tol: float
     energy: float
     rounding: float
-    size: float
 
     @classmethod
     def of(cls, A: Matrix, b: Array, eta: float, tol: float = 1e-6) -> Self:
         energy = column_energy(A.data)
-        rounding = _ROUNDINGS * A.precision * math.sqrt(energy)
-        return cls(eta, tol, energy, rounding, math.sqrt(inner(b, b)))
+        return cls(eta, tol, energy, A.precision * math.sqrt(energy) * math.sqrt(inner(b, b)))
 
     def settled(self, violation: float, largest: float) -> bool:
         """Whether the optimality conditions hold to `tol`·max|x|, or as well as rounding allows."""
-        floor = self.rounding * self.size / self.energy / _ROUNDINGS if self.tol else 0.0
+        floor = self.rounding / self.energy if self.tol else 0.0
         return violation <= max(self.tol * largest, floor)
 
     def certified(self, x: Array, r: Array, g: Array) -> bool:
@@ -67,11 +64,10 @@ class StoppingRule:
         return allowed >= 1 or self.gap(x, r, g) <= allowed
 
     def gap(self, x: Array, r: Array, g: Array) -> float:
-        """The relative duality gap, less what is mere rounding, so that it closes for η = 0 too."""
-        norm = math.sqrt(inner(r, r))
-        if self.eta == 0 and norm * math.sqrt(self.energy) <= self.rounding * self.size:
+        """The relative duality gap. With η = 0 it closes only once g is mere rounding."""
+        if self.eta == 0 and np.abs(g).max() <= _ROUNDINGS * self.rounding:
             return 0.0
-        return _objective_and_gap(x, r, g, self.eta, self.rounding * norm)[1]
+        return _objective_and_gap(x, r, g, self.eta)[1]
 
 
 def objective_and_gap(A: Any, b: Array, x: Array, eta: float | None) -> tuple[float, float]:
@@ -87,13 +83,11 @@ def objective_and_gap(A: Any, b: Array, x: Array, eta: float | None) -> tuple[fl
     return objective, gap
 
 
-def _objective_and_gap(
-    x: Array, r: Array, g: Array, eta: float, slack: float = 0.0
-) -> tuple[float, float]:
+def _objective_and_gap(x: Array, r: Array, g: Array, eta: float) -> tuple[float, float]:
     """From r = Ax − b and g = Aᵀr. The dual point is −ρr, for the largest feasible ρ ≤ 1."""
     squares, penalty = inner(r, r), eta * float(np.abs(x).sum())
     steepest = float(np.abs(g).max())
-    rho = 1.0 if steepest <= eta + slack else (eta + slack) / steepest
+    rho = 1.0 if steepest <= eta else eta / steepest
     objective, gap = (
         squares / 2 + penalty,
         (1 - rho) ** 2 * squares / 2 + penalty + rho * inner(g, x),
