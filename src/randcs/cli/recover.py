@@ -3,9 +3,11 @@
 import argparse
 import json
 import os
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
+from randcs.cli import warn
 from randcs.core.errors import InputError
 from randcs.system.imports import from_the_current_folder
 
@@ -31,7 +33,8 @@ def _recover(args: argparse.Namespace) -> int:
     import numpy as np
 
     from randcs.core.checks import double
-    from randcs.files.read import Source, read_problem, read_truth
+    from randcs.files.load import File
+    from randcs.files.read import read_problem, read_truth
     from randcs.files.recover import keywords_for, method_named, recover
     from randcs.files.write import SUFFIXES, write_vector
     from randcs.methods.score import accuracy
@@ -43,34 +46,37 @@ def _recover(args: argparse.Namespace) -> int:
     _check_output("--out", args.out, SUFFIXES, inputs)
     _check_output("--plot", args.plot, _PICTURES, inputs)
 
-    truth_source = Source(args.truth or args.file, args.truth_name)
-    A, b = read_problem(
-        Source(args.file, args.matrix),
-        Source(args.second or args.file, args.measurements),
-        keep_first_column=args.keep_first_column,
-    )
+    opened = cache(partial(File, keep_first_column=args.keep_first_column))
+
+    def truth_of(n: int) -> Any:
+        return read_truth(opened(args.truth or args.file), args.truth_name, n)
+
+    files = opened(args.file), opened(args.second or args.file)
+    A, b = read_problem(*files, args.matrix, args.measurements)
     _say({"matrix": str(A), "measurements": str(b)}, *A.notes, *b.notes)
     if "support" in method.needs:
         if not (args.truth or args.truth_name):
             raise InputError(f"{method.name} needs the true support: give --truth")
-        keywords["support"] = np.flatnonzero(read_truth(truth_source, A.values.shape[-1]).values)
+        keywords["support"] = np.flatnonzero(truth_of(A.values.shape[-1]).values)
     recovery = recover(method, keywords, A, b)
     result, z = recovery.result, None
     _say(
         {
             "support": f"{len(result.support)} of {recovery.n} coordinates",
             "iterations": "not counted" if result.iterations is None else str(result.iterations),
-            "converged": "yes" if result.converged else "no" + _advice(method.settings),
+            "converged": "yes" if result.converged else "no",
         }
         | recovery.facts
     )
+    for doubt in recovery.doubts:
+        warn(doubt)
     x = np.isin(np.arange(recovery.n), result.support) * 1.0 if result.x is None else result.x
     meaning = "1 on the support and 0 elsewhere" if result.x is None else "the recovered signal"
     if args.out:  # first, so that a bad --truth loses nothing
         write_vector(args.out, x)
         _say({"wrote": f"{args.out}: {meaning}"})
     if args.truth or args.truth_name:
-        truth = read_truth(truth_source, recovery.n)
+        truth = truth_of(recovery.n)
         z, signs = truth.values.astype(double(truth.values)).ravel(), "signs" in method.needs
         keep = int(np.count_nonzero(z)) if method.largest else None
         score = accuracy(result, z, up_to_scale=signs, keep=keep)
@@ -95,17 +101,22 @@ def _recover(args: argparse.Namespace) -> int:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="randcs recover",
-        description="Recover x from b ≈ Ax. Reads .npy, .npz, .mat, .mtx and delimited text.",
+        description="Recover x from b ≈ Ax. Reads NumPy's, MATLAB's and Octave's files, "
+        "HDF5, Matrix Market, LIBSVM, parquet and delimited text, compressed or not.",
     )
     add = parser.add_argument
-    add("file", type=Path, metavar="FILE", help="the matrix, or a .mat or .npz with both")
+    add("file", type=Path, metavar="FILE", help="the matrix, or a file with both")
     add("second", type=Path, metavar="FILE", nargs="?", help="the measurements")
     add("--method", default="dws", help="a built-in method, or yours, as mine.solve (default: dws)")
     add("--set", action="append", default=[], metavar="KEY=VALUE", help="any other setting")
     for name, (kind, text) in _SETTINGS.items():
         add("--" + name.replace("_", "-"), type=kind, help=text)
-    add("--matrix", metavar="NAME", help="the matrix's variable, if not A or Phi")
-    add("--measurements", metavar="NAME", help="the measurements' variable, if not b or y")
+    add("--matrix", metavar="NAME", help="the matrix's variable, such as Problem.A")
+    add(
+        "--measurements",
+        metavar="NAME",
+        help="the measurements' variable, or their column in a table",
+    )
     add("--truth", type=Path, metavar="FILE", help="the true signal, to print R and the error")
     add("--truth-name", metavar="NAME", help="the true signal's variable")
     add("--keep-first-column", action="store_true", help="in text, never take it for an index")
@@ -138,10 +149,6 @@ def _setting(word: str) -> tuple[str, Any]:
         return name, json.loads(text)
     except ValueError:
         return name, text
-
-
-def _advice(settings: str) -> str:
-    return "; --max-iter allows more" if "max_iter" in settings else ""
 
 
 def _say(facts: dict[str, str], *notes: str) -> None:

@@ -1,1 +1,1 @@
-"""Users' files: .npy, .npz, .mat, .mtx and delimited text."""
+"""Users' files, and one method run on them."""

@@ -7,7 +7,7 @@ import numpy as np
 from randcs.core.checks import double
 from randcs.core.errors import InputError
 from randcs.core.result import Array
-from randcs.files.read import Loaded
+from randcs.files.load import Loaded
 from randcs.problem.spec import paper_r0
 from randcs.system.memory import check_fits
 

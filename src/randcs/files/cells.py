@@ -3,7 +3,6 @@
 import csv
 import re
 import unicodedata
-from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -11,20 +10,16 @@ import numpy as np
 from randcs.core.errors import InputError
 from randcs.core.result import Array
 
-_DIGITS = r"(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
-NUMBER = re.compile(rf"[-+]?{_DIGITS}")
-MISSING = re.compile(r"[-+]?(?:nan|inf|infinity)|#?n/?a|null|none|#.*[!?]", re.IGNORECASE)
+_DIGITS = r"(?:\d++[.,]?\d*+|[.,]\d++)(?:[eEdD][-+]?\d++)?"  # Fortran writes D for E
+_NUMBER = re.compile(rf"[-+]?{_DIGITS}")
+_MISSING = re.compile(r"[-+]?(?:nan|inf|infinity)|#?n/?a|null|none|#.*[!?]", re.IGNORECASE)
 _COMPLEX = re.compile(rf"\(?(?:[-+]?{_DIGITS}\s*(?=[-+]))?[-+]*\s*{_DIGITS}[ij]\)?")
+_TRUTH = {"true": 1.0, "false": 0.0}
+_TIME = r"\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AP]M|Z|[-+]\d\d:?\d\d)?"
+_DATE = re.compile(rf"\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}(?:[ T]{_TIME})?|\d{{4}}-[01]\d|{_TIME}")
+_SPOILT = re.compile(r"(?=.*\d)[-+\d.,eE\s%$€£'’/()]*|\d[\d.,]*(?:_\d{3})+[.\d]*|[-?]?")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
-_PLAIN = str.maketrans(
-    {
-        "−": "-",
-        "\u00a0": " ",
-        "\u202f": " ",
-        "\u200b": None,
-        "\ufeff": None,
-    }
-)
+_PLAIN = str.maketrans({"−": "-", "\u00a0": " ", "\u202f": " ", "\u200b": None, "\ufeff": None})
 
 
 class Line(NamedTuple):
@@ -32,55 +27,75 @@ class Line(NamedTuple):
     text: str
 
 
-def content_lines(text: str) -> list[Line]:
-    """The lines that are not blank, mere separators, or comments."""
-    text = text if text.isascii() else _plain(text)
-    if re.search(r"\d[ij]", text):  # "1 + 2i" is one cell, whatever the separator
-        text = re.sub(rf"(?<=[\d.]) +([-+]) +(?={_DIGITS}[ij])", r"\1", text)
-    lines = re.split(r"\r\n|\r|\n", text)
-    skipped = re.compile(r"[\s,;|]*$|\s*(?:%|#(?!N/A|\S*[!?]))")
-    return [Line(number, line) for number, line in enumerate(lines, 1) if not skipped.match(line)]
-
-
-def _plain(text: str) -> str:
-    """Wide digits, true minus signs and odd spaces as their ASCII selves."""
+def plain(text: str) -> str:
+    """With one kind of line end, and wide digits, true minus signs and odd spaces in ASCII."""
+    text = text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+    if text.isascii():
+        return text
     wide = re.sub(r"[\uff01-\uff5e]", lambda match: unicodedata.normalize("NFKC", match[0]), text)
     return wide.translate(_PLAIN)
 
 
+def lines_and_comments(text: str) -> tuple[list[Line], list[Line]]:
+    """Lines that are blank, or mere separators, are neither."""
+    text = plain(text)
+    if re.search(r"\d[ij]", text):  # "1 + 2i" is one cell, whatever the separator
+        text = re.sub(rf"(?<=[\d.]) +([-+]) +(?={_DIGITS}[ij])", r"\1", text)
+    lines, comments = [], []
+    for number, line in enumerate(text.split("\n"), 1):
+        if mark := re.match(r"\s*(?:%|#(?!N/A|\S*[!?]))", line):
+            comments.append(Line(number, line[mark.end() :]))
+        elif not re.fullmatch(r"[\s,;|]*", line):
+            lines.append(Line(number, line))
+    return lines, comments
+
+
 def find_separator(lines: list[Line]) -> str:
-    """The one that most of the last lines use. A space stands for any run of blanks."""
+    """The one that gets the most numbers out of the last lines. A space is any run of blanks."""
+    texts = [line.text[:2000] for line in lines[-20:]]
+    unquoted = re.sub(r'"[^"]*"', "0", "\n".join(texts))
+    marks = [mark for mark in ";|\t" if mark in unquoted]
+    if re.search(r"[^\s,][^\S\n]+[^\s,]", unquoted) or "," not in unquoted:
+        marks.append(" ")
+    marks += [","] if "," in unquoted else []
 
-    def separator(line: str) -> str:
-        line = re.sub(r'"[^"]*"', "0", line).strip()
-        if found := next((mark for mark in ";|" if mark in line), None):
-            return found
-        if re.search(r"[^\s,] *\t\s*[^\s,]", line):
-            return "\t"
-        return " " if re.search(r"[^\s,] +[^\s,]", line) or "," not in line else ","
+    def merit(mark: str) -> tuple[int, int]:
+        rows = [split(text, mark) for text in texts]
+        numbers = (sum(map(_worth, row)) + is_word(row[0]) for row in rows)  # a label is no fault
+        return sum(max(0, count) for count in numbers), len({row[0] for row in rows})
 
-    body = [line for line in lines[-20:] if not re.search(r"[^\W\deE]{2}", line.text)] or lines
-    votes = Counter(separator(line.text) for line in reversed(body[-20:]))
-    return votes.most_common(1)[0][0]
+    return max(marks, key=merit)
 
 
-def split(line: str, separator: str) -> list[str]:
-    """The cells, without quotes, padding or trailing empties."""
+def _worth(cell: str) -> int:
+    if (is_number(cell) and not cell.endswith(",")) or _MISSING.fullmatch(cell):
+        return 1
+    return -1 if cell else 0
+
+
+def split(line: str, separator: str, *, trim: bool = True) -> list[str]:
+    """The cells, without quotes and padding; with `trim`, without the empty ones at the end."""
+    if separator == " ":
+        line = " ".join(line.split()).rstrip(", ")
     if '"' in line:
-        line = " ".join(line.split()) if separator == " " else line
-        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
     else:
-        cells = line.split(None if separator == " " else separator)
-    cells = [cell.strip() for cell in cells]
-    while len(cells) > 1 and not cells[-1]:
+        cells = line.split(separator)
+    cells = [cell.strip() for cell in cells] or [""]
+    while trim and len(cells) > 1 and not cells[-1]:
         cells.pop()
-    return [cell.rstrip(",") for cell in cells] if separator == " " else cells
+    return cells
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell) or _COMPLEX.fullmatch(cell)) or cell.lower() in _TRUTH
 
 
 def is_word(cell: str) -> bool:
-    """Whether a cell reads as a label, and not as a number, however spoilt."""
-    numeric = NUMBER.fullmatch(cell) or MISSING.fullmatch(cell) or _COMPLEX.fullmatch(cell)
-    return not numeric and not re.fullmatch(r"[-+\d.,eE\s]*\d[-+\d.,eE\s]*|[-?]?", cell)
+    """Whether a cell reads as a label or a date, and not as a number, however spoilt."""
+    if _DATE.fullmatch(cell):
+        return True
+    return not (is_number(cell) or _MISSING.fullmatch(cell) or _SPOILT.fullmatch(cell))
 
 
 class Numbers:
@@ -98,21 +113,21 @@ class Numbers:
         for mark in ".,":
             if mark in joined and mark not in self._first:
                 place = next(i for i, cell in enumerate(cells) if mark in cell)
-                self._first[mark] = f"{at(place)} ('{cells[place]}')"
-        plain = cells
+                self._first[mark] = f"{at(place)} ({cells[place][:40]!r})"
+        pointed = cells
         if "," in joined:
             self._only_thousands &= all(_THOUSANDS.fullmatch(c) for c in cells if "," in c)
-            plain = [cell.replace(",", ".") for cell in cells]
+            pointed = [cell.replace(",", ".") for cell in cells]
         try:
-            if "i" in joined or "j" in joined:
-                values = np.array([*map(_complex, plain)])
+            if any(letter in joined for letter in "ijdDuUsS"):  # of 2i, 2D3, true and false
+                values = np.array([*map(_number, pointed)])
             else:
-                values = np.array(plain, np.float64)
+                values = np.array(pointed, np.float64)
             if np.isfinite(values).all() and "_" not in joined:
                 return values
         except ValueError:
             pass
-        place = next(i for i, cell in enumerate(plain) if not _is_finite(cell))
+        place = next(i for i, cell in enumerate(pointed) if not _is_finite(cell))
         raise InputError(f"{at(place)} {_fault(cells[place])}")
 
     def check_marks(self, separator: str) -> None:
@@ -130,19 +145,22 @@ class Numbers:
 
 def _is_finite(cell: str) -> bool:
     try:
-        return bool(np.isfinite(_complex(cell)))
+        return bool(np.isfinite(_number(cell)))
     except ValueError:
         return False
 
 
-def _complex(cell: str) -> complex:
-    """As NumPy, pandas, MATLAB and spreadsheets write it: (1+2j), 1+-2j, 1 - 2i."""
-    if not NUMBER.fullmatch(cell) and not _COMPLEX.fullmatch(cell):
+def _number(cell: str) -> float | complex:
+    """Complex ones as NumPy, pandas, MATLAB and spreadsheets write them: (1+2j), 1+-2j, 1 - 2i."""
+    if not is_number(cell):
         raise ValueError(cell)
-    return complex("".join(cell.split()).replace("+-", "-").replace("i", "j"))
+    if cell.lower() in _TRUTH:
+        return _TRUTH[cell.lower()]
+    cell = "".join(cell.lower().split()).replace("d", "e").replace("+-", "-").replace("i", "j")
+    return complex(cell) if "j" in cell else float(cell)
 
 
 def _fault(cell: str) -> str:
     if not cell:
         return "is empty"
-    return f"is '{cell[:40]}', not a finite number"
+    return f"is {cell[:40]!r}, not a finite number"

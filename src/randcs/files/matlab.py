@@ -1,75 +1,83 @@
-"""MATLAB's files: versions 4 and 5 through SciPy, and 7.3, which is HDF5."""
+"""MATLAB's files of versions 4 to 7, through SciPy."""
 
-from functools import partial
-from pathlib import Path
+import struct
+from collections.abc import Iterator
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
-from randcs.files.variable import Variable
+from randcs.core.errors import InputError
+from randcs.files.opened import Opened
+from randcs.files.variable import Contents, Variable
+from randcs.system.memory import check_fits
 
-_NUMERIC = {
+NUMERIC = {
     "double",
     "single",
     "logical",
     *(f"{u}int{b}" for u in ("", "u") for b in (8, 16, 32, 64)),
 }
-_SPARSE_GROWTH = 20  # version 5 states no size for a sparse matrix, so the file's size stands in
+_GROWTH = 20  # no size is stated for a sparse matrix or a struct, so the file's size stands in
 
 
-def mat_variables(path: Path) -> list[Variable]:
-    """The numeric variables. Text, cells and structs are passed over."""
-    import h5py
-    from scipy.io import loadmat, whosmat
+def mat_contents(file: Opened) -> Contents:
+    from scipy.io import whosmat
 
-    if h5py.is_hdf5(path):
-        with h5py.File(path) as file:
-            listed = (_hdf5_variable(path, name, item) for name, item in file.items())
-            return [variable for variable in listed if variable]
-
-    def load(name: str) -> Any:
-        return loadmat(path, variable_names=[name], appendmat=False, spmatrix=False)[name]
-
-    found = []
-    for name, shape, kind in whosmat(path, appendmat=False):
+    _check_whole(file)
+    with file.stream() as stream:
+        listed = whosmat(stream)
+    found, structs, others = [], [], []
+    for name, shape, kind in listed:
+        load = partial(_load, file, name, kind)
         if kind == "sparse":
-            size = _SPARSE_GROWTH * path.stat().st_size
-            found.append(Variable(name, shape, size, partial(load, name)))
-        elif kind in _NUMERIC:
-            found.append(
-                Variable.dense(name, shape, 8 if kind == "double" else 4, partial(load, name))
-            )
-    return found
+            found.append(Variable(name, shape, _GROWTH * file.size + 64 * sum(shape), load))
+        elif kind in NUMERIC and name != "__function_workspace__":
+            found.append(Variable.dense(name, shape, 8 if kind == "double" else 4, load))
+        elif kind == "struct" and shape == (1, 1):
+            structs.append(name)
+        else:
+            others.append(f"{name} ({kind})")
+
+    @cache
+    def nested() -> list[Variable]:
+        check_fits(f"reading the structs of {file}", _GROWTH * file.size * bool(structs))
+        return [field for name in structs for field in _fields(name, _load(file, name, "struct"))]
+
+    return Contents(found, nested, tuple(others))
 
 
-def _hdf5_variable(path: Path, name: str, item: Any) -> Variable | None:
-    """HDF5 holds MATLAB's arrays with their axes reversed, and sparse ones by columns."""
-    kind = item.attrs.get("MATLAB_class", b"") if item is not None else b""
-    if (kind.decode() if isinstance(kind, bytes) else kind) not in _NUMERIC:
-        return None
-    load = partial(_load_hdf5, path, name)
-    if "MATLAB_sparse" in item.attrs:
-        shape = int(item.attrs["MATLAB_sparse"]), len(item["jc"]) - 1
-        return Variable(name, shape, 48 * int(item["jc"][-1]), load)
-    if "MATLAB_empty" in item.attrs:
-        return None
-    return Variable.dense(name, item.shape[::-1], item.dtype.itemsize, load)
+def _load(file: Opened, name: str, kind: str) -> Any:
+    from scipy.io import loadmat
+
+    try:
+        with file.stream() as stream:
+            return loadmat(stream, variable_names=[name], spmatrix=False)[name]
+    except (ValueError, TypeError):  # as for Octave's sparse logical matrices
+        raise InputError(
+            f"the {kind} {name} in {file} is in a form that SciPy cannot read; "
+            "save it again with its arrays as double(...)"
+        ) from None
 
 
-def _load_hdf5(path: Path, name: str) -> Any:
-    import h5py
-    from scipy.sparse import csc_array
-
-    with h5py.File(path) as file:
-        item = file[name]
-        if "MATLAB_sparse" not in item.attrs:
-            return _numbers(item[()]).T
-        shape = int(item.attrs["MATLAB_sparse"]), len(item["jc"]) - 1
-        if "data" not in item:
-            return csc_array(shape)
-        rows, starts = (item[part][()].astype(np.int64) for part in ("ir", "jc"))
-        return csc_array((_numbers(item["data"][()]), rows, starts), shape=shape)
+def _fields(name: str, value: Any) -> Iterator[Variable]:
+    dtype = getattr(value, "dtype", np.dtype(object))
+    if dtype.kind in "biufc":
+        yield Variable.held(name, value)
+    elif dtype.names and value.size == 1:
+        for field in dtype.names:
+            yield from _fields(f"{name}.{field}", value.flat[0][field])
 
 
-def _numbers(stored: Any) -> Any:
-    return stored["real"] + 1j * stored["imag"] if stored.dtype.names else stored
+def _check_whole(file: Opened) -> None:
+    """From version 5 on, each variable starts with its length, so a cut shows without a doubt."""
+    header, end = file.start(128), 128
+    if not header.startswith(b"MATLAB"):
+        return
+    with file.stream() as stream:
+        while end < file.size:
+            stream.seek(end)
+            tag = stream.read(8).ljust(8, b"\0")
+            end += 8 + struct.unpack("<II" if header.endswith(b"IM") else ">II", tag)[1]
+    if end > file.size:
+        raise file.cut_short(".mat", f"it ends after {file.size:,} bytes, inside a variable")

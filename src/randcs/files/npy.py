@@ -1,52 +1,55 @@
-"""NumPy's and Matrix Market's files. Nothing is ever unpickled."""
+"""NumPy's files. Nothing is ever unpickled."""
 
-import io
+import math
 import warnings
 import zipfile
 from functools import partial
-from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 from numpy.lib import format as npy
 
 from randcs.core.errors import InputError
-from randcs.files.variable import Variable
-from randcs.system.encoding import decode
+from randcs.files.opened import Opened
+from randcs.files.variable import Contents, Variable
 from randcs.system.memory import check_fits
 
 _SPARSE_PARTS = {"format.npy", "shape.npy", "data.npy"}
 
 
-def npy_variables(path: Path) -> list[Variable]:
-    with path.open("rb") as stream:
+def npy_contents(file: Opened) -> Contents:
+    def load() -> Any:
+        if file.size < whole:
+            raise file.cut_short(".npy", f"it has {file.size:,} bytes of {whole:,}")
+        with file.stream() as stream:
+            return npy.read_array(stream, allow_pickle=False)
+
+    with file.stream() as stream:
         shape, dtype = _header(stream)
+        whole = stream.tell() + math.prod(shape) * dtype.itemsize
     if dtype.hasobject:
         raise InputError(
-            f"{path} holds Python objects, and randcs never unpickles; save an array of numbers"
+            f"{file} holds Python objects, and randcs never unpickles; save an array of numbers"
         )
-    load = partial(np.load, path, allow_pickle=False)
-    return [Variable.dense(path.stem, shape, dtype.itemsize, load)]
+    return Contents([Variable.dense("", shape, dtype.itemsize, load)])
 
 
-def npz_variables(path: Path) -> list[Variable]:
+def npz_contents(file: Opened) -> Contents:
     """The arrays of numbers in the archive, or the one matrix of `scipy.sparse.save_npz`."""
 
     def load(member: str) -> Any:
-        with zipfile.ZipFile(path) as archive, archive.open(member) as stream:
-            return npy.read_array(stream, allow_pickle=False)
+        with file.stream() as stream, zipfile.ZipFile(stream) as archive:
+            return npy.read_array(archive.open(member), allow_pickle=False)
 
     found, pickled = [], []
-    with zipfile.ZipFile(path) as archive:
+    with file.stream() as stream, zipfile.ZipFile(stream) as archive:
         if set(archive.namelist()) >= _SPARSE_PARTS:
+            check_fits(file, 3 * sum(member.file_size for member in archive.infolist()))
             from scipy.sparse import load_npz
 
-            size = 3 * sum(member.file_size for member in archive.infolist())
-            shape = tuple(load("shape.npy").tolist())
-            return [Variable(path.stem, shape, size, partial(load_npz, path))]
+            return Contents([Variable.held("", load_npz(stream))])
         for member in (name for name in archive.namelist() if name.endswith(".npy")):
-            with archive.open(member) as stream:
-                shape, dtype = _header(stream)
+            shape, dtype = _header(archive.open(member))
             name = member.removesuffix(".npy")
             if dtype.hasobject:
                 pickled.append(name)
@@ -54,23 +57,10 @@ def npz_variables(path: Path) -> list[Variable]:
                 found.append(Variable.dense(name, shape, dtype.itemsize, partial(load, member)))
     if pickled:
         warnings.warn(
-            f"{path}: passed over the objects {', '.join(pickled)}, since randcs never unpickles",
+            f"{file}: passed over the objects {', '.join(pickled)}, since randcs never unpickles",
             stacklevel=2,
         )
-    if not found:
-        raise InputError(f"{path} holds no NumPy array of numbers; save a spreadsheet as CSV")
-    return found
-
-
-def mtx_variables(path: Path) -> list[Variable]:
-    from scipy.io import mminfo, mmread
-
-    check_fits(path, 3 * path.stat().st_size)
-    text = (decode(path.read_bytes()).strip() + "\n").encode()
-    rows, columns, entries, layout, *_ = mminfo(io.BytesIO(text))
-    size = entries * (64 if layout == "coordinate" else 16)
-    load = partial(mmread, io.BytesIO(text), spmatrix=False)
-    return [Variable(path.stem, (rows, columns), size, load)]
+    return Contents(found)
 
 
 def _header(stream: IO[bytes]) -> tuple[tuple[int, ...], np.dtype[Any]]:

@@ -13,27 +13,27 @@ from randcs.core.checks import double
 from randcs.core.errors import InputError
 from randcs.core.result import Array, Result
 from randcs.core.settings import check_settings, choice, whole_number
+from randcs.files import advice
 from randcs.files.arrange import one_matrix, several_matrices
-from randcs.files.read import Loaded
+from randcs.files.load import Loaded
 from randcs.linalg.lasso import lasso_problem, objective_and_gap
 from randcs.methods.check import check_callable
 from randcs.methods.entry import Method, check_takes_complex, needs_of, parse_method
 from randcs.methods.score import as_result
-from randcs.problem.spec import paper_k
 from randcs.system.imports import locate, require
 from randcs.system.packaged import builtin_entries
 
 _FLAGS = ("eta", "tol", "max_iter", "threshold", "sparsity", "sigma", "rounds")
-_UNEXPLAINED = 0.3
 
 
 @dataclass(frozen=True)
 class Recovery:
-    """A method's answer, and facts about it as lines to print."""
+    """A method's answer, with facts and doubts about it as lines to print."""
 
     result: Result
     n: int
     facts: dict[str, str]
+    doubts: list[str]
 
 
 def method_named(name: str) -> Method:
@@ -108,19 +108,23 @@ def recover(method: Method, keywords: dict[str, Any], A: Loaded, b: Loaded) -> R
     matrix, vector = one_matrix(A, b, dense=not method.sparse)
     result = _answer(method, keywords, matrix, vector)
     if result.x is None:
-        return Recovery(result, matrix.shape[1], {})
+        return Recovery(result, matrix.shape[1], {}, [])
     facts, fitted = {}, matrix @ result.x
     if "signs" in method.needs:
         wrong = np.count_nonzero((fitted > 0) != (vector > 0))
-        facts["residual"] = f"{wrong} of {len(vector)} signs are wrong"
+        share, facts["residual"] = 0.0, f"{wrong} of {len(vector)} signs are wrong"
     else:
-        facts["residual"] = _residual(fitted, vector)[1]
+        share, facts["residual"] = _residual(fitted, vector)
+    facts["converged"], doubts = advice.on_stopping(method, keywords, result, share), []
     if method.lasso:
-        eta = lasso_problem(matrix, vector, keywords["eta"], "tuned", complex_too=True)[2]
+        *_, eta, g = lasso_problem(matrix, vector, keywords["eta"], "tuned", complex_too=True)
         objective, gap = objective_and_gap(matrix, vector, result.x, eta)
         facts["objective"] = f"{objective:.12g} at eta = {eta:.6g}"
         facts["duality gap"] = f"{gap:.3g} of the objective"
-    return Recovery(result, matrix.shape[1], facts)
+        doubts += advice.on_the_gap(method, result, gap, eta / (np.abs(g).max() or 1))
+    if not result.converged or (share > advice.UNEXPLAINED and not method.lasso):
+        doubts += advice.on_the_mean(method, matrix)
+    return Recovery(result, matrix.shape[1], facts, doubts)
 
 
 def _from_several(method: Method, rounds: int | None, A: Loaded, b: Loaded) -> Recovery:
@@ -134,31 +138,12 @@ def _from_several(method: Method, rounds: int | None, A: Loaded, b: Loaded) -> R
     else:
         fitted = (matrices @ result.x).ravel()
     share, residual = _residual(fitted, paired)
-    if found < n:  # a dense answer says nothing of the sparsity
-        _warn_of_few_rows(k, n, found, share)
-    elif k < paper_k(n, 1):
-        _warn_of_few_rows(k, n, 1, 0)
+    doubts = advice.on_the_mean(method, matrices) or advice.on_the_rows(k, n, result.support, share)
     facts = {
         "blocks": f"{m} matrices of {k} × {n}, and {len(vectors)} measurement vectors",
         "residual": residual + ", by least squares on the support" * (result.x is None),
     }
-    return Recovery(result, n, facts)
-
-
-def _warn_of_few_rows(k: int, n: int, found: int, unexplained: float) -> None:
-    """With too few rows RAND finds too little, so its own count of nonzeros is no safe guide."""
-    wanted = paper_k(n, max(found, 1))
-    if unexplained > _UNEXPLAINED:
-        cause = f"it leaves {unexplained:.0%} of ‖b‖ unexplained (or the noise is that large)"
-    elif k < 0.8 * wanted:
-        cause = f"{max(found, 1)} nonzeros need about {wanted}"
-    else:
-        return
-    warnings.warn(
-        f"{k} rows per block are too few for a trustworthy answer: {cause}; "
-        "dws or omp need far fewer rows in all",
-        stacklevel=2,
-    )
+    return Recovery(result, n, facts, doubts)
 
 
 def _residual(fitted: Array, b: Array) -> tuple[float, str]:
