@@ -28,7 +28,16 @@ MAY_IMPORT = {
     "analysis": ["core", "problem.spec"],
     "plots": ["core", "system", "linalg.transition", "problem", "analysis"],
     "paper": ["core", "system", "decoders", "problem", "analysis"],
-    "report": ["core", "system", "methods.entry", "store", "analysis", "plots", "paper"],
+    "report": [
+        "core",
+        "system",
+        "files.cells",
+        "methods.entry",
+        "store",
+        "analysis",
+        "plots",
+        "paper",
+    ],
     "files": ["core", "system", "linalg", "problem.spec", "code", "methods"],
 }
 

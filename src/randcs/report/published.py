@@ -1,14 +1,13 @@
 """Published points that a figure overlays: from a small CSV file to a figure's keys."""
 
 import csv
-import io
 import math
-import unicodedata
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 from randcs.core.errors import InputError
+from randcs.files.cells import lines_and_comments, split
 from randcs.system.encoding import decode
 
 _NEEDED = {"method", "x", "value"}
@@ -44,21 +43,16 @@ def _text(name: str) -> str:
 
 def _points(text: str) -> list[dict[str, Any]]:
     """The header is the first line with `method`, `x` and `value`, and shows the separator."""
-    lines = text.splitlines()
-    for start, line in enumerate(lines):
+    lines = lines_and_comments(text)[0]
+    for start, line in enumerate(lines, 1):
         for separator in ",;\t|":
-            names = [_clean(name) for name in next(csv.reader([line], delimiter=separator), [])]
+            names = split(line.text, separator)
             names = [name.lower() if name.lower() in _NEEDED else name for name in names]
             if set(names) >= _NEEDED:
-                body = csv.reader(io.StringIO("\n".join(lines[start + 1 :])), delimiter=separator)
-                cells = ([*map(_clean, row)] for row in body)
-                rows = [
-                    (n, row)
-                    for n, row in enumerate(cells, start + 2)
-                    if any(row) and row[0][:1] != "#"
-                ]
-                return [_point(names, row, number, separator) for number, row in rows]
-    raise InputError("it needs a header with the columns method, x and value")
+                rows = ((number, split(text, separator)) for number, text in lines[start:])
+                if points := [_point(names, row, at, separator) for at, row in rows if any(row)]:
+                    return points
+    raise InputError("it needs a header with the columns method, x and value, and points below it")
 
 
 def _point(names: list[str], cells: list[str], line: int, separator: str) -> dict[str, Any]:
@@ -80,7 +74,3 @@ def _value(cell: str, separator: str) -> Any:
     except ValueError:
         return cell
     return number if math.isfinite(number) else cell
-
-
-def _clean(cell: str) -> str:
-    return unicodedata.normalize("NFKC", cell).replace("−", "-").strip(" \t\u200b\ufeff").strip('"')
