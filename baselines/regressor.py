@@ -2,7 +2,9 @@
 
 import inspect
 import warnings
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -22,7 +24,8 @@ _DEFAULT_TOL = {"sklearn": 1e-4, "celer": 1e-4, "skglm": 1e-7}  # those of their
 def regressor(A: ArrayLike, b: ArrayLike, estimator: Any, **settings: Any) -> Result:
     """Fit `estimator(**settings)` without an intercept, and return its `coef_`.
 
-    `estimator` is a class, or its dotted name. Two settings are translated: `eta` becomes
+    `estimator` is a class, its dotted name, or a dict with that name as `_target_` and settings.
+    Two settings are translated: `eta` becomes
     alpha = η/k, which puts a Lasso on the objective of `gpsr` (None means 0.1·max|Aᵀb|), and
     `sparsity` becomes `n_nonzero_coefs`.
 
@@ -31,6 +34,8 @@ def regressor(A: ArrayLike, b: ArrayLike, estimator: Any, **settings: Any) -> Re
     """
     A = checks.dense_matrix(A)
     b = checks.vector("b", b, len(A))
+    if isinstance(estimator, Mapping):
+        estimator, settings = _target_of(estimator), _keywords(estimator) | settings
     check_settings(eta=(eta := settings.get("eta", 0)))
     if eta is None:
         eta = float(0.1 * np.abs(checks.finite(b.astype(A.dtype) @ A)).max())
@@ -81,8 +86,13 @@ def _fit(model: Any, A: Array, b: Array) -> Result:
 
 def _build(estimator: Any, settings: dict[str, Any], alpha: float) -> Any:
     """The unfitted estimator, with `alpha` in the place of a setting `eta`."""
+    if isinstance(estimator, Mapping):
+        estimator, settings = _target_of(estimator), _keywords(estimator) | settings
     build = locate(estimator) if isinstance(estimator, str) else estimator
-    accepted, settings = inspect.signature(build).parameters, dict(settings)
+    if not callable(build):
+        raise InputError(f"estimator={estimator} is not a class, or the dotted name of one")
+    accepted = inspect.signature(build).parameters
+    settings = {key: _instantiated(value) for key, value in settings.items()}
     if "eta" in settings and "eta" not in accepted:
         del settings["eta"]
         settings["alpha"] = alpha
@@ -94,6 +104,30 @@ def _build(estimator: Any, settings: dict[str, Any], alpha: float) -> Any:
         return build(**settings)
     except TypeError as error:
         raise InputError(f"{error}; it takes {', '.join(accepted)}") from None
+
+
+def _target_of(node: Mapping[str, Any]) -> str:
+    if not isinstance(node.get("_target_"), str):
+        raise InputError(f"estimator={node} needs a _target_, such as sklearn.linear_model.Lasso")
+    return str(node["_target_"])
+
+
+def _keywords(node: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: node[key] for key in node if key not in ("_target_", "_partial_", "_convert_")}
+
+
+def _instantiated(value: Any) -> Any:
+    """With an object in place of each `_target_` and its settings, as Hydra would make it."""
+    if isinstance(value, list):
+        return [*map(_instantiated, value)]
+    if not isinstance(value, Mapping) or "_target_" not in value:
+        return value
+    keywords = {key: _instantiated(item) for key, item in _keywords(value).items()}
+    made = partial(locate(_target_of(value)), **keywords)
+    try:
+        return made if value.get("_partial_") else made()
+    except TypeError as error:
+        raise InputError(str(error)) from None
 
 
 def _check_settings(estimator: Any, **settings: Any) -> None:

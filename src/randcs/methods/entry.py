@@ -67,11 +67,12 @@ class Method:
     @property
     def functions(self) -> list[str]:
         """The names of the user's code that it runs: none, for a built-in method."""
-        estimator = json.loads(self.settings).get("estimator")
-        names = [] if self.target.startswith("randcs.") else [self.target]
-        if not names and estimator != builtin_entries().get(self.name, {}).get("estimator"):
-            names = [estimator] if isinstance(estimator, str) else []
-        return names
+        if not self.target.startswith("randcs."):
+            return [self.target]
+        settings = json.loads(self.settings)
+        estimator = settings.get("estimator")
+        own = estimator != builtin_entries().get(self.name, {}).get("estimator")
+        return [*([estimator] if own and isinstance(estimator, str) else []), *_targets(settings)]
 
     def entry(self) -> str:
         """The JSON of all that decides its answer, apart from the rounds."""
@@ -79,6 +80,14 @@ class Method:
         if self.largest:  # and not otherwise, so that format 1's keys stand
             reserved["_support_"] = "largest"
         return json.dumps(json.loads(self.settings) | reserved, sort_keys=True)
+
+
+def _targets(value: Any) -> list[str]:
+    """The names under every nested `_target_`."""
+    if isinstance(value, dict):
+        own = [value["_target_"]] if isinstance(value.get("_target_"), str) else []
+        return own + _targets([*value.values()])
+    return [name for item in value for name in _targets(item)] if isinstance(value, list) else []
 
 
 def entry_of(name: Any, entries: Config) -> Config:

@@ -13,7 +13,7 @@ _IF_LOADED = ("scipy", "sklearn")
 
 def describe_machine(method: Method) -> dict[str, str]:
     """The `cpu`, `blas` and `versions` columns, once the method has been run."""
-    named = (method.target, str(json.loads(method.settings).get("estimator", "")))
+    named = (method.target, *method.functions, str(json.loads(method.settings).get("estimator")))
     packages = {*_ALWAYS, *_IF_LOADED, *(name.partition(".")[0] for name in named)}
     versions = {name: getattr(sys.modules.get(name), "__version__", None) for name in packages}
     versions["python"] = platform.python_version()
