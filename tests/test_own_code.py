@@ -149,8 +149,8 @@ def test_a_failure_is_traced_stopped_and_replayed(folder):
 def test_a_method_is_stopped_only_if_every_cell_fails_alike(errors, cells, given_up):
     planned = cases("n=60", f"s={[*range(1, cells + 1)]}", "methods=htp")
     jobs = [Job(case, trial) for trial in range(9) for case in planned]
-    for earlier, expected in (((), given_up), ([jobs[0].case.key], False)):
-        queue = Queue(jobs, set(earlier), set())
+    for earlier, expected in (((), given_up), (cases("n=70", "s=1", "methods=htp"), False)):
+        queue = Queue(jobs, [*earlier], set())
         for error in errors:
             for job in queue.take():
                 queue.note(job, {"status": "error" if error else "ok", "error": error})

@@ -1,6 +1,7 @@
 """Checks on single settings, shared by the methods and the configuration."""
 
 import math
+import re
 from collections.abc import Callable, Collection
 from numbers import Integral, Real
 from typing import Any
@@ -14,7 +15,7 @@ KERNELS = ("tuned", "textbook")
 
 def whole_number(name: str, value: Any, least: int = 1) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{name}={value} is not a whole number of at least {least}")
+        raise InputError(f"{name}={value} is not a whole number of at least {least}{quoted(value)}")
     if int(value) >= 2**63:
         raise InputError(f"{name}={value} is too large; give a number below 2^63")
     return int(value)
@@ -25,7 +26,15 @@ def number(name: str, value: Any, *, positive: bool = False) -> float:
         real = float(value)
         if math.isfinite(real) and (real > 0 if positive else real >= 0):
             return real
-    raise InputError(f"{name}={value} is not a number {'above' if positive else 'of at least'} 0")
+    bound = "above" if positive else "of at least"
+    raise InputError(f"{name}={value} is not a number {bound} 0{quoted(value)}")
+
+
+def quoted(value: Any) -> str:
+    """The end of an error, if the value would do but for its quotes."""
+    bare = r"\s*(?:[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|true|false|null)\s*"
+    fits = isinstance(value, str) and re.fullmatch(bare, value, re.IGNORECASE)
+    return "; quotes make it text, so remove them" if fits else ""
 
 
 def choice(name: str, value: Any, choices: Collection[str]) -> str:
@@ -75,7 +84,7 @@ def mapping(name: str, value: Any) -> Config:
 
 def flag(name: str, value: Any) -> bool:
     if not isinstance(value, bool):
-        raise InputError(f"{name}={value} is neither true nor false")
+        raise InputError(f"{name}={value} is neither true nor false{quoted(value)}")
     return value
 
 

@@ -115,10 +115,6 @@ class Instance:
         return z.astype(self._double)
 
 
-def forget_last_matrix() -> None:
-    _BUFFER.intact = None
-
-
 def _rewrite(A: Array) -> None:
     """Store every entry again, as drawing would: the caches end up the same, and so do the bits."""
     words = A.T.view(np.uint32)

@@ -3,7 +3,7 @@
 import itertools
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +25,7 @@ from randcs.methods.entry import Method, check_takes_complex, parse_methods
 from randcs.problem.matrices import KINDS
 from randcs.problem.spec import paper_r0
 from randcs.sweep.problems import problems_of
+from randcs.sweep.size import check_rows, rows_asked, trials_of
 from randcs.sweep.spec import Resources, Sweep
 from randcs.system.imports import is_installed, require
 
@@ -34,11 +35,25 @@ KEYS = (
     *("figures", "workers", "threads", "memory", "time_limit", "cluster", "results", "redo"),
     *("report", "skip_impossible"),
 )
+_YOUNGER: Config = {  # a user's copy of 0.1's config.yaml lacks these
+    "matrix": {"gaussian": {}},
+    "snr_db": None,
+    "figures": {},
+    "time_limit": None,
+    "skip_impossible": False,
+}
 
 
-def parse_sweep(config: Config) -> Sweep:
-    """Raises `InputError` on the first setting that cannot be used."""
+def parse_sweep(config: Config, check_size: Callable[[int], None] = check_rows) -> Sweep:
+    """Raises `InputError` on the first setting that cannot be used.
+
+    `check_size` is told the number of rows before any is planned.
+    """
     only_keys("", config, KEYS)
+    config = _YOUNGER | config
+    if missing := [key for key in KEYS if key not in config]:
+        raise InputError(f"{missing[0]} is missing; give it a value, and do not remove it with ~")
+    check_size(rows_asked(config))
     entries = mapping("method", config["method"])
     methods = [
         m for name in listed("methods", config["methods"]) for m in parse_methods(name, entries)
@@ -54,11 +69,7 @@ def parse_sweep(config: Config) -> Sweep:
         methods = _installed(methods)
     trials = {}
     for case in _cases(config, methods, resources.threads):
-        name, n = case.method.name, case.problem.n
-        count = _trial_count("trials", config["trials"], n)
-        if (most := entries[name].get("_trials_")) is not None:
-            count = min(count, _trial_count(f"method.{name}._trials_", most, n))
-        trials[case] = range(first, first + count)
+        trials[case] = range(first, first + trials_of(config, case.method.name, case.problem.n))
     if not trials:
         raise InputError("no point of this grid can be run; give a larger n, or other methods")
     return Sweep(
@@ -121,23 +132,13 @@ def _check_case(case: Case) -> None:
         )
 
 
-def _trial_count(name: str, trials: Any, n: int) -> int:
-    """One count, or a count per n, of which the nearest n's applies."""
-    if isinstance(trials, dict) and trials:
-        trials = trials[min(trials, key=lambda size: abs(whole_number(f"{name}: n", size) - n))]
-    return whole_number(name, trials)
-
-
 def _resources(config: Config) -> Resources:
     cluster, workers = mapping("cluster", config["cluster"]), config["workers"]
     dask = choice("cluster.engine", cluster.get("engine"), ("local", "dask")) == "dask"
     only_keys("cluster.", cluster, ("engine", "address") if dask else ("engine",))
     if dask and not cluster.get("address"):
         raise InputError("cluster=dask needs the scheduler: cluster.address=tcp://HOST:8786")
-    if (limit := config["time_limit"]) is not None and dask:
-        raise InputError(
-            "time_limit cannot stop a dask worker; leave it out, or give cluster=local"
-        )
+    limit = config["time_limit"]
     return Resources(
         None if workers is None else whole_number("workers", workers),
         whole_number("threads", config["threads"]),

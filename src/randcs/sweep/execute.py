@@ -2,7 +2,7 @@
 
 import signal
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import closing, contextmanager
 from typing import Protocol
 
@@ -13,6 +13,7 @@ from randcs.sweep.pool import Lost, Pool
 from randcs.sweep.queue import Queue
 from randcs.sweep.spec import Job
 
+STOPS = ("SIGINT", "SIGTERM", "SIGHUP")
 _POLL_SECONDS = 0.05
 _DIED: Row = {
     "status": "error",
@@ -38,15 +39,22 @@ class Watcher(Protocol):
 
 
 def execute(
-    queue: Queue, pool: Pool, writer: Writer, watcher: Watcher, origins: Mapping[str, str | None]
+    queue: Queue,
+    pool: Pool,
+    writer: Writer,
+    watcher: Watcher,
+    origins: Mapping[str, str | None],
+    sharing: int,
+    stops: Collection[str],
 ) -> None:
     """Store a row for every job. The pool and the writer are closed at the end.
 
     A job whose worker dies is tried once more. A failure without a traceback gets the line that
-    defines its method, which `origins` has by target.
+    defines its method, which `origins` has by target. A row's `workers` counts those of all the
+    `sharing` runs on the machine.
     """
     out, struck = 0, set[tuple[str, int]]()
-    with _noting_signals() as signals, closing(pool), closing(writer):
+    with _noting_signals(stops) as signals, closing(pool), closing(writer):
         while queue or out:
             stopping = bool(signals)
             while queue and not stopping and pool.has_room:
@@ -54,7 +62,10 @@ def execute(
                     queue.put_back(batch)
                     break
                 out += len(batch)
-            outcomes, width = pool.collect(0 if stopping else _POLL_SECONDS), pool.width
+            outcomes, width = (
+                pool.collect(0 if stopping else _POLL_SECONDS),
+                max(pool.width, 1) * sharing,
+            )
             out -= len(outcomes)
             queue.put_back(job for job, outcome in outcomes if outcome is Lost.UNTRIED)
             queue.put_back(
@@ -88,13 +99,17 @@ def _row(job: Job, outcome: Row, workers: int, origins: Mapping[str, str | None]
 
 
 @contextmanager
-def _noting_signals() -> Iterator[list[int]]:
+def _noting_signals(names: Collection[str]) -> Iterator[list[int]]:
     """Turn the signals that end a run into entries in a list, so that none lands mid-write."""
     received: list[int] = []
     main = threading.current_thread() is threading.main_thread()
-    numbers = [signal.SIGINT, signal.SIGTERM]
-    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup
-        numbers.append(signal.SIGHUP)
+    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
+    if (
+        "SIGHUP" in names
+        and hasattr(signal, "SIGHUP")
+        and signal.getsignal(signal.SIGHUP) == signal.SIG_IGN
+    ):
+        numbers.remove(signal.SIGHUP)  # as under nohup
     before = {
         number: signal.signal(number, lambda number, frame: received.append(number))
         for number in (numbers if main else ())

@@ -2,12 +2,15 @@
 
 import time
 from collections import deque
+from collections.abc import Mapping
 from contextlib import suppress
 from multiprocessing.connection import wait
 
 from randcs.code.snapshot import Snapshot
 from randcs.core.errors import InputError
+from randcs.core.result import Array
 from randcs.methods.case import Case
+from randcs.problem.matrices import FIXED
 from randcs.sweep.limit import Deadline, out_of_time
 from randcs.sweep.pool import Lost, Outcome, Sent
 from randcs.sweep.process import WorkerProcess
@@ -48,10 +51,20 @@ class _Worker:
 class LocalPool:
     """As many workers as the cores allow, and fewer while large jobs fill the memory."""
 
-    def __init__(self, resources: Resources, jobs: int, largest: Case, code: Snapshot) -> None:
+    def __init__(
+        self,
+        resources: Resources,
+        jobs: int,
+        largest: Case,
+        code: Snapshot,
+        matrices: Mapping[str, Array] = FIXED,
+    ) -> None:
+        self._matrices = matrices
         self._threads, self._limit, self._code = resources.threads, resources.time_limit, code
-        self._memory = resources.memory or int(0.9 * free_memory())
-        self.width = min(jobs, resources.workers or max(1, cores() // resources.threads))
+        self._memory = resources.memory or int(0.9 * free_memory() / resources.sharing)
+        self.width = min(
+            jobs, resources.workers or max(1, cores() // resources.threads // resources.sharing)
+        )
         if largest.memory > self._memory:
             raise InputError(
                 f"{largest.method.name} at n={largest.problem.n}, s={largest.problem.s} needs "
@@ -76,7 +89,7 @@ class LocalPool:
         if need > room:
             return False
         worker = self._make_room(need, room)
-        batch = worker.sent.batch(jobs, self._code)._replace(
+        batch = worker.sent.batch(jobs, self._code, self._matrices)._replace(
             time_limit=self._limit, cold=self._cold
         )
         with suppress(OSError):  # its death shows in `collect`

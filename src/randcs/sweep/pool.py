@@ -1,5 +1,6 @@
 """What the sweep asks of the place where its jobs run, and what it sends there."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any, NamedTuple, Protocol
@@ -7,7 +8,6 @@ from typing import Any, NamedTuple, Protocol
 from randcs.code.snapshot import Snapshot
 from randcs.core.result import Array
 from randcs.methods.case import Case
-from randcs.problem.matrices import FIXED
 from randcs.sweep.spec import Job
 
 
@@ -68,11 +68,11 @@ class Sent:
     cases: set[str] = field(default_factory=set)
     matrices: set[str] = field(default_factory=set)
 
-    def batch(self, jobs: list[Job], code: Snapshot) -> Batch:
+    def batch(self, jobs: list[Job], code: Snapshot, held: Mapping[str, Array]) -> Batch:
         first = not self.cases
         cases = {job.case.key: job.case for job in jobs if job.case.key not in self.cases}
         digests = {d for case in cases.values() if (d := case.problem.matrix.digest)}
-        matrices = {digest: FIXED[digest] for digest in digests - self.matrices}
+        matrices = {digest: held[digest] for digest in digests - self.matrices}
         self.cases |= cases.keys()
         self.matrices |= digests
         pairs = [(job.case.key, job.trial) for job in jobs]

@@ -7,12 +7,33 @@ from pathlib import Path
 from typing import Any
 
 from randcs.core.errors import InputError
-from randcs.core.settings import Config, choice, listed, mapping, number, only_keys, whole_number
+from randcs.core.settings import (
+    Config,
+    choice,
+    listed,
+    mapping,
+    number,
+    only_keys,
+    quoted,
+    whole_number,
+)
 from randcs.problem.matrices import FIXED, KINDS, hold
 from randcs.problem.signals import SIGNALS
 from randcs.problem.spec import DTYPES, NOISES, Ensemble, Problem, Signal, is_function, paper_k
 
-_FILE_SUFFIXES = (".npy", ".npz", ".mat", ".mtx", ".csv", ".tsv", ".txt", ".dat")
+_FILE_SUFFIXES = (
+    ".npy",
+    ".npz",
+    ".mat",
+    ".mtx",
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".dat",
+    ".gz",
+    ".h5",
+    ".parquet",
+)
 _READ: dict[tuple[str, int, int], Ensemble] = {}  # a multirun reads a file once
 
 
@@ -62,7 +83,9 @@ def _count(name: str, value: Any, whole_name: str, whole: int) -> int:
             raise InputError(f"{name}={value} of {whole_name}={whole} rounds to 0; give more")
         return round(value * whole)
     if isinstance(value, bool) or not isinstance(value, int) or value < 1:
-        raise InputError(f"{name}={value} is neither a count of at least 1 nor a share below 1")
+        raise InputError(
+            f"{name}={value} is neither a count of at least 1 nor a share below 1{quoted(value)}"
+        )
     return whole_number(name, value)
 
 
@@ -142,5 +165,7 @@ def _check_kind(setting: str, name: Any, kinds: Any, other: str) -> None:
 
 def _within(name: str, value: Any, bound: float) -> float:
     if type(value) not in (int, float) or math.isnan(value) or abs(value) >= bound:
-        raise InputError(f"{name}={value} is not a number between −{bound} and {bound}")
+        raise InputError(
+            f"{name}={value} is not a number between −{bound} and {bound}{quoted(value)}"
+        )
     return float(value) + 0.0  # −0.0 would be another key than 0.0

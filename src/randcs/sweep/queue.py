@@ -5,6 +5,7 @@ from collections import Counter, deque
 from collections.abc import Iterable
 from typing import Any
 
+from randcs.methods.case import Case
 from randcs.sweep.spec import Job
 
 _BATCH_SECONDS = 0.25
@@ -21,7 +22,7 @@ class Queue:
     with any good row is never given up, and a trial that failed in an earlier run does not count.
     """
 
-    def __init__(self, jobs: list[Job], proven: set[str], retried: set[tuple[str, int]]) -> None:
+    def __init__(self, jobs: list[Job], proven: list[Case], retried: set[tuple[str, int]]) -> None:
         """`proven` has the cases with a good row, and `retried` the keys of the failed rows."""
         self._waiting, self._retried = deque(jobs), retried
         self._costs: dict[str, float] = {}
@@ -30,7 +31,7 @@ class Queue:
             job.case.key: (job.case.method.name, job.case.method.settings) for job in jobs
         }
         self._cases = Counter(self._variant.values())
-        self._proven = {variant for key, variant in self._variant.items() if key in proven}
+        self._proven = {(case.method.name, case.method.settings) for case in proven}
         self._failures: dict[Variant, list[str]] = {}
         self.given_up: set[Variant] = set()
 

@@ -1,7 +1,7 @@
 """The one `run` that the command and Python both call."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import AbstractContextManager, ExitStack, closing
 from dataclasses import replace
 from datetime import datetime
@@ -19,7 +19,7 @@ from randcs.store.read import Scan, scan
 from randcs.store.records import Record, recall, remember
 from randcs.store.versions import current_versions, fingerprint
 from randcs.store.write import Writer, remove_merged
-from randcs.sweep.execute import Watcher, execute
+from randcs.sweep.execute import STOPS, Watcher, execute
 from randcs.sweep.plan import asked_for, missing_jobs
 from randcs.sweep.pool import Pool
 from randcs.sweep.queue import Queue
@@ -45,12 +45,18 @@ class _Plan(NamedTuple):
     news: list[str]
 
 
-def run(requests: list[Request], watch: Watch, given: Mapping[str, Any] | None = None) -> None:
+def run(
+    requests: list[Request],
+    watch: Watch,
+    given: Mapping[str, Any] | None = None,
+    stops: Collection[str] = STOPS,
+) -> None:
     """Make every check that can be made beforehand, and only then run what is missing.
 
-    `given` has the functions that are sent by value, under the names that the sweeps use.
+    `given` has the functions that are sent by value, under the names that the sweeps use. `stops`
+    names the signals that end it.
     """
-    code = take_snapshot(sorted({n for r in requests for n in r.sweep.functions}), given or {})
+    code = _code_of(requests, given or {})
     groups: defaultdict[tuple[Path, Resources], list[Request]] = defaultdict(list)
     for request in requests:
         groups[request.sweep.results, request.sweep.resources].append(_marked(request, code))
@@ -64,17 +70,26 @@ def run(requests: list[Request], watch: Watch, given: Mapping[str, Any] | None =
                 pool = pools.enter_context(closing(_open_pool(resources, len(jobs), cases, code)))
                 origins = _check(cases, code)
                 writer = Writer(results, len(jobs), plan.newest)
-                ready.append((results, plan, pool, writer, origins))
+                ready.append((results, plan, pool, writer, origins, resources.sharing))
         _remember([request for group in groups.values() for request in group])
         for line in dict.fromkeys(news):
             print(line)
-        for results, plan, pool, writer, origins in ready:
+        for results, plan, pool, writer, origins, sharing in ready:
             workers = f"{pool.width} worker{'s' * (pool.width != 1)}"
             print(f"Running {len(plan.jobs):,} rows on {workers}, into {results}", flush=True)
             with watch(plan.jobs, pool.width) as watcher:
-                execute(plan.queue, pool, writer, watcher, origins)
+                execute(plan.queue, pool, writer, watcher, origins, sharing, stops)
     if not ready:
         print("Nothing to run: every row is already stored.")
+
+
+def check(requests: list[Request]) -> None:
+    """Refuse a function that cannot be called, for a run that is to be made elsewhere."""
+    _check([case for r in requests for case, _ in r.sweep.trials], _code_of(requests, {}))
+
+
+def _code_of(requests: list[Request], given: Mapping[str, Any]) -> Snapshot:
+    return take_snapshot(sorted({name for r in requests for name in r.sweep.functions}), given)
 
 
 def _remember(requests: list[Request]) -> None:
@@ -106,7 +121,9 @@ def _plan(results: Path, group: list[Request]) -> _Plan:
     redone = {c.key for s in sweeps for c, _ in s.trials if c.method.name in s.redo}
     kept, good = ~keys["case"].isin(redone), keys["status"] == "ok"
     retried = keys.loc[kept & ~good, ["case", "trial"]].itertuples(index=False, name=None)
-    queue = Queue(jobs, set(keys.loc[kept & good, "case"].unique()), set(retried))
+    worked = set(keys.loc[kept & good, "case"].unique())
+    proven = [case for sweep in sweeps for case, _ in sweep.trials if case.key in worked]
+    queue = Queue(jobs, proven, set(retried))
     touched = stored.keys["case"].isin({job.case.key for job in jobs})
     newest = stored.keys.loc[touched, "finished"].max().to_pydatetime() if touched.any() else None
     return _Plan(jobs, queue, newest, [*_news(group, stored, records, asked_for(sweeps, keys)[0])])
@@ -139,7 +156,7 @@ def _open_pool(resources: Resources, jobs: int, cases: list[Case], code: Snapsho
     if resources.address:
         from randcs.sweep.cluster import DaskPool
 
-        return DaskPool(resources.address, resources.workers, code)
+        return DaskPool(resources, cases, code)
     from randcs.sweep.local import LocalPool
 
     return LocalPool(resources, jobs, max(cases, key=lambda case: case.memory), code)

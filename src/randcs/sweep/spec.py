@@ -18,7 +18,8 @@ class Job(NamedTuple):
 class Resources:
     """Where jobs run. None means as much as the machine allows; an address means dask.
 
-    `time_limit` is the seconds that one solve may take.
+    `time_limit` is the seconds that one solve may take. `sharing` is how many such runs a launcher
+    has started on this machine.
     """
 
     workers: int | None = None
@@ -26,6 +27,7 @@ class Resources:
     memory: int | None = None
     address: str | None = None
     time_limit: float | None = None
+    sharing: int = 1
 
 
 @dataclass(frozen=True)

@@ -12,13 +12,12 @@ import psutil
 from threadpoolctl import ThreadpoolController
 
 from randcs.code.failure import describe_failure
-from randcs.code.snapshot import Snapshot
 from randcs.linalg.products import warm_up_products
 from randcs.linalg.threads import kernel_threads
 from randcs.methods.call import Clock, call
 from randcs.methods.case import Case
 from randcs.methods.measure import measure
-from randcs.problem.instance import Instance, forget_last_matrix
+from randcs.problem.instance import Instance
 from randcs.problem.matrices import FIXED
 from randcs.problem.own import ProblemError
 from randcs.problem.spec import Problem
@@ -39,7 +38,7 @@ class Worker:
 
     def __init__(self) -> None:
         self._cases: dict[str, Case] = {}
-        self._code, self._importing = Snapshot(), ExitStack()
+        self._importing = ExitStack()
         self._machine: dict[tuple[str, str, str, str], dict[str, str]] = {}  # of warm methods
         self._libraries, self._process = ThreadpoolController(), psutil.Process()
 
@@ -70,11 +69,8 @@ class Worker:
     def _take_in(self, batch: Batch) -> None:
         self._cases |= batch.cases
         FIXED.update(batch.matrices)
-        if batch.code is not None and batch.code != self._code:  # a cluster outlives a run
-            self._importing.close()
+        if batch.code is not None:
             self._importing.enter_context(batch.code.in_force())
-            self._code, self._machine = batch.code, {}
-            forget_last_matrix()
 
     def _warm_up(self, case: Case, batch: Batch, send: Send) -> None:
         """Get importing and compiling done, off the clock."""
