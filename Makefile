@@ -31,8 +31,9 @@ paper: $(VENV)/.base
 bench: $(VENV)/.bench
 	$(BIN)/python scripts/benchmark.py $(ONLY)
 
+# Three at a time: many tests mostly wait for processes.
 test: $(VENV)/.dev
-	$(BIN)/pytest -n 2 --dist worksteal
+	$(BIN)/pytest -n 3 --dist worksteal
 
 # mypy has to see baselines/ where it is installed, as randcs.baselines: hence the copy.
 lint: $(VENV)/.dev

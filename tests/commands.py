@@ -77,7 +77,7 @@ def calls(folder):
     return [(float(line.split()[0]), int(line.split()[1])) for line in lines]
 
 
-def wait_until(condition, seconds=90):
+def wait_until(condition, seconds=40):
     deadline = time.monotonic() + seconds
     while not condition():
         assert time.monotonic() < deadline, "gave up waiting"

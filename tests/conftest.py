@@ -16,7 +16,7 @@ settings.load_profile("seeded")
 
 gc.set_threshold(100_000)  # as the command does: Hydra and matplotlib make many small objects
 
-# Tests run two at a time, and idle BLAS threads would spin on the other's core.
+# Tests run side by side, and idle BLAS threads would spin on the others' cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 

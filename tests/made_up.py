@@ -5,7 +5,8 @@ from functools import cache
 import pandas as pd
 
 from randcs.analysis.spec import parse_figure
-from randcs.cli.compose import compose, prepare
+from randcs.cli.arguments import prepare
+from randcs.cli.compose import compose
 from randcs.problem.instance import Instance
 from randcs.report.chart import chart_of
 from randcs.sweep.config import parse_sweep
@@ -26,7 +27,7 @@ AS_CLAIMED = {
 
 @cache
 def cases(*overrides):
-    return dict(parse_sweep(compose(prepare([*overrides]))).trials)
+    return dict(parse_sweep(compose(prepare([*overrides]).overrides)).trials)
 
 
 def made_up(*overrides, trials=12):

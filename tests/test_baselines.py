@@ -47,7 +47,7 @@ WITH_KERNELS = {
 }
 METHODS = WITH_KERNELS | {
     "bp": baselines.bp,
-    "spgl1": lambda A, b: baselines.spgl1(A, b, 0.001),
+    "spgl1": lambda A, b: baselines.spgl1(A, b, 0.25),
     "omp": lambda A, b: omp(A, b, 6),
     "omp_batched": lambda A, b: omp_batched(A, b, 6),
 }

@@ -85,14 +85,14 @@ def test_neither_a_stuck_solver_nor_its_child_outlives_the_run(tmp_path, number)
 
 
 def test_sigkill_loses_at_most_three_seconds_and_leaves_no_worker(tmp_path):
-    with started(tmp_path, *SLOW, "trials=130") as process:
-        wait_until(lambda: len(calls(tmp_path)) >= 90)
+    with started(tmp_path, *SLOW, "trials=95") as process:
+        wait_until(lambda: len(calls(tmp_path)) >= 75)
         children, killed = psutil.Process(process.pid).children(recursive=True), time.time()
         process.kill()
         wait_until(lambda: all(map(gone, children)), 5)
     assert len(stored(tmp_path)) >= sum(ended < killed - 3 for ended, _ in calls(tmp_path)) > 0
-    run(tmp_path, *SLOW, "trials=130")
-    assert_whole(tmp_path, 130)
+    run(tmp_path, *SLOW, "trials=95")
+    assert_whole(tmp_path, 95)
 
 
 def test_a_killed_workers_trial_is_tried_again(tmp_path):

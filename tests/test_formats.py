@@ -7,6 +7,7 @@ import lzma
 import os
 import pickle
 import re
+import sys
 import tarfile
 import zipfile
 
@@ -241,6 +242,12 @@ def test_a_file_that_expands_past_the_free_memory_is_refused(tmp_path, monkeypat
     monkeypatch.setattr("randcs.system.memory.free_memory", lambda: 10**8)
     with pytest.raises(InputError, match=r"once expanded.*of memory"):
         File(tmp_path / "A.csv.gz")
+
+
+def test_a_broken_h5py_is_blamed_and_the_file_is_not(monkeypatch):
+    monkeypatch.setitem(sys.modules, "h5py", None)
+    with pytest.raises(InputError, match="needs h5py, which does not import"):
+        both(INPUTS / "problem.h5")
 
 
 def test_a_pipe_loses_no_byte():

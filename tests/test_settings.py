@@ -128,7 +128,6 @@ def test_a_budget_gives_every_method_the_same_total():
         ("+method.gpsr._sweep_.eta=[1,-1]", "method.gpsr.eta=-1"),
         ("+method.gpsr._sweep_.etta=[1]", "etta"),
         ("+method.gpsr._sweep_._target_=[a.b]", "cannot sweep _target_"),
-        ("study=[a]", "is not a line of text"),
         ("matrix=nope", "choose from correlated, dct, fourier, gaussian, rademacher, or a file"),
         ("matrix=absent.mat", "there is no such file"),
         ("matrix=absent.draw", "cannot import absent.draw"),

@@ -16,9 +16,10 @@ from omegaconf.errors import OmegaConfBaseException
 
 from randcs.cli.closing import close_run
 from randcs.cli.compose import compose
-from randcs.cli.offering import offers_withdrawn, overrides_for, read_settings
+from randcs.cli.offering import GROUPS, offers_withdrawn, overrides_for
 from randcs.cli.progress import Progress
-from randcs.cli.run import request_of
+from randcs.cli.request import Asked
+from randcs.cli.yaml_file import MOST_VALUES, read_settings
 from randcs.code.objects import importable_name
 from randcs.core.errors import InputError
 from randcs.core.settings import choice
@@ -51,7 +52,7 @@ def run(study: str | os.PathLike[str] | None = None, /, **settings: Any) -> pd.D
         words = [repr(os.fspath(study))] if study else []
         command = f"randcs.run({', '.join(words + [f'{k}={v!r}' for k, v in plain.items()])})"
         config = _composed(Path(study) if study else None, plain, given.entries)
-        request = request_of(config, anonymous(command), Path(study).name if study else "")
+        request = Asked(config, anonymous(command), Path(study).name if study else "").request()
         try:
             HANDED.update(given.objects)
             sweeping.run([request], Progress, given.objects)
@@ -105,6 +106,8 @@ class _Given:
         if isinstance(value, Mapping):
             return {self.plain(key, k): self.plain(f"{key}.{k}", v) for k, v in value.items()}
         if isinstance(value, list | tuple | range | np.ndarray | pd.Series):
+            if len(value[: MOST_VALUES + 1]) > MOST_VALUES:
+                raise InputError(f"{key} has over {MOST_VALUES:,} values, which is the limit")
             return [self.plain(key, item) for item in value]
         if callable(value) and key.rpartition(".")[2] in (
             "matrix",
@@ -148,14 +151,19 @@ def _name_of(item: Any) -> str:
 
 
 def _composed(file: Path | None, settings: dict[str, Any], own: set[str]) -> dict[str, Any]:
-    try:
-        merged: Any = read_settings(file) if file else OmegaConf.create()
-        for key, value in settings.items():  # a list of kinds replaces the file's, as any list does
-            OmegaConf.update(merged, key, value, merge=key in ("method", "figures", "cluster"))
-    except (OSError, OmegaConfBaseException) as error:
-        raise InputError(str(error).partition("\n")[0]) from None
+    """A preset among the settings wins over the file, as it does on the command line."""
     with offers_withdrawn():
-        return compose(overrides_for(merged, [], own))
+        try:
+            merged: Any = read_settings(file) if file else OmegaConf.create()
+            first = []
+            if file and "experiment" in settings:
+                later = [f"{key}={settings[key]}" for key in GROUPS if key in settings]
+                first, merged = overrides_for(merged, later), OmegaConf.create()
+            for key, value in settings.items():  # a list of kinds replaces the file's, as any list
+                OmegaConf.update(merged, key, value, merge=key in ("method", "figures", "cluster"))
+        except (OSError, OmegaConfBaseException) as error:
+            raise InputError(str(error).partition("\n")[0]) from None
+        return compose(first + overrides_for(merged, [], own))
 
 
 @contextmanager

@@ -32,6 +32,12 @@ def main(argv: list[str] | None = None) -> int:
     )
     parser.add_argument("command", choices=_COMMANDS, help=argparse.SUPPRESS)
     parser.add_argument("--version", action="version", version=f"randcs {__version__}")
+    if argv[:1] == ["-sc"] and "COMP_LINE" in os.environ:  # the shell, as Hydra's script has it ask
+        words = os.environ["COMP_LINE"].split(" ")
+        if words[1:2] != ["run"] or len(words) < 3:
+            print(*(_COMMANDS if len(words) < 3 else ()))
+            return 0
+        os.environ["COMP_LINE"], argv = " ".join([words[0], *words[2:]]), ["run", *argv]
     command = parser.parse_args(argv[:1] or ["--help"]).command
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a terminal without σ or × must not end a run

@@ -4,47 +4,34 @@ import os
 import re
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from pathlib import Path
+from typing import Any
 
-import yaml
 from hydra.core.config_store import ConfigStore
 from omegaconf import DictConfig, OmegaConf
-from omegaconf.errors import OmegaConfBaseException
 
-from randcs.core.errors import InputError
-from randcs.system.encoding import decode
 from randcs.system.packaged import packaged
 
-_GROUPS = ("experiment", "matrix", "signal", "cluster")
-
-
-def read_settings(path: Path) -> DictConfig:
-    try:
-        settings = OmegaConf.create(decode(path.read_bytes()))
-    except (yaml.YAMLError, OmegaConfBaseException, AssertionError) as error:
-        reason = " ".join(str(error).split())
-        raise InputError(f"{path} is not a YAML file of settings: {reason}") from None
-    if not isinstance(settings, DictConfig):
-        raise InputError(f"{path} holds a list; expected lines such as 'n: 2000'")
-    return settings
+GROUPS = ("experiment", "matrix", "signal", "cluster", "hydra/launcher", "hydra/sweeper")
 
 
 def overrides_for(settings: DictConfig, later: list[str], own: Collection[str] = ()) -> list[str]:
-    """Offer the settings as one more config, merged after the preset and before `later`.
+    """Offer the settings as one more config, merged after their own preset and before `later`.
 
     The entries named in `own` replace built-in ones, and are not merged with them.
     """
+    chosen = _chosen_in_defaults(settings)
     dotted = {str(key): settings.pop(key) for key in list(settings) if "." in str(key)}
-    chosen = {}
-    for group in (group for group in _GROUPS if group in settings):
+    for group in (group for group in GROUPS if group in settings):
         if not OmegaConf.is_dict(settings[group]):
             chosen[group] = settings.pop(group)
         elif group == "matrix":
             chosen[group] = list(settings[group])
     for key, value in dotted.items():  # written as on the command line
         OmegaConf.update(settings, key, value)
-    if any(word.startswith("matrix=") for word in later):
-        settings.pop("matrix", None)
+    overruled = _chosen_by(later)
+    for group, option in overruled.items():
+        if chosen.pop(group, None) != option:  # the settings of another choice go with it
+            _drop_settings(settings, group, option)
     entries = OmegaConf.to_container(settings).get("method")  # type: ignore[union-attr]
     replaced = {
         name: None
@@ -53,14 +40,66 @@ def overrides_for(settings: DictConfig, later: list[str], own: Collection[str] =
         and isinstance(entry, dict)
         and "_target_" in entry
     }
-    store = ConfigStore.instance().store
-    store("own", {"method": replaced}, group="replaced", package="_global_")
-    store("own", settings, group="file", package="_global_")
+    # config.yaml has a place for `first`, before the preset. What is added with + comes after it.
+    store, inside = ConfigStore.instance().store, "first/" if "experiment" in overruled else ""
+    store("own", {"method": replaced}, group=inside + "replaced", package="_global_")
+    store("own", settings, group=inside + "file", package="_global_")
+    if inside:
+        both = {"defaults": [{"replaced": "own"}, {"file": "own"}, "_self_"]}
+        store("own", both, group="first", package="_global_")
     return [
-        *(own_kinds(f"{group}={name}") for group, name in chosen.items()),
-        "+replaced=own",
-        "+file=own",
+        *(own_kinds(f"{group}={option}") for group, option in chosen.items()),
+        *(["first=own"] if inside else ["+replaced=own", "+file=own"]),
     ]
+
+
+def _drop_settings(settings: DictConfig, group: str, option: Any) -> None:
+    node = OmegaConf.select(settings, group.replace("/", "."))
+    if not OmegaConf.is_dict(node):
+        return
+    if group in ("matrix", "signal"):
+        for kind in [kind for kind in node if kind not in re.findall(r"\w+", str(option))]:
+            del node[kind]
+    elif option in ("local", "basic"):
+        node.clear()
+
+
+def _chosen_in_defaults(settings: DictConfig) -> dict[str, Any]:
+    """Take our groups' choices out of a defaults list. The rest is made absolute, and stays."""
+    chosen = {}
+    rest: list[Any] = []
+    listed = OmegaConf.to_container(settings).get("defaults") or []  # type: ignore[union-attr]
+    for item in listed if isinstance(listed, list) else [listed]:
+        if isinstance(item, dict) and len(item) == 1:
+            ((key, option),) = item.items()
+            *words, group = str(key).split() or [""]
+            if group.lstrip("/") in GROUPS:
+                chosen[group.lstrip("/")] = option
+            else:
+                rest.append({" ".join([*words, "/" + group.lstrip("/")]): option})
+        elif item not in ("config", "/config", "_self_"):
+            rest.append("/" + str(item).lstrip("/"))
+    settings.pop("defaults", None)
+    settings.update({"defaults": rest} if rest else {})
+    return chosen
+
+
+def _chosen_by(words: list[str]) -> dict[str, str]:
+    """The groups that these overrides choose, themselves or through a preset."""
+    pairs = (word.partition("=") for word in words)
+    chosen = {group: option for group, _, option in pairs if group in GROUPS}
+    for name in re.findall(r"[\w-]+", chosen.get("experiment", "")):
+        preset = OmegaConf.create(packaged("experiment").get(name, {}))
+        chosen = _chosen_in_defaults(preset) | chosen
+    return chosen
+
+
+def offer_joblib() -> None:
+    """Its launcher is folded into our own pool, so its settings are all that is needed of it."""
+    unused = "backend prefer require verbose timeout pre_dispatch batch_size temp_folder max_nbytes"
+    settings = dict.fromkeys([*unused.split(), "mmap_mode", "inner_max_num_threads"])
+    node = settings | {"_target_": "JoblibLauncher", "n_jobs": -1}
+    ConfigStore.instance().store("joblib", node, group="hydra/launcher")
 
 
 def making_way(words: list[str]) -> list[str]:
@@ -100,7 +139,7 @@ def _is_known(group: str, name: str) -> bool:
 @contextmanager
 def offers_withdrawn() -> Iterator[None]:
     """Afterwards Hydra's store has none of what was offered inside."""
-    groups, stored = ("file", "replaced", "matrix", "signal"), ConfigStore.instance().repo
+    groups, stored = ("file", "replaced", "first", "matrix", "signal"), ConfigStore.instance().repo
     before = {group: stored[group] for group in groups if group in stored}
     stored.update({group: {} for group in before})  # in place, so the store keeps its order
     try:

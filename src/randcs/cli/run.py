@@ -3,16 +3,19 @@
 import shlex
 import sys
 import tempfile
+from contextlib import chdir
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hydra.core.hydra_config import HydraConfig
-from hydra.types import RunMode
 from omegaconf import DictConfig
 
-from randcs.cli import warn
-from randcs.cli.compose import plain, prepare, run_hydra, settings_file
+from randcs.cli.arguments import Arguments, prepare
+from randcs.cli.compose import plain, run_hydra
+from randcs.cli.multirun import Multirun, Refused
+from randcs.cli.offering import offers_withdrawn
+from randcs.cli.request import Asked
 from randcs.core.errors import InputError
-from randcs.core.settings import Config
 from randcs.system.imports import from_the_current_folder
 from randcs.system.privacy import anonymous
 from randcs.system.streams import outliving_the_terminal
@@ -21,101 +24,88 @@ if TYPE_CHECKING:
     from randcs.sweep.run import Request
 
 _PRIVATE = ("cluster.address", "hydra.launcher")
+_OWN_POOL = ("BasicLauncher", "JoblibLauncher")  # joblib's would start a pool inside each job
 
 
 def main(argv: list[str]) -> int:
-    with from_the_current_folder(), outliving_the_terminal():
-        return _run(argv)
+    with from_the_current_folder(), outliving_the_terminal(), offers_withdrawn():
+        arguments = prepare(argv)
+        asked, requests, launcher = _gather(arguments, _published(argv))
+        if not requests:  # --help, --cfg and the like
+            return 0
+
+        from randcs.cli.closing import close_run
+        from randcs.cli.progress import Progress
+        from randcs.sweep.execute import Stopped
+        from randcs.sweep.run import check, run
+
+        try:
+            ended_well = True
+            if launcher:
+                from randcs.cli.launch import launch
+
+                check(requests)
+                print(f"Handing {len(requests)} jobs to the launcher.", flush=True)
+                ended_well = launch(arguments, asked, launcher, requests[0].sweep.results)
+            else:
+                run(requests, Progress)
+        except Stopped as stop:
+            print("Stopped. Every finished row is stored. To go on, run:", file=sys.stderr)
+            print(f"  {shlex.join(['randcs', 'run', *argv])}", file=sys.stderr)
+            return 128 + stop.number
+        return close_run([request.sweep for request in requests]) or int(not ended_well)
 
 
-def request_of(settings: Config, command: str, source: str = "") -> "Request":
-    """Raises `InputError` on the first setting that cannot be used."""
-    from randcs.report.study import record_of
-    from randcs.sweep.config import parse_sweep
-    from randcs.sweep.run import Request
+def _gather(arguments: Arguments, command: str) -> tuple[list[Asked], list["Request"], str]:
+    """Compose and check every config first, so that a multirun is one sweep with one report.
 
-    return Request(parse_sweep(settings), record_of(settings, command, source))
-
-
-def _run(argv: list[str]) -> int:
-    """Compose and check every config first, so that a multirun is one sweep with one report."""
-    arguments = prepare(argv)
-    here = [word for word in arguments if not _is_launcher_setting(word)]
+    Also returns the class of the launcher, unless the jobs are for our own pool.
+    """
+    asked: list[Asked] = []
     requests: list[Request] = []
-    refusals: list[InputError] = []
-    multirun = False
+    here, launcher, rows = Path.cwd(), "", 0
+
+    def count(own: int) -> None:
+        from randcs.sweep.size import check_rows
+
+        nonlocal rows
+        rows += own
+        check_rows(rows + (multirun.jobs - len(asked)) * (own if multirun.even else 1))
 
     def collect(config: DictConfig) -> None:
-        nonlocal multirun
-        hydra = HydraConfig.get()
-        multirun = hydra.mode == RunMode.MULTIRUN
-        if multirun and not hydra.launcher._target_.endswith("BasicLauncher"):
-            _launched(config, argv)  # a config file chose the launcher, so this is one of its jobs
-            return
+        nonlocal launcher
+        hydra, settings = HydraConfig.get(), plain(config)
+        named = str(hydra.launcher._target_)
+        launcher = "" if named.endswith(_OWN_POOL) else named
+        if launcher and not multirun.began:
+            raise InputError(
+                "Hydra uses a launcher only in a multirun, so this would run right here; "
+                "add -m, or hydra/launcher=basic if that is what you want"
+            )
+        if named.endswith("JoblibLauncher") and (width := hydra.launcher.n_jobs) > 0:
+            settings["workers"] = settings.get("workers") or width
+        asked.append(Asked(settings, command, arguments.file.name if arguments.file else ""))
+        with chdir(here):  # whatever hydra.job.chdir says
+            requests.append(asked[-1].request(count))
+        if requests[-1].sweep.results.is_relative_to(multirun.folder):
+            raise InputError("results lies in Hydra's own folder; name that with hydra.sweep.dir")
+
+    def refusing(config: DictConfig) -> None:
         try:
-            requests.append(_request(config, argv))
-        except InputError as error:  # raised through Hydra, it would come with Hydra's own lines
-            refusals.append(error)
+            collect(config)
+        except InputError as error:  # raised as it is, it would come with Hydra's own lines
+            raise Refused(error) from None
 
     with tempfile.TemporaryDirectory() as scratch:  # Hydra insists on a folder for a multirun
-        after = max((i + 1 for i, word in enumerate(here) if _is_override(word)), default=0)
-        run_hydra(collect, [*here[:after], f"hydra.sweep.dir='{scratch}'", *here[after:]])
-    if refusals:
-        raise refusals[0]
-    if not requests:  # --help, --cfg and the like
-        return 0
-
-    from randcs.cli.closing import close_run
-    from randcs.cli.progress import Progress
-    from randcs.sweep.execute import Stopped
-    from randcs.sweep.run import run
-
-    try:
-        if multirun and here != arguments:
-            print(f"Handing {len(requests)} jobs to the launcher.", flush=True)
-            _launch(arguments, argv)
-        else:
-            run(requests, Progress)
-    except Stopped as stop:
-        print("Stopped. Every finished row is stored. To go on, run:", file=sys.stderr)
-        print(f"  {shlex.join(['randcs', 'run', *argv])}", file=sys.stderr)
-        return 128 + stop.number
-    return close_run([request.sweep for request in requests])
+        multirun = Multirun(Path(scratch))
+        run_hydra(refusing, arguments, multirun)
+    return asked, requests, launcher
 
 
-def _request(config: DictConfig, argv: list[str]) -> "Request":
+def _published(argv: list[str]) -> str:
     """A record gets published with the page, so its command names no path, host or account."""
     words = [
         f"{word.partition('=')[0]}=…" if word.lstrip("+").startswith(_PRIVATE) else anonymous(word)
         for word in argv
     ]
-    file = settings_file(argv)
-    return request_of(
-        plain(config), shlex.join(["randcs", "run", *words]), file.name if file else ""
-    )
-
-
-def _launch(arguments: list[str], argv: list[str]) -> None:
-    def job(config: DictConfig) -> None:
-        _launched(config, argv)
-
-    try:
-        run_hydra(job, arguments)
-    except RuntimeError as error:  # submitit's, for a job that was lost; the others' rows count
-        warn("a launched job failed: " + str(error).strip().partition("\n")[0])
-
-
-def _launched(config: DictConfig, argv: list[str]) -> None:
-    from randcs.cli.progress import Progress
-    from randcs.sweep.run import run
-
-    with from_the_current_folder():
-        run([_request(config, argv)], Progress)
-
-
-def _is_override(word: str) -> bool:
-    return "=" in word and not word.startswith("-")
-
-
-def _is_launcher_setting(word: str) -> bool:
-    return word.lstrip("+~").startswith(("hydra/launcher", "hydra.launcher"))
+    return shlex.join(["randcs", "run", *words])

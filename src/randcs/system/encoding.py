@@ -21,8 +21,14 @@ def encoding_of(start: bytes) -> str:
     return "utf-8-sig"
 
 
-def decode(data: bytes) -> str:
+def is_a_guess(data: bytes) -> bool:
+    """Whether the text is in some code page. Nothing in a file says which."""
     try:
-        return data.decode(encoding_of(data))
+        data.decode(encoding_of(data))
     except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
+        return True
+    return False
+
+
+def decode(data: bytes) -> str:
+    return data.decode("cp1252" if is_a_guess(data) else encoding_of(data), errors="replace")
