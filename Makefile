@@ -19,21 +19,23 @@ figures: $(VENV)/.base
 	    $(BIN)/randcs report $${trials%/trials} || exit; done
 
 # The rows of results/paper, run afresh into INTO. It takes hours, and resumes where it stopped.
+# The first trials of each cell are timed alone, so leave the machine idle until they are done.
 PAPER = $(BIN)/randcs run experiment=paper results=$(INTO) report=false
+TUNED = 'methods=[rand,gpsr,dws,omp_batched,biht,nbiht,peel]'
 paper: $(VENV)/.base
-	for n in 2000 4000 8000; do \
-	    $(PAPER) n=$$n trials=10 kernels=textbook && \
-	    $(PAPER) n=$$n 'trials={2000:273,4000:273,8000:20}' methods=omp && \
-	    $(PAPER) n=$$n trials=273 'methods=[rand,gpsr,dws,omp_batched,biht,nbiht,peel]' \
-	    || exit; done
+	$(PAPER) workers=1 trials=10 $(TUNED)
+	$(PAPER) workers=1 trials=10 methods=omp
+	$(PAPER) workers=1 trials=3 kernels=textbook
+	$(PAPER) trials=10 kernels=textbook
+	$(PAPER) 'trials={2000:273,4000:273,8000:20}' methods=omp
+	$(PAPER) trials=273 $(TUNED)
 	$(BIN)/randcs report $(INTO)
 
 bench: $(VENV)/.bench
 	$(BIN)/python scripts/benchmark.py $(ONLY)
 
-# Three at a time: many tests mostly wait for processes.
 test: $(VENV)/.dev
-	$(BIN)/pytest -n 3 --dist worksteal
+	$(BIN)/pytest -n 2 --dist worksteal
 
 # mypy has to see baselines/ where it is installed, as randcs.baselines: hence the copy.
 lint: $(VENV)/.dev
