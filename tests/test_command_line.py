@@ -37,7 +37,7 @@ def values(sweeps, column):
 def test_a_folders_name_is_text(asked, tmp_path, monkeypatch):
     (tmp_path / "it's").mkdir()
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "it's"))
-    for name in ("2026_12_20", "a,b", 'Ann\'s "größe" [1]=x'):
+    for name in ("2026_12_20", 'Ann\'s "größe", [1]=x'):
         assert asked(f"results={name}")[0].results == Path(name)
     assert [str(s.results) for s in asked("-m", "results=1.10,Ann's")] == ["1.10", "Ann's"]
     assert asked("results='a b'")[0].results == Path("a b")
@@ -127,6 +127,7 @@ CHAIN = "a0: &a0 [1]\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}]\n" for i in rang
         ("-m seed=range(1000000000000)", "", "the limit is 100,000"),
         ("-m seed=range(400) first_trial=range(400)", "", "makes 160,000 jobs"),
         ("-m seed=range(5,1)", "", "has no values"),
+        ("-m experiment=glob(absent*)", "", "has no values"),
         ("-m seed=range(0,1,0)", "", "cannot read range(0,1,0)"),
         ("-m results=${hydra:runtime.output_dir}", "", "name that with hydra.sweep.dir"),
         ("-m --cfg job", "", "Only one of"),

@@ -86,7 +86,7 @@ WITH_BOTH = {
     "p.npz": written(lambda f: np.savez(f, A=A, b=b)),
     "v4.mat": written(lambda f: savemat(f, {"A": A, "b": b}, format="4")),
     "v7.mat": written(lambda f: savemat(f, {"A": A, "b": b}, do_compression=True)),
-    "deep.mat": written(lambda f: savemat(f, {"eta": 1, "s": {"t": {"Phi": A}, "y": b, "n": "x"}})),
+    "deep.mat": written(lambda f: savemat(f, {"a": 1, "s": {"t": {"Phi": A}, "y": b, "n": "x"}})),
     "plain.h5": hdf5({"matrix": A, "data": b, "about": "text"}),
     "groups.hdf": hdf5({"train/A": A, "train/b": b}),
     "struct73.mat": hdf5({"Problem/A": A.T, "Problem/b": b[None]}, MATLAB_class="double"),

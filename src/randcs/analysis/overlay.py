@@ -4,9 +4,8 @@ from typing import Any, NamedTuple
 
 from randcs.analysis.layout import Labels
 from randcs.analysis.points import Summary
+from randcs.analysis.setups import CSV_COLUMNS
 from randcs.analysis.spec import Published
-
-_NOT_SETTINGS = ("method", "x", "value", "low", "high", "trials", "failed")
 
 
 class Mark(NamedTuple):
@@ -26,7 +25,7 @@ def marks_for(summary: Summary, published: Published | None) -> list[Mark]:
         problems[place.panel].append(summary.layout.fixed | dict(place.panel + place.problem))
     marks = []
     for point in published.points if published else ():
-        wanted = {name: value for name, value in point.items() if name not in _NOT_SETTINGS}
+        wanted = {name: value for name, value in point.items() if name not in CSV_COLUMNS}
         for panel, own in problems.items():
             if any(all(problem.get(k, v) == v for k, v in wanted.items()) for problem in own):
                 marks.append(Mark(str(point["method"]), panel, point["x"], point["value"]))

@@ -23,8 +23,8 @@ _ALIASES = {
     "signal.wide.span": "span",
     "matrix.correlated.rho": "rho",
 }
-_COLUMNS = ("method", "x", "value", "low", "high", "trials", "failed", "measure")  # of a CSV file
-_TAKEN = {*PROBLEM, *TIMING, *_COLUMNS, "rounds", "seconds", "iterations", "trial", "status"}
+CSV_COLUMNS = ("method", "x", "value", "low", "high", "trials", "failed", "measure")
+_TAKEN = {*PROBLEM, *TIMING, *CSV_COLUMNS, "rounds", "seconds", "iterations", "trial", "status"}
 
 
 @dataclass(frozen=True)

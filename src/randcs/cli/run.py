@@ -99,6 +99,8 @@ def _gather(arguments: Arguments, command: str) -> tuple[list[Asked], list["Requ
     with tempfile.TemporaryDirectory() as scratch:  # Hydra insists on a folder for a multirun
         multirun = Multirun(Path(scratch))
         run_hydra(refusing, arguments, multirun)
+    if multirun.began and not requests:
+        raise InputError("this multirun has no values, so there is nothing to run")
     return asked, requests, launcher
 
 

@@ -1,24 +1,12 @@
-"""From delimited text to lines of cells, and from cells to numbers."""
+"""From delimited text to lines of cells."""
 
 import csv
 import re
 import unicodedata
 from typing import NamedTuple
 
-import numpy as np
+from randcs.files.numbers import DIGITS, MISSING, is_number, is_word
 
-from randcs.core.errors import InputError
-from randcs.core.result import Array
-
-_DIGITS = r"(?:\d++[.,]?\d*+|[.,]\d++)(?:[eEdD][-+]?\d++)?"  # Fortran writes D for E
-_NUMBER = re.compile(rf"[-+]?{_DIGITS}")
-_MISSING = re.compile(r"[-+]?(?:nan|inf|infinity)|#?n/?a|null|none|#.*[!?]", re.IGNORECASE)
-_COMPLEX = re.compile(rf"\(?(?:[-+]?{_DIGITS}\s*(?=[-+]))?[-+]*\s*{_DIGITS}[ij]\)?")
-_TRUTH = {"true": 1.0, "false": 0.0}
-_TIME = r"\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AP]M|Z|[-+]\d\d:?\d\d)?"
-_DATE = re.compile(rf"\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}(?:[ T]{_TIME})?|\d{{4}}-[01]\d|{_TIME}")
-_SPOILT = re.compile(r"(?=.*\d)[-+\d.,eE\s%$€£'’/()]*|\d[\d.,]*(?:_\d{3})+[.\d]*|[-?]?")
-_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _PLAIN = str.maketrans({"−": "-", "\u00a0": " ", "\u202f": " ", "\u200b": None, "\ufeff": None})
 
 
@@ -40,7 +28,7 @@ def lines_and_comments(text: str) -> tuple[list[Line], list[Line]]:
     """Lines that are blank, or mere separators, are neither."""
     text = plain(text)
     if re.search(r"\d[ij]", text):  # "1 + 2i" is one cell, whatever the separator
-        text = re.sub(rf"(?<=[\d.]) +([-+]) +(?={_DIGITS}[ij])", r"\1", text)
+        text = re.sub(rf"(?<=[\d.]) +([-+]) +(?={DIGITS}[ij])", r"\1", text)
     lines, comments = [], []
     for number, line in enumerate(text.split("\n"), 1):
         if mark := re.match(r"\s*(?:%|#(?!N/A|\S*[!?]))", line):
@@ -68,7 +56,7 @@ def find_separator(lines: list[Line]) -> str:
 
 
 def _worth(cell: str) -> int:
-    if (is_number(cell) and not cell.endswith(",")) or _MISSING.fullmatch(cell):
+    if (is_number(cell) and not cell.endswith(",")) or MISSING.fullmatch(cell):
         return 1
     return -1 if cell else 0
 
@@ -85,82 +73,3 @@ def split(line: str, separator: str, *, trim: bool = True) -> list[str]:
     while trim and len(cells) > 1 and not cells[-1]:
         cells.pop()
     return cells
-
-
-def is_number(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell) or _COMPLEX.fullmatch(cell)) or cell.lower() in _TRUTH
-
-
-def is_word(cell: str) -> bool:
-    """Whether a cell reads as a label or a date, and not as a number, however spoilt."""
-    if _DATE.fullmatch(cell):
-        return True
-    return not (is_number(cell) or _MISSING.fullmatch(cell) or _SPOILT.fullmatch(cell))
-
-
-class Numbers:
-    """Converts a file's cells, and sees that they agree on the decimal mark."""
-
-    def __init__(self) -> None:
-        self._first: dict[str, str] = {}  # where each mark first stood
-        self._only_thousands = True
-
-    def convert(self, cells: list[str], line: int, first_column: int) -> Array:
-        def at(place: int) -> str:
-            return f"line {line}, column {first_column + place}"
-
-        joined = "".join(cells)
-        for mark in ".,":
-            if mark in joined and mark not in self._first:
-                place = next(i for i, cell in enumerate(cells) if mark in cell)
-                self._first[mark] = f"{at(place)} ({cells[place][:40]!r})"
-        pointed = cells
-        if "," in joined:
-            self._only_thousands &= all(_THOUSANDS.fullmatch(c) for c in cells if "," in c)
-            pointed = [cell.replace(",", ".") for cell in cells]
-        try:
-            if any(letter in joined for letter in "ijdDuUsS"):  # of 2i, 2D3, true and false
-                values = np.array([*map(_number, pointed)])
-            else:
-                values = np.array(pointed, np.float64)
-            if np.isfinite(values).all() and "_" not in joined:
-                return values
-        except ValueError:
-            pass
-        place = next(i for i, cell in enumerate(pointed) if not _is_finite(cell))
-        raise InputError(f"{at(place)} {_fault(cells[place])}")
-
-    def check_marks(self, separator: str) -> None:
-        if len(self._first) == 2:
-            raise InputError(
-                f"{self._first['.']} has a point and {self._first[',']} a comma; "
-                "use one decimal mark, and no thousands separators"
-            )
-        if "," in self._first and self._only_thousands and separator != ";":
-            raise InputError(
-                f"the comma in {self._first[',']} could mark decimals or thousands; "
-                "save the file with decimal points, and no thousands separators"
-            )
-
-
-def _is_finite(cell: str) -> bool:
-    try:
-        return bool(np.isfinite(_number(cell)))
-    except ValueError:
-        return False
-
-
-def _number(cell: str) -> float | complex:
-    """Complex ones as NumPy, pandas, MATLAB and spreadsheets write them: (1+2j), 1+-2j, 1 - 2i."""
-    if not is_number(cell):
-        raise ValueError(cell)
-    if cell.lower() in _TRUTH:
-        return _TRUTH[cell.lower()]
-    cell = "".join(cell.lower().split()).replace("d", "e").replace("+-", "-").replace("i", "j")
-    return complex(cell) if "j" in cell else float(cell)
-
-
-def _fault(cell: str) -> str:
-    if not cell:
-        return "is empty"
-    return f"is {cell[:40]!r}, not a finite number"

@@ -21,10 +21,10 @@ def choose(
             candidates = [v for v in found if v.name in (name, name.strip("/").replace("/", "."))]
         else:
             candidates = _likeliest(found, role, fits)
-        if len(candidates) == 1:
-            return candidates[0]
-        if len(candidates) > 1 and any(map(fits, candidates)):
+        if any(name or fits(v) for v in candidates):
             break
+    if len(candidates) == 1:
+        return candidates[0]
     if len(found) == 1 and not name:
         return found[0]  # its shape is then refused by name
     held = listing([*map(str, found), *contents.others]) or "nothing"

@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 
 from randcs.core.result import Array
-from randcs.files.cells import is_word
+from randcs.files.numbers import is_word
 
 _LABEL = re.compile(
     r"(?:.*[ _.-])?(?:id|idx|index|name|no|nr)\.?|[a-z]+(?-i:I[Dd])|#"

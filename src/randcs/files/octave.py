@@ -11,7 +11,8 @@ import numpy as np
 
 from randcs.core.errors import InputError
 from randcs.core.result import Array
-from randcs.files.cells import Line, Numbers, plain
+from randcs.files.cells import Line, plain
+from randcs.files.numbers import Numbers
 from randcs.files.opened import Opened
 from randcs.files.variable import Contents, Variable
 

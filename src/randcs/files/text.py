@@ -12,7 +12,8 @@ from randcs.core.checks import double
 from randcs.core.errors import InputError
 from randcs.core.result import Array
 from randcs.files import labels
-from randcs.files.cells import Line, Numbers, find_separator, is_word, lines_and_comments, split
+from randcs.files.cells import Line, find_separator, lines_and_comments, split
+from randcs.files.numbers import Numbers, is_word
 from randcs.files.opened import Opened
 from randcs.files.table import Table
 

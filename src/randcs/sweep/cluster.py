@@ -158,12 +158,16 @@ class DaskPool:
         self._remotes[name].call = call
 
     def _fit_for(self, case: Case) -> list[str]:
-        fit = [name for name, memory in self._memory.items() if memory >= case.memory]
-        if self._memory and not fit:
+        full = self.width == self._resources.workers
+        ours = {
+            name: size for name, size in self._memory.items() if name in self._remotes or not full
+        }
+        fit = [name for name, memory in ours.items() if memory >= case.memory]
+        if ours and not fit:
             raise InputError(
                 f"{case.method.name} at n={case.problem.n}, s={case.problem.s} needs "
                 f"{gigabytes(case.memory)} of memory, and no dask worker's limit leaves more than "
-                f"{gigabytes(max(self._memory.values()))}; give a smaller cell, or dtype=float32"
+                f"{gigabytes(max(ours.values()))}; give a smaller cell, or dtype=float32"
             )
         return fit
 
