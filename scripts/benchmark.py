@@ -8,7 +8,7 @@ and then take turns. Run nothing else meanwhile.
 
 import sys
 
-from bench import harness, kernels, reports, rivals, scaling, small
+from bench import harness, kernels, reports, rivals, scaling, small, trial
 from threadpoolctl import threadpool_limits
 
 from randcs.system.machine import blas_libraries, cpu_model
@@ -21,7 +21,7 @@ BENCHMARKS = {
     "spams": kernels.against_spams,
     "rivals": rivals.against_plain_code,
     "textbook": kernels.tuned_against_textbook,
-    "trial": kernels.whole_trial,
+    "trial": trial.whole_trial,
     "harness": harness.against_benchopt,
     "small": small.against_a_loop,
     "million": small.a_million_rows,

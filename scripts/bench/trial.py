@@ -1,0 +1,78 @@
+"""One trial of the paper's whole grid, beside the code that anyone would write."""
+
+from collections import defaultdict
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from bench.kernels import numpy_rand, one_matrix_methods
+from bench.timing import cell, same_support, show, timed
+from randcs import rand_support
+from randcs.core.result import Array
+from randcs.methods.call import Clock
+from randcs.paper.experiment import CELLS
+from randcs.problem.spec import paper_r0
+
+
+def whole_trial() -> None:
+    """One trial of all 24 cells, against NumPy's generator, textbook kernels and scikit-learn."""
+    spare = np.ones(11504 * 8000)
+    cell(8000, 640).matrix(0, reuse=True)
+    _trial(200, 20, spare)
+    trials = {(n, s): _trial(n, s, spare) for n, s in CELLS}
+    ours, theirs = np.array([np.sum([*parts.values()], axis=0) for parts in trials.values()]).T
+    show("all cells, in sum", ours.sum(), theirs.sum())
+    show("across the cells", ours, theirs)
+    for part, least_n, least_share in (
+        ("GPSR", 4000, 0),
+        ("OMP", 4000, 0.04),
+        ("BIHT", 8000, 0.04),
+        ("NBIHT", 8000, 0.04),
+    ):
+        chosen = {
+            c: trials[c][part] for c in CELLS if c[0] >= least_n and c[1] >= least_share * c[0]
+        }
+        ours, theirs = np.array([*chosen.values()]).T
+        show(f"{part}, n ≥ {least_n}, s ≥ {least_share:.0%}", ours, theirs, "across the cells:")
+        print("    " + ", ".join(f"{c} {slow / fast:.1f}" for c, (fast, slow) in chosen.items()))
+
+
+def _trial(n: int, s: int, spare: Array) -> dict[str, list[float]]:
+    """Our seconds and theirs for each part of a trial. Both sides solve the same instance."""
+    parts: defaultdict[str, list[float]] = defaultdict(lambda: [0.0, 0.0])
+    instance, r0, rng = cell(n, s), paper_r0(n), np.random.default_rng(0)
+
+    def matrix(r: int) -> Array:
+        seconds, A = timed(partial(instance.matrix, r, reuse=True))
+        parts["drawing"][0] += seconds
+        return np.asarray(A)
+
+    parts["drawing"][0], b = timed(lambda: [instance.measurements(r) for r in range(2 * r0)])
+    for _ in range(2 * r0):
+        parts["drawing"][1] += timed(partial(rng.standard_normal, out=spare[: len(b[0]) * n]))[0]
+
+    def stream(clock: Clock, draw: Any) -> Any:
+        for r in range(r0):
+            with clock.paused():
+                A = draw(r)
+            yield A
+
+    answers = []
+    sides: list[Any] = [(rand_support, matrix), (numpy_rand, partial(instance.matrix, reuse=True))]
+    for side, (solve, draw) in enumerate(sides):
+        clock = Clock()
+        with clock.running():
+            answers.append(solve(stream(clock, draw), b))
+        parts["RAND"][side] = clock.seconds
+    assert same_support(*answers)
+
+    A = instance.last_matrix
+    tuned, textbook = (one_matrix_methods(A, b[0], s, kernels) for kernels in ("tuned", "textbook"))
+    for name in tuned:
+        matrix(0)  # the sweep writes it afresh for each method, so that is counted
+        instance.vouch_for_last_matrix()
+        (fast, one), (slow, other) = timed(tuned[name]), timed(textbook[name])
+        assert same_support(one, other), f"{name} differs at {n, s}"
+        parts[name] = [fast, slow]
+    return parts
