@@ -1,7 +1,9 @@
 import gc
 import os
+import re
 
 import pytest
+from hydra._internal.hydra import Hydra
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
@@ -31,3 +33,15 @@ def undrawn(monkeypatch):
 
     monkeypatch.setattr("randcs.report.build.pictures", pictures)
     return asked
+
+
+@pytest.fixture(autouse=True)
+def composed_once(monkeypatch):
+    """Hydra composes a whole config just to read `hydra.mode`, which ours leaves unset."""
+    asking = Hydra.get_mode
+
+    def get_mode(self, config_name, overrides):
+        own = config_name != "config" or re.search(r"hydra\.mode|=own", " ".join(overrides))
+        return asking(self, config_name, overrides) if own else None
+
+    monkeypatch.setattr(Hydra, "get_mode", get_mode)

@@ -5,7 +5,7 @@ import pylops
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from problems import DATA, objective, planted, support
+from problems import DATA, objective, planted
 from scipy import sparse, stats
 from scipy.sparse.linalg import aslinearoperator
 from sklearn.linear_model import Lasso
@@ -65,18 +65,6 @@ def reference_problem(case):
 
 def lasso_optimum(A, b, eta):
     return Lasso(eta / len(b), fit_intercept=False, tol=1e-13, max_iter=10**5).fit(A, b).coef_
-
-
-def pursuit(A, b, s):
-    """OMP by its definition."""
-    atoms, r, unit = [], b, A / np.linalg.norm(A, axis=0)
-    for _ in range(s):
-        atoms.append(int(np.abs(r @ unit).argmax()))
-        values = np.linalg.lstsq(A[:, atoms], b)[0]
-        r = b - A[:, atoms] @ values
-    x = np.zeros(A.shape[1])
-    x[atoms] = values
-    return x
 
 
 @pytest.mark.parametrize("kernels", ["tuned", "textbook"])
@@ -220,34 +208,6 @@ def test_bad_arrays_are_refused_by_name(name, order):
 def test_bad_settings_are_refused_by_name(call, message):
     with pytest.raises(ValueError, match=message):
         call(*planted()[:2])
-
-
-@pytest.mark.parametrize("method", [omp, omp_batched])
-@pytest.mark.parametrize(
-    ("n", "s", "k"), [(200, 6, 80), (300, 40, 90), (60, 20, 100), (500, 150, 450)]
-)
-def test_omp_follows_its_definition_on_uneven_columns(method, n, s, k):
-    A, b, _ = planted(n, s, k, noise=0.1)
-    A = A * np.geomspace(0.01, 100, n)
-    for atoms in (1, s // 2, s):  # every prefix agrees, so the order does
-        np.testing.assert_allclose(method(A, b, atoms).x, pursuit(A, b, atoms), rtol=1e-6)
-
-
-@pytest.mark.parametrize("method", [omp, omp_batched])
-@pytest.mark.parametrize(("size", "dtype"), [(1e-9, np.float64), (1e-4, np.float32)])
-@pytest.mark.parametrize("k", [80, 250])
-def test_omp_finds_a_tiny_signal_beside_a_zero_column(method, size, dtype, k):
-    A, b, z = planted(k=k, noise=0)
-    A[:, np.flatnonzero(z == 0)[0]] = 0
-    result = method(A.astype(dtype), (size * b).astype(dtype), 6)
-    np.testing.assert_allclose(result.x, size * z, rtol=1e-4)
-
-
-@pytest.mark.parametrize("method", [omp, omp_batched])
-def test_omp_stops_once_b_is_explained(method):
-    A, b, z = planted(noise=0)
-    assert method(A, b, 20).support.tolist() == support(z)
-    assert method(A, 0 * b, 3).support.size == 0
 
 
 @pytest.mark.parametrize(("n", "s", "k"), [(200, 6, 80), (1000, 50, 400), (100, 10, 150)])

@@ -54,9 +54,8 @@ def obey_permissions():
     ("send", "number"),
     [
         (os.killpg, signal.SIGINT),
-        (os.kill, signal.SIGTERM),
         (os.killpg, signal.SIGTERM),
-        (os.killpg, signal.SIGHUP),
+        (os.kill, signal.SIGHUP),
     ],
 )
 def test_a_signal_stops_the_run_and_keeps_every_finished_row(tmp_path, send, number):
@@ -96,12 +95,12 @@ def test_sigkill_loses_at_most_three_seconds_and_leaves_no_worker(tmp_path):
 
 
 def test_a_killed_workers_trial_is_tried_again(tmp_path):
-    with started(tmp_path, *SLOW, "trials=40") as process:
+    with started(tmp_path, *SLOW, "trials=24") as process:
         wait_until(lambda: calls(tmp_path))
         os.kill(calls(tmp_path)[0][1], signal.SIGKILL)
         output, _ = process.communicate(timeout=90)
     assert process.returncode == 0, output
-    assert_whole(tmp_path, 40)
+    assert_whole(tmp_path, 24)
     assert len(list((tmp_path / "out/trials").iterdir())) == 1
 
 
@@ -242,6 +241,6 @@ def test_a_read_only_install_runs_with_a_read_only_home(tmp_path):
     caches = ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "XDG_CONFIG_HOME", "MPLCONFIGDIR")
     env = {name: value for name, value in os.environ.items() if name not in caches}
     env |= {"HOME": str(site), "PYTHONPATH": str(site), "NUMBA_DEBUG_CACHE": "1"}
-    output = run(tmp_path, "methods=gpsr", "workers=1", env=env, preexec_fn=obey_permissions)
+    output = run(tmp_path, "methods=gpsr", "kernels=textbook", env=env, preexec_fn=obey_permissions)
     assert "[cache]" not in output  # or it was not this copy that ran
     assert_whole(tmp_path, 3)

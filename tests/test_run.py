@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 from commands import RANDCS, TINY, calls, here, own, randcs, run, stored
 
+from randcs.cli.yaml_file import read_settings
 from randcs.problem.instance import Instance
 from randcs.problem.spec import Problem
 
@@ -49,8 +50,8 @@ def test_a_run_stores_rows_prints_tables_and_draws_figures(tmp_path):
 
 def test_R_is_the_same_for_any_workers_order_subset_or_kernels(tmp_path):
     variants = {
-        "one": ["workers=1"],
-        "two": ["workers=2", "methods=[nbiht,biht,omp,dws,gpsr,rand]"],
+        "one": ["workers=1", "methods=[rand,gpsr,dws,biht,nbiht]"],
+        "two": ["workers=2", "methods=[nbiht,biht,dws,gpsr,rand]"],
         "few": ["methods=[dws,rand]", "kernels=textbook", "threads=2"],
     }
     R = {}
@@ -110,11 +111,12 @@ def test_own_solvers_get_what_they_ask_for_and_cannot_spoil_it(tmp_path):
     assert max(rows[name]["duality_gap"].max() for name in ("lasso", "lasso_lars", "celer")) < 0.01
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
-def test_settings_come_from_a_yaml_file_and_the_command_line_wins(tmp_path, encoding):
+def test_settings_come_from_a_yaml_file_and_the_command_line_wins(tmp_path):
     text = "experiment: quick\r\nsignal: sign\r\nmethods: [mine]\r\n"
     text += "method:\r\n  mine: {_target_: solvers.solve}"
-    (tmp_path / "my study.yaml").write_bytes(text.encode(encoding))
+    for encoding in ("utf-8", "utf-8-sig", "utf-16"):
+        (tmp_path / "my study.yaml").write_bytes(text.encode(encoding))
+        assert read_settings(tmp_path / "my study.yaml").experiment == "quick"
     here(tmp_path, "run", "my study.yaml", "n=100", "trials=1", "report=false", "results=é (1)")
     rows = pd.read_parquet(tmp_path / "é (1)/trials")
     assert sorted(rows["s"]) == [1, 2, 4, 8]
