@@ -1,13 +1,15 @@
 """The docs' examples run, their links lead somewhere, and imports go one way."""
 
 import ast
-import os
 import re
+import runpy
 import shlex
+import shutil
 import subprocess
-import sys
+from contextlib import chdir
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from commands import here
 
@@ -46,6 +48,27 @@ def commands(block):
     return block.replace("\\\n", "").splitlines()
 
 
+def follow(page, folder):
+    """A block that starts with a file's name in a comment is saved, and any other is run."""
+    text = (ROOT / "docs" / page).read_text("utf-8")
+    for language, code in re.findall(r"^```(\w+)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
+        if name := re.match(r"[#%] (\w+\.(?:py|yaml|tex))\n", code):
+            (folder / name[1]).write_text(code, "utf-8")
+        elif language == "python":
+            (folder / "example.py").write_text(code, "utf-8")
+            with chdir(folder):
+                runpy.run_path("example.py", run_name="__main__")
+        elif language == "sh":
+            for program, *words in map(shlex.split, commands(code)):
+                if program == "randcs":
+                    here(folder, *words)
+                elif program != "pdflatex" or shutil.which(program):
+                    done = subprocess.run(
+                        [program, *words], cwd=folder, capture_output=True, input=b""
+                    )
+                    assert done.returncode == 0, done.stdout.decode()
+
+
 @pytest.mark.parametrize(
     ("page", "made"),
     [
@@ -55,32 +78,38 @@ def commands(block):
     ],
 )
 def test_the_examples_run_as_written(page, made, tmp_path, undrawn):
-    """A block that starts with `# NAME.py` or `# NAME.yaml` is saved; a shell block is run."""
-    env = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    text = (ROOT / "docs" / page).read_text("utf-8")
-    for language, code in re.findall(r"^```(\w+)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
-        if name := re.match(r"# (\w+\.(?:py|yaml))\n", code):
-            (tmp_path / name[1]).write_text(code, "utf-8")
-        elif language == "sh" and all(line.startswith("randcs ") for line in commands(code)):
-            for line in commands(code):
-                here(tmp_path, *shlex.split(line)[1:])
-        elif language in ("sh", "python"):
-            shell = ["sh", "-ec"] if language == "sh" else [sys.executable, "-c"]
-            done = subprocess.run(
-                [*shell, code], cwd=tmp_path, env=env, capture_output=True, text=True
-            )
-            assert done.returncode == 0, code + done.stdout + done.stderr
+    follow(page, tmp_path)
     assert (tmp_path / made).exists()
 
 
-def test_every_link_in_the_docs_leads_to_a_file():
-    pages = [ROOT / "README.md", *ROOT.glob("docs/*.md")]
-    links = [
-        (page, link)
-        for page in pages
-        for link in re.findall(r"\]\(([\w./-]+)[#)]", page.read_text("utf-8"))
-    ]
-    assert links and not [link for page, link in links if not (page.parent / link).exists()]
+def test_the_tutorial_ends_in_a_page_with_its_figures(tmp_path):
+    follow("tutorial.md", tmp_path)
+    figures = tmp_path / "results/next/figures"
+    success, error = (pd.read_csv(figures / f"{name}.csv") for name in ("success", "nmse"))
+    ours = success.query("method == 'ours'")["value"].tolist()
+    assert (
+        ours[0] == 1
+        and ours[-1] < 0.2
+        and error.groupby("method")["value"].sum().idxmin() == "oracle"
+    )
+    assert pd.read_csv(figures / "transition.csv")["value"].between(0.1, 0.7).all()
+    assert (tmp_path / "paper.pdf").exists() or not shutil.which("pdflatex")
+
+
+def test_every_link_in_the_docs_leads_to_a_file_and_a_heading():
+    for page in (ROOT / "README.md", *ROOT.glob("docs/*.md")):
+        for link, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", page.read_text("utf-8")):
+            target = page.parent / link if link else page
+            assert target.exists(), (page, link)
+            if anchor:
+                heads = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+                slugs = [re.sub(r"[^\w -]", "", head).lower().replace(" ", "-") for head in heads]
+                assert anchor in slugs, (page, link, anchor)
+
+
+def test_the_gallery_has_every_preset():
+    shown = re.findall(r"experiment=([\w-]+)", (ROOT / "docs/gallery.md").read_text("utf-8"))
+    assert set(shown) == set(packaged("experiment"))
 
 
 @pytest.mark.parametrize("package", MAY_IMPORT)
