@@ -3,11 +3,13 @@
 import io
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import time
 import warnings
 from contextlib import chdir, contextmanager, redirect_stderr, redirect_stdout, suppress
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -50,7 +52,10 @@ def started(folder, *overrides):
         shutil.copy(SOLVERS, folder)
     command = [*RANDCS, "run", *TINY, *overrides]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
-    with subprocess.Popen(command, cwd=folder, start_new_session=True, **pipes) as process:
+    heeding = partial(signal.signal, signal.SIGHUP, signal.SIG_DFL)  # even if we run under nohup
+    with subprocess.Popen(
+        command, cwd=folder, start_new_session=True, preexec_fn=heeding, **pipes
+    ) as process:
         try:
             yield process
         finally:

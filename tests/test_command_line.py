@@ -57,6 +57,10 @@ def test_a_range_has_the_numbers_that_one_would_type(asked):
     assert values(sweeps, "sigma_w") == [0.1, 0.2, 0.3]
 
 
+def test_a_glob_sweeps_a_group(asked):
+    assert values(asked("-m", "signal=glob(*,exclude=[b*,g*])"), "signal") == ["sign", "wide"]
+
+
 def test_a_preset_named_after_a_file_wins_over_it(asked, monkeypatch):
     Path("s.yaml").write_text(
         "n: 77\nseed: 5\nsignal: wide\nsignal.wide.span: 3\nexperiment: quick"

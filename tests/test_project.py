@@ -48,6 +48,12 @@ def commands(block):
     return block.replace("\\\n", "").splitlines()
 
 
+@pytest.fixture(autouse=True)
+def one_core(monkeypatch):
+    """A second worker would cost these small runs more than it saves."""
+    monkeypatch.setattr("randcs.sweep.local.cores", lambda: 1)
+
+
 def follow(page, folder):
     """A block that starts with a file's name in a comment is saved, and any other is run."""
     text = (ROOT / "docs" / page).read_text("utf-8")

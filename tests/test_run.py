@@ -67,8 +67,7 @@ def test_a_rerun_does_only_what_is_missing_or_changed(tmp_path):
     mine = [*own("mine", "slow", pause=0), "methods=[gpsr,mine]"]
     assert "Running 6 rows" in run(tmp_path, *mine)
     assert "Nothing to run" in run(tmp_path, *mine, "methods=[mine,gpsr]", "workers=1")
-    assert "Running 10 rows" in run(tmp_path, *mine, "s=[4,3]", "trials=4")
-    assert "Running 3 rows" in run(tmp_path, *mine, "method.gpsr.eta=0.2")
+    assert "Running 13 rows" in run(tmp_path, *mine, "s=[4,3]", "trials=4", "method.gpsr.eta=0.2")
     assert len(calls(tmp_path)) == 8
     before = stored(tmp_path)
     assert "Running 3 rows" in run(tmp_path, *mine, "redo=[mine]")

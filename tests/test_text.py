@@ -93,6 +93,7 @@ def test_a_random_table_in_a_random_dialect_is_read_back_equal(tmp_path, data):
         ("0 1\n0 0.5 1.5\n1 2.5 3.5\n2 4.5 5.5", 2, ""),
         ("0.5,2,3\n1,4,1\n2,1,1\n3.5,7,5", 3, "line 4 was read as data, though it is the sum"),
         ("p,q\n3,0.5\n1,1.5\n4,2\n1,3", 2, ""),
+        ("Probe 3, March\n5,2,3\n1,5,6\n7,8,8", 3, ""),
         ("A title\n0.5,1\n1.5,2\n2.5,3", 2, ""),
     ],
 )

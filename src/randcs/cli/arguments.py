@@ -12,17 +12,7 @@ from omegaconf import DictConfig, OmegaConf
 from randcs.cli.offering import GROUPS, making_way, overrides_for, own_kinds
 from randcs.cli.yaml_file import TEXT_KEYS, checked_text, read_settings
 
-_ALONE = (
-    "-m",
-    "--multirun",
-    "-r",
-    "--run",
-    "--resolve",
-    "-sc",
-    "--shell-completion",
-    "-h",
-    "--help",
-)
+_ALONE = re.compile(r"-[mrh]|-sc|--(multirun|run|resolve|shell-completion|help)")  # take no value
 _LONG = {"-cn": "--config-name", "-cd": "--config-dir", "-cp": "--config-path", "-m": "--multirun"}
 _FOLDERS = ("hydra.run.dir", "hydra.sweep.dir")
 
@@ -70,10 +60,8 @@ def _sorted_out(argv: list[str]) -> tuple[list[str], dict[str, str | None]]:
         if word.startswith("-"):
             name, equals, value = word.partition("=")
             flag = _LONG.get(name, name)
-            flags[flag], waiting = (
-                value if equals else None,
-                None if equals or name in _ALONE else flag,
-            )
+            flags[flag] = value if equals else None
+            waiting = None if equals or _ALONE.fullmatch(name) else flag
         elif waiting and (waiting.startswith("--config-") or "=" not in word):
             flags[waiting], waiting = word, None
         else:
@@ -89,10 +77,7 @@ def _is_yaml(word: str) -> bool:
 
 def _primary(flags: dict[str, str | None]) -> Path | None:
     """The user's file that `--config-name` names. Their groups' files get checked on the way."""
-    folder, name = (
-        flags.get("--config-path") or flags.get("--config-dir"),
-        flags.get("--config-name"),
-    )
+    folder = flags.get("--config-path") or flags.get("--config-dir")
     if not folder:
         return None
     for group in (*GROUPS, "method"):
@@ -100,7 +85,7 @@ def _primary(flags: dict[str, str | None]) -> Path | None:
             checked_text(path)
     if "--config-path" in flags:  # Hydra would take it to start from our own source
         flags["--config-path"] = str(Path(folder).absolute())
-    primary = Path(folder, (name or "").removesuffix(".yaml") + ".yaml")
+    primary = Path(folder, (flags.get("--config-name") or "").removesuffix(".yaml") + ".yaml")
     return primary if primary.is_file() else None
 
 

@@ -23,7 +23,8 @@ def count_jobs(words: list[str]) -> tuple[int, bool]:
             span: Any = override.value()
             sizes[override.key_or_group] = max(0, math.ceil((span.stop - span.start) / span.step))
         elif override.is_choice_sweep():
-            sizes[override.key_or_group] = len(override.value().list)  # type: ignore[union-attr]
+            listed = getattr(override.value(), "list", [word])  # a glob's size is Hydra's to find
+            sizes[override.key_or_group] = len(listed)
             even &= "[" not in word and "{" not in word
     jobs = math.prod(sizes.values())
     even &= not any(re.search("trials|experiment|^n$", key) for key in sizes)

@@ -5,6 +5,7 @@ import re
 import warnings
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -28,15 +29,17 @@ class _Layout:
     header: list[str]
     body: list[Line]
 
-    @property
+    @cached_property
     def firsts(self) -> list[str]:
         return [split(line.text, self.separator)[0] for line in self.body]
 
     @property
     def one_short(self) -> bool:
-        """R heads every column but the row labels. But one word above two columns is a title."""
-        quoted = self.top is not None and self.top.text.lstrip().startswith('"')
-        return len(self.header) == self.width - 1 > 0 and (self.width > 2 or quoted)
+        """R heads every column but the row labels. One word, or a sentence, is a title."""
+        text = self.top.text.strip() if self.top else ""
+        if self.separator == "," and ", " in text and ", " not in self.body[0].text:
+            return False
+        return len(self.header) == self.width - 1 > 0 and (self.width > 2 or text.startswith('"'))
 
 
 def text_table(file: Opened, kept: str | None, keep_first_column: bool, *, vector: bool) -> Table:
@@ -70,10 +73,9 @@ def _layout(lines: list[Line], comments: list[Line], vector: bool) -> _Layout:
         raise InputError(f"it holds no row of numbers; its last line is {lines[-1].text[:40]!r}")
     if len(body) < 3:  # too few lines for a majority
         width = max(len(split(line.text, separator)) for line in body)
-    if top := next(
-        (line for line in reversed(lines[:start]) if any(split(line.text, separator))), None
-    ):
-        return _Layout(separator, width, top, split(top.text, separator), body)
+    for top in reversed(lines[:start]):
+        if any(header := split(top.text, separator)):
+            return _Layout(separator, width, top, header, body)
     # NumPy's savetxt writes the header as a comment.
     above = [split(line.text, separator) for line in comments if line.number == body[0].number - 1]
     header = above[0] if above and len(above[0]) == width and labels.are_words(above[0]) else []
@@ -103,12 +105,9 @@ def _is_heading(lines: list[Line], separator: str, width: int) -> bool:
     # Headings that are numbers show by what stands above the row labels, or by its absence.
     firsts = [split(line.text, separator)[0] for line in lines[1:]]
     if len(cells) == width - 1:
-        quoted = lines[0].text.lstrip().startswith('"')
-        return (
-            labels.could_be_labels(firsts)
-            if quoted
-            else labels.counts(cells) and labels.counts(firsts)
-        )
+        if lines[0].text.lstrip().startswith('"'):
+            return labels.could_be_labels(firsts)
+        return labels.counts(cells) and labels.counts(firsts)
     corner = labels.is_index_name(cells[0])
     if len(cells) > 1 and corner and labels.counts(cells[1:]):
         return True

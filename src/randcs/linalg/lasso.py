@@ -88,8 +88,6 @@ def _objective_and_gap(x: Array, r: Array, g: Array, eta: float) -> tuple[float,
     squares, penalty = inner(r, r), eta * float(np.abs(x).sum())
     steepest = float(np.abs(g).max())
     rho = 1.0 if steepest <= eta else eta / steepest
-    objective, gap = (
-        squares / 2 + penalty,
-        (1 - rho) ** 2 * squares / 2 + penalty + rho * inner(g, x),
-    )
+    objective = squares / 2 + penalty
+    gap = (1 - rho) ** 2 * squares / 2 + penalty + rho * inner(g, x)
     return objective, max(0.0, gap / objective) if objective else 0.0
