@@ -1,9 +1,12 @@
 import gc
 import os
+import pickle
 import re
 
 import pytest
 from hydra._internal.hydra import Hydra
+from hydra._internal.sources_registry import SourcesRegistry
+from hydra.core.plugins import Plugins
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
@@ -45,3 +48,20 @@ def composed_once(monkeypatch):
         return asking(self, config_name, overrides) if own else None
 
     monkeypatch.setattr(Hydra, "get_mode", get_mode)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def parsed_once():
+    """Parsing the packaged YAML files is half of what Hydra spends on a command."""
+    Plugins.instance()  # which registers the sources
+    source = SourcesRegistry.instance().resolve("pkg")
+    load, parsed = source.load_config, {}
+
+    def load_config(self, config_path):
+        if (key := (self.path, config_path)) not in parsed:
+            parsed[key] = pickle.dumps(load(self, config_path))
+        return pickle.loads(parsed[key])
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(source, "load_config", load_config)
+        yield

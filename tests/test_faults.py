@@ -183,7 +183,7 @@ assert hits == 1 and importlib.reload(loop).f(1) == 2
 
 
 def test_two_runs_on_one_folder_both_finish(tmp_path):
-    settings = (*SLOW, "trials=30")
+    settings = (*SLOW, "trials=30", "workers=1", "method.mine.pause=0.05")
     with started(tmp_path, *settings) as one, started(tmp_path, *settings, "first_trial=10") as two:
         outputs = [process.communicate(timeout=90)[0] for process in (one, two)]
     assert (one.returncode, two.returncode) == (0, 0), outputs
@@ -240,7 +240,7 @@ def test_a_read_only_install_runs_with_a_read_only_home(tmp_path):
         folder.chmod(0o555)
     caches = ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "XDG_CONFIG_HOME", "MPLCONFIGDIR")
     env = {name: value for name, value in os.environ.items() if name not in caches}
-    env |= {"HOME": str(site), "PYTHONPATH": str(site), "NUMBA_DEBUG_CACHE": "1"}
+    env |= {"HOME": str(site), "PYTHONPATH": str(site), "NUMBA_DEBUG_CACHE": "1", "NUMBA_OPT": "0"}
     output = run(tmp_path, "methods=gpsr", "kernels=textbook", env=env, preexec_fn=obey_permissions)
     assert "[cache]" not in output  # or it was not this copy that ran
     assert_whole(tmp_path, 3)
