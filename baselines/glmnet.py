@@ -5,11 +5,10 @@ import warnings
 import numpy as np
 from numpy.typing import ArrayLike
 
-from randcs.core import checks
 from randcs.core.result import Array, Result
 from randcs.core.settings import check_settings
 from randcs.linalg.lasso import allowed_gap
-from randcs.linalg.library import solve_by_library
+from randcs.linalg.library import solve_by_library, zero_is_the_minimum
 from randcs.system.imports import locate
 
 
@@ -30,7 +29,7 @@ def glmnet(
 
     def fit(A: Array, b: Array, alpha: float, tighter: float) -> Result:
         zero = np.zeros(A.shape[1])
-        if alpha * len(A) >= np.abs(checks.finite(b @ A)).max():
+        if zero_is_the_minimum(A, b, alpha):
             return Result.from_x(zero, 0)
         model = locate("glmnet.ElasticNet")(
             lambda_path=np.array([alpha]),

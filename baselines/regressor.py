@@ -25,17 +25,15 @@ def regressor(A: ArrayLike, b: ArrayLike, estimator: Any, **settings: Any) -> Re
     """Fit `estimator(**settings)` without an intercept, and return its `coef_`.
 
     `estimator` is a class, its dotted name, or a dict with that name as `_target_` and settings.
-    Two settings are translated: `eta` becomes
-    alpha = η/k, which puts a Lasso on the objective of `gpsr` (None means 0.1·max|Aᵀb|), and
-    `sparsity` becomes `n_nonzero_coefs`.
+    Two settings are translated: `eta` becomes alpha = η/k, which puts a Lasso on the objective of
+    `gpsr` (None means 0.1·max|Aᵀb|), and `sparsity` becomes `n_nonzero_coefs`.
 
     The plain Lassos of scikit-learn, skglm and celer keep `gpsr`'s promises on units and on
     convergence. Any other estimator gets the data as it is, and is taken at its word.
     """
     A = checks.dense_matrix(A)
     b = checks.vector("b", b, len(A))
-    if isinstance(estimator, Mapping):
-        estimator, settings = _target_of(estimator), _keywords(estimator) | settings
+    estimator, settings = _unnested(estimator, settings)
     check_settings(eta=(eta := settings.get("eta", 0)))
     if eta is None:
         eta = float(0.1 * np.abs(checks.finite(b.astype(A.dtype) @ A)).max())
@@ -86,8 +84,6 @@ def _fit(model: Any, A: Array, b: Array) -> Result:
 
 def _build(estimator: Any, settings: dict[str, Any], alpha: float) -> Any:
     """The unfitted estimator, with `alpha` in the place of a setting `eta`."""
-    if isinstance(estimator, Mapping):
-        estimator, settings = _target_of(estimator), _keywords(estimator) | settings
     build = locate(estimator) if isinstance(estimator, str) else estimator
     if not callable(build):
         raise InputError(f"estimator={estimator} is not a class, or the dotted name of one")
@@ -104,6 +100,12 @@ def _build(estimator: Any, settings: dict[str, Any], alpha: float) -> Any:
         return build(**settings)
     except TypeError as error:
         raise InputError(f"{error}; it takes {', '.join(accepted)}") from None
+
+
+def _unnested(estimator: Any, settings: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+    if isinstance(estimator, Mapping):
+        return _target_of(estimator), _keywords(estimator) | settings
+    return estimator, settings
 
 
 def _target_of(node: Mapping[str, Any]) -> str:
@@ -131,7 +133,7 @@ def _instantiated(value: Any) -> Any:
 
 
 def _check_settings(estimator: Any, **settings: Any) -> None:
-    _build(estimator, settings, alpha=1.0)
+    _build(*_unnested(estimator, settings), alpha=1.0)
 
 
 # A sweep calls this first, so that a missing library or a mistyped setting stops it at once.

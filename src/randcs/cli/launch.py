@@ -3,9 +3,7 @@
 import signal
 import subprocess
 import sys
-import threading
-from collections.abc import Iterator
-from contextlib import chdir, contextmanager, suppress
+from contextlib import chdir, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -20,7 +18,7 @@ from randcs.cli.compose import run_hydra
 from randcs.cli.multirun import Multirun
 from randcs.cli.progress import Progress
 from randcs.cli.request import Asked
-from randcs.sweep.execute import Stopped
+from randcs.sweep.execute import Stopped, handling
 from randcs.sweep.run import run
 from randcs.system.imports import from_the_current_folder
 
@@ -35,7 +33,7 @@ def launch(arguments: Arguments, asked: list[Asked], launcher: str, results: Pat
     multirun = Multirun(results.absolute() / "launcher", launch=True)
     others = set(psutil.Process().children())
     try:
-        with _stopped_by_signals():
+        with handling((signal.SIGINT, signal.SIGTERM), _stop):
             run_hydra(job, arguments, multirun, expected=(RuntimeError,))
     except RuntimeError as error:  # submitit's, for a job that was lost; the others' rows count
         lines = [line for line in str(error).splitlines() if line.strip()]
@@ -88,15 +86,5 @@ def _cancel(logs: Path) -> None:
         warn(f"the jobs may go on; stop them with: scancel {' '.join(jobs)}")
 
 
-@contextmanager
-def _stopped_by_signals() -> Iterator[None]:
-    def stop(number: int, frame: object) -> None:
-        raise Stopped(number)
-
-    main = threading.current_thread() is threading.main_thread()
-    before = {n: signal.signal(n, stop) for n in ((signal.SIGINT, signal.SIGTERM) if main else ())}
-    try:
-        yield
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
+def _stop(number: int) -> None:
+    raise Stopped(number)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
 from randcs.core.settings import Config
+from randcs.sweep.size import check_rows
 
 if TYPE_CHECKING:
     from randcs.sweep.run import Request
@@ -16,13 +17,11 @@ class Asked(NamedTuple):
     command: str
     source: str = ""
 
-    def request(self, *check_size: Callable[[int], None]) -> "Request":
+    def request(self, check_size: Callable[[int], None] = check_rows) -> "Request":
         """Raises `InputError` on the first setting that cannot be used."""
         from randcs.sweep.config import parse_sweep
 
-        sweep = parse_sweep(
-            self.settings, *check_size
-        )  # a refusal need not wait for the imports below
+        sweep = parse_sweep(self.settings, check_size)  # a refusal waits for no import below
         from randcs.report.study import record_of
         from randcs.sweep.run import Request
 

@@ -16,6 +16,7 @@ from randcs.cli.multirun import Multirun, Refused
 from randcs.cli.offering import offers_withdrawn
 from randcs.cli.request import Asked
 from randcs.core.errors import InputError
+from randcs.sweep.size import check_rows
 from randcs.system.imports import from_the_current_folder
 from randcs.system.privacy import anonymous
 from randcs.system.streams import outliving_the_terminal
@@ -66,8 +67,6 @@ def _gather(arguments: Arguments, command: str) -> tuple[list[Asked], list["Requ
     here, launcher, rows = Path.cwd(), "", 0
 
     def count(own: int) -> None:
-        from randcs.sweep.size import check_rows
-
         nonlocal rows
         rows += own
         check_rows(rows + (multirun.jobs - len(asked)) * (own if multirun.even else 1))

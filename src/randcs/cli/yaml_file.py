@@ -9,7 +9,7 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from randcs.core.errors import InputError
-from randcs.system.encoding import decode, is_a_guess
+from randcs.system.encoding import decode_or_guess
 
 TEXT_KEYS = ("results", "study")  # names, even if they look like numbers
 MOST_VALUES = 100_000
@@ -41,8 +41,9 @@ def checked_text(path: Path) -> str:
         data = stream.read(_MOST_BYTES + 1)
     if len(data) > _MOST_BYTES:
         raise InputError(f"{path} is over 10 MB, which is too large for a file of settings")
-    text = unicodedata.normalize("NFC", decode(data)).replace("\u00a0", " ")
-    if is_a_guess(data):
+    text, guessed = decode_or_guess(data)
+    text = unicodedata.normalize("NFC", text).replace("\u00a0", " ")
+    if guessed:
         warnings.warn(f"{path} is not UTF-8, so it was read as Windows-1252", stacklevel=2)
     try:
         _check_limits(text)
@@ -57,9 +58,7 @@ def checked_text(path: Path) -> str:
 
 def _check_limits(text: str) -> None:
     anchors: dict[str | None, tuple[int, int] | None] = {}  # values and levels; None while open
-    above: list[
-        tuple[str | None, int, int]
-    ] = []  # each open node's anchor, start and deepest level
+    above: list[tuple[str | None, int, int]] = []  # each open node's anchor, start and depth
     values = deepest = 0
     for event in yaml.parse(text, _LOADER):
         if isinstance(event, yaml.CollectionStartEvent):

@@ -8,6 +8,7 @@ import numpy as np
 
 from randcs.core.result import Array, Result
 from randcs.linalg.lasso import CLOSE
+from randcs.linalg.scale import sum_of_squares
 from randcs.methods.entry import Method
 from randcs.problem.spec import paper_k
 from randcs.system.imports import locate
@@ -50,9 +51,7 @@ def on_the_mean(method: Method, A: Any) -> list[str]:
     entries = math.prod(A.shape)
     mean = A.sum(dtype=np.result_type(A.dtype, float)) / entries
     flat = A.data if hasattr(A, "nnz") else A.ravel(order="K")
-    parts = (flat.real, flat.imag) if flat.dtype.kind == "c" else (flat,)
-    squares = sum(np.einsum("i,i->", part, part, dtype=np.float64) for part in parts)
-    if abs(mean) ** 2 * entries <= max(_MEAN_SHARE, 25 / entries) * squares:
+    if abs(mean) ** 2 * entries <= max(_MEAN_SHARE, 25 / entries) * sum_of_squares(flat[None]):
         return []
     cure = "" if "signs" in method.needs else "; subtract each column's mean from A, and b's from b"
     return [

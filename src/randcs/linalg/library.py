@@ -44,3 +44,8 @@ def solve_by_library(
         if close or not result.converged:
             break
     return replace(result, x=x, converged=close and (result.converged or tighter < 1))
+
+
+def zero_is_the_minimum(A: Array, b: Array, alpha: float) -> bool:
+    """For a `fit` whose library should not be asked in that case."""
+    return bool(alpha * len(A) >= np.abs(checks.finite(b @ A)).max())

@@ -21,17 +21,17 @@ def column_energy(A: Any) -> float:
     k, n = A.shape
     if isinstance(A, np.ndarray):
         sample = A[:, :: max(1, n // max(8, _SAMPLE // k))]
-        sampled = _squares(sample) / sample.shape[1]
+        sampled = sum_of_squares(sample) / sample.shape[1]
         for usual in (1.0, float(k)):
             if sampled > 0 and abs(math.log(sampled / usual)) <= _six_errors(sample.size):
                 return usual
-        total, draws = _squares(A), A.size
+        total, draws = sum_of_squares(A), A.size
     elif hasattr(A, "matvec"):  # for a random v, the mean of ‖Aᵀv‖² is the sum of A's squares
         v = np.random.default_rng(0).standard_normal(k)
         v *= math.sqrt(k / (v @ v))
-        total, draws = _squares((A.T @ v)[None]), n
+        total, draws = sum_of_squares((A.T @ v)[None]), n
     else:
-        total, draws = _squares(A.data[None]), A.nnz
+        total, draws = sum_of_squares(A.data[None]), A.nnz
     if total == 0:
         raise InputError("A is all zeros, so it measures nothing")
     return _usual_in_other_units(total / n, k, min(_six_errors(draws), 0.1))
@@ -51,6 +51,6 @@ def _six_errors(draws: int) -> float:
     return 6 * math.sqrt(2 / draws)
 
 
-def _squares(A: Array) -> float:
+def sum_of_squares(A: Array) -> float:
     parts = (A.real, A.imag) if A.dtype.kind == "c" else (A,)
     return sum(float(finite(np.einsum("ij,ij->", part, part, dtype=np.float64))) for part in parts)

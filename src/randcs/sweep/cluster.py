@@ -40,6 +40,11 @@ class _Remote:
     matrices: set[str] = field(default_factory=set)
     heard: float = field(default_factory=time.monotonic)
 
+    @property
+    def death(self) -> Lost:
+        """What its death says of each of its jobs."""
+        return Lost.SUSPECT if len(self.jobs) > 1 else Lost.DIED
+
 
 class DaskPool:
     """Pins each batch to one worker, and gives each worker one batch.
@@ -122,7 +127,7 @@ class DaskPool:
     def _hear_from(self, name: str) -> list[Outcome]:
         remote = self._remotes[name]
         if name not in self._memory:
-            return self._lose(name, Lost.SUSPECT if len(remote.jobs) > 1 else Lost.DIED)
+            return self._lose(name, remote.death)
         if remote.call is None or not remote.call.done():
             return []
         self._check_connection()
@@ -130,7 +135,7 @@ class DaskPool:
             answer, remote.call = remote.call.result(timeout=_CONNECT_SECONDS), None
         except BaseException as error:  # dask's cancellations are no `Exception`
             if isinstance(error, OSError) or type(error).__name__ in _DEATHS:
-                return self._lose(name, Lost.SUSPECT if len(remote.jobs) > 1 else Lost.DIED)
+                return self._lose(name, remote.death)
             raise _refusal(name, error) if isinstance(error, Exception) else error from None
         if answer is True:  # it has opened
             return []

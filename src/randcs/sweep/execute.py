@@ -2,7 +2,7 @@
 
 import signal
 import threading
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from typing import Protocol
 
@@ -102,20 +102,24 @@ def _row(job: Job, outcome: Row, workers: int, origins: Mapping[str, str | None]
 def _noting_signals(names: Collection[str]) -> Iterator[list[int]]:
     """Turn the signals that end a run into entries in a list, so that none lands mid-write."""
     received: list[int] = []
-    main = threading.current_thread() is threading.main_thread()
     numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
-    if (
-        "SIGHUP" in names
-        and hasattr(signal, "SIGHUP")
-        and signal.getsignal(signal.SIGHUP) == signal.SIG_IGN
-    ):
-        numbers.remove(signal.SIGHUP)  # as under nohup
+    hangup = getattr(signal, "SIGHUP", None)
+    if hangup and hangup in numbers and signal.getsignal(hangup) == signal.SIG_IGN:  # nohup
+        numbers.remove(hangup)
+    with handling(numbers, received.append):
+        yield received
+
+
+@contextmanager
+def handling(numbers: Iterable[int], handle: Callable[[int], object]) -> Iterator[None]:
+    """Give these signals to `handle` meanwhile. Only the main thread can."""
+    main = threading.current_thread() is threading.main_thread()
     before = {
-        number: signal.signal(number, lambda number, frame: received.append(number))
+        number: signal.signal(number, lambda number, frame: handle(number))
         for number in (numbers if main else ())
     }
     try:
-        yield received
+        yield
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)

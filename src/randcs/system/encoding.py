@@ -21,14 +21,13 @@ def encoding_of(start: bytes) -> str:
     return "utf-8-sig"
 
 
-def is_a_guess(data: bytes) -> bool:
-    """Whether the text is in some code page. Nothing in a file says which."""
-    try:
-        data.decode(encoding_of(data))
-    except UnicodeDecodeError:
-        return True
-    return False
-
-
 def decode(data: bytes) -> str:
-    return data.decode("cp1252" if is_a_guess(data) else encoding_of(data), errors="replace")
+    return decode_or_guess(data)[0]
+
+
+def decode_or_guess(data: bytes) -> tuple[str, bool]:
+    """The text, and whether it is in some code page. Nothing in a file says which."""
+    try:
+        return data.decode(encoding_of(data)), False
+    except UnicodeDecodeError:
+        return data.decode("cp1252", errors="replace"), True
