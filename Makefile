@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 INTO ?= results/rerun
 
-.PHONY: reproduce quick figures paper bench test lint format
+.PHONY: reproduce quick figures paper bench test test-fast lint format
 
 # A verdict on each of the paper's claims. TRIALS=273 carries on to the paper's count.
 reproduce: $(VENV)/.base
@@ -36,6 +36,10 @@ bench: $(VENV)/.bench
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -n 2 --dist worksteal
+
+# The tests that start no process or cluster, and draw nothing.
+test-fast: $(VENV)/.dev
+	$(BIN)/pytest -n 2 --dist worksteal -m 'not slow'
 
 # mypy has to see baselines/ where it is installed, as randcs.baselines: hence the copy.
 lint: $(VENV)/.dev

@@ -1,5 +1,4 @@
 import shutil
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -7,7 +6,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 from commands import here, run, stored
-from problems import DATA
+from problems import DATA, ROOT
 
 from randcs import load_results
 from randcs.store import read, write
@@ -159,7 +158,7 @@ def test_the_stored_sample_of_format_2_opens_whole_and_resumes(tmp_path):
 
 
 def test_rand_matches_its_exact_law_in_every_cell_of_the_reference_run():
-    rows = load_results(Path(__file__).parents[1] / "results/paper")
+    rows = load_results(ROOT / "results/paper")
     rand = rows.query("method == 'rand' and kernels == 'tuned'").groupby(["n", "s"])["jaccard"]
     expected = pd.read_csv(DATA / "rand_expected.csv").set_index(["n", "s"])
     errors = (

@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 from commands import here
 from made_up import chart, failing, made_up
-from problems import DATA
+from problems import DATA, ROOT
 
 from randcs import load_results, report
 from randcs.cli import main
@@ -139,7 +139,7 @@ def test_the_paper_appears_only_with_rows_of_its_experiment(tmp_path, undrawn):
 def test_a_whole_reproduction_ends_with_its_verdicts_and_a_page_that_opens_with_them(
     tmp_path, undrawn, capsys
 ):
-    shutil.copytree(Path(__file__).parents[1] / "results/paper/trials", tmp_path / "trials")
+    shutil.copytree(ROOT / "results/paper/trials", tmp_path / "trials")
     assert main(["run", "experiment=reproduce", f"results={tmp_path}"]) == 0
     lines = capsys.readouterr().out.splitlines()
     assert len(lines) < 20 and lines[-1].endswith("index.html")
@@ -289,7 +289,7 @@ def test_the_scripts_draw_what_the_report_draws(tmp_path, undrawn, monkeypatch):
     assert main(["report", str(tmp_path / "out"), "--out", str(tmp_path / "elsewhere")]) == 0
     monkeypatch.setattr(sys, "argv", ["script", str(tmp_path / "out")])
     for number, name in enumerate(("fig1_accuracy", "fig2_runtime")):
-        runpy.run_path(Path(__file__).parents[1] / f"scripts/plot_fig{number + 1}.py")
+        runpy.run_path(ROOT / f"scripts/plot_fig{number + 1}.py")
         chart, columns = undrawn[2 * number]
         reported = render(chart.draw(columns), ["pdf"])["pdf"]
         assert (tmp_path / f"out/figures/{name}.pdf").read_bytes() == reported

@@ -1,10 +1,9 @@
 """The rules for the verdicts, at their edges."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 from made_up import cases, chart, failing, joined, made_up
+from problems import ROOT
 
 from randcs import load_results
 from randcs.paper.claims import judge
@@ -159,6 +158,6 @@ def test_times_taken_alone_are_used_where_every_cell_has_enough(short, ratio, sa
 
 
 def test_the_findings_give_the_verdicts_of_the_reference_run():
-    root = Path(__file__).parents[1]
+    root = ROOT
     table = judge(load_results(root / "results/paper")).markdown().split("\n\n")[2]
     assert table.count("\n") == 15 and table in (root / "docs/findings.md").read_text("utf-8")

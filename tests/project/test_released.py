@@ -4,15 +4,12 @@ import inspect
 import pkgutil
 import re
 import shutil
-from pathlib import Path
 
 import pytest
 from made_up import cases
-from problems import DATA
+from problems import DATA, ROOT
 
 from randcs.cli import main
-
-ROOT = Path(__file__).parents[1]
 
 SIGNATURES = {
     "Result": lambda x, support, iterations=None, converged=True: 0,

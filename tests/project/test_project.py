@@ -7,15 +7,14 @@ import shlex
 import shutil
 import subprocess
 from contextlib import chdir
-from pathlib import Path
 
 import pandas as pd
 import pytest
 from commands import here
+from problems import ROOT
 
 from randcs.system.packaged import builtin_entries, packaged
 
-ROOT = Path(__file__).parents[1]
 MAY_IMPORT = {
     "core": [],
     "system": ["core"],

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-DATA = Path(__file__).parent / "data"
+ROOT = Path(__file__).parents[2]
+DATA = ROOT / "tests/data"
 
 
 def planted(n=200, s=6, k=80, *, seed=0, rounds=None, noise=0.01, signed=True):
