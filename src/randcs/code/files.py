@@ -1,7 +1,6 @@
 """Finding the user's files behind a module, without running any of them."""
 
 import ast
-import hashlib
 import importlib.util
 import platform
 import site
@@ -14,6 +13,7 @@ from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 from typing import NamedTuple
 
+from randcs.core.digest import digest
 from randcs.core.errors import InputError
 
 _DOCUMENTED = (ast.Module, ast.ClassDef, ast.FunctionDef, ast.AsyncFunctionDef)
@@ -68,8 +68,9 @@ def is_library(path: Path) -> bool:
     return any(map(path.resolve().is_relative_to, _library_folders()))
 
 
-def digest(*parts: object) -> str:
-    return hashlib.blake2b(repr(parts).encode(), digest_size=6).hexdigest()
+def version_of(*parts: object) -> str:
+    """The short digest that stands for some code, made from the `repr` of its parts."""
+    return digest(repr(parts), size=6)
 
 
 def _specs_along(name: str) -> Iterator[ModuleSpec]:
@@ -113,11 +114,11 @@ def _read(spec: ModuleSpec) -> File:
     except OSError as error:
         raise InputError(f"cannot import {spec.name}: {error.strerror}") from None
     if path.suffix != ".py":
-        return File(str(path), None, digest(data), frozenset())
+        return File(str(path), None, version_of(data), frozenset())
     try:
         tree = ast.parse(data, path.name)
     except (SyntaxError, ValueError):  # importing it will say what is wrong
-        return File(str(path), data, digest(data), frozenset())
+        return File(str(path), data, version_of(data), frozenset())
     imports = set[str]()
     package = spec.name if spec.submodule_search_locations else spec.name.rpartition(".")[0]
     for node in ast.walk(tree):
@@ -129,4 +130,4 @@ def _read(spec: ModuleSpec) -> File:
                 imports |= {f"{home}.{alias.name}" for alias in node.names}
         elif isinstance(node, _DOCUMENTED) and ast.get_docstring(node) is not None:
             del node.body[0]
-    return File(str(path), data, digest(ast.unparse(tree)), frozenset(imports))
+    return File(str(path), data, version_of(ast.unparse(tree)), frozenset(imports))

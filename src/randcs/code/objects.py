@@ -5,7 +5,6 @@ attributes. A pickle would do the same, but differs with line numbers, and from 
 """
 
 import dis
-import hashlib
 import sys
 from collections.abc import Iterator
 from types import CodeType, FunctionType, ModuleType
@@ -13,7 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from randcs.code.files import digest
+from randcs.code.files import version_of
+from randcs.core.digest import digest
 
 _PLAIN = (type(None), type(...), bool, int, float, complex, str, bytes, range)
 _CLASS_CODE = (FunctionType, staticmethod, classmethod, property)
@@ -40,12 +40,12 @@ class Description:
 
     def _of(self, thing: Any) -> str:
         if type(thing) in _PLAIN:
-            return digest(thing)
+            return version_of(thing)
         if id(thing) in self._open:  # it refers to itself
             return "again"
         self._open.add(id(thing))
         try:
-            return digest(*self._parts(thing))
+            return version_of(*self._parts(thing))
         finally:
             self._open.remove(id(thing))
 
@@ -54,7 +54,7 @@ class Description:
             self.modules.add(name)
             yield name
         elif isinstance(thing, np.ndarray) and not thing.dtype.hasobject:
-            yield thing.shape, thing.dtype.str, hashlib.blake2b(thing.tobytes()).digest()
+            yield thing.shape, thing.dtype.str, bytes.fromhex(digest(thing.tobytes(), size=64))
         elif type(thing) in (list, tuple, dict):
             yield type(thing).__name__
             yield from map(self._of, thing.items() if type(thing) is dict else thing)

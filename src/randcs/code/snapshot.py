@@ -16,7 +16,7 @@ from pathlib import Path
 from types import CodeType
 from typing import Any
 
-from randcs.code.files import File, Files, digest, installed_version
+from randcs.code.files import File, Files, installed_version, version_of
 from randcs.core.errors import InputError
 from randcs.system.imports import FOUND, HANDED
 
@@ -64,11 +64,11 @@ def take_snapshot(names: Iterable[str], given: Mapping[str, Any]) -> Snapshot:
             from randcs.code.objects import Description
 
             objects[name], described = _pickled(name, given[name]), Description(given[name])
-            versions[name] = digest(
+            versions[name] = version_of(
                 described.digest, *sorted(files.behind(described.modules).items())
             )
         elif behind := files.behind([name]):
-            versions[name] = digest(*sorted(behind.items()))
+            versions[name] = version_of(*sorted(behind.items()))
         elif version := installed_version(name):
             versions[name] = version
     return Snapshot(files.read, objects, versions)

@@ -5,7 +5,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import randcs
-from randcs.code.files import digest, installed_version
+from randcs.code.files import installed_version, version_of
 
 _PACKAGES = ("randcs", "randcs.baselines", "randcs.conf")  # in a checkout they lie apart
 
@@ -28,4 +28,4 @@ def _own_digest() -> str:
     homes = (Path(str(spec and spec.origin)).parent for spec in map(find_spec, _PACKAGES))
     paths = {path for home in homes for path in home.rglob("*.py")}
     texts = (path.read_bytes().replace(b"\r\n", b"\n") for path in paths if path.stem[0] != ".")
-    return digest(*sorted(texts))
+    return version_of(*sorted(texts))

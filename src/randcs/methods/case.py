@@ -1,6 +1,5 @@
 """A method on a problem, and the key of its rows."""
 
-import hashlib
 import json
 import math
 from dataclasses import dataclass, replace
@@ -8,6 +7,7 @@ from functools import cached_property
 from pathlib import PurePath
 from typing import Any
 
+from randcs.core.digest import digest
 from randcs.methods.entry import Method
 from randcs.problem.spec import Problem, is_function
 from randcs.system.privacy import without_paths
@@ -105,7 +105,7 @@ class Case:
             | {
                 "matrix": p.matrix.name,
                 "fingerprint": self.fingerprint,
-                "case": hashlib.blake2b(text.encode(), digest_size=8).hexdigest(),
+                "case": digest(text),
                 "settings": without_paths(self.method.entry()),
                 "measurements": self.vectors * self.rows,
             }

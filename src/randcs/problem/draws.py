@@ -1,6 +1,5 @@
 """The random numbers behind one matrix, signal or noise vector."""
 
-import hashlib
 import math
 from dataclasses import dataclass
 from functools import cache
@@ -9,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from randcs.core.digest import digest
 from randcs.core.result import Array
 
 
@@ -26,8 +26,8 @@ class Draws:
 
     @classmethod
     def of(cls, *parts: object) -> "Draws":
-        digest = hashlib.blake2b(" ".join(map(str, parts)).encode(), digest_size=8).digest()
-        return cls(int.from_bytes(digest, "little"))
+        text = " ".join(map(str, parts))
+        return cls(int.from_bytes(bytes.fromhex(digest(text)), "little"))
 
     def fill(self, out: Array, stream: int, scale: float = 1.0) -> None:
         """Fill column-major `out` with N(0, scale²): circular, if it is complex."""

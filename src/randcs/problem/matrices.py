@@ -3,7 +3,6 @@
 Every kind has columns of norm about 1.
 """
 
-import hashlib
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from randcs.core.digest import digest
 from randcs.core.result import Array
 from randcs.problem.draws import Draws
 from randcs.problem.spec import Ensemble
@@ -35,10 +35,9 @@ FIXED: dict[str, Array] = {}  # the matrices of files that this process holds, b
 
 def hold(A: Array) -> str:
     """Keep a file's column-major matrix. Returns the digest of its numbers."""
-    digest = hashlib.blake2b(f"{A.shape} {A.dtype}".encode(), digest_size=8)
-    digest.update(A.T.data)
-    FIXED[digest.hexdigest()] = A
-    return digest.hexdigest()
+    key = digest(f"{A.shape} {A.dtype}", A.T.data)
+    FIXED[key] = A
+    return key
 
 
 def _kind(**traits: Any) -> Callable[[Fill], Fill]:

@@ -1,6 +1,5 @@
 """Drawing a report's figures: only those that have changed, and on every core if they are many."""
 
-import hashlib
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor
 from contextlib import suppress
@@ -8,6 +7,7 @@ from functools import cache
 from importlib import metadata, resources
 
 from randcs import __version__
+from randcs.core.digest import digest
 from randcs.report.chart import Chart
 from randcs.system.children import cores, starting_safely
 
@@ -24,7 +24,7 @@ def recipe(chart: Chart) -> str:
         for s in chart.summaries
     ]
     text = repr((_drawing_code(), chart.spec, chart.looks, chart.ranges, numbers))
-    return hashlib.blake2b(text.encode(), digest_size=8).hexdigest()
+    return digest(text)
 
 
 def pictures(tasks: list[Task]) -> Iterator[tuple[int, dict[str, bytes]]]:
@@ -61,4 +61,4 @@ def _picture(task: Task) -> dict[str, bytes]:
 def _drawing_code() -> list[object]:
     files = sorted(resources.files("randcs.plots").iterdir(), key=lambda file: file.name)
     sources = b"".join(file.read_bytes() for file in files if file.name.endswith(".py"))
-    return [hashlib.blake2b(sources).digest(), metadata.version("matplotlib"), __version__]
+    return [digest(sources), metadata.version("matplotlib"), __version__]

@@ -1,12 +1,12 @@
 """The files that a report wrote, so that the next one can remove those that it does not write."""
 
 import base64
-import hashlib
 import json
 import re
 from contextlib import suppress
 from pathlib import Path
 
+from randcs.core.digest import digest
 from randcs.system.atomic import save_bytes
 
 _LIST = ".report.json"
@@ -24,13 +24,13 @@ class Written:
     def save(self, name: str, content: str | bytes, recipe: str = "") -> Path:
         """`recipe` stands for what it was made from. A file that is the same is not touched."""
         data = content.encode() if isinstance(content, str) else content
-        self._now[name] = f"{_digest(data)} {recipe}".strip()
+        self._now[name] = f"{digest(data)} {recipe}".strip()
         return self._out / name if self._read(name) == data else save_bytes(self._out / name, data)
 
     def made_by(self, name: str, recipe: str) -> bytes | None:
         """The file, if an earlier report made it by this recipe and it is still as it was."""
         data = self._read(name)
-        return data if data and self._before.get(name) == f"{_digest(data)} {recipe}" else None
+        return data if data and self._before.get(name) == f"{digest(data)} {recipe}" else None
 
     def _read(self, name: str) -> bytes | None:
         with suppress(OSError):
@@ -41,7 +41,7 @@ class Written:
         """A report that was cut short removes nothing, and forgets nothing."""
         for name in self._before.keys() - self._now.keys() if whole else ():
             with suppress(OSError):
-                if _digest((self._out / name).read_bytes()) == str(self._before[name]).split()[0]:
+                if digest((self._out / name).read_bytes()) == str(self._before[name]).split()[0]:
                     (self._out / name).unlink()
         listed = self._now if whole else self._before | self._now
         if listed != self._before or (whole and not (self._out / _LIST).exists()):
@@ -55,7 +55,7 @@ def has_report(out: Path) -> bool:
 def _listed(out: Path) -> dict[str, str]:
     with suppress(OSError, ValueError, AttributeError):
         listed = json.loads((out / _LIST).read_bytes())
-        return {name: digest for name, digest in listed.items() if _OURS.fullmatch(name)}
+        return {name: stamp for name, stamp in listed.items() if _OURS.fullmatch(name)}
     return {}
 
 
@@ -75,9 +75,5 @@ def _from_an_unlisted_report(out: Path) -> dict[str, str]:
         for table in out.glob("tables/*.csv"):
             if table.read_bytes().startswith(b"method,setting,n,s,measurements,trials,errors,"):
                 paths += [table, table.with_suffix(".tex")]
-        return {p.relative_to(out).as_posix(): _digest(p.read_bytes()) for p in paths if p.exists()}
+        return {p.relative_to(out).as_posix(): digest(p.read_bytes()) for p in paths if p.exists()}
     return {}
-
-
-def _digest(data: bytes) -> str:
-    return hashlib.blake2b(data, digest_size=8).hexdigest()

@@ -3,7 +3,6 @@
 Each record is a JSON file of its own, so runs that share a folder never write to the same one.
 """
 
-import hashlib
 import json
 import warnings
 from contextlib import suppress
@@ -12,6 +11,7 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
+from randcs.core.digest import digest
 from randcs.system.atomic import save_bytes
 
 FOLDER = "studies"
@@ -47,8 +47,8 @@ class Record:
 def remember(results: Path, record: Record) -> None:
     """The same command again only moves its record to the end. Rows matter more than records."""
     content = asdict(record) | {"first": "", "last": ""}
-    digest = hashlib.blake2b(json.dumps(content).encode(), digest_size=6).hexdigest()
-    path, latest = results / FOLDER / f"{digest}.json", datetime.now(UTC)
+    path = results / FOLDER / f"{digest(json.dumps(content), size=6)}.json"
+    latest = datetime.now(UTC)
     with warnings.catch_warnings(action="ignore"):
         for other in recall(results)[-1:]:  # it is the last, even if the clock was fast then
             latest = max(latest, datetime.fromisoformat(other.last) + timedelta(microseconds=1))

@@ -1,8 +1,6 @@
 """Writing rows so that a kill at any moment leaves a store that opens."""
 
-import io
 import json
-import os
 import secrets
 import shutil
 import tempfile
@@ -18,7 +16,7 @@ import pyarrow.parquet as pq
 
 from randcs.core.errors import InputError
 from randcs.store.schema import DROPPED, FOLDER, FORMAT, REPLACES_KEY, SCHEMA, Row
-from randcs.system.atomic import save_bytes
+from randcs.system.atomic import writing_whole
 
 _PARQUET = {"compression": "zstd", "write_page_checksum": True}
 _FLUSH_SECONDS = 1.5
@@ -91,17 +89,7 @@ class Writer:
     def _publish(self, tables: Iterable[pa.Table], schema: pa.Schema = SCHEMA) -> Path:
         self._written += 1
         path = self._folder / f"{self._run}-{self._written:05}.parquet"
-        hidden = path.with_name(f".{path.stem}.part")
-        try:
-            with hidden.open("wb") as stream:
-                with pq.ParquetWriter(stream, schema, **_PARQUET) as file:
-                    for table in tables:
-                        file.write_table(table)
-                stream.flush()
-                os.fsync(stream.fileno())
-            return hidden.replace(path)
-        finally:
-            hidden.unlink(missing_ok=True)
+        return _write_parquet(path, tables, schema)
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
@@ -116,10 +104,18 @@ class Writer:
 
 def set_aside(results: Path, rows: pd.DataFrame) -> Path:
     """Stop these rows from counting. No file of rows changes: deleting the new one undoes it."""
-    buffer = io.BytesIO()
     table = pa.Table.from_pandas(rows, SCHEMA, preserve_index=False)
-    pq.write_table(table.replace_schema_metadata(SCHEMA.metadata), buffer, **_PARQUET)
-    return save_bytes(results / DROPPED / f"{_unique_stem()}.parquet", buffer.getvalue())
+    return _write_parquet(results / DROPPED / f"{_unique_stem()}.parquet", [table], SCHEMA)
+
+
+def _write_parquet(path: Path, tables: Iterable[pa.Table], schema: pa.Schema) -> Path:
+    with (
+        writing_whole(path, durable=True) as stream,
+        pq.ParquetWriter(stream, schema, **_PARQUET) as file,
+    ):
+        for table in tables:
+            file.write_table(table)
+    return path
 
 
 def _unique_stem() -> str:

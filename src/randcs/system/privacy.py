@@ -1,10 +1,11 @@
 """Keeping a machine's names out of rows, since people publish them."""
 
 import getpass
-import hashlib
 import re
 import socket
 from contextlib import suppress
+
+from randcs.core.digest import digest
 
 # A quoted path may hold spaces; a bare one ends at the first.
 _PATH = re.compile(
@@ -16,8 +17,8 @@ def without_paths(text: str) -> str:
     """Cut each absolute path to its last part, with a short digest to tell namesakes apart."""
 
     def shorten(match: re.Match[str]) -> str:
-        digest = hashlib.blake2b(match[0].encode(errors="replace"), digest_size=2).hexdigest()
-        return f"…{digest}/" + re.split(r"[/\\]", match[0].rstrip("/\\"))[-1]
+        last_part = re.split(r"[/\\]", match[0].rstrip("/\\"))[-1]
+        return f"…{digest(match[0], size=2)}/{last_part}"
 
     return _PATH.sub(shorten, text)
 
