@@ -8,8 +8,8 @@ if TYPE_CHECKING:
     from randcs.core.result import Result
     from randcs.decoders.peel import peel
     from randcs.decoders.rand import rand_estimate, rand_recover, rand_support
+    from randcs.settings.stored_trial import load_instance
     from randcs.store.read import load_results
-    from randcs.sweep.again import load_instance
 
 __all__ = [
     "Result",
@@ -26,7 +26,7 @@ __version__ = "0.2.0"
 # Imported on first use, so that `import randcs` and `randcs --help` stay instant.
 _HOMES = {
     "Result": "core.result",
-    "load_instance": "sweep.again",
+    "load_instance": "settings.stored_trial",
     "run": "api",
     "load_results": "store.read",
     "peel": "decoders.peel",

@@ -14,13 +14,13 @@ import pandas as pd
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from randcs.cli.closing import close_run
 from randcs.cli.compose import compose
 from randcs.cli.offering import GROUPS, offers_withdrawn, overrides_for
-from randcs.cli.progress import Progress
 from randcs.cli.request import Asked
 from randcs.cli.yaml_file import MOST_VALUES, read_settings
 from randcs.code.objects import importable_name
+from randcs.console.closing import close_run
+from randcs.console.progress import Progress
 from randcs.core.errors import InputError
 from randcs.core.settings import choice
 from randcs.methods.entry import LOOKS, needs_of

@@ -15,8 +15,8 @@ from problems import DATA, planted
 from scipy import io
 
 from randcs import load_instance
-from randcs.cli import progress
 from randcs.code.snapshot import take_snapshot
+from randcs.console import progress
 from randcs.sweep.queue import Queue
 from randcs.sweep.spec import Job
 

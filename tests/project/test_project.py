@@ -25,7 +25,7 @@ MAY_IMPORT = {
     "store": ["core", "system"],
     "code": ["core", "system"],
     "methods": ["core", "system", "linalg", "problem"],
-    "sweep": ["core", "system", "linalg", "problem", "code", "methods", "store", "files.read"],
+    "sweep": ["core", "system", "linalg", "problem", "code", "methods", "store"],
     "analysis": ["core", "problem.spec"],
     "plots": ["core", "system", "linalg.transition", "problem", "analysis"],
     "paper": ["core", "system", "decoders", "problem", "analysis"],

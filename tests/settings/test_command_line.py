@@ -20,7 +20,7 @@ def asked(tmp_path, monkeypatch):
     sweeps = []
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("randcs.sweep.run.run", lambda rs, *_: sweeps.extend(r.sweep for r in rs))
-    monkeypatch.setattr("randcs.cli.closing.close_run", lambda sweeps: 0)
+    monkeypatch.setattr("randcs.console.closing.close_run", lambda sweeps: 0)
 
     def ask(*words):
         sweeps.clear()

@@ -9,7 +9,7 @@ from randcs.cli.arguments import prepare
 from randcs.cli.compose import compose
 from randcs.problem.instance import Instance
 from randcs.report.chart import chart_of
-from randcs.sweep.config import parse_sweep
+from randcs.settings.config import parse_sweep
 from randcs.sweep.spec import Job
 from randcs.sweep.worker import run_job
 

@@ -2,9 +2,9 @@
 
 import argparse
 from pathlib import Path
-from typing import Any
 
-from randcs.cli.report import command_on, write_and_list
+from randcs.console.reporting import command_on, write_and_list
+from randcs.console.row_filters import wanted_values
 from randcs.core.errors import InputError
 
 
@@ -35,25 +35,3 @@ def main(argv: list[str]) -> int:
     if has_report(results):
         write_and_list(rows.drop(chosen.index), recall(results), results, results)
     return 0
-
-
-def wanted_values(words: list[str]) -> dict[str, list[Any]]:
-    """KEY=VALUE, KEY=A,B or KEY=[A,B]. A value matches as it is written, and as a number."""
-    wanted: dict[str, list[Any]] = {}
-    for word in words:
-        key, _, text = word.partition("=")
-        if not key or not text:
-            raise InputError(f"cannot read '{word}'; write KEY=VALUE, with a list as 'KEY=[a,b]'")
-        texts = [text, *(part.strip(" '\"") for part in text.strip("[]").split(","))]
-        key = "method" if key == "methods" else key
-        wanted.setdefault(key, []).extend([*texts, *map(_value, texts)])
-    return wanted
-
-
-def _value(text: str) -> Any:
-    for kind in (int, float):
-        try:
-            return kind(text)
-        except ValueError:
-            continue
-    return None if text.lower() in ("null", "none") else text

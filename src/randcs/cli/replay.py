@@ -2,14 +2,13 @@
 
 import argparse
 import json
-import shlex
 import sys
 import traceback
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from randcs.cli.drop import wanted_values
+from randcs.console.row_filters import distinguishing_settings, wanted_values
 from randcs.core.errors import InputError
 from randcs.core.settings import choice
 from randcs.system.imports import from_the_current_folder, locate
@@ -38,8 +37,8 @@ def main(argv: list[str]) -> int:
         raise InputError(f"--save {args.save} must end in .mat or .npz")
 
     from randcs.files.write import write_problem
+    from randcs.settings.stored_trial import case_of, load_instance
     from randcs.store.read import loaded, stored_in
-    from randcs.sweep.again import case_of, load_instance
 
     # Rows hold no absolute path, so one that the trial needs is given again, as KEY=PATH.
     paths = dict(word.split("=", 1) for word in args.settings if without_paths(word) != word)
@@ -54,36 +53,6 @@ def main(argv: list[str]) -> int:
         return _replay(_with_paths(case_of(row, matrix), paths), int(row["trial"]), pdb=args.pdb)
 
 
-def how_to_replay(row: "pd.Series[Any]", rows: "pd.DataFrame", results: Path) -> str:
-    """The command for this row, with the settings that tell it from the method's other rows."""
-    from randcs.analysis.choosing import matching
-    from randcs.analysis.layout import shown
-
-    if "__main__." in str(row["fingerprint"]):
-        return "Its data: randcs.load_instance(rows.query(\"status == 'error'\").iloc[0])"
-    cases = rows[rows["method"] == row["method"]].drop_duplicates("case")
-    words: list[str] = []
-    for name, value in _differences(cases, row["case"]).items():
-        fewer = matching(cases, wanted_values([word := f"{name}={shown(value)}"]))
-        if 0 < len(fewer) < len(cases):
-            cases, words = fewer, [*words, word]
-    if cases["case"].tolist() != [row["case"]]:
-        words = [f"case={row['case']}"]
-    flags = ["--method", row["method"], "--trial", str(row["trial"])]
-    return shlex.join(["randcs", "replay", str(results), *flags, *words])
-
-
-def _differences(cases: "pd.DataFrame", key: str) -> dict[str, Any]:
-    """One case's values of the settings in which the cases differ."""
-    from randcs.analysis.setups import setups_of
-
-    setups, places = setups_of(cases)
-    own = setups[places[cases["case"].tolist().index(key)]].values
-    return {
-        k: v for k, v in own.items() if k != "cpu" and any(u.values.get(k) != v for u in setups)
-    }
-
-
 def _pick(rows: "pd.DataFrame", method: str, trial: int | None, words: list[str]) -> Any:
     from randcs.analysis.choosing import matching
 
@@ -94,7 +63,9 @@ def _pick(rows: "pd.DataFrame", method: str, trial: int | None, words: list[str]
         raise InputError(f"{method} has no row with {' and '.join(words)}")
     row = rows.sort_values(["status", "trial", "n", "s"]).iloc[0]
     if row["status"] == "ok" and len(cases := rows.drop_duplicates("case")) > 1:
-        example = " ".join(f"{k}={v}" for k, v in _differences(cases, row["case"]).items())
+        example = " ".join(
+            f"{k}={v}" for k, v in distinguishing_settings(cases, row["case"]).items()
+        )
         raise InputError(f"{method} has {len(cases)} cases here; pick one, such as {example}")
     return row
 

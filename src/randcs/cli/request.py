@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
 from randcs.core.settings import Config
-from randcs.sweep.size import check_rows
+from randcs.settings.size import check_rows
 
 if TYPE_CHECKING:
     from randcs.sweep.run import Request
@@ -19,7 +19,7 @@ class Asked(NamedTuple):
 
     def request(self, check_size: Callable[[int], None] = check_rows) -> "Request":
         """Raises `InputError` on the first setting that cannot be used."""
-        from randcs.sweep.config import parse_sweep
+        from randcs.settings.config import parse_sweep
 
         sweep = parse_sweep(self.settings, check_size)  # a refusal waits for no import below
         from randcs.report.study import record_of

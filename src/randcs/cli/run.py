@@ -16,7 +16,7 @@ from randcs.cli.multirun import Multirun, Refused
 from randcs.cli.offering import offers_withdrawn
 from randcs.cli.request import Asked
 from randcs.core.errors import InputError
-from randcs.sweep.size import check_rows
+from randcs.settings.size import check_rows
 from randcs.system.imports import from_the_current_folder
 from randcs.system.privacy import anonymous
 from randcs.system.streams import outliving_the_terminal
@@ -35,8 +35,8 @@ def main(argv: list[str]) -> int:
         if not requests:  # --help, --cfg and the like
             return 0
 
-        from randcs.cli.closing import close_run
-        from randcs.cli.progress import Progress
+        from randcs.console.closing import close_run
+        from randcs.console.progress import Progress
         from randcs.sweep.execute import Stopped
         from randcs.sweep.run import check, run
 

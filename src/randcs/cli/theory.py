@@ -14,7 +14,7 @@ def main(argv: list[str]) -> int:
     args = parser.parse_args(argv)
     trials, seed = whole_number("--trials", args.trials), whole_number("--seed", args.seed, 0)
 
-    from randcs.cli.terminal import print_table
+    from randcs.console.terminal import print_table
     from randcs.paper.theory import SETUP, check_lemmas, check_theorems
 
     print(SETUP, flush=True)

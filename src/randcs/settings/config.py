@@ -24,8 +24,8 @@ from randcs.methods.case import Case
 from randcs.methods.entry import Method, check_takes_complex, parse_methods
 from randcs.problem.matrices import KINDS
 from randcs.problem.spec import paper_r0
-from randcs.sweep.problems import problems_of
-from randcs.sweep.size import check_rows, rows_asked, trials_of
+from randcs.settings.problems import problems_of
+from randcs.settings.size import check_rows, rows_asked, trials_of
 from randcs.sweep.spec import Resources, Sweep
 from randcs.system.imports import is_installed, require
 

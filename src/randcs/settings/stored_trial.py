@@ -16,8 +16,8 @@ from randcs.methods.case import Case
 from randcs.methods.entry import parse_method
 from randcs.problem.instance import Instance
 from randcs.problem.spec import Ensemble, Problem, Signal
+from randcs.settings.problems import matrix_in
 from randcs.store.versions import versions_in
-from randcs.sweep.problems import matrix_in
 from randcs.system.imports import from_the_current_folder, locate
 
 

@@ -8,10 +8,10 @@ from pathlib import Path
 import pandas as pd
 
 from randcs.analysis.points import NothingToDraw
-from randcs.cli.replay import how_to_replay
-from randcs.cli.report import write_and_list
-from randcs.cli.terminal import print_table
 from randcs.code.failure import place_of
+from randcs.console.reporting import write_and_list
+from randcs.console.row_filters import how_to_replay
+from randcs.console.terminal import print_table
 from randcs.paper import experiment as paper
 from randcs.paper.claims import VERDICTS, Findings, judge
 from randcs.report.captions import head_start_note, low_R_note, trials_note

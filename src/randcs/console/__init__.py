@@ -1,0 +1,1 @@
+"""What a run prints, whether the command or Python began it: progress, tables, failures."""
