@@ -12,14 +12,22 @@ Array = NDArray[Any]
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """A recovered signal.
+    """A recovered signal: what each built-in method returns, and what your own solver may.
 
-    Attributes:
+    `Result.from_x(x)` makes one from an estimate, and `Result(None, support)` from a support alone.
+    The arguments become attributes of the same names, which cannot be set again.
+
+    Args:
         x: the estimate, shape (n,); None from a method that finds only the support.
-        support: the sorted indices of the nonzero coordinates.
+        support: the sorted indices of the nonzero coordinates, counted from 0.
         iterations: iterations or rounds done, if the method counts them.
         converged: False if the method ended at a limit instead of at its stopping rule.
         extras: the method's own numbers, which a sweep stores and `y: extras.NAME` draws.
+
+    Example:
+        >>> result = Result.from_x(np.array([0.0, 1.5, 0.0, -2.0]), iterations=7)
+        >>> result.support.tolist(), result.iterations, result.converged
+        ([1, 3], 7, True)
     """
 
     x: Array | None
@@ -36,5 +44,16 @@ class Result:
         converged: bool = True,
         extras: Mapping[str, float] | None = None,
     ) -> Self:
-        """The result whose support is the exactly nonzero entries of `x`."""
-        return cls(x, np.flatnonzero(x), iterations, bool(converged), extras or {})
+        """Make a result from an estimate, and read the support from it.
+
+        Args:
+            x: the estimate, shape (n,). It is kept, not copied.
+            iterations: iterations or rounds done, if the method counts them.
+            converged: False if the method ended at a limit instead of at its stopping rule.
+            extras: the method's own numbers by name, such as `{"restarts": 2}`.
+
+        Returns:
+            The result whose support is every entry of `x` that is not exactly 0, however small.
+        """
+        support = np.flatnonzero(x)
+        return cls(x, support, iterations, bool(converged), extras or {})
