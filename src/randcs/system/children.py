@@ -1,4 +1,11 @@
-"""Starting Python processes."""
+"""Starting Python processes.
+
+Two things can go wrong in a child before any code of ours runs in it. Ctrl-C reaches the whole
+process group, and a child that is still importing would print a traceback. And Python puts the
+current folder first on its path, where a user's `signal.py` would hide the standard library's.
+A child inherits its parent's signal mask and environment, so the parent changes its own for the
+moment of the start.
+"""
 
 import os
 import signal
@@ -6,11 +13,11 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-SAFE_PATH = "PYTHONSAFEPATH"
+SAFE_PATH = "PYTHONSAFEPATH"  # set, it keeps the current folder off a new Python's path
 
 
 def cores() -> int:
-    """The physical cores, within affinity and container limits."""
+    """Count the physical cores, within affinity and container limits."""
     from joblib import cpu_count
 
     return int(cpu_count(only_physical_cores=True))
@@ -18,18 +25,32 @@ def cores() -> int:
 
 @contextmanager
 def starting_safely() -> Iterator[None]:
-    """A process born in here is deaf to Ctrl-C, and imports no signal.py of the user's."""
-    posix, before = sys.platform != "win32", os.environ.get(SAFE_PATH)
-    mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT}) if posix else set()
-    set_variable(SAFE_PATH, "1")
+    """A process started in this block is deaf to Ctrl-C, and imports no signal.py of the user's."""
+    with _ctrl_c_blocked():
+        before = os.environ.get(SAFE_PATH)
+        set_variable(SAFE_PATH, "1")
+        try:
+            yield
+        finally:
+            set_variable(SAFE_PATH, before)
+
+
+@contextmanager
+def _ctrl_c_blocked() -> Iterator[None]:
+    """Hold back a Ctrl-C until the block ends. Windows has no way to."""
+    if sys.platform == "win32":
+        yield
+        return
+    mask_before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
         yield
     finally:
-        set_variable(SAFE_PATH, before)
-        if posix:
-            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask_before)
 
 
 def set_variable(name: str, value: str | None) -> None:
-    os.environ.pop(name, None)
-    os.environ.update({} if value is None else {name: value})
+    """Set the environment variable `name` to `value`, or unset it if that is None."""
+    if value is None:
+        os.environ.pop(name, None)
+    else:
+        os.environ[name] = value

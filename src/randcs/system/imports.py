@@ -10,6 +10,7 @@ from typing import Any
 
 from randcs.core.errors import InputError
 
+# The extra in pyproject.toml that installs each optional package.
 _EXTRAS = {
     "celer": "peers",
     "skglm": "peers",
@@ -20,32 +21,39 @@ _EXTRAS = {
     "hydra_plugins": "slurm",
 }
 
-FOUND: dict[str, Any] = {}  # our own objects, and those of the snapshot in force
-HANDED: dict[str, Any] = {}  # what `randcs.run` was last given under each name
+# What `locate` returns without importing, by dotted name: our own objects once they are found, and
+# the user's for as long as a snapshot of their code is in force.
+FOUND: dict[str, Any] = {}
+
+# The objects that `randcs.run` was last handed, by dotted name. One from a script or a notebook
+# may have no name by which it could be imported.
+HANDED: dict[str, Any] = {}
 
 
 def locate(name: str) -> Any:
-    """The object with a dotted name such as `mine.solve`."""
-    if name not in FOUND:
-        found = _import(name)
-        if not name.startswith("randcs."):  # a user's file may be read again, in another version
-            return found
+    """Return the object with a dotted `name` such as "mine.solve", importing its module.
+
+    Raises:
+        InputError: there is no such object, or importing its module failed.
+    """
+    if name in FOUND:
+        return FOUND[name]
+    found = _import(name)
+    if name.startswith("randcs."):  # a user's file may be read again, in another version
         FOUND[name] = found
-    return FOUND[name]
+    return found
 
 
 def _import(name: str) -> Any:
-    home, _, last = name.rpartition(".")
-    if home == "__main__" and (found := HANDED.get(name) or getattr(sys.modules[home], last, None)):
-        return found
-    if home == "__main__":
-        raise InputError(
-            f"{last} was defined in a script or a notebook, so only there can it be run"
-        )
-    if not home:
+    owner_name, _, attribute = name.rpartition(".")
+    if not owner_name:
         raise InputError(f"{name} is not a dotted name such as mine.solve")
+    if owner_name == "__main__":
+        return _from_script(attribute)
     try:
-        return getattr(sys.modules.get(home) or pkgutil.resolve_name(home), last)
+        # The owner is a module, or something in one, as in mine.Solver.solve.
+        owner = sys.modules.get(owner_name) or pkgutil.resolve_name(owner_name)
+        return getattr(owner, attribute)
     except ModuleNotFoundError as error:
         package = (error.name or name).partition(".")[0]
         if package in _EXTRAS:
@@ -59,7 +67,17 @@ def _import(name: str) -> Any:
         raise InputError(f"cannot import {name}: {type(error).__name__}: {error}") from None
 
 
+def _from_script(attribute: str) -> Any:
+    found = HANDED.get(f"__main__.{attribute}") or getattr(sys.modules["__main__"], attribute, None)
+    if not found:
+        raise InputError(
+            f"{attribute} was defined in a script or a notebook, so only there can it be run"
+        )
+    return found
+
+
 def is_installed(package: str) -> bool:
+    """Say whether `package` can be imported, without importing it."""
     try:
         return importlib.util.find_spec(package) is not None
     except ValueError:  # it is in `sys.modules` without a spec
@@ -67,6 +85,7 @@ def is_installed(package: str) -> bool:
 
 
 def require(package: str, by: str) -> None:
+    """Raise an `InputError` if `package` is not installed. It names `by` as what needs it."""
     if not is_installed(package):
         how = how_to_install(_EXTRAS[package]) if package in _EXTRAS else "install it"
         raise InputError(f"{by} needs {package}, which is not installed; {how}")
@@ -87,4 +106,5 @@ def from_the_current_folder() -> Iterator[None]:
 
 
 def how_to_install(extra: str) -> str:
+    """Return the end of an error, which says how to install one `extra` of randcs."""
     return f"in the randcs checkout, run: pip install '.[{extra}]'"

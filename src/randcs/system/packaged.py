@@ -1,7 +1,11 @@
-"""The YAML files that ship with randcs, read without Hydra."""
+"""The YAML files that ship with randcs, read without Hydra.
+
+Each is read once, and every caller gets the same objects: change none.
+"""
 
 from functools import cache
 from importlib.resources import files
+from importlib.resources.abc import Traversable
 from typing import Any
 
 from omegaconf import OmegaConf
@@ -9,20 +13,28 @@ from omegaconf import OmegaConf
 
 @cache
 def packaged(group: str) -> dict[str, Any]:
-    """The contents of each file in `conf/GROUP`, by its stem. They are shared: change none."""
-    paths = sorted(files(f"randcs.conf.{group}").iterdir(), key=lambda path: path.name)
-    return {
-        path.name.removesuffix(".yaml"): OmegaConf.to_container(
-            OmegaConf.create(path.read_text("utf-8"))
-        )
-        for path in paths
-        if path.name.endswith(".yaml")
-    }
+    """Return the contents of each file in the folder `group` of `conf`, by the file's stem."""
+    folder = files(f"randcs.conf.{group}")
+    contents = {}
+    for path in sorted(folder.iterdir(), key=lambda path: path.name):
+        if path.name.endswith(".yaml"):
+            contents[path.name.removesuffix(".yaml")] = _read(path)
+    return contents
 
 
 @cache
 def builtin_entries() -> dict[str, dict[str, Any]]:
-    """The built-in methods, in the order of the default config, which legends and tables keep."""
-    config: Any = OmegaConf.create(files("randcs.conf").joinpath("config.yaml").read_text("utf-8"))
-    (stems,) = (item.method for item in config.defaults if "method" in item)
-    return {name: entry for stem in stems for name, entry in packaged("method")[stem].items()}
+    """Return each built-in method's entry by name, in the order that legends and tables keep.
+
+    That is the order of the files under `method` in the default config's `defaults`.
+    """
+    defaults = _read(files("randcs.conf") / "config.yaml")["defaults"]
+    (stems,) = (item["method"] for item in defaults if "method" in item)
+    entries = {}
+    for stem in stems:
+        entries.update(packaged("method")[stem])
+    return entries
+
+
+def _read(path: Traversable) -> Any:
+    return OmegaConf.to_container(OmegaConf.create(path.read_text("utf-8")))

@@ -7,29 +7,46 @@ from contextlib import suppress
 
 from randcs.core.digest import digest
 
-# A quoted path may hold spaces; a bare one ends at the first.
-_PATH = re.compile(
-    r"""(?<=['"])(?:/|[A-Za-z]:\\)[^'"\n]+(?=['"])|(?<![\w.)\]/])(?:/|[A-Za-z]:\\)[^\s'",()/][^\s'",()]*"""
+_ROOT = r"(?: / | [A-Za-z]:\\ )"  # of a POSIX path, or a drive of Windows
+
+_ABSOLUTE_PATH = re.compile(
+    rf"""
+    # In quotes, a path may hold spaces, as in '/home/ann/my data/A.npy'.
+    (?<=['"]) {_ROOT} [^'"\n]+ (?=['"])
+    |
+    # A bare one ends at a space, a quote, a comma or a bracket.
+    (?<![\w.)\]/])  # not a division or a relative path, as in k/n, f(x)/2 or ./A.npy
+    {_ROOT}
+    [^\s'",()/]  # nor the // of a URL
+    [^\s'",()]*
+    """,
+    re.VERBOSE,
 )
 
 
 def without_paths(text: str) -> str:
-    """Cut each absolute path to its last part, with a short digest to tell namesakes apart."""
+    """Return `text` with each absolute path cut to its last part.
+
+    A short digest of the whole path tells namesakes apart: /home/ann/A.npy becomes …5116/A.npy.
+    """
 
     def shorten(match: re.Match[str]) -> str:
-        last_part = re.split(r"[/\\]", match[0].rstrip("/\\"))[-1]
-        return f"…{digest(match[0], size=2)}/{last_part}"
+        path = match[0]
+        parts = path.replace("\\", "/").rstrip("/").split("/")
+        return f"…{digest(path, size=2)}/{parts[-1]}"
 
-    return _PATH.sub(shorten, text)
+    return _ABSOLUTE_PATH.sub(shorten, text)
 
 
 def anonymous(message: str) -> str:
-    """An error message without absolute paths, the host's name or the user's."""
-    message = without_paths(message.encode(errors="replace").decode())
-    names = {socket.gethostname(): "<host>"}
+    """Return an error `message` without absolute paths, the host's name or the user's."""
+    # A file's name may hold bytes that are not Unicode, and a row could not store those.
+    message = message.encode(errors="replace").decode()
+    message = without_paths(message)
+    stand_ins = {socket.gethostname(): "<host>"}
     with suppress(KeyError, OSError):  # a container's user may have no name
-        names[getpass.getuser()] = "<user>"
-    for name, stand_in in names.items():
+        stand_ins[getpass.getuser()] = "<user>"
+    for name, stand_in in stand_ins.items():
         if name not in ("", "root"):  # "root" names nobody, and is a word in numerical errors
             message = re.sub(rf"\b{re.escape(name)}\b", stand_in, message)
     return message

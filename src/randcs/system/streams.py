@@ -1,4 +1,8 @@
-"""Printing to a terminal that may have closed."""
+"""Printing to a terminal that may have closed.
+
+Once a terminal has hung up, or the reader of a pipe has ended, each `print` raises an `OSError`.
+That must neither end a run nor count as the failure of a solver that prints.
+"""
 
 import os
 import sys
@@ -10,7 +14,8 @@ from typing import Any, TextIO, cast
 @contextmanager
 def outliving_the_terminal() -> Iterator[None]:
     """Inside, what is printed after the terminal or the pipe has gone is thrown away."""
-    out, err = (cast(TextIO, _Forgiving(stream)) for stream in (sys.stdout, sys.stderr))
+    out = cast(TextIO, _ForgivingStream(sys.stdout))
+    err = cast(TextIO, _ForgivingStream(sys.stderr))
     with redirect_stdout(out), redirect_stderr(err):
         try:
             yield
@@ -18,7 +23,9 @@ def outliving_the_terminal() -> Iterator[None]:
             out.flush()
 
 
-class _Forgiving:
+class _ForgivingStream:
+    """A stream that sends its output to the null device once a write has failed."""
+
     def __init__(self, stream: TextIO) -> None:
         self._stream = stream
 
@@ -29,16 +36,17 @@ class _Forgiving:
         try:
             return self._stream.write(text)
         except OSError:
-            self._give_up()
+            self._point_at_null_device()
             return len(text)
 
     def flush(self) -> None:
         try:
             self._stream.flush()
         except OSError:
-            self._give_up()
+            self._point_at_null_device()
 
-    def _give_up(self) -> None:
+    def _point_at_null_device(self) -> None:
+        # The descriptor itself is replaced, or Python's own flush at exit would fail too.
         nowhere = os.open(os.devnull, os.O_WRONLY)
         os.dup2(nowhere, self._stream.fileno())
         os.close(nowhere)
