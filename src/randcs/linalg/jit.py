@@ -1,40 +1,48 @@
-"""Compiling with numba."""
+"""Compiling with numba.
+
+`numba.njit(cache=True)` raises if no folder can be written, or if a cached file is damaged, and
+numba has no public way to go on from there. So the cache is attached by hand, through a private
+class of numba's. Should a release of numba move or change that class, the loops are compiled
+afresh in each process, and nothing else is lost.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 
 def jit(**options: Any) -> Callable[[F], F]:
-    """`numba.njit` without the GIL, and cached on disk wherever a folder can be written."""
+    """`numba.njit(**options)` without the GIL, and cached on disk wherever that can be done."""
     options |= {"nogil": True, "error_model": "numpy"}
 
     def compile_lazily(function: F) -> F:
         compiled = numba.njit(**options)(function)
-        # numba has no public way to go on when its cache fails. A test covers this one.
-        with suppress(RuntimeError):  # numba's answer to a read-only install with a read-only home
-            compiled._cache = _DispensableCache(function)
+        with suppress(Exception):  # there is no writable folder, or numba's class has changed
+            compiled._cache = _dispensable_cache(function)
         return cast(F, compiled)
 
     return compile_lazily
 
 
-class _DispensableCache(FunctionCache):  # type: ignore[misc]
-    """A file that is damaged or cannot be written costs a compilation, and no more."""
+def _dispensable_cache(function: Callable[..., Any]) -> Any:
+    """numba's cache for the function, in which a bad file costs a compilation and no more."""
+    from numba.core.caching import FunctionCache
 
-    def load_overload(self, *arguments: Any) -> Any:
-        try:
-            return super().load_overload(*arguments)
-        except Exception:  # unpickling can raise anything
-            with suppress(OSError):
-                self.flush()
-            return None
+    class DispensableCache(FunctionCache):  # type: ignore[misc]
+        def load_overload(self, *arguments: Any, **keywords: Any) -> Any:
+            try:
+                return super().load_overload(*arguments, **keywords)
+            except Exception:  # unpickling can raise anything
+                with suppress(Exception):
+                    self.flush()
+                return None
 
-    def save_overload(self, *arguments: Any) -> None:
-        with suppress(Exception):
-            super().save_overload(*arguments)
+        def save_overload(self, *arguments: Any, **keywords: Any) -> None:
+            with suppress(Exception):
+                super().save_overload(*arguments, **keywords)
+
+    return DispensableCache(function)
