@@ -31,6 +31,10 @@ if TYPE_CHECKING:
     from randcs.baselines.sp import sp as sp
     from randcs.baselines.spgl1 import spgl1 as spgl1
 else:
-    _FILES = [module.name for module in iter_modules(__path__)]
-    globals().update({name: getattr(import_module(f"{__name__}.{name}"), name) for name in _FILES})
-    __all__ = sorted([*_FILES, "biht_l2", "nbiht"])
+    __all__ = ["biht_l2", "nbiht"]  # they share biht's file
+    for _file in iter_modules(__path__):
+        _module = import_module(f"{__name__}.{_file.name}")
+        # Importing bound this name to the module. The function takes its place.
+        globals()[_file.name] = getattr(_module, _file.name)
+        __all__.append(_file.name)
+    __all__.sort()

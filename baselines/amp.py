@@ -23,16 +23,28 @@ def amp(
     max_iter: int = 500,
     kernels: str = "tuned",
 ) -> Result:
-    """x ← soft(x + Aᵀr, α‖r‖/√k), then r ← b − Ax + r·‖x‖₀/k, until x moves by under `tol`·‖x‖.
+    """x ← soft(x + Aᵀr, α‖r‖/√k), then r ← b − Ax + r·‖x‖₀/k, until x stands still.
 
-    `threshold` is α. None takes the α that reaches the ℓ1 phase transition, which leaves many
-    small nonzeros: for a clean support give 3 or more. AMP needs independent, zero-mean entries,
-    and may diverge on other matrices.
+    AMP needs independent, zero-mean entries, and may diverge on other matrices.
+
+    Args:
+        A: the real k × n matrix, dense.
+        b: the k measurements.
+        threshold: α. None takes the α that reaches the ℓ1 phase transition, which leaves many small
+            nonzeros: for a clean support give 3 or more.
+        tol: it stops once x moves by under `tol`·‖x‖.
+        max_iter: the most iterations.
+        kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
+            call.
+
+    Returns:
+        A `Result`, which is not `converged` if it diverged or `max_iter` came first.
     """
     check_settings(threshold=threshold, tol=tol, max_iter=max_iter)
     matrix = as_matrix(A, kernels)
     k, n = matrix.shape
-    b, energy = checks.vector("b", b, k), column_energy(matrix.data)
+    b = checks.vector("b", b, k)
+    energy = column_energy(matrix.data)
     alpha = threshold or l1_transition(min(k / n, 0.9))[1]  # the best α falls to 0 at k = n
     x, r = np.zeros(n), b
     for iteration in range(1, max_iter + 1):
@@ -41,7 +53,8 @@ def amp(
         r = b - matrix.times(new) + r * np.count_nonzero(new) / k
         if r @ r > 1e12 * (b @ b):  # diverged
             return Result.from_x(x, iteration, converged=False)
-        moved, x = np.linalg.norm(new - x), new
+        moved = np.linalg.norm(new - x)
+        x = new
         if moved <= tol * np.linalg.norm(x):
             return Result.from_x(x, iteration)
     return Result.from_x(x, max_iter, converged=False)

@@ -23,6 +23,17 @@ def biht(
 
     y is +1 where `signs` is positive and −1 elsewhere. If noise has flipped signs so that no
     s-sparse vector fits them all, it runs to `max_iter`.
+
+    Args:
+        A: the real k × n matrix, dense.
+        signs: the k measurements, of which only the signs are used. Zero counts as −1.
+        sparsity: s, the number of nonzeros to keep.
+        max_iter: the most iterations.
+        kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
+            call.
+
+    Returns:
+        A `Result` whose x has norm 1. It is `converged` if sign(Ax) fits every sign.
     """
     return _iterate(as_matrix(A, kernels), signs, sparsity, max_iter, step=1, normalise=False)
 
@@ -40,6 +51,18 @@ def nbiht(
 
     The step is √(π/2)/k for N(0, 1) entries, and with `rescale` is adapted to others. It never
     shrinks, so with few rows x keeps jumping and the support is poor.
+
+    Args:
+        A: the real k × n matrix, dense.
+        signs: the k measurements, of which only the signs are used. Zero counts as −1.
+        sparsity: s, the number of nonzeros to keep.
+        max_iter: the most iterations.
+        kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
+            call.
+        rescale: whether to adapt the step to the scale of A.
+
+    Returns:
+        A `Result` whose x has norm 1. It is `converged` if sign(Ax) fits every sign.
     """
     matrix = as_matrix(A, kernels)
     step = math.sqrt(math.pi / (2 * matrix.shape[0] * _energy(matrix, rescale)))
@@ -59,6 +82,18 @@ def biht_l2(
 
     τ is 1/k for N(0, 1) entries, and with `rescale` is adapted to others. The steps shrink with the
     violations, so it seldom fits every sign. With few flipped signs `biht` is more accurate.
+
+    Args:
+        A: the real k × n matrix, dense.
+        signs: the k measurements, of which only the signs are used. Zero counts as −1.
+        sparsity: s, the number of nonzeros to keep.
+        max_iter: the most iterations.
+        kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
+            call.
+        rescale: whether to adapt the step to the scale of A.
+
+    Returns:
+        A `Result` whose x has norm 1. It is `converged` if sign(Ax) fits every sign.
     """
     matrix = as_matrix(A, kernels)
     y, s = _one_bit_problem(matrix, signs, sparsity, max_iter)

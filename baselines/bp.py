@@ -14,10 +14,20 @@ _SIGNS = np.array([[1.0], [-1.0]])
 
 
 def bp(A: ArrayLike, b: ArrayLike, tol: float = 1e-7, *, max_iter: int = 50) -> Result:
-    """Minimise ‖x‖₁ subject to Ax = b, until the duality gap is under `tol`·‖x‖₁.
+    """Minimise ‖x‖₁ subject to Ax = b.
 
-    The answer is dense: no entry is exactly zero. It fits any noise too, so with noise use a Lasso.
-    If no x gives b, the nearest b that one does is used, and the result is not `converged`.
+    It fits any noise too, so with noise use a Lasso. If no x gives b, it takes the nearest b that
+    one does.
+
+    Args:
+        A: the real k × n matrix, dense.
+        b: the k measurements.
+        tol: it stops once the duality gap is under `tol`·‖x‖₁.
+        max_iter: the most Newton steps.
+
+    Returns:
+        A `Result` whose x is dense: no entry is exactly zero. It is not `converged` if no x gives
+        b, or if `max_iter` came first.
     """
     from scipy.linalg import cho_solve
 
@@ -35,12 +45,14 @@ def bp(A: ArrayLike, b: ArrayLike, tol: float = 1e-7, *, max_iter: int = 50) -> 
         x, gap = u[0] - u[1], float(np.vdot(u, v))
         if gap <= tol * np.abs(x).sum():
             return Result.from_x(x, done, exact)
-        factor, r = _factor(A, (u / v).sum(axis=0)), b - A @ x
+        factor = _factor(A, (u / v).sum(axis=0))
+        r = b - A @ x
         du, dv = _newton(A, factor, r, u, v, -u * v)
         reached = np.vdot(u + _longest(u, du) * du, v + _longest(v, dv) * dv)
         centre = (reached / gap) ** 3 * gap / u.size
         du, dv = _newton(A, factor, r, u, v, centre - u * v - du * dv)
-        u, v = u + 0.995 * _longest(u, du) * du, v + 0.995 * _longest(v, dv) * dv
+        u = u + 0.995 * _longest(u, du) * du
+        v = v + 0.995 * _longest(v, dv) * dv
     return Result.from_x(u[0] - u[1], max_iter, converged=False)
 
 
@@ -65,7 +77,8 @@ def _factor(A: Array, weights: Array) -> tuple[Array, bool]:
     from scipy.linalg import blas, lapack
 
     gram = blas.dsyrk(1.0, np.multiply(A, np.sqrt(weights), order="F"))
-    diagonal, nudge, failed = gram.diagonal().copy(), 1e-15, True
+    diagonal = gram.diagonal().copy()
+    nudge, failed = 1e-15, True
     while failed:
         np.fill_diagonal(gram, diagonal * (1 + nudge))
         factor, failed = lapack.dpotrf(gram)

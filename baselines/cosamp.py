@@ -25,6 +25,19 @@ def cosamp(
 
     It also stops when T comes round again, since all that follows would too. With 3s near k the
     least squares is ill-conditioned, and it does worse than `sp`.
+
+    Args:
+        A: the k × n matrix, dense, real or complex.
+        b: the k measurements.
+        sparsity: s, the number of nonzeros to keep.
+        tol: it stops once ‖b − Ax‖ ≤ `tol`·‖b‖.
+        max_iter: the most iterations.
+        kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
+            call.
+
+    Returns:
+        A `Result` with at most s nonzeros. It is not `converged` if T went round a cycle, or if
+        `max_iter` came first.
     """
     A, b, s, enough = greedy_problem(A, b, sparsity, tol, max_iter, kernels)
     x, r = np.zeros(A.shape[1], b.dtype), b
@@ -34,8 +47,9 @@ def cosamp(
         T = np.union1d(x.nonzero()[0], largest(g, 2 * s))
         if inner(r, r) <= enough:
             return Result.from_x(x, done)
-        if (when := seen.setdefault(T.tobytes(), done)) < done:
-            return Result.from_x(x, done, converged=when == done - 1)
+        first_seen = seen.setdefault(T.tobytes(), done)
+        if first_seen < done:
+            return Result.from_x(x, done, converged=first_seen == done - 1)
         x = hard_threshold(fit_on(A, b, T), s)
         r = b - A.times(x)
     return Result.from_x(x, max_iter, converged=inner(r, r) <= enough)

@@ -30,8 +30,21 @@ def dws(
 ) -> Result:
     """Minimise ½‖Ax − b‖² + η‖x‖₁ by running GPSR on a small, changing set of columns.
 
-    The arguments are `gpsr`'s, with `max_iter` for each inner solve; `iterations` counts the
-    working sets. It gains nothing over GPSR when the solution is not sparse, or on an operator.
+    It gains nothing over `gpsr` when the solution is not sparse, or on an operator.
+
+    Args:
+        A: the real k × n matrix: dense, sparse or a `LinearOperator`.
+        b: the k measurements.
+        eta: the weight η of ‖x‖₁. None means 0.1·max|Aᵀb|.
+        tol: the largest violation of the optimality conditions, relative to max|x|. At the default,
+            converged means within 0.1% of the minimum.
+        max_iter: the most iterations of each inner solve.
+        kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
+            call.
+
+    Returns:
+        A `Result` whose `iterations` counts the working sets. It is not `converged` if the last
+        inner solve ran into `max_iter`.
     """
     check_settings(eta=eta, tol=tol, max_iter=max_iter)
     A, b, eta, g = lasso_problem(A, b, eta, kernels)
@@ -40,7 +53,8 @@ def dws(
     if eta >= np.abs(g).max():
         return Result.from_x(x, 0)
     rule = StoppingRule.of(A, b, eta, tol)
-    tau, a = max(1, math.floor(4 * math.log(n) ** 2)), 0
+    tau = max(1, math.floor(4 * math.log(n) ** 2))
+    a = 0
     W = largest(g, _P0)
     for rounds in range(1, _MAX_ROUNDS + 1):
         x_W = x[W]
@@ -55,9 +69,11 @@ def dws(
         if not len(E):
             return Result.from_x(x, rounds, solved)
 
-        support, m = W[x_W != 0], -1
+        support = W[x_W != 0]
+        m = -1
         while len(support) - before > _H**m * tau:
             m += 1
         a = min(m + 1, a + 1)
-        W = np.sort(np.concatenate([support, E[largest(g[E], min(_H**a * tau, k))]]))
+        worst = E[largest(g[E], min(_H**a * tau, k))]
+        W = np.sort(np.concatenate([support, worst]))
     return Result.from_x(x, _MAX_ROUNDS, converged=False)

@@ -24,8 +24,20 @@ def fista(
 ) -> Result:
     """Minimise ½‖Ax − b‖² + η‖x‖₁ by x ← soft(y − Aᵀ(Ay − b)/L, η/L), with momentum in y.
 
-    The arguments are `gpsr`'s, and may be complex. The violation that `tol` bounds is L·max|x − y|.
     Every iteration reads all of A, so `dws` is faster on sparse solutions.
+
+    Args:
+        A: the k × n matrix, real or complex: dense, sparse or a `LinearOperator`.
+        b: the k measurements.
+        eta: the weight η of ‖x‖₁. None means 0.1·max|Aᵀb|.
+        tol: the largest violation of the optimality conditions, L·max|x − y|, relative to max|x|.
+            At the default, converged means within 0.1% of the minimum.
+        max_iter: the most iterations.
+        kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
+            call.
+
+    Returns:
+        A `Result`, which is not `converged` if `max_iter` came first.
     """
     return shrink(A, b, eta, tol, max_iter, kernels, momentum=True)
 
@@ -40,6 +52,7 @@ def shrink(
     *,
     momentum: bool,
 ) -> Result:
+    """The loop of `fista`, or without `momentum` of `ist`, with their arguments and result."""
     check_settings(eta=eta, tol=tol, max_iter=max_iter)
     A, b, eta, g = lasso_problem(A, b, eta, kernels, complex_too=True)
     x = y = np.zeros(A.shape[1], b.dtype)
@@ -61,8 +74,11 @@ def shrink(
             return Result.from_x(new, iteration)  # which lies no higher than y
         if not momentum or inner(d, new - x) < 0:  # there is none, or it points uphill
             t = 1.0
-        t, previous = (1 + math.sqrt(1 + 4 * t * t)) / 2, t
-        push, r = (previous - 1) / t, r_y + q
-        y, r_y = new + push * (new - x), r + push * (r - r_x)
-        x, r_x, g = new, r, A.correlate(r_y)
+        next_t = (1 + math.sqrt(1 + 4 * t * t)) / 2
+        push = (t - 1) / next_t
+        r = r_y + q
+        y = new + push * (new - x)
+        r_y = r + push * (r - r_x)
+        g = A.correlate(r_y)
+        x, r_x, t = new, r, next_t
     return Result.from_x(x, max_iter, converged=False)

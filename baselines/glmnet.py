@@ -22,8 +22,17 @@ def glmnet(
 ) -> Result:
     """Minimise ½‖Ax − b‖² + η‖x‖₁ by coordinate descent, at the one λ = η/k.
 
-    `tol` is the library's: a bound on the last change in the objective, as a share of ‖b‖².
-    It leaves out any column whose entries are all the same.
+    The library leaves out any column whose entries are all the same.
+
+    Args:
+        A: the real k × n matrix, dense.
+        b: the k measurements.
+        eta: the weight η of ‖x‖₁. None means 0.1·max|Aᵀb|.
+        tol: the library's: a bound on the last change in the objective, as a share of ‖b‖².
+        max_iter: the most passes over the data.
+
+    Returns:
+        A `Result`. At its limit the library keeps no iterate, so x is then 0, and not `converged`.
     """
     check_settings(eta=eta, tol=tol, max_iter=max_iter)
 

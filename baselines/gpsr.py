@@ -28,18 +28,31 @@ def gpsr(
     max_iter: int = 10_000,
     kernels: str = "tuned",
 ) -> Result:
-    """Minimise ½‖Ax − b‖² + η‖x‖₁. A may be dense, sparse or a `LinearOperator`.
+    """Minimise ½‖Ax − b‖² + η‖x‖₁ by projected gradient steps on x = u − v, with u, v ≥ 0.
 
-    `eta=None` means 0.1·max|Aᵀb|. `tol` bounds the violation of the optimality conditions,
-    relative to max|x|. At the default, converged means within 0.1% of the minimum; the original's
-    0.01 can stop far above it. It slows down sharply as η nears 0.
+    It slows down sharply as η nears 0.
+
+    Args:
+        A: the real k × n matrix: dense, sparse or a `LinearOperator`.
+        b: the k measurements.
+        eta: the weight η of ‖x‖₁. None means 0.1·max|Aᵀb|.
+        tol: the largest violation of the optimality conditions, relative to max|x|. At the default,
+            converged means within 0.1% of the minimum. The original's 0.01 can stop far above it.
+        max_iter: the most iterations.
+        kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
+            call.
+
+    Returns:
+        A `Result`, which is not `converged` if `max_iter` came first.
     """
     check_settings(eta=eta, tol=tol, max_iter=max_iter)
     A, b, eta, g = lasso_problem(A, b, eta, kernels)
     x = np.zeros(A.shape[1])
     if eta >= np.abs(g).max():
         return Result.from_x(x, 0)
-    return Result.from_x(x, *descend(A, x, -b, g, StoppingRule.of(A, b, eta, tol), max_iter))
+    rule = StoppingRule.of(A, b, eta, tol)
+    iterations, converged = descend(A, x, -b, g, rule, max_iter)
+    return Result.from_x(x, iterations, converged)
 
 
 def descend(

@@ -19,7 +19,19 @@ def htp(
 ) -> Result:
     """S = the s largest of |x + Aᵀ(b − Ax)|; x = least squares on S; until S stays the same.
 
-    With too few rows the supports go round in a cycle, and it stops there, not converged.
+    With too few rows the supports go round in a cycle, and it stops there.
+
+    Args:
+        A: the k × n matrix, dense, real or complex.
+        b: the k measurements.
+        sparsity: s, the number of nonzeros to keep.
+        max_iter: the most iterations.
+        kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
+            call.
+
+    Returns:
+        A `Result` with at most s nonzeros. It is not `converged` after a cycle, or if `max_iter`
+        came first.
     """
     check_settings(max_iter=max_iter)
     matrix, b = real_or_complex(A, b, kernels)

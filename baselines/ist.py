@@ -17,5 +17,21 @@ def ist(
     max_iter: int = 10_000,
     kernels: str = "tuned",
 ) -> Result:
-    """`fista` without momentum: x ← soft(x − Aᵀ(Ax − b)/L, η/L). It crawls when η is small."""
+    """Minimise ½‖Ax − b‖² + η‖x‖₁ by x ← soft(x − Aᵀ(Ax − b)/L, η/L).
+
+    It is `fista` without momentum, and crawls when η is small.
+
+    Args:
+        A: the k × n matrix, real or complex: dense, sparse or a `LinearOperator`.
+        b: the k measurements.
+        eta: the weight η of ‖x‖₁. None means 0.1·max|Aᵀb|.
+        tol: the largest violation of the optimality conditions, relative to max|x|. At the default,
+            converged means within 0.1% of the minimum.
+        max_iter: the most iterations.
+        kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
+            call.
+
+    Returns:
+        A `Result`, which is not `converged` if `max_iter` came first.
+    """
     return shrink(A, b, eta, tol, max_iter, kernels, momentum=False)

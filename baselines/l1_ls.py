@@ -25,12 +25,23 @@ def l1_ls(
 ) -> Result:
     """Minimise ‖Ax − b‖² + λ‖x‖₁ with λ = 2η, by a log barrier on −u ≤ x ≤ u.
 
-    The arguments are `gpsr`'s, but `tol` bounds the relative duality gap, and η must be above 0.
-    The answer is dense: no entry is exactly zero.
+    Args:
+        A: the real k × n matrix: dense, sparse or a `LinearOperator`.
+        b: the k measurements.
+        eta: the η of `gpsr`'s objective, above 0. None means 0.1·max|Aᵀb|.
+        tol: the relative duality gap at which it stops.
+        max_iter: the most Newton steps.
+        kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
+            call.
+
+    Returns:
+        A `Result` whose x is dense: no entry is exactly zero. It is not `converged` if rounding or
+        `max_iter` stopped it first.
     """
     check_settings(eta=eta, tol=tol, max_iter=max_iter)
     A, b, eta, g = lasso_problem(A, b, eta, kernels)
-    n, lam, top = A.shape[1], 2 * eta, float(np.abs(g).max())
+    n, lam = A.shape[1], 2 * eta
+    top = float(np.abs(g).max())
     if eta >= top:
         return Result.from_x(np.zeros(n), 0)
     number("eta", eta, positive=True)
@@ -52,12 +63,13 @@ def l1_ls(
         D1, D2 = (below**2 + above**2) / t, (below**2 - above**2) / t
         g_x, g_u = 2 * g - (below - above) / t, lam - (below + above) / t
         D3 = 4 * (below * above / t) ** 2 / D1  # D1 − D2²/D1, without the cancellation
-        dx = _conjugate_gradients(
-            A, D3, D2 / D1 * g_u - g_x, dx, 2 * energy + D3, gap / dual if dual else 1
-        )
+        relative_gap = gap / dual if dual else 1
+        dx = _conjugate_gradients(A, D3, D2 / D1 * g_u - g_x, dx, 2 * energy + D3, relative_gap)
         du = -(g_u + D2 * dx) / D1
 
-        Adx, slope, now = A.times(dx), g_x @ dx + g_u @ du, _barrier(r, x, u, lam, t)
+        Adx = A.times(dx)
+        slope = g_x @ dx + g_u @ du
+        now = _barrier(r, x, u, lam, t)
         for step in _BETA ** np.arange(_MOST_HALVINGS):
             moved = r + step * Adx, x + step * dx, u + step * du
             if _barrier(*moved, lam, t) <= now + _ALPHA * step * slope:
@@ -88,14 +100,16 @@ def _conjugate_gradients(
     scale = rhs @ x / (x @ Hx) if x.any() else 0.0
     x, residual = scale * x, rhs - scale * Hx
     p = residual / diagonal
-    size, enough = residual @ p, min(0.01, gap) * (rhs @ (rhs / diagonal))
+    size = residual @ p
+    enough = min(0.01, gap) * (rhs @ (rhs / diagonal))
     for _ in range(_MOST_CG):
         if size <= enough:
             break
         Hp = times(p)
         length = size / (p @ Hp)
         x, residual = x + length * p, residual - length * Hp
-        size, before = residual @ (residual / diagonal), size
+        before = size
+        size = residual @ (residual / diagonal)
         p = residual / diagonal + size / before * p
     return x
 
@@ -104,5 +118,6 @@ def _column_energies(A: Matrix, g: Array) -> Array:
     """‖a_j‖², or where the columns cannot be read, one guess for all from ‖Ag‖."""
     if isinstance(A.data, np.ndarray):
         return np.asarray(np.einsum("ij,ij->j", A.data, A.data, dtype=np.float64))
-    (k, n), Ag = A.shape, A.times(g)
+    k, n = A.shape
+    Ag = A.times(g)
     return np.full(n, Ag @ Ag / (g @ g) / (1 + n / k))

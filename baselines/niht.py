@@ -27,6 +27,18 @@ def niht(
 
     If the support changes, μ is halved until μ ≤ 0.99·‖x' − x‖²/‖A(x' − x)‖². It stops once
     ‖r‖ ≤ tol·‖b‖, or x stands still. It solves no system, and so takes more steps than `htp`.
+
+    Args:
+        A: the k × n matrix, dense, real or complex.
+        b: the k measurements.
+        sparsity: s, the number of nonzeros to keep.
+        tol: it stops once ‖b − Ax‖ ≤ `tol`·‖b‖.
+        max_iter: the most iterations.
+        kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
+            call.
+
+    Returns:
+        A `Result` with at most s nonzeros. It is not `converged` if `max_iter` came first.
     """
     A, b, s, enough = greedy_problem(A, b, sparsity, tol, max_iter, kernels)
     x, r, g = np.zeros(A.shape[1], b.dtype), b, finite(A.correlate(b))
@@ -35,7 +47,8 @@ def niht(
         g_S = np.zeros(len(g), g.dtype)
         g_S[S] = g[S]
         q = A.times(g_S)
-        if inner(r, r) <= enough or not (curvature := inner(q, q)):
+        curvature = inner(q, q)
+        if inner(r, r) <= enough or curvature == 0:
             return Result.from_x(x, done)
         mu = inner(g_S, g_S) / curvature
         while True:

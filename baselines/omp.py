@@ -18,12 +18,21 @@ def omp(A: ArrayLike, b: ArrayLike, sparsity: int) -> Result:
     scikit-learn assumes unit columns, and its stop test is absolute, so the columns and b are
     normalised and the answer is scaled back. It reads all of A for every atom: `omp_batched`
     finds the same atoms sooner. Both stop early once b is explained.
+
+    Args:
+        A: the real k × n matrix, dense.
+        b: the k measurements.
+        sparsity: the most atoms to pick. No more than k are picked.
+
+    Returns:
+        A `Result` whose `iterations` counts the atoms.
     """
     from sklearn import config_context
     from sklearn.linear_model import orthogonal_mp, orthogonal_mp_gram
 
     A, b, s = omp_problem(A, b, sparsity)
-    (k, n), size = A.shape, float(np.linalg.norm(b))
+    k, n = A.shape
+    size = float(np.linalg.norm(b))
     scale = inverse_norms(A).astype(A.dtype)
     if size == 0:
         return Result.from_x(np.zeros(n), 0)

@@ -23,12 +23,22 @@ def omp_batched(A: ArrayLike, b: ArrayLike, sparsity: int) -> Result:
     atoms; a wrong guess costs time, never the answer.
 
     On complex data c and P hold the conjugates, rᴴA and q_tᴴA, which need no conjugate of A.
+
+    Args:
+        A: the k × n matrix, dense, real or complex.
+        b: the k measurements.
+        sparsity: the most atoms to pick. No more than k are picked.
+
+    Returns:
+        A `Result` whose `iterations` counts the atoms.
     """
     from scipy.linalg import solve_triangular
 
     A, b, s = omp_problem(A, b, sparsity, complex_too=True)
-    n, eps = A.shape[1], float(np.finfo(A.dtype).eps)
-    scale, size = inverse_norms(A), float(np.linalg.norm(b)) or 1.0
+    n = A.shape[1]
+    eps = float(np.finfo(A.dtype).eps)
+    scale = inverse_norms(A)
+    size = float(np.linalg.norm(b)) or 1.0
     c = (b.conj() / size).astype(A.dtype) @ A * scale
     P, gains = np.empty((s, n), c.dtype), np.empty(s, c.dtype)  # row t: Aᵀq_t, and q_t·b
     atoms: list[int] = []
@@ -40,7 +50,8 @@ def omp_batched(A: ArrayLike, b: ArrayLike, sparsity: int) -> Result:
         if j not in gram.known:
             gram.compute(_likeliest(c, gram.known, s, s - t))
         p = gram.take(j, P[:t])
-        if (pivot := p[j].real) <= eps:  # the atom lies in the span of the others
+        pivot = p[j].real
+        if pivot <= eps:  # the atom lies in the span of the others
             break
         P[t], gains[t] = p / math.sqrt(pivot), c[j] / math.sqrt(pivot)
         c -= gains[t] * P[t]
@@ -56,4 +67,7 @@ def _likeliest(c: Array, known: Collection[int], s: int, left: int) -> Array:
     rank = np.abs(c)
     rank[list(known)] = 0
     unknown = s - len(known)
-    return largest(rank, int(0.9 * unknown) if unknown > 24 else min(12, (left + 3) // 4 * 4))
+    if unknown > 24:
+        return largest(rank, int(0.9 * unknown))
+    whole_tiles = (left + 3) // 4 * 4  # the product works on four rows at a time
+    return largest(rank, min(12, whole_tiles))

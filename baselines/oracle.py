@@ -15,9 +15,18 @@ def oracle(A: ArrayLike, b: ArrayLike, support: ArrayLike) -> Result:
 
     On a Gaussian matrix its mean squared error is σ²·s·k/(k − s − 1), or σ²·s·k/(k − s) on a
     complex one. In heavy noise a method that shrinks can do better.
+
+    Args:
+        A: the k × n matrix, dense, real or complex.
+        b: the k measurements.
+        support: the indices of the true nonzeros, counted from 0.
+
+    Returns:
+        A `Result` whose x is the least-squares fit of b by those columns, and zero elsewhere.
     """
     matrix, b = real_or_complex(A, b, "textbook")
-    n, S = matrix.shape[1], np.unique(checks.number_array("support", support))
+    n = matrix.shape[1]
+    S = np.unique(checks.number_array("support", support))
     if len(S) and (S.dtype.kind not in "iu" or S[0] < 0 or S[-1] >= n):
         raise InputError(f"support must hold whole numbers from 0 to {n - 1}")
     x = np.zeros(n, b.dtype)

@@ -20,7 +20,15 @@ def picasso(
 ) -> Result:
     """Minimise ½‖Ax − b‖² + η‖x‖₁ by coordinate descent on an active set, at the one λ = η/k.
 
-    `tol` is the library's `prec`, which is on the scale of the objective.
+    Args:
+        A: the real k × n matrix, dense.
+        b: the k measurements.
+        eta: the weight η of ‖x‖₁. None means 0.1·max|Aᵀb|.
+        tol: the library's `prec`, which is on the scale of the objective.
+        max_iter: the most iterations.
+
+    Returns:
+        A `Result`. At its limit the library keeps no iterate, so x is then 0, and not `converged`.
     """
     check_settings(eta=eta, max_iter=max_iter)
     number("tol", tol, positive=True)

@@ -22,50 +22,72 @@ _DEFAULT_TOL = {"sklearn": 1e-4, "celer": 1e-4, "skglm": 1e-7}  # those of their
 
 
 def regressor(A: ArrayLike, b: ArrayLike, estimator: Any, **settings: Any) -> Result:
-    """Fit `estimator(**settings)` without an intercept, and return its `coef_`.
-
-    `estimator` is a class, its dotted name, or a dict with that name as `_target_` and settings.
-    Two settings are translated: `eta` becomes alpha = η/k, which puts a Lasso on the objective of
-    `gpsr` (None means 0.1·max|Aᵀb|), and `sparsity` becomes `n_nonzero_coefs`.
+    """Fit `estimator(**settings)` without an intercept.
 
     The plain Lassos of scikit-learn, skglm and celer keep `gpsr`'s promises on units and on
     convergence. Any other estimator gets the data as it is, and is taken at its word.
+
+    Args:
+        A: the real k × n matrix, dense.
+        b: the k measurements.
+        estimator: a class, its dotted name, or a dict with that name as `_target_` and settings.
+        **settings: the estimator's. Two are translated: `eta` becomes alpha = η/k, which puts a
+            Lasso on the objective of `gpsr` (None means 0.1·max|Aᵀb|), and `sparsity` becomes
+            `n_nonzero_coefs`.
+
+    Returns:
+        A `Result` whose x is the estimator's `coef_`, and whose `iterations` is its `n_iter_`.
     """
     A = checks.dense_matrix(A)
     b = checks.vector("b", b, len(A))
     estimator, settings = _unnested(estimator, settings)
-    check_settings(eta=(eta := settings.get("eta", 0)))
+    eta = settings.get("eta", 0)
+    check_settings(eta=eta)
     if eta is None:
-        eta = float(0.1 * np.abs(checks.finite(b.astype(A.dtype) @ A)).max())
+        correlations = checks.finite(b.astype(A.dtype) @ A)
+        eta = float(0.1 * np.abs(correlations).max())
     model = _build(estimator, settings, eta / len(A))
-    default = _default_tol(model)
-    if default is None:
+    if not _is_plain_lasso(model):
         return _fit(model, A, b)
+
     tol = getattr(model, "tol", None)
-    allowed = allowed_gap(tol if "tol" in settings and tol else default, default)
-
-    def fit(A: Array, b: Array, alpha: float, tighter: float) -> Result:
-        if tol is None:  # the homotopy has no tolerance, but stops within 1e-7 of alpha
-            result = _fit(model.set_params(alpha=alpha / tighter, copy_X=True), A, b / tighter)
-            result = replace(result, x=np.asarray(result.x) * tighter)
-        else:
-            result = _fit(model.set_params(alpha=alpha, tol=tol * tighter), A, b)
-        # skglm and LassoLars give no warning at their limit.
-        at_limit = (result.iterations or 0) >= model.max_iter
-        return replace(result, converged=result.converged and not at_limit)
-
-    return solve_by_library(fit, A, b, model.alpha * len(A), allowed)
+    default = _DEFAULT_TOL[_library_of(model)]
+    asked = tol if "tol" in settings and tol else default
+    fit = partial(_fit_lasso, model, tol)
+    return solve_by_library(fit, A, b, model.alpha * len(A), allowed_gap(asked, default))
 
 
-def _default_tol(model: Any) -> float | None:
-    """The tolerance at which a plain Lasso promises 0.1%. None for any other estimator."""
-    library, name = type(model).__module__.partition(".")[0], type(model).__name__
-    altered = getattr(model, "positive", False) or getattr(model, "fit_intercept", False)
-    given = (getattr(model, key, None) for key in ("weights", "jitter"))
-    gram = isinstance(getattr(model, "precompute", None), np.ndarray)
-    if altered or gram or any(value is not None for value in given):
-        return None
-    return _DEFAULT_TOL.get(library) if name in ("Lasso", "LassoLars") else None
+def _fit_lasso(
+    model: Any, tol: float | None, A: Array, b: Array, alpha: float, tighter: float
+) -> Result:
+    """One fit of a plain Lasso, at `tighter` times its tolerance `tol`."""
+    if tol is None:
+        # The homotopy has no tolerance, but stops within 1e-7 of alpha: larger data tightens that.
+        model.set_params(alpha=alpha / tighter, copy_X=True)
+        result = _fit(model, A, b / tighter)
+        result = replace(result, x=np.asarray(result.x) * tighter)
+    else:
+        model.set_params(alpha=alpha, tol=tol * tighter)
+        result = _fit(model, A, b)
+    # skglm and LassoLars give no warning at their limit.
+    at_limit = (result.iterations or 0) >= model.max_iter
+    return replace(result, converged=result.converged and not at_limit)
+
+
+def _library_of(model: Any) -> str:
+    return type(model).__module__.partition(".")[0]
+
+
+def _is_plain_lasso(model: Any) -> bool:
+    """Whether it is a known library's Lasso, with no setting that changes the objective."""
+    if _library_of(model) not in _DEFAULT_TOL or type(model).__name__ not in ("Lasso", "LassoLars"):
+        return False
+    if getattr(model, "positive", False) or getattr(model, "fit_intercept", False):
+        return False
+    if any(getattr(model, setting, None) is not None for setting in ("weights", "jitter")):
+        return False
+    # A Gram matrix of the user's would not match the rescaled data.
+    return not isinstance(getattr(model, "precompute", None), np.ndarray)
 
 
 def _fit(model: Any, A: Array, b: Array) -> Result:
@@ -74,12 +96,11 @@ def _fit(model: Any, A: Array, b: Array) -> Result:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ConvergenceWarning)
         model.fit(A, b.astype(A.dtype))
-    count = getattr(model, "n_iter_", None)
-    return Result.from_x(
-        np.ravel(model.coef_).astype(np.float64),
-        None if count is None else int(np.max(count)),
-        not any(issubclass(warning.category, ConvergenceWarning) for warning in caught),
-    )
+    x = np.ravel(model.coef_).astype(np.float64)
+    counts = getattr(model, "n_iter_", None)  # some estimators have one for each target
+    iterations = None if counts is None else int(np.max(counts))
+    warned = any(issubclass(warning.category, ConvergenceWarning) for warning in caught)
+    return Result.from_x(x, iterations, converged=not warned)
 
 
 def _build(estimator: Any, settings: dict[str, Any], alpha: float) -> Any:
@@ -103,6 +124,7 @@ def _build(estimator: Any, settings: dict[str, Any], alpha: float) -> Any:
 
 
 def _unnested(estimator: Any, settings: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+    """The estimator and all its settings. Those given beside a dict win over the dict's own."""
     if isinstance(estimator, Mapping):
         return _target_of(estimator), _keywords(estimator) | settings
     return estimator, settings
@@ -121,19 +143,22 @@ def _keywords(node: Mapping[str, Any]) -> dict[str, Any]:
 def _instantiated(value: Any) -> Any:
     """With an object in place of each `_target_` and its settings, as Hydra would make it."""
     if isinstance(value, list):
-        return [*map(_instantiated, value)]
+        return [_instantiated(item) for item in value]
     if not isinstance(value, Mapping) or "_target_" not in value:
         return value
     keywords = {key: _instantiated(item) for key, item in _keywords(value).items()}
-    made = partial(locate(_target_of(value)), **keywords)
+    make = partial(locate(_target_of(value)), **keywords)
+    if value.get("_partial_"):
+        return make
     try:
-        return made if value.get("_partial_") else made()
+        return make()
     except TypeError as error:
         raise InputError(str(error)) from None
 
 
 def _check_settings(estimator: Any, **settings: Any) -> None:
-    _build(*_unnested(estimator, settings), alpha=1.0)
+    estimator, settings = _unnested(estimator, settings)
+    _build(estimator, settings, alpha=1.0)
 
 
 # A sweep calls this first, so that a missing library or a mistyped setting stops it at once.

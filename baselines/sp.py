@@ -24,6 +24,18 @@ def sp(
     """Add the s largest of |Aᵀr| to S, keep the s largest of the fit on those, and fit again.
 
     It stops once ‖r‖ ≤ tol·‖b‖, or when ‖r‖ does not fall, with the iterate before.
+
+    Args:
+        A: the k × n matrix, dense, real or complex.
+        b: the k measurements.
+        sparsity: s, the number of nonzeros to keep.
+        tol: it stops once ‖b − Ax‖ ≤ `tol`·‖b‖.
+        max_iter: the most iterations.
+        kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
+            call.
+
+    Returns:
+        A `Result` with at most s nonzeros. It is not `converged` if `max_iter` came first.
     """
     A, b, s, enough = greedy_problem(A, b, sparsity, tol, max_iter, kernels)
     S = largest(finite(A.correlate(b)), s)

@@ -17,9 +17,19 @@ _SOLVED = (1, 2, 3, 4)  # its statuses for a root, a basis-pursuit, a least-squa
 def spgl1(
     A: ArrayLike, b: ArrayLike, sigma: float = 0.0, tol: float = 1e-6, *, max_iter: int = 10_000
 ) -> Result:
-    """Minimise ‖x‖₁ subject to ‖Ax − b‖ ≤ σ·√k, where σ is the noise in one measurement.
+    """Minimise ‖x‖₁ subject to ‖Ax − b‖ ≤ σ·√k.
 
     The library's tolerances are absolute, so it gets a unit b and columns of norm about 1.
+
+    Args:
+        A: the real k × n matrix, dense.
+        b: the k measurements.
+        sigma: σ, the standard deviation of the noise in one measurement. 0 gives basis pursuit.
+        tol: the library's `opt_tol` and `bp_tol`.
+        max_iter: the most iterations.
+
+    Returns:
+        A `Result`, which is not `converged` if `max_iter` came first.
     """
     check_settings(tol=tol, max_iter=max_iter)
     A = checks.dense_matrix(A).astype(np.float64, copy=False)

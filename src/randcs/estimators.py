@@ -36,14 +36,25 @@ class _Lasso(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         self.max_iter = max_iter
 
     def fit(self, X: Any, y: ArrayLike) -> Self:
+        """Find the coefficients, with a `ConvergenceWarning` if `max_iter` comes first.
+
+        Args:
+            X: the samples, one a row, dense or sparse.
+            y: a target for each sample.
+
+        Returns:
+            This estimator, fitted.
+        """
         check_unmasked("X", X)
         check_unmasked("y", y)
         X, b = validate_data(
             self, X, y, accept_sparse="csc", dtype=[np.float64, np.float32], y_numeric=True
         )
-        means, level = np.zeros(X.shape[1]), 0.0
+        means = np.zeros(X.shape[1])
+        level = 0.0
         if self.fit_intercept:
-            means, level = np.ravel(np.asarray(X.mean(axis=0))), float(b.mean())
+            means = np.ravel(np.asarray(X.mean(axis=0)))
+            level = float(b.mean())
             X = _centred(X, means)
         result = type(self)._solve(X, b - level, self.eta, self.tol, max_iter=self.max_iter)
         if not result.converged:
@@ -55,6 +66,14 @@ class _Lasso(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         return self
 
     def predict(self, X: Any) -> Array:
+        """Apply the fitted model.
+
+        Args:
+            X: the samples, one a row, dense or sparse.
+
+        Returns:
+            Xw plus the intercept: a number for each sample.
+        """
         check_is_fitted(self)
         check_unmasked("X", X)
         X = validate_data(self, X, accept_sparse=["csr", "csc"], reset=False)
@@ -69,15 +88,41 @@ class _Lasso(RegressorMixin, BaseEstimator):  # type: ignore[misc]
 class GPSR(_Lasso):
     """Minimises ½‖Xw − y‖² + η‖w‖₁ with `randcs.baselines.gpsr`.
 
-    scikit-learn's `Lasso(alpha)` is this with η = alpha · n_samples. `eta=None` means
-    0.1·max|Xᵀy|. After `fit` there are `coef_`, `intercept_` and `n_iter_`.
+    Args:
+        eta: the weight η of ‖w‖₁. None means 0.1·max|Xᵀy|. scikit-learn's `Lasso(alpha)` has η =
+            alpha·n_samples.
+        fit_intercept: whether to fit an intercept, which is not penalised.
+        tol: the largest violation of the optimality conditions, relative to max|w|. At the default,
+            converged means within 0.1% of the minimum.
+        max_iter: the most iterations.
+
+    Attributes:
+        coef_: w, after `fit`.
+        intercept_: the intercept, or 0 without `fit_intercept`.
+        n_iter_: the iterations done.
     """
 
     _solve = gpsr
 
 
 class DWS(_Lasso):
-    """As `GPSR`, with `randcs.baselines.dws`, which is faster when few coefficients are nonzero."""
+    """Minimises ½‖Xw − y‖² + η‖w‖₁ with `randcs.baselines.dws`.
+
+    It is faster than `GPSR` when few coefficients are nonzero.
+
+    Args:
+        eta: the weight η of ‖w‖₁. None means 0.1·max|Xᵀy|. scikit-learn's `Lasso(alpha)` has η =
+            alpha·n_samples.
+        fit_intercept: whether to fit an intercept, which is not penalised.
+        tol: the largest violation of the optimality conditions, relative to max|w|. At the default,
+            converged means within 0.1% of the minimum.
+        max_iter: the most iterations of each inner solve.
+
+    Attributes:
+        coef_: w, after `fit`.
+        intercept_: the intercept, or 0 without `fit_intercept`.
+        n_iter_: the number of working sets.
+    """
 
     _solve = dws
 

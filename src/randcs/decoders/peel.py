@@ -22,9 +22,18 @@ def peel(
 ) -> Result:
     """Average the estimates x + Aᵀ(b − Ax), peeling the clear coordinates off into x as it goes.
 
-    Takes as many measurement vectors as matrices, and needs neither the sparsity nor the noise
-    level. It is a poor choice when rows are scarce: if nothing stands 3.5 standard deviations
-    clear, nothing is peeled, and it is a plain average.
+    It needs neither the sparsity nor the noise level. It is a poor choice when rows are scarce: if
+    nothing stands 3.5 standard deviations clear, nothing is peeled, and it is a plain average.
+
+    Args:
+        matrices: r0 matrices of one shape k × n, real or complex, from any iterable. They are used
+            one at a time.
+        measurements: a vector of k measurements for each matrix.
+        kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
+            call.
+
+    Returns:
+        A `Result` whose x is sparse, and whose `iterations` counts the rounds used.
     """
     rounds = Rounds(matrices, measurements, kernels)
     x, weighted, weight = np.zeros(rounds.n), np.zeros(rounds.n), 0.0

@@ -23,9 +23,17 @@ from randcs.decoders.rounds import Rounds
 def rand_estimate(
     matrices: Iterable[ArrayLike], measurements: Iterable[ArrayLike], *, kernels: str = "tuned"
 ) -> Result:
-    """Algorithm 1: ẑ_i = the median over r of (Aᵀb)_i. The estimate is dense.
+    """Algorithm 1: ẑ_i = the median over r of (Aᵀb)_i.
 
-    Takes as many measurement vectors as matrices.
+    Args:
+        matrices: r0 matrices of one shape k × n, real or complex, from any iterable. They are used
+            one at a time.
+        measurements: a vector of k measurements for each matrix.
+        kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
+            call.
+
+    Returns:
+        A `Result` whose x is the dense estimate ẑ, and whose `iterations` is r0.
     """
     rounds = Rounds(matrices, measurements, kernels)
     return Result.from_x(_median_estimate(rounds), rounds.r0)
@@ -37,7 +45,18 @@ def rand_recover(
     """Algorithm 2: Algorithm 1, then zero every ẑ_i with |ẑ_i| < 2σ/√k.
 
     The paper's listing compares ẑ_i itself, which would zero every negative coordinate; its proof
-    compares |ẑ_i|. Takes 2·r0 measurement vectors, and the matrices of the first r0.
+    compares |ẑ_i|.
+
+    Args:
+        matrices: r0 matrices of one shape k × n, real or complex, from any iterable. They are used
+            one at a time.
+        measurements: 2·r0 vectors of k measurements. The first r0 are those of the matrices, and
+            the others give σ.
+        kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
+            call.
+
+    Returns:
+        A `Result` whose x is the sparse estimate ẑ, and whose `iterations` is r0.
     """
     rounds = Rounds(matrices, measurements, kernels, spare=True)
     z = _median_estimate(rounds)
@@ -50,10 +69,20 @@ def rand_support(
 ) -> Result:
     """Algorithm 3 (RAND): keep i if |(Aᵀb)_i| ≥ 2σ/√k in at least ⌈r0/2⌉ rounds.
 
-    Takes 2·r0 measurement vectors, and the matrices of the first r0. The result's `x` is None.
+    Args:
+        matrices: r0 matrices of one shape k × n, real or complex, from any iterable. They are used
+            one at a time.
+        measurements: 2·r0 vectors of k measurements. The first r0 are those of the matrices, and
+            the others give σ.
+        kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
+            call.
+
+    Returns:
+        A `Result` with the `support` alone: its x is None, and its `iterations` is r0.
     """
     rounds = Rounds(matrices, measurements, kernels, spare=True)
-    r0, threshold = rounds.r0, _threshold(rounds) * rounds.energy
+    r0 = rounds.r0
+    threshold = _threshold(rounds) * rounds.energy
     needed = math.ceil(r0 / 2)
     hits = np.zeros(rounds.n, int)
     for r, (A, b) in enumerate(rounds):
@@ -72,5 +101,6 @@ def _median_estimate(rounds: Rounds) -> Array:
 
 def _threshold(rounds: Rounds) -> float:
     """2σ/√k, where σ² is the median of ‖b‖² over the second r0 vectors."""
-    sigma = math.sqrt(np.median(np.square(np.abs(rounds.spare)).sum(axis=1)) / rounds.energy)
+    squared_norms = np.square(np.abs(rounds.spare)).sum(axis=1)
+    sigma = math.sqrt(np.median(squared_norms) / rounds.energy)
     return 2 * sigma / math.sqrt(rounds.k)

@@ -1,6 +1,6 @@
 """The input of the methods that take several matrices, checked as it arrives."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sized
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -34,7 +34,8 @@ class Rounds:
     ) -> None:
         if len(getattr(matrices, "shape", ())) == 2:
             raise InputError("matrices is one matrix; give a list or a stack of shape (r0, k, n)")
-        self._matrices, self._kernels = iter(matrices), kernels
+        self._matrices = iter(matrices)
+        self._kernels = kernels
         vectors = [
             checks.vector(f"measurements[{r}]", b, complex_too=True)
             for r, b in enumerate(measurements)
@@ -52,8 +53,9 @@ class Rounds:
                     f"measurements[{r}] has {len(b)} entries but the matrices have {self.k} rows"
                 )
         self.energy = column_energy(self._first.data)
-        self._paired, self.spare = vectors[: self.r0], np.array(vectors[self.r0 :])
-        if not spare and hasattr(matrices, "__len__") and len(matrices) > self.r0:  # type: ignore[arg-type]
+        self._paired = vectors[: self.r0]
+        self.spare = np.array(vectors[self.r0 :])
+        if not spare and isinstance(matrices, Sized) and len(matrices) > self.r0:
             raise InputError(f"got more matrices than the {self.r0} measurement vectors")
 
     def __iter__(self) -> Iterator[tuple[Matrix, Array]]:
@@ -70,5 +72,7 @@ class Rounds:
         if A is None:
             raise InputError(f"got {r} matrices; these measurements need {self.r0}")
         matrix = as_matrix(A, self._kernels, complex_too=True)
-        self._complex |= isinstance(matrix, Complex)
-        return ByParts(matrix) if self._complex and not isinstance(matrix, Complex) else matrix
+        if isinstance(matrix, Complex):
+            self._complex = True
+            return matrix
+        return ByParts(matrix) if self._complex else matrix

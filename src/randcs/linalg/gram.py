@@ -14,12 +14,13 @@ class GramColumns:
 
     def __init__(self, A: Array, scale: Array) -> None:
         self.known: set[int] = set()
-        self._A, self._scale = A, scale
+        self._A = A
+        self._scale = scale
         self._waiting: dict[int, Array] = {}
         self._P = np.empty((0, len(scale)))  # the rows of the factor already taken out of them
 
     def compute(self, batch: Array) -> None:
-        """Get several columns from one matrix-matrix product."""
+        """Get the columns numbered in `batch` from one matrix-matrix product."""
         atoms = self._A.T[batch].conj()
         atoms *= self._scale[batch, None]
         columns = few_times(atoms, self._A).astype(double(atoms), copy=False)

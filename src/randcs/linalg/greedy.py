@@ -15,10 +15,11 @@ from randcs.linalg.products import Matrix, inner, real_or_complex
 def greedy_problem(
     A: Any, b: ArrayLike, sparsity: int, tol: float, max_iter: int, kernels: str
 ) -> tuple[Matrix, Array, int, float]:
-    """The checked A, b and s, and the ‖b − Ax‖² at which to stop."""
+    """From a greedy method's arguments: the checked A, b and s, and the ‖b − Ax‖² to stop at."""
     check_settings(tol=tol, max_iter=max_iter)
     matrix, b = real_or_complex(A, b, kernels)
-    return matrix, b, checks.sparsity_within(sparsity, matrix.shape[1]), tol**2 * inner(b, b)
+    s = checks.sparsity_within(sparsity, matrix.shape[1])
+    return matrix, b, s, tol**2 * inner(b, b)
 
 
 def fit_on(A: Matrix, b: Array, columns: Array) -> Array:

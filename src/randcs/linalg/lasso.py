@@ -26,11 +26,16 @@ def lasso_problem(
         matrix = as_matrix(A, kernels, operators=True)
         b = checks.vector("b", b, matrix.shape[0])
     g = -checks.finite(matrix.correlate(b))
-    return matrix, b, float(0.1 * np.abs(g).max() if eta is None else eta), g
+    if eta is None:
+        eta = 0.1 * np.abs(g).max()
+    return matrix, b, float(eta), g
 
 
 def allowed_gap(tol: float, default: float) -> float:
-    """A tolerance so many times looser than the default allows a gap so many times wider."""
+    """The relative gap that `tol` promises, for a method whose usual tolerance is `default`.
+
+    A tolerance so many times looser than the default allows a gap so many times wider.
+    """
     return CLOSE * max(1.0, tol / default)
 
 
@@ -50,8 +55,10 @@ class StoppingRule:
 
     @classmethod
     def of(cls, A: Matrix, b: Array, eta: float, tol: float = 1e-6) -> Self:
+        """The rule for the Lasso of A, b and η, at the tolerance `tol`."""
         energy = column_energy(A.data)
-        return cls(eta, tol, energy, A.precision * math.sqrt(energy) * math.sqrt(inner(b, b)))
+        rounding = A.precision * math.sqrt(energy) * math.sqrt(inner(b, b))
+        return cls(eta, tol, energy, rounding)
 
     def settled(self, violation: float, largest: float) -> bool:
         """Whether the optimality conditions hold to `tol`·max|x|, or as well as rounding allows."""
@@ -85,9 +92,12 @@ def objective_and_gap(A: Any, b: Array, x: Array, eta: float | None) -> tuple[fl
 
 def _objective_and_gap(x: Array, r: Array, g: Array, eta: float) -> tuple[float, float]:
     """From r = Ax − b and g = Aᵀr. The dual point is −ρr, for the largest feasible ρ ≤ 1."""
-    squares, penalty = inner(r, r), eta * float(np.abs(x).sum())
+    squares = inner(r, r)
+    penalty = eta * float(np.abs(x).sum())
     steepest = float(np.abs(g).max())
     rho = 1.0 if steepest <= eta else eta / steepest
     objective = squares / 2 + penalty
     gap = (1 - rho) ** 2 * squares / 2 + penalty + rho * inner(g, x)
-    return objective, max(0.0, gap / objective) if objective else 0.0
+    if objective == 0:
+        return 0.0, 0.0
+    return objective, max(0.0, gap / objective)

@@ -151,7 +151,9 @@ def real_or_complex(
     b = checks.vector("b", b, matrix.shape[0], complex_too=True)
     if isinstance(matrix, Complex):
         return matrix, b.astype(np.complex128, copy=False)
-    return ByParts(matrix) if b.dtype.kind == "c" else matrix, b
+    if b.dtype.kind == "c":
+        return ByParts(matrix), b
+    return matrix, b
 
 
 def few_times(V: Array, A: Array) -> Array:
@@ -165,13 +167,27 @@ def few_times(V: Array, A: Array) -> Array:
 
 def inner(u: Array, v: Array) -> float:
     """The real part of uᴴv."""
-    return float((np.vdot(u, v) if u.dtype.kind == "c" else u.dot(v)).real)
+    product = np.vdot(u, v) if u.dtype.kind == "c" else u.dot(v)
+    return float(product.real)
 
 
 def as_matrix(
     A: Any, kernels: str, *, operators: bool = False, complex_too: bool = False
 ) -> Matrix:
-    """Check A and choose its products. `operators` admits sparse matrices and linear operators."""
+    """Check A, and choose its products.
+
+    Args:
+        A: the matrix, as the user gave it.
+        kernels: "tuned" or "textbook".
+        operators: whether a sparse matrix or a linear operator is admitted.
+        complex_too: whether complex entries are admitted.
+
+    Returns:
+        The kind of `Matrix` that suits A's type and layout.
+
+    Raises:
+        InputError: if A is not a matrix that is admitted.
+    """
     choice("kernels", kernels, KERNELS)
     if operators and (hasattr(A, "tocsc") or hasattr(A, "matvec")):
         from scipy.sparse.linalg import aslinearoperator
@@ -206,9 +222,11 @@ class _RowCache:
         self._filled = 0
 
     def combine(self, rows: Array, weights: Array) -> Array:
+        """weights @ A[rows]."""
         new = rows[self._slot[rows] < 0]
         if len(new):
-            start, self._filled = self._filled, self._filled + len(new)
+            start = self._filled
+            self._filled += len(new)
             copy_across(self._lines, new, self._copies[start : self._filled])
             self._slot[new] = np.arange(start, self._filled)
         return _add(_read_only(self._copies), self._slot[rows], weights)
@@ -226,8 +244,11 @@ def _read_only(array: Array) -> Array:
 
 
 def _dot(M: Array, lines: Array, v: Array) -> Array:
-    v, out = v.astype(M.dtype, copy=False), np.empty(len(lines), M.dtype)
-    if is_one_part(entries := len(lines) * len(v)):
+    """M[lines] @ v, on as many threads as pay."""
+    v = v.astype(M.dtype, copy=False)
+    out = np.empty(len(lines), M.dtype)
+    entries = len(lines) * len(v)
+    if is_one_part(entries):
         dot_lines(M, lines, v, out)
     else:
         in_parts(lambda i, j: dot_lines(M, lines[i:j], v, out[i:j]), len(lines), entries)
@@ -235,12 +256,15 @@ def _dot(M: Array, lines: Array, v: Array) -> Array:
 
 
 def _add(M: Array, lines: Array, weights: Array) -> Array:
+    """weights @ M[lines], on as many threads as pay."""
     out = np.zeros(M.shape[1], M.dtype)
-    in_parts(lambda i, j: add_lines(M, lines, weights, out, i, j), len(out), len(lines) * len(out))
+    entries = len(lines) * len(out)
+    in_parts(lambda i, j: add_lines(M, lines, weights, out, i, j), len(out), entries)
     return out.astype(np.float64, copy=False)
 
 
 def warm_up_products(dtype: str) -> None:
     """Compile every tuned kernel. A small trial run alone would not reach the row cache."""
-    A, unit = ColumnMajor(np.ones((64, 64), dtype, order="F")), np.eye(64)[0]
+    A = ColumnMajor(np.ones((64, 64), dtype, order="F"))
+    unit = np.eye(64)[0]
     A.correlate(A.times(A.correlate_sparse(unit)))

@@ -20,7 +20,8 @@ def column_energy(A: Any) -> float:
     """
     k, n = A.shape
     if isinstance(A, np.ndarray):
-        sample = A[:, :: max(1, n // max(8, _SAMPLE // k))]
+        columns = max(8, _SAMPLE // k)
+        sample = A[:, :: max(1, n // columns)]
         sampled = sum_of_squares(sample) / sample.shape[1]
         for usual in (1.0, float(k)):
             if sampled > 0 and abs(math.log(sampled / usual)) <= _six_errors(sample.size):
@@ -52,5 +53,9 @@ def _six_errors(draws: int) -> float:
 
 
 def sum_of_squares(A: Array) -> float:
+    """The squared Frobenius norm of a two-dimensional array, summed in double precision."""
     parts = (A.real, A.imag) if A.dtype.kind == "c" else (A,)
-    return sum(float(finite(np.einsum("ij,ij->", part, part, dtype=np.float64))) for part in parts)
+    total = 0.0
+    for part in parts:
+        total += float(finite(np.einsum("ij,ij->", part, part, dtype=np.float64)))
+    return total

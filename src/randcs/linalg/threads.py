@@ -1,5 +1,6 @@
 """Spreading the serial kernels over threads."""
 
+import math
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -36,7 +37,7 @@ def in_parts(work: Callable[[int, int], None], length: int, entries: int) -> Non
     if threads <= 1:
         work(0, length)
         return
-    step = -(-length // (threads * _ALIGNMENT)) * _ALIGNMENT
+    step = math.ceil(length / (threads * _ALIGNMENT)) * _ALIGNMENT
     pool = _pool(_THREADS.get() - 1)
     others = [pool.submit(work, i, min(i + step, length)) for i in range(step, length, step)]
     work(0, min(step, length))

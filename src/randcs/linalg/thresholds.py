@@ -14,13 +14,15 @@ def largest(values: Array, count: int) -> Array:
     ranked.partition(-count)
     chosen: Array = (size >= ranked[-count]).nonzero()[0]
     if len(chosen) > count:
-        chosen = np.sort(chosen[np.argsort(-size[chosen], kind="stable")[:count]])
+        largest_first = np.argsort(-size[chosen], kind="stable")
+        chosen = np.sort(chosen[largest_first[:count]])
     return chosen
 
 
 def hard_threshold(values: Array, count: int) -> Array:
     """H_s: keep the `count` largest magnitudes, and zero the rest."""
-    kept, out = largest(values, count), np.zeros_like(values)
+    kept = largest(values, count)
+    out = np.zeros_like(values)
     out[kept] = values[kept]
     return out
 

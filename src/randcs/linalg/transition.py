@@ -25,5 +25,7 @@ def complex_l1_transition(delta: float) -> float:
 
     It is from Maleki, Anitori, Yang and Baraniuk (2013).
     """
-    m = np.exp(-(_ALPHA**2)) - _ALPHA * math.sqrt(math.pi) * np.array([*map(math.erfc, _ALPHA)])
-    return float(((1 - m / delta) / (1 + _ALPHA**2 - m)).max())
+    erfc = np.array([math.erfc(alpha) for alpha in _ALPHA])
+    m = np.exp(-(_ALPHA**2)) - _ALPHA * math.sqrt(math.pi) * erfc
+    rho = (1 - m / delta) / (1 + _ALPHA**2 - m)
+    return float(rho.max())
