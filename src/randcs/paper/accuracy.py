@@ -8,40 +8,33 @@ import pandas as pd
 
 from randcs.analysis.measures import with_failures_scored
 from randcs.analysis.statistics import mean_interval, variance_interval
+from randcs.core.result import Array
 from randcs.core.text import three_digits
 from randcs.paper.experiment import METHODS, display_name
-from randcs.paper.verdicts import NOT_REPRODUCED, Claim, Samples, by_cell, in_every_cell
+from randcs.paper.verdicts import NOT_REPRODUCED, Cell, Claim, Samples, by_cell, in_every_cell
 
 MIN_TRIALS = 10
 _TIE, _LEVEL, _MUCH = 0.005, 0.03, 0.1  # differences in mean R
+_DIGITS = 12  # so that rounding cannot tip a difference that lies exactly on a limit
 
-Against = Callable[[float, float, float], bool]  # of an estimate, and its interval's two ends
+Interval = tuple[float, float, float]  # an estimate, and its two ends
 
 
 def accuracy_claims(rows: pd.DataFrame) -> Iterator[Claim]:
+    """The claims on R in the paper's order, judged on the rows of its experiment."""
     R = _by_trial(rows)
-    each = {method: by_cell(R[method], MIN_TRIALS) for method in METHODS}
-    yield _of_every_method("Every method has mean R ≥ 0.5", "at least 0.5", each, mean=True)
-    yield _of_every_method("R has a variance below 0.01", "below 0.01", each, mean=False)
+    samples = {method: by_cell(R[method], MIN_TRIALS) for method in METHODS}
+    yield _mean_is_at_least_a_half(samples)
+    yield _variance_is_small(samples)
     for rival in ("gpsr", "dws"):
-        says = f"RAND is more accurate than {display_name(rival)}"
-        claim = _gap(says, "higher R", R, "rand", rival, lambda d, _, high: d <= -_TIE and high < 0)
-        if claim.cells:
-            pooled = np.mean([d.mean() for d in _differences(R, "rand", rival).values()]).round(12)
-            claim = replace(
-                claim,
-                measured=f"{claim.measured}; pooled, {_signed(pooled)}",
-                verdict=claim.verdict if pooled > 0 else NOT_REPRODUCED,
-            )
-        yield claim
-    for says, stated, first, second in (
-        ("RAND is comparable with OMP", "both the best", "rand", "omp"),
-        ("BIHT is level with NBIHT", "the same level", "biht", "nbiht"),
-    ):
-        yield _gap(says, stated, R, first, second, lambda _, lo, hi: hi < -_LEVEL or lo > _LEVEL)
+        yield _rand_is_more_accurate(R, rival)
+    claim = Claim("RAND is comparable with OMP", "both the best")
+    yield _judge_difference(claim, R, "rand", "omp", _is_not_level)
+    claim = Claim("BIHT is level with NBIHT", "the same level")
+    yield _judge_difference(claim, R, "biht", "nbiht", _is_not_level)
     for rival in ("biht", "nbiht"):
-        says = f"{display_name(rival)} is much less accurate than RAND"
-        yield _gap(says, "much lower R", R, "rand", rival, lambda _, low, high: high < _MUCH)
+        claim = Claim(f"{display_name(rival)} is much less accurate than RAND", "much lower R")
+        yield _judge_difference(claim, R, "rand", rival, _is_not_far_ahead)
 
 
 def _by_trial(rows: pd.DataFrame) -> pd.DataFrame:
@@ -49,46 +42,101 @@ def _by_trial(rows: pd.DataFrame) -> pd.DataFrame:
     rows = with_failures_scored(rows).replace({"method": {"omp_batched": "omp"}})
     trial = ["n", "s", "seed", "trial"]
     # A trial gives the same R under any kernels and threads, so it counts once.
-    once = rows.sort_values(["status", "case"], ascending=False).drop_duplicates(["method", *trial])
+    ok_first = rows.sort_values(["status", "case"], ascending=False)
+    once = ok_first.drop_duplicates(["method", *trial])
     return once.pivot(index=trial, columns="method", values="jaccard").reindex(columns=METHODS)
 
 
-def _of_every_method(says: str, stated: str, each: dict[str, Samples], *, mean: bool) -> Claim:
-    cells = sorted(set.intersection(*map(set, each.values())))
-    if not cells:
-        return Claim(says, stated)
-    interval = mean_interval if mean else variance_interval
-    found = {(method, cell): interval(each[method][cell]) for method in each for cell in cells}
-    against = sorted(
-        {
-            cell
-            for (_, cell), (_, low, high) in found.items()
-            if (high < 0.5 if mean else low >= 0.01)
-        }
-    )
-    method, cell = (min if mean else max)(found, key=found.__getitem__)
-    worst = f"{three_digits(found[method, cell][0])}, for {display_name(method)} at {cell}"
-    measured = f"{'lowest' if mean else 'highest'} {worst}"
-    return Claim(
-        says, stated, measured, in_every_cell(len(cells), against), len(cells), (*against,)
-    )
-
-
-def _gap(
-    says: str, stated: str, R: pd.DataFrame, first: str, second: str, is_against: Against
-) -> Claim:
-    found = {cell: mean_interval(d) for cell, d in _differences(R, first, second).items()}
+def _mean_is_at_least_a_half(samples: dict[str, Samples]) -> Claim:
+    claim = Claim("Every method has mean R ≥ 0.5", "at least 0.5")
+    found = _in_shared_cells(samples, mean_interval)
     if not found:
-        return Claim(says, stated)
-    against = [cell for cell, ends in found.items() if is_against(*np.round(ends, 12))]
-    means = [mean for mean, _, _ in found.values()]
-    measured = (
-        f"{display_name(first)} − {display_name(second)}: "
-        f"{_signed(min(means))} to {_signed(max(means))}"
+        return claim
+    against = {cell for (_, cell), (_, _, high) in found.items() if high < 0.5}
+    lowest = min(found, key=found.__getitem__)
+    return _judge_every_method(claim, found, against, "lowest", lowest)
+
+
+def _variance_is_small(samples: dict[str, Samples]) -> Claim:
+    claim = Claim("R has a variance below 0.01", "below 0.01")
+    found = _in_shared_cells(samples, variance_interval)
+    if not found:
+        return claim
+    against = {cell for (_, cell), (_, low, _) in found.items() if low >= 0.01}
+    highest = max(found, key=found.__getitem__)
+    return _judge_every_method(claim, found, against, "highest", highest)
+
+
+def _in_shared_cells(
+    samples: dict[str, Samples], interval: Callable[[Array], Interval]
+) -> dict[tuple[str, Cell], Interval]:
+    """Each method's interval, in each cell that all the methods have."""
+    shared = set.intersection(*(set(cells) for cells in samples.values()))
+    found = {}
+    for method, cells in samples.items():
+        for cell in sorted(shared):
+            found[method, cell] = interval(cells[cell])
+    return found
+
+
+def _judge_every_method(
+    claim: Claim,
+    found: dict[tuple[str, Cell], Interval],
+    against: set[Cell],
+    extreme: str,
+    worst: tuple[str, Cell],
+) -> Claim:
+    method, cell = worst
+    value = three_digits(found[worst][0])
+    measured = f"{extreme} {value}, for {display_name(method)} at {cell}"
+    cells = {cell for _, cell in found}
+    return in_every_cell(claim, measured, len(cells), sorted(against))
+
+
+def _rand_is_more_accurate(R: pd.DataFrame, rival: str) -> Claim:
+    claim = Claim(f"RAND is more accurate than {display_name(rival)}", "higher R")
+    claim = _judge_difference(claim, R, "rand", rival, _is_behind)
+    if not claim.cells:
+        return claim
+    means = [differences.mean() for differences in _differences(R, "rand", rival).values()]
+    pooled = np.mean(means).round(_DIGITS)
+    return replace(
+        claim,
+        measured=f"{claim.measured}; pooled, {_signed(pooled)}",
+        verdict=claim.verdict if pooled > 0 else NOT_REPRODUCED,
     )
-    return Claim(
-        says, stated, measured, in_every_cell(len(found), against), len(found), (*against,)
-    )
+
+
+def _judge_difference(
+    claim: Claim, R: pd.DataFrame, first: str, second: str, is_against: Callable[[Interval], bool]
+) -> Claim:
+    """A claim on first's R less second's, from the interval of that difference in each cell."""
+    means, against = [], []
+    for cell, differences in _differences(R, first, second).items():
+        found = mean_interval(differences)
+        means.append(found[0])
+        if is_against(tuple(np.round(found, _DIGITS))):
+            against.append(cell)
+    if not means:
+        return claim
+    names = f"{display_name(first)} − {display_name(second)}"
+    measured = f"{names}: {_signed(min(means))} to {_signed(max(means))}"
+    return in_every_cell(claim, measured, len(means), against)
+
+
+def _is_behind(difference: Interval) -> bool:
+    mean, _, high = difference
+    return mean <= -_TIE and high < 0
+
+
+def _is_not_level(difference: Interval) -> bool:
+    _, low, high = difference
+    return high < -_LEVEL or low > _LEVEL
+
+
+def _is_not_far_ahead(difference: Interval) -> bool:
+    _, _, high = difference
+    return high < _MUCH
 
 
 def _differences(R: pd.DataFrame, first: str, second: str) -> Samples:

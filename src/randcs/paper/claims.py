@@ -28,8 +28,10 @@ class Findings:
     @property
     def complete(self) -> bool:
         """Whether every verdict rests on all the cells that it could."""
-        *most, lead = (claim.cells for claim in self.claims)
-        return set(most) == {len(paper.CELLS)} and lead == 2 * len(paper.SIZES)
+        *on_every_cell, on_the_lead = self.claims
+        if on_the_lead.cells != 2 * len(paper.SIZES):  # it compares two cells of each size
+            return False
+        return all(claim.cells == len(paper.CELLS) for claim in on_every_cell)
 
     def summary(self) -> list[str]:
         """Three lines: the verdicts, RAND's accuracy, and what it costs."""
@@ -40,17 +42,17 @@ class Findings:
             f"The paper's {len(self.claims)} claims, from {cells} of its {len(paper.CELLS)} cells "
             f"(n, s): {tally}."
         ]
-        if len(rand := self.rows[self.rows["method"] == paper.REFERENCE]):
+        rand = self.rows[self.rows["method"] == paper.REFERENCE]
+        if len(rand):
             R = rand["jaccard"].fillna(0).groupby([rand["n"], rand["s"]]).mean()
-            lines += [
-                f"RAND's mean accuracy R is {span(f'{end:.4f}' for end in (R.min(), R.max()))}, "
-                "where 1 is the exact support.",
-                f"It gets {_span(rand['measurements'] / rand['k'])} times the measurements of its "
-                "rivals.",
-            ]
+            accuracy = span([f"{R.min():.4f}", f"{R.max():.4f}"])
+            times = _span(rand["measurements"] / rand["k"])
+            lines.append(f"RAND's mean accuracy R is {accuracy}, where 1 is the exact support.")
+            lines.append(f"It gets {times} times the measurements of its rivals.")
         return lines
 
     def table(self) -> pd.DataFrame:
+        """A line for each claim: the paper's figure, ours, the verdict and its cells."""
         lines = [(c.says, c.stated, c.measured, c.verdict, _cells(c)) for c in self.claims]
         return pd.DataFrame(lines, columns=["Claim", "The paper", "Ours", "Verdict", "Cells"])
 
@@ -58,27 +60,31 @@ class Findings:
         """How many measurements each method consumed."""
         lines = []
         for method in builtin_entries():
-            if len(own := self.rows[self.rows["method"] == method]):
+            own = self.rows[self.rows["method"] == method]
+            if len(own):
                 spans = (_span(own["measurements"] / per) for per in (1, own["k"], own["n"]))
                 lines.append((paper.display_name(method), *spans))
         columns = ["Method", "Measurements", "In units of k", "In units of n"]
         return pd.DataFrame(lines, columns=columns)
 
     def notes(self) -> str:
+        """Which rows counted, and how the times were taken, as one paragraph."""
         notes = [
             f"Only rows with the paper's settings count, and for accuracy only cells of "
             f"{MIN_TRIALS} trials or more. Speed is judged on textbook times where there are any. "
             "OMP's times are scikit-learn's. The rules were set after the first run."
         ]
         for kernels in KERNELS:
-            if len(timed := timed_alike(self.rows, kernels)):
+            timed = timed_alike(self.rows, kernels)
+            if len(timed):
                 cpu, threads = timed.iloc[0][["cpu", "threads"]]
-                notes.append(f"The {kernels} times: {company(timed)}, {threads=!s}, {cpu}.")
+                notes.append(f"The {kernels} times: {company(timed)}, threads={threads}, {cpu}.")
             else:
                 notes.append(f"There are no {kernels} times; kernels={kernels} makes them.")
         return " ".join(notes)
 
     def markdown(self) -> str:
+        """All of the findings as a page of Markdown."""
         if self.rows.empty:
             return "No row here has the cells and settings of a published experiment.\n"
         parts = [
@@ -93,7 +99,7 @@ class Findings:
 
 
 def judge(rows: pd.DataFrame) -> Findings:
-    """Only the rows with the paper's settings count."""
+    """The findings from any stored `rows`. Only those with the paper's settings count."""
     rows = paper.paper_rows(rows)
     return Findings([*accuracy_claims(rows), *speed_claims(rows)], rows)
 
@@ -112,7 +118,11 @@ def _span(values: "pd.Series[float]") -> str:
 
 def _markdown(table: pd.DataFrame) -> str:
     lines = [list(table.columns), ["---"] * table.shape[1], *table.to_numpy().tolist()]
-    return "\n".join("| " + " | ".join(map(_escape, line)) + " |" for line in lines)
+    return "\n".join(_markdown_line(line) for line in lines)
+
+
+def _markdown_line(cells: list[str]) -> str:
+    return "| " + " | ".join(_escape(cell) for cell in cells) + " |"
 
 
 def _escape(text: str) -> str:

@@ -61,11 +61,13 @@ def stated_speedups(rows: pd.DataFrame) -> dict[str, tuple[float, float | None]]
 
 
 def display_name(method: str) -> str:
+    """The label of a built-in method."""
     return str(builtin_entries()[method]["_label_"])
 
 
 def _follows_paper(case: dict[Any, Any]) -> bool:
-    n, s, entry = case["n"], case["s"], json.loads(case["settings"])
+    n, s = case["n"], case["s"]
+    entry = json.loads(case["settings"])
     del entry["_lasso_"]
     return (
         (n, s) in CELLS

@@ -1,14 +1,14 @@
 """The paper's six claims on speed. docs/findings.md states the rules."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from randcs.analysis.choosing import fairly_timed, paired_with
 from randcs.analysis.statistics import resamples
+from randcs.core.result import Array
 from randcs.core.text import span, three_digits
 from randcs.paper import experiment as paper
 from randcs.paper.verdicts import (
@@ -26,17 +26,23 @@ KERNELS = ("textbook", "tuned")  # a verdict is on the first that has times
 
 
 def speed_claims(rows: pd.DataFrame) -> Iterator[Claim]:
-    pairs = {kernels: _speedups(timed_alike(rows, kernels)) for kernels in KERNELS}
-
-    def judged(judge: Callable[[Samples], Claim], rival: str) -> Claim:
-        claims = {kernels: judge(pairs[kernels][rival]) for kernels in KERNELS}
-        timed = {kernels: claim for kernels, claim in claims.items() if claim.cells} or claims
-        both = "; ".join(f"{kernels}: {c.measured}" for kernels, c in timed.items() if c.cells)
-        return replace(next(iter(timed.values())), measured=both)
-
+    """The claims on time in the paper's order, judged on the rows of its experiment."""
+    by_kernels = {kernels: _speedups(timed_alike(rows, kernels)) for kernels in KERNELS}
     for rival in paper.SPEEDUPS:
-        yield judged(partial(_faster_than, rival), rival)
-    yield judged(_lead_on_sparser_signals, "dws")
+        yield _with_both_kernels([_faster_than(rival, by_kernels[name][rival]) for name in KERNELS])
+    yield _with_both_kernels(
+        [_lead_on_sparser_signals(by_kernels[name]["dws"]) for name in KERNELS]
+    )
+
+
+def _with_both_kernels(claims: list[Claim]) -> Claim:
+    """From a claim judged for each of `KERNELS`: the first verdict, and all the figures."""
+    timed = {kernels: claim for kernels, claim in zip(KERNELS, claims, strict=True) if claim.cells}
+    if not timed:
+        return claims[0]
+    figures = "; ".join(f"{kernels}: {claim.measured}" for kernels, claim in timed.items())
+    deciding = next(iter(timed.values()))
+    return replace(deciding, measured=figures)
 
 
 def timed_alike(rows: pd.DataFrame, kernels: str) -> pd.DataFrame:
@@ -47,44 +53,66 @@ def timed_alike(rows: pd.DataFrame, kernels: str) -> pd.DataFrame:
 
 
 def _speedups(rows: pd.DataFrame) -> dict[str, Samples]:
+    """For each rival and cell, the rival's time over RAND's on each trial."""
     pairs = paired_with(rows, paper.REFERENCE).set_index(["n", "s"])
     ratios = (pairs["seconds"] / pairs["reference_seconds"]).where(pairs["status"] == "ok")
     return {rival: by_cell(ratios[pairs["method"] == rival], 1) for rival in paper.SPEEDUPS}
 
 
 def _faster_than(rival: str, speedups: Samples) -> Claim:
-    low, high = paper.SPEEDUPS[rival]
-    mean = paper.MEAN_SPEEDUPS.get(rival)
+    lowest, highest = paper.SPEEDUPS[rival]
+    average = paper.MEAN_SPEEDUPS.get(rival)
     says = f"RAND is faster than {paper.display_name(rival)}"
-    stated = f"{low}–{high}×" if high else f"at least {low}×"
-    stated += f", and {mean}× on average" if mean else ""
+    stated = f"{lowest}–{highest}×" if highest else f"at least {lowest}×"
+    if average:
+        stated += f", and {average}× on average"
     if not speedups:
         return Claim(says, stated)
+
     medians = {cell: float(np.median(ratios)) for cell, ratios in speedups.items()}
-    values = np.array([*medians.values()])
+    ours = np.array(list(medians.values()))
+    measured = _range(ours)
+    if average:
+        measured += f", and {three_digits(ours.mean())}× on average"
     against = tuple(cell for cell, median in medians.items() if median <= 1)
-    figures = ((low, values.min()), (high, values.max()), (mean, values.mean()))
-    verdict = REPRODUCED if all(ours >= (theirs or 0) / 2 for theirs, ours in figures) else PARTLY
+    figures = [(lowest, ours.min()), (highest, ours.max()), (average, ours.mean())]
     if 3 * len(against) > len(medians):
         verdict = NOT_REPRODUCED
-    measured = span(map(three_digits, (values.min(), values.max())), "–") + "×"
-    measured += f", and {three_digits(values.mean())}× on average" if mean else ""
+    elif all(found >= theirs / 2 for theirs, found in figures if theirs):
+        verdict = REPRODUCED
+    else:
+        verdict = PARTLY
     return Claim(says, stated, measured, verdict, len(medians), against)
 
 
 def _lead_on_sparser_signals(speedups: Samples) -> Claim:
     """For each n, the cell at 1% is set against the cell at 8%."""
-    says, stated = "The lead over DWS is larger on sparser signals", "more pronounced"
-    ends = [((n, n // 100), (n, 8 * n // 100)) for n in paper.SIZES]
-    if not (ends := [pair for pair in ends if set(pair) <= speedups.keys()]):
-        return Claim(says, stated)
+    claim = Claim("The lead over DWS is larger on sparser signals", "more pronounced")
+    sparse_leads, dense_leads = [], []
     against: list[Cell] = []
-    for pair in ends:
-        sparse, dense = (np.median(resamples(speedups[c], c[1]), axis=1) for c in pair)
-        if np.quantile(sparse - dense, 0.975) < 0:
-            against += pair
-    leads = np.array([[np.median(speedups[cell]) for cell in pair] for pair in ends]).T
-    at_1, at_8 = (span(map(three_digits, (own.min(), own.max())), "–") for own in leads)
-    larger = leads[0].mean() > leads[1].mean()
-    verdict = in_every_cell(leads.size, against) if larger else NOT_REPRODUCED
-    return Claim(says, stated, f"{at_1}× at 1%, {at_8}× at 8%", verdict, leads.size, (*against,))
+    for n in paper.SIZES:
+        sparse, dense = (n, n // 100), (n, 8 * n // 100)
+        if sparse not in speedups or dense not in speedups:
+            continue
+        sparse_leads.append(float(np.median(speedups[sparse])))
+        dense_leads.append(float(np.median(speedups[dense])))
+        gains = _resampled_medians(speedups, sparse) - _resampled_medians(speedups, dense)
+        if np.quantile(gains, 0.975) < 0:
+            against += [sparse, dense]
+    if not sparse_leads:
+        return claim
+    measured = f"{_range(sparse_leads)} at 1%, {_range(dense_leads)} at 8%"
+    claim = in_every_cell(claim, measured, 2 * len(sparse_leads), against)
+    if np.mean(sparse_leads) <= np.mean(dense_leads):
+        return replace(claim, verdict=NOT_REPRODUCED)
+    return claim
+
+
+def _resampled_medians(speedups: Samples, cell: Cell) -> Array:
+    _, s = cell  # as the seed, so that two cells are resampled independently
+    return np.asarray(np.median(resamples(speedups[cell], seed=s), axis=1))
+
+
+def _range(speedups: Sequence[float] | Array) -> str:
+    ends = [three_digits(min(speedups)), three_digits(max(speedups))]
+    return span(ends, "–") + "×"

@@ -36,7 +36,9 @@ class Check:
 
 
 def check_lemmas(seed: int) -> Iterator[Check]:
-    rng, z, k = np.random.default_rng(seed), _Z, _K
+    """The statements of Lemmas 1 and 3, each against a simulation from this seed."""
+    rng = np.random.default_rng(seed)
+    z, k = _Z, _K
     A = rng.normal(0, 1 / math.sqrt(k), (_DRAWS, k, len(z)))
     b = A @ z + rng.normal(0, _SIGMA_W, (_DRAWS, k))
     v = np.einsum("dkn,dk->nd", A, b)
@@ -50,22 +52,25 @@ def check_lemmas(seed: int) -> Iterator[Check]:
         variance = z[i] ** 2 / k + z @ z / k + _SIGMA_W**2
         yield _moment(f"Lemma 1(iii): Var[v_{i + 1}]", variance, off[i] ** 2)
 
-    energy, mean = np.square(b).sum(axis=1), z @ z + k * _SIGMA_W**2
+    energy = np.square(b).sum(axis=1)
+    mean = z @ z + k * _SIGMA_W**2
     yield _moment("Lemma 3(i): E‖b‖² = ‖z‖² + k·σ_w²", mean, energy)
     yield _moment("Lemma 3(ii): Var‖b‖²", 2 / k * mean**2, (energy - energy.mean()) ** 2)
-    medians = np.median(energy[: _DRAWS - _DRAWS % _R0].reshape(-1, _R0), axis=1)
+    in_groups_of_r0 = energy[: _DRAWS - _DRAWS % _R0].reshape(-1, _R0)
+    medians = np.median(in_groups_of_r0, axis=1)
     inside = np.abs(medians / mean - 1) < math.sqrt(6 / k)
-    yield _chance("Lemma 3: σ² is within √(6/k) of E‖b‖²", 1 - 2 * math.exp(-_R0 / 72), [*inside])
+    likely = 1 - 2 * math.exp(-_R0 / 72)
+    yield _chance("Lemma 3: σ² is within √(6/k) of E‖b‖²", likely, inside.tolist())
 
 
 def check_theorems(seed: int, trials: int) -> Iterator[Check]:
+    """Theorems 2, 5 and 6, each against so many trials of its algorithm from this seed."""
     likely = 1 - 2 / _N
     k = math.ceil(_S / (0.2 * _QUIET**2))  # the proofs' "large enough": ‖z‖²/k ≤ 0.2·σ_w²
     runs = _runs(rand_estimate, 1, k, seed, trials)
     close = [np.abs(result.x - z).max() < 2 * _QUIET for result, z in runs]
-    yield _chance(
-        f"Theorem 2, Algorithm 1, k = {k}: every error < 2σ_w", 1 - _N * math.exp(-_R0 / 2), close
-    )
+    statement = f"Theorem 2, Algorithm 1, k = {k}: every error < 2σ_w"
+    yield _chance(statement, 1 - _N * math.exp(-_R0 / 2), close)
 
     def recovered(x: Array, z: Array) -> bool:
         return bool(np.abs(x - z).max() < 2 * _QUIET and not x[z == 0].any())
@@ -85,10 +90,12 @@ def check_theorems(seed: int, trials: int) -> Iterator[Check]:
 def _runs(
     algorithm: Callable[..., Result], per_round: int, k: int, seed: int, trials: int
 ) -> Iterator[tuple[Result, Array]]:
+    """Each trial's answer and truth, where the algorithm takes `per_round` vectors a matrix."""
     for trial in range(trials):
         instance = Instance(Problem(_N, _S, k, Signal("sign"), _QUIET, "plain", seed), trial)
         matrices = (instance.matrix(r, reuse=True) for r in range(_R0))
-        yield algorithm(matrices, map(instance.measurements, range(per_round * _R0))), instance.z
+        vectors = (instance.measurements(r) for r in range(per_round * _R0))
+        yield algorithm(matrices, vectors), instance.z
 
 
 def _moment(statement: str, stated: float, sample: Array, *, erratum: bool = False) -> Check:

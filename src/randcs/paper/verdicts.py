@@ -1,7 +1,7 @@
 """A claim of the paper with its verdict, and what the rules for all claims share."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -11,7 +11,7 @@ from randcs.core.result import Array
 REPRODUCED, PARTLY, NOT_REPRODUCED = "reproduced", "partly reproduced", "not reproduced"
 UNKNOWN = "not enough data"
 
-Cell = tuple[int, int]
+Cell = tuple[int, int]  # n and s
 Samples = dict[Cell, Array]
 
 
@@ -34,13 +34,22 @@ class Claim:
     against: tuple[Cell, ...] = ()
 
 
-def in_every_cell(cells: int, against: Sequence[Cell]) -> str:
+def in_every_cell(claim: Claim, measured: str, cells: int, against: Sequence[Cell]) -> Claim:
+    """The claim with its verdict, given how many `cells` were judged and those `against` it."""
     if not against:
-        return REPRODUCED
-    return PARTLY if 3 * len(against) <= cells else NOT_REPRODUCED
+        verdict = REPRODUCED
+    elif 3 * len(against) <= cells:
+        verdict = PARTLY
+    else:
+        verdict = NOT_REPRODUCED
+    return replace(claim, measured=measured, verdict=verdict, cells=cells, against=tuple(against))
 
 
 def by_cell(values: "pd.Series[Any]", least: int) -> Samples:
     """The values of each cell that has at least so many. The index holds n and s."""
     groups: Any = values.dropna().groupby(level=["n", "s"])
-    return {(int(n), int(s)): own.to_numpy(float) for (n, s), own in groups if len(own) >= least}
+    samples = {}
+    for (n, s), own in groups:
+        if len(own) >= least:
+            samples[int(n), int(s)] = own.to_numpy(float)
+    return samples
