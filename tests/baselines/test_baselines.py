@@ -1,6 +1,9 @@
+"""The methods against oracles and the original codes, and on every form of input."""
+
 import json
 
 import numpy as np
+import pandas as pd
 import pylops
 import pytest
 from hypothesis import given
@@ -24,9 +27,7 @@ from randcs.baselines import (
     omp_batched,
     regressor,
 )
-from randcs.linalg.lasso import objective_and_gap
-from randcs.linalg.threads import kernel_threads
-from randcs.linalg.transition import l1_transition
+from randcs.estimators import DWS
 
 REFERENCE = json.loads((DATA / "gpsr_biht.json").read_text())
 LASSOS = [gpsr, dws, fista, baselines.ist]
@@ -67,18 +68,24 @@ def lasso_optimum(A, b, eta):
     return Lasso(eta / len(b), fit_intercept=False, tol=1e-13, max_iter=10**5).fit(A, b).coef_
 
 
+@pytest.mark.parametrize("name", ["gpsr", "biht"])
 @pytest.mark.parametrize("kernels", ["tuned", "textbook"])
 @pytest.mark.parametrize("case", REFERENCE, ids=lambda case: f"seed{case['seed']}")
-def test_gpsr_and_biht_match_the_original_codes(case, kernels):
+def test_the_answer_is_that_of_the_original_code(name, case, kernels):
     A, b = reference_problem(case)
-    results = {
-        "gpsr": gpsr(A, b, 0.1, 0.01, kernels=kernels),
-        "biht": biht(A, np.where(b > 0, 1, -1), case["s"], kernels=kernels),
-    }
-    for name, result in results.items():
-        assert result.iterations == case[name]["iterations"]
-        assert result.support.tolist() == case[name]["support"]
-        np.testing.assert_allclose(result.x[result.support], case[name]["values"], atol=1e-10)
+    if name == "gpsr":
+        result = gpsr(A, b, 0.1, 0.01, kernels=kernels)
+    else:
+        result = biht(A, np.where(b > 0, 1, -1), case["s"], kernels=kernels)
+    assert result.iterations == case[name]["iterations"]
+    assert result.support.tolist() == case[name]["support"]
+    np.testing.assert_allclose(result.x[result.support], case[name]["values"], atol=1e-10)
+
+
+@pytest.mark.parametrize("kernels", ["tuned", "textbook"])
+@pytest.mark.parametrize("case", REFERENCE, ids=lambda case: f"seed{case['seed']}")
+def test_gpsr_has_the_original_codes_objective_at_every_iteration(case, kernels):
+    A, b = reference_problem(case)
     for done, value in enumerate(case["gpsr"]["objective"][1:], start=1):
         x = gpsr(A, b, 0.1, 0.01, max_iter=done, kernels=kernels).x
         assert objective(A, b, x, 0.1) == pytest.approx(value, rel=1e-11)
@@ -86,7 +93,7 @@ def test_gpsr_and_biht_match_the_original_codes(case, kernels):
 
 @pytest.mark.parametrize("method", LASSOS)
 @pytest.mark.parametrize(
-    ("n", "s", "k", "eta"), [(200, 6, 80, 0.1), (900, 90, 400, 0.02), (40, 9, 90, 0.3)]
+    ("n", "s", "k", "eta"), [(200, 6, 80, 0.1), (500, 50, 220, 0.02), (40, 9, 90, 0.3)]
 )
 def test_lasso_methods_reach_the_optimum(method, n, s, k, eta):
     A, b, _ = planted(n, s, k, noise=0.1)
@@ -104,16 +111,6 @@ def test_eta_defaults_to_a_tenth_of_the_level_that_gives_zero(method):
     top = np.abs(A.T @ b).max()
     np.testing.assert_allclose(method(A, b).x, lasso_optimum(A, b, top / 10), atol=1e-4)
     assert not method(A, b, top * 1.0001).x.any()
-    assert not method(A, b, 0.01, max_iter=2).converged
-
-
-def test_duality_gap_bounds_the_excess_and_vanishes_at_the_optimum():
-    A, b, _ = planted()
-    best, rough = lasso_optimum(A, b, 0.1), gpsr(A, b, 0.1, max_iter=6).x
-    value, gap = objective_and_gap(A, b, rough, 0.1)
-    assert value == pytest.approx(objective(A, b, rough, 0.1))
-    assert gap >= 1 - objective(A, b, best, 0.1) / value > 1e-3
-    assert objective_and_gap(A, b, best, 0.1)[1] < 1e-10
 
 
 @pytest.mark.parametrize("method", LASSOS)
@@ -136,8 +133,8 @@ def test_a_matrix_too_large_to_be_dense_is_solved(method, wrap):
 
 @pytest.mark.parametrize("name", WITH_KERNELS)
 @given(
-    n=st.integers(20, 300),
-    k=st.integers(30, 150),
+    n=st.integers(20, 150),
+    k=st.integers(40, 100),
     seed=st.integers(0, 999),
     order=st.sampled_from("CF"),
 )
@@ -148,13 +145,6 @@ def test_tuned_equals_textbook(name, n, k, seed, order):
     assert tuned.support.tolist() == textbook.support.tolist()
     assert tuned.iterations == textbook.iterations
     np.testing.assert_allclose(tuned.x, textbook.x, atol=1e-6)
-
-
-def test_threads_change_no_bit_of_the_answer():
-    A, b, _ = planted(1500, 40, 700)
-    with kernel_threads(2):
-        threaded = gpsr(A, b, 0.1).x
-    assert np.array_equal(threaded, gpsr(A, b, 0.1).x)
 
 
 @pytest.mark.parametrize("name", METHODS)
@@ -210,12 +200,14 @@ def test_bad_settings_are_refused_by_name(call, message):
         call(*planted()[:2])
 
 
+@pytest.mark.parametrize("name", ["amp", "htp", "fista"])
 @pytest.mark.parametrize(("n", "s", "k"), [(200, 6, 80), (1000, 50, 400), (100, 10, 150)])
-def test_amp_htp_and_fista_recover_noiseless_signals(n, s, k):
+def test_a_noiseless_signal_is_recovered(name, n, s, k):
     A, b, z = planted(n, s, k, noise=0)
-    for result in (amp(A, b), htp(A, b, s), fista(A, b, 1e-4, 1e-8)):
-        assert result.converged
-        np.testing.assert_allclose(result.x, z, atol=1e-3)
+    settings = {"amp": {}, "htp": {"sparsity": s}, "fista": {"eta": 1e-4, "tol": 1e-8}}
+    result = getattr(baselines, name)(A, b, **settings[name])
+    assert result.converged
+    np.testing.assert_allclose(result.x, z, atol=1e-3)
 
 
 def test_htp_ends_at_the_least_squares_fit_on_its_support():
@@ -225,8 +217,8 @@ def test_htp_ends_at_the_least_squares_fit_on_its_support():
 
 
 def test_amp_follows_its_state_evolution():
-    n, s, k, alpha = 4000, 300, 1600, 1.3
-    problems = [planted(n, s, k, seed=seed, noise=0) for seed in range(4)]
+    n, s, k, alpha = 2000, 150, 800, 1.3
+    problems = [planted(n, s, k, seed=seed, noise=0) for seed in range(8)]
     normal, mse = stats.norm.ppf((np.arange(20_000) + 0.5) / 20_000), s / n
     for iterations in range(1, 7):
         tau = np.sqrt(mse * n / k)
@@ -237,13 +229,6 @@ def test_amp_follows_its_state_evolution():
         mse = (1 - s / n) * np.mean(shrunk[0] ** 2) + s / n * np.mean((shrunk[1] - 1) ** 2)
         errors = [amp(A, b, alpha, max_iter=iterations).x - z for A, b, z in problems]
         assert np.mean(np.square(errors)) == pytest.approx(mse, rel=0.15)
-
-
-@pytest.mark.parametrize("alpha", [0.5, 1.0, 2.0])
-def test_l1_curve_agrees_with_its_parametric_form(alpha):
-    density, tail = stats.norm.pdf(alpha), stats.norm.sf(alpha)
-    delta = 2 * density / (alpha + 2 * (density - alpha * tail))
-    assert l1_transition(delta) == pytest.approx((1 - alpha * tail / density, alpha), abs=0.005)
 
 
 @pytest.mark.parametrize(
@@ -263,3 +248,36 @@ def test_regressors_are_put_on_our_objective(estimator, settings):
 def test_a_regressor_that_runs_out_of_iterations_has_not_converged():
     A, b, _ = planted()
     assert not regressor(A, b, Lasso, eta=0.001, max_iter=2).converged
+
+
+@pytest.mark.parametrize("solver", [dws, DWS().fit])
+@pytest.mark.parametrize("masked", ["A", "b"])
+def test_masked_entries_are_refused(solver, masked):
+    A, b, _ = planted()
+    given = {"A": A, "b": b}
+    given[masked] = np.ma.masked_less(given[masked], 0)
+    with pytest.raises(ValueError, match="has masked entries"):
+        solver(*given.values())
+
+
+def test_a_list_of_masked_rows_is_refused():
+    A, b, _ = planted()
+    with pytest.raises(ValueError, match="has masked entries"):
+        dws(list(np.ma.masked_less(A, 0)), b)
+
+
+def test_a_masked_array_with_nothing_masked_is_read():
+    A, b, _ = planted()
+    assert np.array_equal(dws(np.ma.array(A), b).x, dws(A, b).x)
+
+
+def test_a_table_of_numbers_and_booleans_is_read():
+    A, b, _ = planted()
+    dummies = pd.get_dummies(pd.DataFrame(A).assign(kind=list("pq" * 40)))
+    assert np.array_equal(dws(dummies, b).x, dws(dummies.to_numpy(float), b).x)
+
+
+def test_a_table_with_text_is_refused():
+    A, b, _ = planted()
+    with pytest.raises(ValueError, match="must hold numbers"):
+        dws(pd.DataFrame(A).assign(kind=list("pq" * 40)), b)

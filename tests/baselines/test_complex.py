@@ -128,16 +128,22 @@ WRITERS = {
 @pytest.mark.parametrize("name", WRITERS)
 def test_recover_reads_and_writes_complex_files(name, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    A, b, z = planted(noise=0)
+    A, b, z = planted(24, 2, 16, noise=0)
     for prefix, values in (("A", A), ("b", b), ("z", z)):
         WRITERS[name](prefix + name, values)
     files = ["recover", "A" + name, "b" + name, "--truth", "z" + name]
     readers = {
         "x.npy --method oracle": np.load,
-        "x.csv --method htp --sparsity 5": lambda path: np.loadtxt(path, complex),
-        "x.mat --method fista --eta 1e-6": lambda path: io.loadmat(path)["x"].ravel(),
+        "x.csv --method htp --sparsity 2": lambda path: np.loadtxt(path, complex),
+        "x.mat --method fista --eta 1e-4": lambda path: io.loadmat(path)["x"].ravel(),
     }
     for flags, read in readers.items():
         assert main([*files, "--out", *flags.split()]) == 0, capsys.readouterr()
         np.testing.assert_allclose(read(flags.split()[0]), z, atol=1e-3)
-    assert main(files) == 2 and "take complex data are rand, " in capsys.readouterr().err
+
+
+def test_recover_names_the_methods_that_take_complex_files(tmp_path, capsys):
+    A, b, _ = planted(20, 2, 10)
+    np.savez(tmp_path / "p.npz", A=A, b=b)
+    assert main(["recover", str(tmp_path / "p.npz")]) == 2
+    assert "take complex data are rand, " in capsys.readouterr().err

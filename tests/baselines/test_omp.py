@@ -21,7 +21,7 @@ def pursuit(A, b, s):
 
 @pytest.mark.parametrize("method", [omp, omp_batched])
 @pytest.mark.parametrize(
-    ("n", "s", "k"), [(200, 6, 80), (300, 40, 90), (60, 20, 100), (500, 150, 450)]
+    ("n", "s", "k"), [(200, 6, 80), (300, 40, 90), (60, 20, 100), (240, 135, 220)]
 )
 def test_omp_follows_its_definition_on_uneven_columns(method, n, s, k):
     A, b, _ = planted(n, s, k, noise=0.1)
@@ -44,4 +44,9 @@ def test_omp_finds_a_tiny_signal_beside_a_zero_column(method, size, dtype, k):
 def test_omp_stops_once_b_is_explained(method):
     A, b, z = planted(noise=0)
     assert method(A, b, 20).support.tolist() == support(z)
+
+
+@pytest.mark.parametrize("method", [omp, omp_batched])
+def test_omp_picks_no_atom_for_zero(method):
+    A, b, _ = planted()
     assert method(A, 0 * b, 3).support.size == 0

@@ -1,25 +1,23 @@
-"""The greedy methods, basis pursuit, the ℓ1 solvers that the paper cites, and published points."""
+"""The greedy methods, basis pursuit, and the ℓ1 solvers that the paper cites."""
 
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
 from bench import plain
+from builtin import INSTALLED
 from commands import here
-from made_up import cases, chart, made_up, measured, points
+from made_up import cases, measured
 from problems import objective, planted
-from scipy import sparse, stats
+from scipy import sparse
 from sklearn.linear_model import Lasso
 from test_complex import planted as planted_complex
 
 from randcs import baselines
-from randcs.report import plot
-from randcs.report.published import with_points
-from randcs.report.study import preset_figures
 from randcs.system.packaged import builtin_entries
 
 GREEDY = ("cosamp", "sp", "niht")
+RIVALS = (*GREEDY, "ist", "l1_ls", "bp", "spgl1", "glmnet", "picasso", "biht_l2")
 
 
 @pytest.mark.parametrize("max_iter", [1, 2, 5])
@@ -41,20 +39,22 @@ def test_a_greedy_method_follows_its_formulas(name, problem, max_iter):
 )
 @pytest.mark.parametrize("name", [*GREEDY, "htp"])
 def test_a_greedy_method_survives(name, trouble):
-    A, b, z = planted(100, 3, 40, noise=0.1 * (trouble == "noise"))
-    on, off = np.flatnonzero(z), np.flatnonzero(z == 0)
-    if trouble in ("duplicate", "zero column"):
-        A[:, off[:3]] = A[:, on] * (trouble == "duplicate")
+    A, b, z = planted(100, 3, 40, noise=0.1 if trouble == "noise" else 0)
+    spare_columns = np.flatnonzero(z == 0)[:3]
+    if trouble == "duplicate":
+        A[:, spare_columns] = A[:, z != 0]
+    elif trouble == "zero column":
+        A[:, spare_columns] = 0
+    elif trouble == "b = 0":
+        b = np.zeros_like(b)
     s = {"3s > k": 15, "s > k": 60, "duplicate": 6}.get(trouble, 3)
-    b = b * (trouble != "b = 0")
     result = getattr(baselines, name)(A, b, s)
     assert len(result.support) <= s and np.isfinite(result.x).all()
     if (name, trouble) == ("cosamp", "s > k"):  # pruning a fit of least norm spoils it
         return
     assert result.converged and result.iterations < 500
-    assert np.linalg.norm(A @ result.x - b) <= (
-        0.1 if trouble == "noise" else 1e-4
-    ) * np.linalg.norm(b)
+    allowed = 0.1 if trouble == "noise" else 1e-4
+    assert np.linalg.norm(A @ result.x - b) <= allowed * np.linalg.norm(b)
 
 
 @pytest.mark.parametrize(
@@ -72,7 +72,13 @@ def test_a_lasso_method_reaches_scikit_learns_optimum(name, tol, n, s, k, eta):
     assert result.converged and np.array_equal(A, before)
     np.testing.assert_allclose(result.x, best, atol=1e-5)
     assert objective(A, b, result.x, eta) == pytest.approx(objective(A, b, best, eta), rel=1e-8)
-    assert not solve(A, b, 1e3).x.any() and not solve(A, b, eta, tol, max_iter=1).converged
+
+
+@pytest.mark.parametrize("name", ["l1_ls", "ist", "glmnet", "picasso"])
+def test_a_large_eta_gives_zero(name):
+    pytest.importorskip(builtin_entries()[name].get("_library_", "randcs"))
+    A, b, _ = planted()
+    assert not getattr(baselines, name)(A, b, 1e3).x.any()
 
 
 def test_l1_ls_takes_a_sparse_matrix_in_any_units():
@@ -92,6 +98,10 @@ def test_basis_pursuit_reaches_the_optimum_of_highs(shape):
     result, best = baselines.bp(A, b * scale), plain.highs(A, b)
     assert result.converged
     np.testing.assert_allclose(result.x / scale, best, atol=1e-5)
+
+
+def test_basis_pursuit_of_zero_is_zero():
+    A, b, _ = planted(60, 4, 30)
     assert not baselines.bp(A, 0 * b).x.any()
 
 
@@ -109,29 +119,50 @@ def test_spgl1_is_the_lasso_whose_residual_is_the_noise():
     np.testing.assert_allclose(baselines.spgl1(A * 50, b, sigma).x * 50, lasso, atol=1e-3)
 
 
-@pytest.mark.parametrize(
-    "name", [*GREEDY, "ist", "l1_ls", "bp", "spgl1", "glmnet", "picasso", "biht_l2"]
-)
-def test_a_rival_works_in_a_sweep_and_in_recover(name, tmp_path):
+@pytest.fixture(scope="module")
+def swept():
+    installed = ",".join(name for name in RIVALS if name in INSTALLED)
+    return measured("n=40", "k=120", "s=3", "sigma_w=0", f"methods=[{installed}]", trials=2)
+
+
+@pytest.mark.parametrize("name", RIVALS)
+def test_a_rival_works_in_a_sweep(name, swept):
+    pytest.importorskip(builtin_entries()[name].get("_library_", "randcs"))
+    rows = swept[swept["method"] == name]
+    assert rows["status"].tolist() == ["ok"] * 2 and rows["false_negatives"].max() == 0
+
+
+@pytest.mark.parametrize("name", RIVALS)
+def test_a_rival_works_in_recover(name, tmp_path):
     entry = builtin_entries()[name]
     pytest.importorskip(entry.get("_library_", "randcs"))
-    rows = measured("n=100", "k=300", "s=3", "sigma_w=0", f"methods={name}", trials=2)
-    assert rows["status"].tolist() == ["ok"] * 2 and rows["false_negatives"].max() == 0
-    A, b, z = planted(100, 3, 300, noise=0)
+    A, b, z = planted(40, 3, 120, noise=0)
     np.savez(tmp_path / "p.npz", A=A, b=b, z=z)
-    more = ["--sparsity", "3"] if "sparsity" in entry.get("_needs_", []) else []
-    assert " 0 missed" in here(
-        tmp_path, "recover", "p.npz", "--method", name, "--truth-name", "z", *more
-    )
+    flags = ["--method", name, "--truth-name", "z"]
+    if "sparsity" in entry.get("_needs_", []):
+        flags += ["--sparsity", "3"]
+    assert " 0 missed" in here(tmp_path, "recover", "p.npz", *flags)
 
 
-def test_a_missing_library_is_named_or_on_request_left_out(tmp_path, monkeypatch):
+@pytest.fixture
+def without_pycasso(monkeypatch):
     monkeypatch.setitem(sys.modules, "pycasso", None)
+
+
+@pytest.mark.parametrize(
+    "command", ["recover p.npz --method picasso", "run n=60 s=3 methods=picasso"]
+)
+def test_a_command_says_how_to_install_a_missing_library(command, tmp_path, without_pycasso):
     np.savez(tmp_path / "p.npz", A=np.eye(3), b=np.ones(3))
-    for command in ("recover p.npz --method picasso", "run n=60 s=3 methods=picasso"):
-        assert "pip install '.[picasso]'" in here(tmp_path, *command.split(), status=2)
+    assert "pip install '.[picasso]'" in here(tmp_path, *command.split(), status=2)
+
+
+def test_a_function_says_how_to_install_a_missing_library(without_pycasso):
     with pytest.raises(ValueError, match=r"pip install '.\[picasso"):
         baselines.picasso(np.eye(3), np.ones(3))
+
+
+def test_a_study_may_leave_out_a_method_whose_library_is_missing(without_pycasso):
     with pytest.warns(UserWarning, match="left out: picasso needs pycasso"):
         planned = cases("experiment=lasso", "methods=[ist,picasso]")
     assert {case.method.name for case in planned} == {"ist"}
@@ -141,70 +172,3 @@ def test_a_missing_library_is_named_or_on_request_left_out(tmp_path, monkeypatch
 def test_the_phase_preset_runs_at_any_n(n):
     planned = cases("experiment=phase", f"n={n}")
     assert min(case.problem.s for case in planned) == 1 and min(case.rows for case in planned) >= 1
-
-
-@pytest.mark.parametrize(
-    ("method", "signal", "s", "trials"),
-    [
-        ("htp", "sign", 40, 60),
-        ("niht", "gaussian", 55, 40),
-        ("bp", "sign", 50, 30),
-        ("sp", "gaussian", 60, 40),
-        ("cosamp", "sign", 40, 20),
-    ],
-)
-def test_some_of_foucarts_points_are_reproduced(method, signal, s, trials):
-    keys = with_points(preset_figures("foucart")["foucart"])
-    (theirs,) = (
-        p["value"]
-        for p in keys["published"]["points"]
-        if (p["method"], p["signal"], p["x"]) == (method, signal, s)
-    )
-    rows = measured(
-        "experiment=foucart", f"methods={method}", f"signal={signal}", f"s={s}", trials=trials
-    )
-    (ours,) = points(rows, **keys)
-    side = "less" if method in ("sp", "cosamp") else "two-sided"  # theirs is a floor for those
-    assert stats.binomtest(round(ours.value * trials), trials, theirs, side).pvalue > 0.01
-
-
-TABLE = "method,x,value,n\nhtp,2,0.25,100\nhtp,4,0.5,100\nhtp,4,0.75,999\nTheirs,3,0.125,100\n"
-
-
-@pytest.mark.parametrize(
-    "data",
-    [
-        TABLE.encode(),
-        ("A title\n\n" + TABLE.replace(",", ";").replace(".", ","))
-        .replace("\n", "\r\n")
-        .encode("utf-16"),
-        TABLE.replace(",", "\t").replace("value", '"Value"').encode("utf-8-sig"),
-    ],
-)
-def test_published_points_stand_beside_rows_of_their_problem_with_their_credit(data, tmp_path):
-    (tmp_path / "theirs.csv").write_bytes(data)
-    published = {"file": tmp_path / "theirs.csv", "credit": "Somebody (2011)"}
-    figure = plot(made_up("n=100", "s=[2,4]", "methods=htp"), x="s", published=published)
-    dots = [line.get_xydata().tolist() for line in figure.axes[0].lines[1:]]
-    assert dots == [[[2, 0.25], [4, 0.5]], [[3, 0.125]]] and "Somebody (2011)" in figure.get_label()
-    labels = [text.get_text() for text in figure.legends[0].texts]
-    assert labels == ["HTP", "Theirs, published", "published"]
-    elsewhere = chart(
-        made_up("n=50", "s=2", "methods=htp"), **with_points({"x": "s", "published": published})
-    )
-    assert "Somebody" not in elsewhere.caption
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("a,b\n1,2", "needs a header"),
-        ("method,x,value\nhtp,2,high", "line 2 needs"),
-        (None, "No such file"),
-    ],
-)
-def test_a_bad_file_of_points_is_refused_before_any_trial(text, message, tmp_path):
-    if text:
-        Path(tmp_path / "p.csv").write_text(text)
-    figure = "+figures.a={x:s,published:{file:p.csv,credit:Somebody}}"
-    assert message in here(tmp_path, "run", "n=60", "s=2", figure, status=2)

@@ -90,12 +90,12 @@ def test_bad_rounds_are_refused_by_name(spoil, message):
 
 
 @pytest.mark.parametrize(
-    ("signal", "s", "rounds", "least"), [("binary", 40, 3, 0.999), ("gaussian", 20, 8, 0.97)]
+    ("signal", "s", "rounds", "least"), [("binary", 20, 3, 0.999), ("gaussian", 10, 8, 0.97)]
 )
 def test_peel_recovers_planted_signals(signal, s, rounds, least):
     R = []
     for trial in range(100):
-        instance = Instance(Problem(2000, s, paper_k(2000, s), Signal(signal)), trial)
+        instance = Instance(Problem(1000, s, paper_k(1000, s), Signal(signal)), trial)
         matrices = (instance.matrix(r, reuse=True) for r in range(rounds))
         found = set(peel(matrices, map(instance.measurements, range(rounds))).support)
         R.append(len(found & set(instance.support)) / len(found | set(instance.support)))

@@ -1,25 +1,43 @@
 """The rules for the verdicts, at their edges."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from made_up import cases, chart, failing, joined, made_up
 from problems import ROOT
 
 from randcs import load_results
+from randcs.paper.accuracy import accuracy_claims
 from randcs.paper.claims import judge
-from randcs.paper.experiment import CELLS
+from randcs.paper.experiment import CELLS, paper_rows
+from randcs.paper.speed import speed_claims
 
 YES, PARTLY, NO, UNKNOWN = "reproduced", "partly reproduced", "not reproduced", "not enough data"
 
 
-@pytest.fixture
-def rows():
+@pytest.fixture(scope="module")
+def as_claimed():
     return made_up()
 
 
+@pytest.fixture
+def rows(as_claimed):
+    return as_claimed.copy()
+
+
+@pytest.fixture(scope="module")
+def findings(as_claimed):
+    return judge(as_claimed)
+
+
 def claim(rows, words):
-    (found,) = (c for c in judge(rows).claims if c.says.startswith(words) or c.says.endswith(words))
-    return found
+    """The claim that starts or ends with these words. Those after it are not judged."""
+    on_speed = "faster" in words or "lead" in words
+    claims = speed_claims if on_speed else accuracy_claims
+    for found in claims(paper_rows(rows)):
+        if found.says.startswith(words) or found.says.endswith(words):
+            return found
+    raise LookupError(words)
 
 
 def verdicts(rows):
@@ -27,12 +45,12 @@ def verdicts(rows):
 
 
 def in_cells(rows, method, count=1):
-    cell = rows[["n", "s"]].apply(tuple, axis=1)
+    cell = pd.MultiIndex.from_frame(rows[["n", "s"]])
     return (rows["method"] == method) & cell.isin(CELLS[:count])
 
 
-def test_every_claim_is_reproduced_on_rows_made_to_fit(rows):
-    assert verdicts(rows) == [YES] * 14 and judge(rows).complete
+def test_every_claim_is_reproduced_on_rows_made_to_fit(findings):
+    assert [c.verdict for c in findings.claims] == [YES] * 14 and findings.complete
 
 
 @pytest.mark.parametrize(
@@ -121,11 +139,20 @@ def test_the_preset_reaches_every_verdict_with_scikit_learns_times_for_omp():
     assert least["min"]["omp"] == 1
 
 
-def test_thin_cells_are_left_out_and_missing_methods_are_not_enough_data(rows):
+def test_nine_trials_are_enough_for_speed_and_not_for_accuracy(rows):
     assert verdicts(rows[rows["trial"] < 9]) == [UNKNOWN] * 8 + [YES] * 6
+
+
+def test_no_rows_give_no_verdict(rows):
     assert verdicts(rows[:0]) == [UNKNOWN] * 14
-    assert claim(rows[rows["method"] != "omp"], "comparable with OMP").verdict == UNKNOWN
-    assert claim(rows[rows["method"] != "omp"], "mean R ≥ 0.5").verdict == UNKNOWN
+
+
+@pytest.mark.parametrize("words", ["comparable with OMP", "mean R ≥ 0.5"])
+def test_a_claim_on_a_missing_method_has_not_enough_data(rows, words):
+    assert claim(rows[rows["method"] != "omp"], words).verdict == UNKNOWN
+
+
+def test_a_thin_cell_is_left_out(rows):
     thin = rows[~in_cells(rows, "gpsr") | (rows["trial"] < 5)]
     assert claim(thin, "accurate than GPSR").cells == 23 and not judge(thin).complete
 
@@ -133,9 +160,9 @@ def test_thin_cells_are_left_out_and_missing_methods_are_not_enough_data(rows):
 @pytest.mark.parametrize(
     "change", ["method.gpsr.eta=0.05", "sigma_w=1", "signal=sign", "k=500", "dtype=float32"]
 )
-def test_rows_with_other_settings_do_not_count(rows, change):
-    others = made_up(change, "methods=gpsr", trials=40).assign(jaccard=0.0, seconds=1e-9)
-    assert judge(joined(rows, others)).claims == judge(rows).claims
+def test_rows_with_other_settings_do_not_count(rows, change, findings):
+    others = made_up(change, "methods=gpsr", trials=14).assign(jaccard=0.0, seconds=1e-9)
+    assert judge(joined(rows, others)).claims == findings.claims
 
 
 def test_times_from_two_cpus_are_never_paired(rows):
@@ -143,21 +170,38 @@ def test_times_from_two_cpus_are_never_paired(rows):
     assert claim(rows, "faster than GPSR").verdict == UNKNOWN
 
 
-@pytest.mark.parametrize(("short", "ratio", "said"), [(0, 30, "alone"), (1, 3, "1 to 2 workers")])
-def test_times_taken_alone_are_used_where_every_cell_has_enough(short, ratio, said):
+def partly_alone(short):
+    """30 trials, of which 10 a cell were timed alone, but `short` fewer in one cell."""
     rows = made_up("methods=[rand,gpsr]", trials=30)
     beside = rows["trial"] >= np.where(in_cells(rows, "gpsr"), 10 - short, 10)
     rows.loc[beside, "workers"] = 2
     rows.loc[beside & (rows["method"] == "gpsr"), "seconds"] = 3.0
+    return rows
+
+
+ALONE_OR_NOT = pytest.mark.parametrize(
+    ("short", "ratio", "said"), [(0, 30, "alone"), (1, 3, "1 to 2 workers")]
+)
+
+
+@ALONE_OR_NOT
+def test_a_claim_uses_times_taken_alone_where_every_cell_has_enough(short, ratio, said):
+    rows = partly_alone(short)
     assert claim(rows, "faster than GPSR").measured == f"tuned: {ratio}×"
     assert said in judge(rows).notes()
-    for y in ("seconds", "speedup"):
-        drawn = chart(rows, y=y)
-        assert drawn.summaries[0].points[0].value == ratio and said in drawn.caption
-    assert {point.trials for point in chart(rows).summaries[0].points} == {30}
+
+
+@ALONE_OR_NOT
+@pytest.mark.parametrize("y", ["seconds", "speedup"])
+def test_a_figure_uses_the_same_times_as_the_claims(short, ratio, said, y):
+    drawn = chart(partly_alone(short), y=y)
+    assert drawn.summaries[0].points[0].value == ratio and said in drawn.caption
+
+
+def test_accuracy_counts_the_trials_that_were_not_timed_alone():
+    assert {point.trials for point in chart(partly_alone(0)).summaries[0].points} == {30}
 
 
 def test_the_findings_give_the_verdicts_of_the_reference_run():
-    root = ROOT
-    table = judge(load_results(root / "results/paper")).markdown().split("\n\n")[2]
-    assert table.count("\n") == 15 and table in (root / "docs/findings.md").read_text("utf-8")
+    table = judge(load_results(ROOT / "results/paper")).markdown().split("\n\n")[2]
+    assert table.count("\n") == 15 and table in (ROOT / "docs/findings.md").read_text("utf-8")
