@@ -2,12 +2,15 @@
 
 It covers the bytecode and every value that the code can reach: defaults, closures, globals,
 attributes. A pickle would do the same, but differs with line numbers, and from process to process.
+
+Each value is broken into *parts*, and its digest is that of their `repr`. Stored rows rest on these
+digests, so the parts, their order and their nesting may never change.
 """
 
 import dis
 import sys
 from collections.abc import Iterator
-from types import CodeType, FunctionType, ModuleType
+from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -16,12 +19,13 @@ from randcs.code.files import version_of
 from randcs.core.digest import digest
 
 _PLAIN = (type(None), type(...), bool, int, float, complex, str, bytes, range)
-_CLASS_CODE = (FunctionType, staticmethod, classmethod, property)
+_METHODS = (FunctionType, staticmethod, classmethod, property)
 
 
 def importable_name(thing: Any) -> str | None:
     """The dotted name under which another process can import this very function or class."""
-    module, name = getattr(thing, "__module__", None), getattr(thing, "__qualname__", None)
+    module = getattr(thing, "__module__", None)
+    name = getattr(thing, "__qualname__", None)
     if not isinstance(name, str) or module == "__main__" or module not in sys.modules:
         return None
     found: Any = sys.modules[module]
@@ -31,59 +35,86 @@ def importable_name(thing: Any) -> str | None:
 
 
 class Description:
-    """`digest` stands for the object, apart from the code in the `modules` that it uses."""
+    """What stands for any object.
+
+    Attributes:
+        digest: covers the object, apart from the code in `modules`.
+        modules: the dotted names of what it uses that can be imported.
+    """
 
     def __init__(self, thing: Any) -> None:
         self.modules: set[str] = set()
-        self._open: set[int] = set()
-        self.digest = self._of(thing)
+        self._under_way: set[int] = set()
+        self.digest = self._digest_of(thing)
 
-    def _of(self, thing: Any) -> str:
+    def _digest_of(self, thing: Any) -> str:
         if type(thing) in _PLAIN:
             return version_of(thing)
-        if id(thing) in self._open:  # it refers to itself
+        if id(thing) in self._under_way:  # it refers to itself
             return "again"
-        self._open.add(id(thing))
+        self._under_way.add(id(thing))
         try:
-            return version_of(*self._parts(thing))
+            return version_of(*self._parts_of(thing))
         finally:
-            self._open.remove(id(thing))
+            self._under_way.remove(id(thing))
 
-    def _parts(self, thing: Any) -> Iterator[object]:
-        if name := thing.__name__ if isinstance(thing, ModuleType) else importable_name(thing):
+    def _parts_of(self, thing: Any) -> list[object]:
+        name = thing.__name__ if isinstance(thing, ModuleType) else importable_name(thing)
+        if name:
             self.modules.add(name)
-            yield name
-        elif isinstance(thing, np.ndarray) and not thing.dtype.hasobject:
-            yield thing.shape, thing.dtype.str, bytes.fromhex(digest(thing.tobytes(), size=64))
-        elif type(thing) in (list, tuple, dict):
-            yield type(thing).__name__
-            yield from map(self._of, thing.items() if type(thing) is dict else thing)
-        elif type(thing) in (set, frozenset):
-            yield sorted(map(self._of, thing))
-        elif isinstance(thing, FunctionType):
-            yield from self._function(thing)
-        elif isinstance(thing, type):
-            members = vars(thing).items()
-            own = {k: v for k, v in members if isinstance(v, _CLASS_CODE) or not k.startswith("__")}
-            own.pop("_abc_impl", None)
-            yield thing.__name__, self._of([thing.__bases__, own])
-        else:
-            yield self._of(_contents(thing))
+            return [name]
+        if isinstance(thing, np.ndarray) and not thing.dtype.hasobject:
+            numbers = bytes.fromhex(digest(thing.tobytes(), size=64))
+            return [(thing.shape, thing.dtype.str, numbers)]
+        if type(thing) in (list, tuple, dict):
+            items = thing.items() if type(thing) is dict else thing
+            return [type(thing).__name__, *map(self._digest_of, items)]
+        if type(thing) in (set, frozenset):
+            return [sorted(self._digest_of(item) for item in thing)]
+        if isinstance(thing, FunctionType):
+            return self._parts_of_function(thing)
+        if isinstance(thing, type):
+            return [(thing.__name__, self._digest_of([thing.__bases__, _written_members(thing)]))]
+        return [self._digest_of(_contents(thing))]
 
-    def _function(self, function: FunctionType) -> Iterator[object]:
-        names = set()
-        for code in _nested(function.__code__):
+    def _parts_of_function(self, function: FunctionType) -> list[object]:
+        parts: list[object] = []
+        global_names = set()
+        for code in _with_nested_code(function.__code__):
             for step in dis.get_instructions(code):
                 if step.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
-                    names.add(step.argval)
-                if step.opname == "IMPORT_NAME":
-                    self.modules |= {f"{step.argval}.{name}" for name in code.co_names}
-            constants = (c for c in code.co_consts if not isinstance(c, CodeType))
-            undocumented = [None if c is function.__doc__ else c for c in constants]
-            yield code.co_code, code.co_names, code.co_varnames, self._of(undocumented)
-        used = {name: function.__globals__.get(name) for name in sorted(names)}
-        cells = [_held(cell) for cell in function.__closure__ or ()]
-        yield self._of([function.__defaults__, function.__kwdefaults__, used, cells])
+                    global_names.add(step.argval)
+                if step.opname == "IMPORT_NAME":  # any name of the code may be a module within it
+                    self.modules.update(f"{step.argval}.{name}" for name in code.co_names)
+            constants = self._digest_of(_constants(code, function.__doc__))
+            parts.append((code.co_code, code.co_names, code.co_varnames, constants))
+
+        used_globals = {name: function.__globals__.get(name) for name in sorted(global_names)}
+        closure = [_value_in(cell) for cell in function.__closure__ or ()]
+        values = [function.__defaults__, function.__kwdefaults__, used_globals, closure]
+        parts.append(self._digest_of(values))
+        return parts
+
+
+def _constants(code: CodeType, docstring: str | None) -> list[object]:
+    """Less the nested code, and with None for the docstring, as a function without one has."""
+    constants: list[object] = []
+    for constant in code.co_consts:
+        if constant is docstring:
+            constants.append(None)
+        elif not isinstance(constant, CodeType):
+            constants.append(constant)
+    return constants
+
+
+def _written_members(kind: type) -> dict[str, Any]:
+    """What the user wrote in a class, without the bookkeeping that Python adds."""
+    members = {}
+    for name, value in vars(kind).items():
+        is_bookkeeping = name.startswith("__") and not isinstance(value, _METHODS)
+        if not is_bookkeeping and name != "_abc_impl":
+            members[name] = value
+    return members
 
 
 def _contents(thing: Any) -> Any:
@@ -101,14 +132,14 @@ def _contents(thing: Any) -> Any:
     return [list(part) if isinstance(part, Iterator) else part for part in recipe]
 
 
-def _nested(code: CodeType) -> Iterator[CodeType]:
+def _with_nested_code(code: CodeType) -> Iterator[CodeType]:
     yield code
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _nested(constant)
+            yield from _with_nested_code(constant)
 
 
-def _held(cell: Any) -> Any:
+def _value_in(cell: CellType) -> Any:
     try:
         return cell.cell_contents
     except ValueError:  # a variable that has no value yet

@@ -23,7 +23,13 @@ from randcs.system.imports import FOUND, HANDED
 
 @dataclass(frozen=True)
 class Snapshot:
-    """The user's files by module, pickled objects by name, and each function's version by name."""
+    """The user's code.
+
+    Attributes:
+        files: their modules, by name.
+        objects: the pickles of functions that have no file, by the names that a sweep calls them.
+        versions: the version of each function, by its dotted name.
+    """
 
     files: dict[str, File] = field(default_factory=dict)
     objects: dict[str, bytes] = field(default_factory=dict)
@@ -31,47 +37,82 @@ class Snapshot:
 
     @contextmanager
     def in_force(self) -> Iterator[None]:
-        """Import from the copy. Afterwards the process has its own modules back.
+        """Import from the copy. Afterwards the process has its own modules back."""
+        with self._files_in_force(), self._objects_in_force():
+            yield
 
-        The process that handed an object over keeps using its own: unpickling there would tie the
-        methods of the user's class to a copy of their globals, and hide later changes to those.
-        """
-        names = [name for name, file in self.files.items() if file.source is not None]
-        before, finder = {name: sys.modules.pop(name, None) for name in names}, _Finder(self.files)
+    @contextmanager
+    def _files_in_force(self) -> Iterator[None]:
+        copied = [name for name, file in self.files.items() if file.source is not None]
+        set_aside = {name: sys.modules.pop(name) for name in copied if name in sys.modules}
+        finder = _Finder(self.files)
         sys.meta_path.insert(0, finder)
+        try:
+            yield
+        finally:
+            sys.meta_path.remove(finder)
+            for name in copied:
+                linecache.cache.pop(self.files[name].path, None)
+                sys.modules.pop(name, None)
+            sys.modules.update(set_aside)
+
+    @contextmanager
+    def _objects_in_force(self) -> Iterator[None]:
+        """The process that handed an object over keeps using its own.
+
+        Unpickling there would tie the methods of the user's class to a copy of their globals, and
+        hide later changes to those.
+        """
         try:
             for name, pickled in self.objects.items():
                 FOUND[name] = HANDED[name] if name in HANDED else pickle.loads(pickled)
             yield
         finally:
-            sys.meta_path.remove(finder)
             for name in self.objects:
                 FOUND.pop(name, None)
-            for name, module in before.items():
-                linecache.cache.pop(self.files[name].path, None)
-                sys.modules.pop(name, None)
-                sys.modules.update({name: module} if module else {})
 
 
 def take_snapshot(names: Iterable[str], given: Mapping[str, Any]) -> Snapshot:
-    """Of the functions with these dotted names. Those `given` are sent by value.
+    """Copy the code behind some functions.
 
-    One that cannot be found gets no version: importing it will say why.
+    Args:
+        names: their dotted names.
+        given: those of them that are to be sent by value, by name.
+
+    Returns:
+        The copy. A function that cannot be found has no version: importing it will say why.
+
+    Raises:
+        InputError: if a file cannot be read, or a given function cannot be pickled.
     """
-    files, objects, versions = Files(), {}, {}
+    files = Files()
+    objects = {}
+    versions = {}
     for name in names:
+        version: str | None
         if name in given:
-            from randcs.code.objects import Description
-
-            objects[name], described = _pickled(name, given[name]), Description(given[name])
-            versions[name] = version_of(
-                described.digest, *sorted(files.behind(described.modules).items())
-            )
-        elif behind := files.behind([name]):
-            versions[name] = version_of(*sorted(behind.items()))
-        elif version := installed_version(name):
+            objects[name] = _pickled(name, given[name])
+            version = _version_of_object(given[name], files)
+        else:
+            version = _version_of_import(name, files)
+        if version:
             versions[name] = version
-    return Snapshot(files.read, objects, versions)
+    return Snapshot(files.by_module, objects, versions)
+
+
+def _version_of_object(thing: Any, files: Files) -> str:
+    from randcs.code.objects import Description  # only `randcs.run` has a use for it
+
+    description = Description(thing)
+    digests = files.digests_behind(description.modules)
+    return version_of(description.digest, *sorted(digests.items()))
+
+
+def _version_of_import(name: str, files: Files) -> str | None:
+    digests = files.digests_behind([name])
+    if digests:
+        return version_of(*sorted(digests.items()))
+    return installed_version(name)
 
 
 def _pickled(name: str, thing: Any) -> bytes:
@@ -84,6 +125,8 @@ def _pickled(name: str, thing: Any) -> bytes:
 
 
 class _Finder:
+    """Stands first in `sys.meta_path`, and finds the copied modules."""
+
     def __init__(self, files: dict[str, File]) -> None:
         self._files = files
 
@@ -91,7 +134,8 @@ class _Finder:
         file = self._files.get(name)
         if file is None or file.source is None:
             return None
-        folders = [str(Path(file.path).parent)] if Path(file.path).stem == "__init__" else None
+        is_package = Path(file.path).stem == "__init__"
+        folders = [str(Path(file.path).parent)] if is_package else None
         loader = _Loader(name, file.path, file.source)
         return spec_from_file_location(
             name, file.path, loader=loader, submodule_search_locations=folders
@@ -108,5 +152,6 @@ class _Loader(SourceFileLoader):
     def get_code(self, fullname: str) -> CodeType:
         code = compile(self._source, self.path, "exec", dont_inherit=True)
         lines = decode_source(self._source).splitlines(keepends=True)
-        linecache.cache[self.path] = (len(self._source), None, lines, self.path)  # for tracebacks
+        # Tracebacks are to quote the copy. With no time of change, it is never read from the disk.
+        linecache.cache[self.path] = (len(self._source), None, lines, self.path)
         return code
