@@ -27,8 +27,8 @@ from randcs.methods.entry import LOOKS, needs_of
 from randcs.store.read import scan, with_records
 from randcs.store.records import recall
 from randcs.sweep import run as sweeping
-from randcs.sweep.execute import Stopped
 from randcs.sweep.plan import asked_for
+from randcs.sweep.signals import Stopped
 from randcs.system.imports import HANDED, from_the_current_folder, locate
 from randcs.system.packaged import builtin_entries
 from randcs.system.privacy import anonymous

@@ -17,8 +17,8 @@ from scipy import io
 from randcs import load_instance
 from randcs.code.snapshot import take_snapshot
 from randcs.console import progress
+from randcs.pools.job import Job
 from randcs.sweep.queue import Queue
-from randcs.sweep.spec import Job
 
 MINE = ("+method.mine._target_=mine.solve", "methods=mine", "workers=1")
 SOLVER = """import numpy as np
@@ -154,7 +154,7 @@ def test_a_method_is_stopped_only_if_every_cell_fails_alike(errors, cells, given
         for error in errors:
             for job in queue.take():
                 queue.note(job, {"status": "error" if error else "ok", "error": error})
-        assert bool(queue.given_up) == expected != bool(queue)
+        assert bool(queue) != expected
 
 
 def test_a_time_limit_ends_compiled_code_and_its_children(tmp_path):
@@ -170,7 +170,7 @@ def test_a_time_limit_ends_compiled_code_and_its_children(tmp_path):
 
 
 def test_a_time_limit_ends_a_solver_that_is_stuck_in_its_warm_up_too(tmp_path):
-    hurried = "import randcs.sweep.limit as limit; limit.WARM_UP_SECONDS = 0"
+    hurried = "import randcs.pools.limit as limit; limit.WARM_UP_SECONDS = 0"
     (tmp_path / "sitecustomize.py").write_text(hurried)
     stuck = (*own("mine", "stuck", always=True), "methods=mine", "trials=1", "time_limit=1")
     run(tmp_path, *stuck, status=1, env=os.environ | {"PYTHONPATH": str(tmp_path)})
@@ -179,8 +179,8 @@ def test_a_time_limit_ends_a_solver_that_is_stuck_in_its_warm_up_too(tmp_path):
 
 def test_the_progress_line_names_a_job_that_has_run_for_a_minute(capsys, monkeypatch):
     jobs = [Job(case, 7) for case in cases("n=60", "s=3", "methods=[htp,amp]")]
-    monkeypatch.setattr(progress._Lines, "pause", 0)
-    progress.Progress(jobs, 2).show([(jobs[0], 59), (jobs[1], 65)])
+    monkeypatch.setattr(progress._Lines, "seconds_between_updates", 0)
+    progress.Progress(jobs, 2).__enter__().show([(jobs[0], 59), (jobs[1], 65)])
     line = "0 of 2 rows, estimating; amp (n=60, s=3, trial 7) has run for 0:01:05\n"
     assert capsys.readouterr().err == line
 

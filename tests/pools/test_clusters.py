@@ -98,22 +98,24 @@ def test_a_dask_worker_with_threads_a_nanny_and_a_limit(tmp_path, monkeypatch):
         with client_of(address) as client:
             client.run(exec, "import randcs; randcs.__version__ = '0.0.7'")
             assert "its version of randcs is 0.0.7" in refusal()
-            client.run_on_scheduler(exec, "import sys; sys.modules['randcs.sweep.host'] = None")
-            assert "randcs.sweep.host" in refusal()
+            client.run_on_scheduler(
+                exec, "import sys; sys.modules['randcs.pools.dask_host'] = None"
+            )
+            assert "randcs.pools.dask_host" in refusal()
             client.run(
                 lambda dask_worker: setattr(
                     dask_worker.memory_manager, "memory_pause_fraction", 0.01
                 )
             )
             wait_until(lambda: "paused" in str(client.scheduler_info()))
-            monkeypatch.setattr("randcs.sweep.cluster._PAUSE_SECONDS", 0)
+            monkeypatch.setattr("randcs.pools.dask_cluster._LONGEST_PAUSE_SECONDS", 0)
             assert "stays paused" in refusal()
         assert not (tmp_path / "none").exists()
 
 
 def test_an_installed_solver_must_have_the_runs_version():
     from randcs.code.versions import versions_of
-    from randcs.sweep.host import begin
+    from randcs.pools.dask_host import begin
 
     with pytest.raises(ValueError, match=r"its version of celer is \d.*the run's is 0\.0\.1"):
         begin("run", versions_of(["celer"]) | {"celer": "0.0.1"}, b"")

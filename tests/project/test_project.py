@@ -25,7 +25,8 @@ MAY_IMPORT = {
     "store": ["core", "system"],
     "code": ["core", "system"],
     "methods": ["core", "system", "linalg", "problem"],
-    "sweep": ["core", "system", "linalg", "problem", "code", "methods", "store"],
+    "pools": ["core", "system", "linalg", "problem", "code", "methods", "store.schema"],
+    "sweep": ["core", "system", "problem", "code", "methods", "store", "pools"],
     "analysis": ["core", "problem.spec"],
     "plots": ["core", "system", "linalg.transition", "problem", "analysis"],
     "paper": ["core", "system", "decoders", "problem", "analysis"],
@@ -50,7 +51,7 @@ def commands(block):
 @pytest.fixture(autouse=True)
 def one_core(monkeypatch):
     """A second worker would cost these small runs more than it saves."""
-    monkeypatch.setattr("randcs.sweep.local.cores", lambda: 1)
+    monkeypatch.setattr("randcs.pools.local.cores", lambda: 1)
 
 
 def follow(page, folder):
@@ -126,7 +127,7 @@ def test_imports_run_one_way(package):
     assert imported and not {name for name in imported if not name.startswith(allowed)}
 
 
-@pytest.mark.parametrize("package", ["analysis", "plots", "sweep", "methods"])
+@pytest.mark.parametrize("package", ["analysis", "plots", "sweep", "pools", "methods"])
 def test_the_general_rooms_name_no_method_and_no_study(package):
     """Three studies are named after the setting that they sweep, and one after a kind of figure."""
     names = {*builtin_entries(), *packaged("experiment")} - {"budget", "noise", "rounds", "phase"}

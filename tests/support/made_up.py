@@ -7,11 +7,11 @@ import pandas as pd
 from randcs.analysis.spec import parse_figure
 from randcs.cli.arguments import prepare
 from randcs.cli.compose import compose
+from randcs.pools.job import Job
+from randcs.pools.worker import run_job
 from randcs.problem.instance import Instance
 from randcs.report.chart import chart_of
 from randcs.settings.config import parse_sweep
-from randcs.sweep.spec import Job
-from randcs.sweep.worker import run_job
 
 # Mean R and seconds under which every claim of the paper is reproduced.
 AS_CLAIMED = {
@@ -89,4 +89,4 @@ def measured(*overrides, trials):
     """Real rows, from trials run in this process."""
     rows = made_up(*overrides, trials=trials)
     jobs = [Job(case, trial) for case in cases(*overrides) for trial in range(trials)]
-    return rows.assign(**pd.DataFrame(run_job(*job) for job in jobs))
+    return rows.assign(**pd.DataFrame(run_job(job) for job in jobs))

@@ -18,8 +18,8 @@ from randcs.cli.compose import run_hydra
 from randcs.cli.multirun import Multirun
 from randcs.cli.request import Asked
 from randcs.console.progress import Progress
-from randcs.sweep.execute import Stopped, handling
 from randcs.sweep.run import run
+from randcs.sweep.signals import Stopped, handling
 from randcs.system.imports import from_the_current_folder
 
 

@@ -37,8 +37,8 @@ def main(argv: list[str]) -> int:
 
         from randcs.console.closing import close_run
         from randcs.console.progress import Progress
-        from randcs.sweep.execute import Stopped
         from randcs.sweep.run import check, run
+        from randcs.sweep.signals import Stopped
 
         try:
             ended_well = True

@@ -7,25 +7,35 @@ from pathlib import Path
 import randcs
 from randcs.code.files import installed_version, version_of
 
-_PACKAGES = ("randcs", "randcs.baselines", "randcs.conf")  # in a checkout they lie apart
+_OWN_PACKAGES = ("randcs", "randcs.baselines", "randcs.conf")  # in a checkout they lie apart
 
 
 def versions_of(packages: Iterable[str]) -> dict[str, str]:
-    """Of randcs, and of these installed packages."""
-    versions = {name: installed_version(name) or "nothing" for name in sorted(packages)}
-    return {"randcs": f"{randcs.__version__} ({_own_digest()})"} | versions
+    """This machine's versions of randcs and of these installed packages, by name."""
+    versions = {"randcs": f"{randcs.__version__} ({_own_digest()})"}
+    for package in sorted(packages):
+        versions[package] = installed_version(package) or "nothing"
+    return versions
 
 
-def differences(theirs: dict[str, str]) -> str:
-    """The first, in words, or nothing."""
-    ours = versions_of(theirs.keys() - {"randcs"})
-    name = next((name for name in theirs if ours[name] != theirs[name]), None)
-    return f"its version of {name} is {ours[name]}, and the run's is {theirs[name]}" if name else ""
+def first_difference(runs_versions: dict[str, str]) -> str | None:
+    """In words, where this machine differs from the run's `versions_of`, or None if nowhere."""
+    ours = versions_of(runs_versions.keys() - {"randcs"})
+    for name, theirs in runs_versions.items():
+        if ours[name] != theirs:
+            return f"its version of {name} is {ours[name]}, and the run's is {theirs}"
+    return None
 
 
 def _own_digest() -> str:
     """Two checkouts may differ under one version number."""
-    homes = (Path(str(spec and spec.origin)).parent for spec in map(find_spec, _PACKAGES))
-    paths = {path for home in homes for path in home.rglob("*.py")}
-    texts = (path.read_bytes().replace(b"\r\n", b"\n") for path in paths if path.stem[0] != ".")
+    paths: set[Path] = set()
+    for package in _OWN_PACKAGES:
+        spec = find_spec(package)
+        assert spec and spec.origin
+        paths.update(Path(spec.origin).parent.rglob("*.py"))
+    texts = []
+    for path in paths:
+        if not path.name.startswith("."):  # an editor's lock file
+            texts.append(path.read_bytes().replace(b"\r\n", b"\n"))
     return version_of(*sorted(texts))

@@ -5,70 +5,118 @@ import sys
 import time
 from collections import Counter
 from datetime import timedelta
-from typing import Any, Self
+from typing import Protocol, Self
 
-from randcs.store.schema import Row
+from randcs.pools.job import Job
+from randcs.pools.outcomes import Finished
+from randcs.pools.pool import Running
 from randcs.sweep.forecast import Forecast
-from randcs.sweep.spec import Job
+from randcs.sweep.queue import distinct_cases
 
-_SLOW_SECONDS = 60
+_SLOW_JOB_SECONDS = 60
 
 
 class Progress:
-    """Counts rows, names a job that takes long, and gives the time left once that can be known."""
+    """Counts rows, names a job that takes long, and gives the time left once that can be known.
+
+    It is a sweep's `Watcher`, inside a `with` block.
+
+    Args:
+        jobs: all that are to be run.
+        width: the number of workers.
+    """
 
     def __init__(self, jobs: list[Job], width: int) -> None:
-        self._total, self._done, self._errors = len(jobs), 0, 0
-        cases = {job.case.key: job.case for job in jobs}
-        sizes = {key: case.rows * case.problem.n for key, case in cases.items()}
-        self._forecast = Forecast(Counter(job.case.key for job in jobs), sizes, width)
-        self._shown = time.monotonic()
-        self._display = (
-            _Notebook() if _in_a_notebook() else _Bar() if sys.stderr.isatty() else _Lines()
-        )
+        self._total = len(jobs)
+        self._done = 0
+        self._failed = 0
+        counts = Counter(job.case.key for job in jobs)
+        sizes = {case.key: case.rows * case.problem.n for case in distinct_cases(jobs)}
+        self._forecast = Forecast(counts, sizes, width)
+        self._shown_at = time.monotonic()
 
     def __enter__(self) -> Self:
-        self._display.open(self._total)
+        self._display = _open_display(self._total)
         return self
 
     def __exit__(self, *_: object) -> None:
         self._display.update(self._done, self._total, self._count())
         self._display.close()
 
-    def finished(self, job: Job, row: Row) -> None:
+    def finished(self, job: Job, outcome: Finished) -> None:
         self._done += 1
-        self._errors += row["status"] != "ok"
-        cost, cold = row.get("_cost", 0), row.get("_cold", True)
-        self._forecast.add(job.case.key, cost, time.monotonic(), warmed_up=cold)
+        if outcome.columns["status"] != "ok":
+            self._failed += 1
+        cost = outcome.cost or 0
+        self._forecast.add(job.case.key, cost, time.monotonic(), warmed_up=outcome.warmed_up)
 
     def given_up(self, jobs: list[Job]) -> None:
         self._total -= len(jobs)
-        for key in {job.case.key for job in jobs}:
-            self._forecast.drop(key)
+        for case in distinct_cases(jobs):
+            self._forecast.drop(case.key)
         name = jobs[0].case.method.name
         print(f"Stopped {name}: its first trials all failed in the same way.", flush=True)
 
-    def show(self, running: list[tuple[Job, float]]) -> None:
-        if time.monotonic() - self._shown < self._display.pause or self._done >= self._total:
+    def show(self, running: list[Running]) -> None:
+        is_too_soon = time.monotonic() - self._shown_at < self._display.seconds_between_updates
+        if is_too_soon or self._done >= self._total:
             return
-        self._shown, left = time.monotonic(), self._forecast.seconds_left()
-        text = self._count() + (", estimating" if left is None else f", about {_clock(left)} left")
-        for (case, trial), seconds in running:
-            if seconds >= _SLOW_SECONDS:
-                where = f"n={case.problem.n}, s={case.problem.s}, trial {trial}"
-                text += f"; {case.method.name} ({where}) has run for {_clock(seconds)}"
+        self._shown_at = time.monotonic()
+        text = f"{self._count()}, {self._time_left()}"
+        for job, seconds in running:
+            if seconds >= _SLOW_JOB_SECONDS:
+                text += f"; {_describe(job)} has run for {_duration(seconds)}"
         self._display.update(self._done, self._total, text)
 
     def _count(self) -> str:
-        failed = f", {self._errors:,} failed" if self._errors else ""
-        return f"{self._done:,} of {self._total:,} rows{failed}"
+        text = f"{self._done:,} of {self._total:,} rows"
+        if self._failed:
+            text += f", {self._failed:,} failed"
+        return text
+
+    def _time_left(self) -> str:
+        seconds = self._forecast.seconds_left()
+        if seconds is None:
+            return "estimating"
+        return f"about {_duration(seconds)} left"
+
+
+def _describe(job: Job) -> str:
+    problem = job.case.problem
+    return f"{job.case.method.name} (n={problem.n}, s={problem.s}, trial {job.trial})"
+
+
+def _duration(seconds: float) -> timedelta:
+    return timedelta(seconds=round(seconds))
+
+
+class _Display(Protocol):
+    seconds_between_updates: float
+
+    def update(self, done: int, total: int, text: str) -> None: ...
+
+    def close(self) -> None: ...
+
+
+def _open_display(total: int) -> _Display:
+    if _in_a_notebook():
+        return _NotebookBar()
+    if sys.stderr.isatty():
+        return _TerminalBar(total)
+    return _Lines()
+
+
+def _in_a_notebook() -> bool:
+    """A notebook has IPython loaded already, so it is never imported here."""
+    if "IPython.display" not in sys.modules:
+        return False
+    return hasattr(sys.modules["IPython"].get_ipython(), "kernel")
 
 
 class _Lines:
-    pause = 10.0
+    """For a log file, where nothing can be overwritten."""
 
-    def open(self, total: int) -> None:
-        pass
+    seconds_between_updates = 10.0
 
     def update(self, done: int, total: int, text: str) -> None:
         print(text, file=sys.stderr, flush=True)
@@ -77,10 +125,10 @@ class _Lines:
         pass
 
 
-class _Bar(_Lines):
-    pause = 0.5
+class _TerminalBar:
+    seconds_between_updates = 0.5
 
-    def open(self, total: int) -> None:
+    def __init__(self, total: int) -> None:
         from rich import console, progress
 
         self._bar = progress.Progress(
@@ -100,25 +148,18 @@ class _Bar(_Lines):
         self._bar.stop()
 
 
-class _Notebook(_Lines):
+class _NotebookBar:
     """An HTML bar, which needs no widgets."""
 
-    pause = 0.5
+    seconds_between_updates = 0.5
 
-    def open(self, total: int) -> None:
+    def __init__(self) -> None:
         display = sys.modules["IPython.display"].display
-        self._handle: Any = display({"text/plain": "starting"}, raw=True, display_id=True)
+        self._handle = display({"text/plain": "starting"}, raw=True, display_id=True)
 
     def update(self, done: int, total: int, text: str) -> None:
         bar = f'<progress value="{done}" max="{total}"></progress> {html.escape(text)}'
         self._handle.update({"text/html": bar, "text/plain": text}, raw=True)
 
-
-def _in_a_notebook() -> bool:
-    return "IPython.display" in sys.modules and hasattr(
-        sys.modules["IPython"].get_ipython(), "kernel"
-    )
-
-
-def _clock(seconds: float) -> timedelta:
-    return timedelta(seconds=round(seconds))
+    def close(self) -> None:
+        pass

@@ -1,1 +1,1 @@
-"""Plan the missing work, run it, and hand the rows to the store."""
+"""Plan the missing work, hand it to a pool, and hand the rows to the store."""

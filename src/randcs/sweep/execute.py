@@ -1,125 +1,145 @@
-"""Running jobs to the end, through deaths and interruptions."""
+"""The loop that takes jobs from the queue to a pool, and their rows to the store.
 
-import signal
-import threading
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from contextlib import closing, contextmanager
+What follows from each kind of outcome is decided in `Execution._settle`:
+
+    Finished, TimedOut   a row
+    Died                 one more try, alone in its batch; after a second death, a failed row
+    Suspected            back to the queue, to go alone, so that another death names its cause
+    Untried              back to the queue
+    ProblemFailed        the run ends
+"""
+
+from collections.abc import Collection, Mapping
+from contextlib import closing
+from dataclasses import dataclass
 from typing import Protocol
 
 from randcs.core.errors import InputError
+from randcs.pools.job import Job
+from randcs.pools.limit import out_of_time
+from randcs.pools.outcomes import (
+    Died,
+    Ended,
+    Finished,
+    ProblemFailed,
+    Suspected,
+    TimedOut,
+    Untried,
+)
+from randcs.pools.pool import Pool, Running
 from randcs.store.schema import Row
 from randcs.store.write import Writer
-from randcs.sweep.pool import Lost, Pool
 from randcs.sweep.queue import Queue
-from randcs.sweep.spec import Job
+from randcs.sweep.signals import Stopped, noting
 
-STOPS = ("SIGINT", "SIGTERM", "SIGHUP")
 _POLL_SECONDS = 0.05
-_DIED: Row = {
+_DIED_TWICE: Row = {
     "status": "error",
     "error": "its worker process died twice: a crash, or the system ran out of memory",
 }
 
 
-class Stopped(BaseException):
-    """A signal ended the sweep. Every finished row has been stored."""
-
-    def __init__(self, number: int) -> None:
-        self.number = number
-
-
 class Watcher(Protocol):
     """What is told of a sweep as it goes."""
 
-    def finished(self, job: Job, row: Row) -> None: ...
+    def finished(self, job: Job, outcome: Finished) -> None:
+        """This job has its row."""
 
-    def given_up(self, jobs: list[Job]) -> None: ...
+    def given_up(self, jobs: list[Job]) -> None:
+        """These jobs, all of one method, will not be run."""
 
-    def show(self, running: list[tuple[Job, float]]) -> None: ...
+    def show(self, running: list[Running]) -> None:
+        """These jobs are under way. It is called many times a second."""
 
 
-def execute(
-    queue: Queue,
-    pool: Pool,
-    writer: Writer,
-    watcher: Watcher,
-    origins: Mapping[str, str | None],
-    sharing: int,
-    stops: Collection[str],
-) -> None:
-    """Store a row for every job. The pool and the writer are closed at the end.
+@dataclass
+class Execution:
+    """The jobs of one results folder on one pool.
 
-    A job whose worker dies is tried once more. A failure without a traceback gets the line that
-    defines its method, which `origins` has by target. A row's `workers` counts those of all the
-    `sharing` runs on the machine.
+    Attributes:
+        queue: the jobs.
+        pool: where they run.
+        writer: where their rows go.
+        definitions: the line that defines each of the user's methods, by target. It stands in for
+            the traceback of a failure that has none.
+        sharing: how many such runs share the machine. A row's `workers` counts those of all.
     """
-    out, struck = 0, set[tuple[str, int]]()
-    with _noting_signals(stops) as signals, closing(pool), closing(writer):
-        while queue or out:
-            stopping = bool(signals)
-            while queue and not stopping and pool.has_room:
-                if not pool.start(batch := queue.take()):
-                    queue.put_back(batch)
+
+    queue: Queue
+    pool: Pool
+    writer: Writer
+    definitions: Mapping[str, str | None]
+    sharing: int
+
+    def __post_init__(self) -> None:
+        self._jobs_out = 0
+        self._died_once: set[tuple[str, int]] = set()
+        self._signals: list[int] = []
+
+    def run(self, watcher: Watcher, stops: Collection[str]) -> None:
+        """Store a row for every job, and close the pool and the writer.
+
+        Args:
+            watcher: what is told of the progress.
+            stops: the names of the signals that end it early.
+
+        Raises:
+            Stopped: after one of those signals.
+            InputError: if the user's problem cannot be drawn.
+        """
+        with noting(stops) as self._signals, closing(self.pool), closing(self.writer):
+            while self.queue or self._jobs_out:
+                if self._signals:
+                    self._settle(self.pool.collect(timeout=0), watcher)
                     break
-                out += len(batch)
-            outcomes, width = (
-                pool.collect(0 if stopping else _POLL_SECONDS),
-                max(pool.width, 1) * sharing,
-            )
-            out -= len(outcomes)
-            queue.put_back(job for job, outcome in outcomes if outcome is Lost.UNTRIED)
-            queue.put_back(
-                (job for job, outcome in outcomes if outcome is Lost.SUSPECT), alone=True
-            )
-            for job, outcome in outcomes:
-                if outcome is Lost.DIED and (signals or (job.case.key, job.trial) not in struck):
-                    struck.add((job.case.key, job.trial))
-                    queue.put_back([job], alone=True)
-                elif outcome is Lost.DIED or isinstance(outcome, dict):
-                    row = _row(job, _DIED if outcome is Lost.DIED else outcome, width, origins)
-                    writer.add(row)
-                    watcher.finished(job, row)
-                    if dropped := queue.note(job, row):
-                        watcher.given_up(dropped)
-            if stopping:
-                break
-            writer.flush_if_due()
-            watcher.show(pool.running())
-    if signals:
-        raise Stopped(signals[0])
+                self._fill_the_pool()
+                self._settle(self.pool.collect(_POLL_SECONDS), watcher)
+                self.writer.flush_if_due()
+                watcher.show(self.pool.running())
+        if self._signals:
+            raise Stopped(self._signals[0])
 
+    def _fill_the_pool(self) -> None:
+        while self.queue and self.pool.has_room:
+            batch = self.queue.take()
+            if not self.pool.start(batch):
+                self.queue.put_back(batch)
+                return
+            self._jobs_out += len(batch)
 
-def _row(job: Job, outcome: Row, workers: int, origins: Mapping[str, str | None]) -> Row:
-    if "_fault" in outcome:
-        raise InputError(outcome["_fault"])
-    row = {**job.case.columns, **outcome, "trial": job.trial, "workers": workers}
-    if row["status"] != "ok" and not row.get("traceback"):
-        row["traceback"] = origins.get(job.case.method.target)
-    return row
+    def _settle(self, ended: list[Ended], watcher: Watcher) -> None:
+        self._jobs_out -= len(ended)
+        workers = max(self.pool.width, 1) * self.sharing
 
+        # These go back first, and together, so that they keep their order in the queue.
+        self.queue.put_back([job for job, outcome in ended if isinstance(outcome, Untried)])
+        suspects = [job for job, outcome in ended if isinstance(outcome, Suspected)]
+        self.queue.put_back(suspects, alone=True)
 
-@contextmanager
-def _noting_signals(names: Collection[str]) -> Iterator[list[int]]:
-    """Turn the signals that end a run into entries in a list, so that none lands mid-write."""
-    received: list[int] = []
-    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
-    hangup = getattr(signal, "SIGHUP", None)
-    if hangup and hangup in numbers and signal.getsignal(hangup) == signal.SIG_IGN:  # nohup
-        numbers.remove(hangup)
-    with handling(numbers, received.append):
-        yield received
+        for job, outcome in ended:
+            match outcome:
+                case Finished():
+                    self._store(job, outcome, workers, watcher)
+                case TimedOut():
+                    self._store(job, Finished(out_of_time(outcome.limit)), workers, watcher)
+                case Died() if self._deserves_another_try(job):
+                    self._died_once.add(job.row_key)
+                    self.queue.put_back([job], alone=True)
+                case Died():
+                    self._store(job, Finished(_DIED_TWICE), workers, watcher)
+                case ProblemFailed():
+                    raise InputError(outcome.message)
 
+    def _deserves_another_try(self, job: Job) -> bool:
+        """A signal that ends the run may be what killed the worker, so then it does not count."""
+        return bool(self._signals) or job.row_key not in self._died_once
 
-@contextmanager
-def handling(numbers: Iterable[int], handle: Callable[[int], object]) -> Iterator[None]:
-    """Give these signals to `handle` meanwhile. Only the main thread can."""
-    main = threading.current_thread() is threading.main_thread()
-    before = {
-        number: signal.signal(number, lambda number, frame: handle(number))
-        for number in (numbers if main else ())
-    }
-    try:
-        yield
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
+    def _store(self, job: Job, outcome: Finished, workers: int, watcher: Watcher) -> None:
+        row = {**job.case.columns, **outcome.columns, "trial": job.trial, "workers": workers}
+        if row["status"] != "ok" and not row.get("traceback"):
+            row["traceback"] = self.definitions.get(job.case.method.target)
+        self.writer.add(row)
+        watcher.finished(job, outcome)
+        given_up = self.queue.note(job, row, outcome.cost)
+        if given_up:
+            watcher.given_up(given_up)

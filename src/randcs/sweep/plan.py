@@ -1,4 +1,8 @@
-"""Which jobs a store still lacks."""
+"""Which jobs a store still lacks.
+
+A store may hold millions of rows, so its `keys`, a frame with a line for each row that counts, are
+read as arrays and grouped by case once.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -7,41 +11,82 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from randcs.sweep.spec import Job, Sweep
+from randcs.pools.job import Job
+from randcs.sweep.queue import Queue
+from randcs.sweep.spec import Sweep
 
 
 def missing_jobs(sweeps: Iterable[Sweep], keys: pd.DataFrame) -> list[Job]:
-    """The jobs still to do, trial by trial, so that a partial run covers every cell.
+    """The jobs that are still to do.
 
     A failed row is done again, unless it ran out of a time limit that is no higher now.
+
+    Args:
+        sweeps: what is asked for. They may overlap.
+        keys: those of the stored rows.
+
+    Returns:
+        Each job once, trial by trial, so that a partial run covers every cell.
     """
-    places: Any = keys.groupby("case").indices
-    trial_of, limits = keys["trial"].to_numpy(), keys["time_limit"].to_numpy()
-    good = (keys["status"] == "ok").to_numpy()
+    lines_of_case: Any = keys.groupby("case").indices
+    stored_trials = keys["trial"].to_numpy()
+    exceeded_limits = keys["time_limit"].to_numpy()
+    is_good = (keys["status"] == "ok").to_numpy()
+
     planned: defaultdict[str, set[int]] = defaultdict(set)
     jobs = []
     for sweep in sweeps:
-        settled = good | (limits >= (sweep.resources.time_limit or np.inf))
+        is_settled = is_good | (exceeded_limits >= (sweep.resources.time_limit or np.inf))
         for case, trials in sweep.trials:
-            own = places.get(case.key) if case.method.name not in sweep.redo else None
-            done = () if own is None else trial_of[own[settled[own]]].tolist()
-            new = set(trials).difference(done, planned[case.key])
-            planned[case.key] |= new
-            jobs += [Job(case, trial) for trial in new]
+            missing = set(trials) - planned[case.key]
+            if case.key in lines_of_case and case.method.name not in sweep.redo:
+                lines = lines_of_case[case.key]
+                settled_lines = lines[is_settled[lines]]
+                missing.difference_update(stored_trials[settled_lines].tolist())
+            planned[case.key] |= missing
+            jobs += [Job(case, trial) for trial in missing]
     return sorted(jobs, key=lambda job: job.trial)
 
 
+def queue_of(jobs: list[Job], sweeps: list[Sweep], keys: pd.DataFrame) -> Queue:
+    """A queue of these jobs, which knows from the `keys` how the sweeps' methods have fared."""
+    redone = {case.key for sweep in sweeps for case in sweep.redone_cases}
+    stands = ~keys["case"].isin(redone)
+    is_good = keys["status"] == "ok"
+
+    failed = keys.loc[stands & ~is_good, ["case", "trial"]]
+    retried = set(failed.itertuples(index=False, name=None))
+    worked = set(keys.loc[stands & is_good, "case"].unique())
+    proven = [case for sweep in sweeps for case in sweep.cases if case.key in worked]
+    return Queue(jobs, proven, retried)
+
+
 def asked_for(sweeps: Iterable[Sweep], keys: pd.DataFrame) -> tuple[pd.DataFrame, int]:
-    """The stored rows that these sweeps ask for, and how many they ask for in all."""
-    wanted: defaultdict[str, set[range]] = defaultdict(set)
+    """Pick out the stored rows that some sweeps ask for.
+
+    Args:
+        sweeps: what is asked for. They may overlap.
+        keys: the stored rows, or just their keys.
+
+    Returns:
+        Those lines of `keys`, and how many rows are asked for in all, stored or not.
+    """
+    ranges_of_case: defaultdict[str, set[range]] = defaultdict(set)
     for sweep in sweeps:
         for case, trials in sweep.trials:
-            wanted[case.key].add(trials)
-    places: Any = keys.groupby("case").indices
-    trial_of, chosen, total = keys["trial"].to_numpy(), np.zeros(len(keys), bool), 0
-    for key, spans in wanted.items():
-        asked = np.unique(np.concatenate([np.arange(span.start, span.stop) for span in spans]))
-        total += len(asked)
-        if key in places:
-            chosen[places[key]] = np.isin(trial_of[places[key]], asked)
-    return keys if chosen.all() else keys[chosen], total
+            ranges_of_case[case.key].add(trials)
+
+    lines_of_case: Any = keys.groupby("case").indices
+    stored_trials = keys["trial"].to_numpy()
+    is_asked_for = np.zeros(len(keys), bool)
+    total = 0
+    for key, ranges in ranges_of_case.items():
+        numbers = [np.arange(trials.start, trials.stop) for trials in ranges]
+        wanted = np.unique(np.concatenate(numbers))
+        total += len(wanted)
+        if key in lines_of_case:
+            lines = lines_of_case[key]
+            is_asked_for[lines] = np.isin(stored_trials[lines], wanted)
+    if is_asked_for.all():  # spares a copy of the frame
+        return keys, total
+    return keys[is_asked_for], total

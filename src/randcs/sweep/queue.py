@@ -1,78 +1,95 @@
-"""The jobs still to start, handed out in batches that are sized by measured time."""
+"""The jobs still to start, handed out in batches that are sized by measured time.
 
-import re
-from collections import Counter, deque
+A small trial takes less time than a message to a worker and back, so jobs go in batches. A long
+batch would leave the other workers idle at the end, so each should take a quarter of a second.
+"""
+
+from collections import deque
 from collections.abc import Iterable
-from typing import Any
 
 from randcs.methods.case import Case
-from randcs.sweep.spec import Job
+from randcs.pools.job import Job
+from randcs.store.schema import Row
+from randcs.sweep.probation import Probation
 
 _BATCH_SECONDS = 0.25
-_MOST_JOBS = 2000
-_FEWEST_FAILURES, _MOST_FAILURES = 5, 30
-
-Variant = tuple[str, str]  # a method's name, and its settings
+_MOST_JOBS_IN_A_BATCH = 2000
+_WEIGHT_OF_THE_LATEST = 0.2  # in a case's moving average of cost
 
 
 class Queue:
-    """It also gives up on a method whose first trials all fail in the same way.
+    """Jobs in order, less those of a method that is given up.
 
-    That takes a failure in each of its cases, up to 30, since only the hard ones may fail. A method
-    with any good row is never given up, and a trial that failed in an earlier run does not count.
+    Args:
+        jobs: the jobs.
+        proven: the cases that have a good row in the store.
+        retried: the keys of the failed rows there.
     """
 
     def __init__(self, jobs: list[Job], proven: list[Case], retried: set[tuple[str, int]]) -> None:
-        """`proven` has the cases with a good row, and `retried` the keys of the failed rows."""
-        self._waiting, self._retried = deque(jobs), retried
-        self._costs: dict[str, float] = {}
-        self._alone: set[tuple[str, int]] = set()
-        self._variant = {
-            job.case.key: (job.case.method.name, job.case.method.settings) for job in jobs
-        }
-        self._cases = Counter(self._variant.values())
-        self._proven = {(case.method.name, case.method.settings) for case in proven}
-        self._failures: dict[Variant, list[str]] = {}
-        self.given_up: set[Variant] = set()
+        self._waiting = deque(jobs)
+        self._retried = retried
+        self._probation = Probation(distinct_cases(jobs), proven)
+        self._costs: dict[str, float] = {}  # the seconds of one job, by its case's key
+        self._going_alone: set[tuple[str, int]] = set()
 
     def __bool__(self) -> bool:
         return bool(self._waiting)
 
     def take(self) -> list[Job]:
-        """The next jobs in order. One whose cost is not known goes alone."""
+        """The next batch. A job whose cost is not known fills one by itself."""
         batch: list[Job] = []
         seconds = 0.0
-        while self._waiting and len(batch) < _MOST_JOBS:
-            case, trial = self._waiting[0]
-            known = not self._alone or (case.key, trial) not in self._alone
-            seconds += self._costs.get(case.key, _BATCH_SECONDS) if known else _BATCH_SECONDS
+        while self._waiting and len(batch) < _MOST_JOBS_IN_A_BATCH:
+            job = self._waiting[0]
+            if self._going_alone and job.row_key in self._going_alone:
+                seconds += _BATCH_SECONDS
+            else:
+                seconds += self._costs.get(job.case.key, _BATCH_SECONDS)
             if batch and seconds > _BATCH_SECONDS:
                 break
             batch.append(self._waiting.popleft())
         return batch
 
     def put_back(self, jobs: Iterable[Job], *, alone: bool = False) -> None:
-        jobs = [job for job in jobs if self._variant[job.case.key] not in self.given_up]
-        self._alone |= {(job.case.key, job.trial) for job in jobs if alone}
-        self._waiting.extendleft(reversed(jobs))
+        """Put these jobs at the front. With `alone`, each will have a batch to itself."""
+        wanted = [job for job in jobs if not self._probation.is_given_up(job.case)]
+        if alone:
+            self._going_alone.update(job.row_key for job in wanted)
+        self._waiting.extendleft(reversed(wanted))
 
-    def note(self, job: Job, outcome: dict[str, Any]) -> list[Job]:
-        """Learn from a job's outcome. Returns the jobs that are given up because of it."""
-        key = job.case.key
-        variant = self._variant[key]
-        if outcome["status"] == "ok":
-            self._proven.add(variant)
-        if variant in self._proven or (key, job.trial) in self._retried:
-            if (cost := outcome.get("_cost")) is not None:
-                self._costs[key] = 0.8 * self._costs.get(key, cost) + 0.2 * cost
-            return []
-        ways = self._failures.setdefault(variant, [])
-        ways.append(re.sub(r"[\d.]+", "", outcome["error"]) + str(outcome.get("traceback")))
-        if len(set(ways)) > 1:
-            self._proven.add(variant)
-        elif len(ways) == min(max(self._cases[variant], _FEWEST_FAILURES), _MOST_FAILURES):
-            self.given_up.add(variant)
-            dropped = [job for job in self._waiting if self._variant[job.case.key] == variant]
-            self._waiting = deque(j for j in self._waiting if self._variant[j.case.key] != variant)
-            return dropped
+    def note(self, job: Job, row: Row, cost: float | None = None) -> list[Job]:
+        """Learn from a job that has ended.
+
+        Args:
+            job: the job.
+            row: its row.
+            cost: the seconds that it took, if that is known.
+
+        Returns:
+            The waiting jobs that are given up because of it.
+        """
+        case = job.case
+        if row["status"] == "ok":
+            self._probation.note_success(case)
+        # A trial that failed in an earlier run is likely to fail again, which proves nothing.
+        elif not self._probation.has_passed(case) and job.row_key not in self._retried:
+            # Its cost is left unknown, so that no large batch goes out for a method in doubt.
+            gives_up = self._probation.note_failure(case, row)
+            return self._remove_given_up() if gives_up else []
+        if cost is not None:
+            average = self._costs.get(case.key, cost)
+            self._costs[case.key] = average + _WEIGHT_OF_THE_LATEST * (cost - average)
         return []
+
+    def _remove_given_up(self) -> list[Job]:
+        is_given_up = self._probation.is_given_up
+        removed = [job for job in self._waiting if is_given_up(job.case)]
+        self._waiting = deque(job for job in self._waiting if not is_given_up(job.case))
+        return removed
+
+
+def distinct_cases(jobs: list[Job]) -> list[Case]:
+    """The cases of these jobs, each once, in the order of their first jobs."""
+    by_key = {job.case.key: job.case for job in jobs}
+    return list(by_key.values())

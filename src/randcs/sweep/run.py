@@ -1,9 +1,14 @@
-"""The one `run` that the command and Python both call."""
+"""The one `run` that the command and Python both call.
+
+Requests with the same results folder and resources form a group, which has one pool. Every group is
+planned and checked before any is run, so a mistake in the last of a multirun shows at once, and
+leaves no record of the command behind.
+"""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import AbstractContextManager, ExitStack, closing
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,19 +19,22 @@ from randcs.code.failure import definition
 from randcs.code.snapshot import Snapshot, take_snapshot
 from randcs.methods.case import Case
 from randcs.methods.check import check_callable, is_as_shipped
+from randcs.pools.job import Job, Resources
+from randcs.pools.opening import open_pool
 from randcs.problem.own import check_function
-from randcs.store.read import Scan, scan
+from randcs.store.read import scan
 from randcs.store.records import Record, recall, remember
-from randcs.store.versions import current_versions, fingerprint
+from randcs.store.versions import fingerprint
 from randcs.store.write import Writer, remove_merged
-from randcs.sweep.execute import STOPS, Watcher, execute
-from randcs.sweep.plan import asked_for, missing_jobs
-from randcs.sweep.pool import Pool
-from randcs.sweep.queue import Queue
-from randcs.sweep.spec import Job, Resources, Sweep
+from randcs.sweep.execute import Execution, Watcher
+from randcs.sweep.notices import Notices
+from randcs.sweep.plan import asked_for, missing_jobs, queue_of
+from randcs.sweep.queue import Queue, distinct_cases
+from randcs.sweep.signals import STOPS
+from randcs.sweep.spec import Sweep
 from randcs.system.imports import locate, require
 
-Watch = Callable[[list[Job], int], AbstractContextManager[Watcher]]  # of the jobs and the width
+Watch = Callable[[list[Job], int], AbstractContextManager[Watcher]]
 
 
 class Request(NamedTuple):
@@ -36,13 +44,21 @@ class Request(NamedTuple):
     record: Record
 
 
-class _Plan(NamedTuple):
-    """`newest` is when the last row of the jobs' cases was stored, and `news` is for the user."""
+@dataclass
+class _Plan:
+    """What one group has to do.
 
+    Attributes:
+        newest_row: when the last row of the jobs' cases was stored. New rows must be dated later.
+        notices: lines for the user.
+    """
+
+    results: Path
+    resources: Resources
     jobs: list[Job]
     queue: Queue
-    newest: datetime | None
-    news: list[str]
+    newest_row: datetime | None
+    notices: list[str]
 
 
 def run(
@@ -53,125 +69,130 @@ def run(
 ) -> None:
     """Make every check that can be made beforehand, and only then run what is missing.
 
-    `given` has the functions that are sent by value, under the names that the sweeps use. `stops`
-    names the signals that end it.
+    Args:
+        requests: the sweeps.
+        watch: makes what shows a group's progress, from its jobs and its number of workers.
+        given: the functions that are sent by value, under the names that the sweeps use.
+        stops: the names of the signals that end the run.
+
+    Raises:
+        InputError: if a check fails, or the user's problem cannot be drawn.
+        Stopped: after one of those signals.
     """
-    code = _code_of(requests, given or {})
+    code = _snapshot_of(requests, given or {})
     groups: defaultdict[tuple[Path, Resources], list[Request]] = defaultdict(list)
     for request in requests:
-        groups[request.sweep.results, request.sweep.resources].append(_marked(request, code))
+        place = (request.sweep.results, request.sweep.resources)
+        groups[place].append(_with_fingerprints(request, code))
+
     with ExitStack() as pools:
-        ready, news = [], []
+        notices = []
+        ready: list[tuple[_Plan, Execution]] = []
         for (results, resources), group in groups.items():
-            plan = _plan(results, group)
-            news += plan.news
-            if jobs := plan.jobs:
-                cases = [*{job.case.key: job.case for job in jobs}.values()]
-                pool = pools.enter_context(closing(_open_pool(resources, len(jobs), cases, code)))
-                origins = _check(cases, code)
-                writer = Writer(results, len(jobs), plan.newest)
-                ready.append((results, plan, pool, writer, origins, resources.sharing))
-        _remember([request for group in groups.values() for request in group])
-        for line in dict.fromkeys(news):
-            print(line)
-        for results, plan, pool, writer, origins, sharing in ready:
-            workers = f"{pool.width} worker{'s' * (pool.width != 1)}"
-            print(f"Running {len(plan.jobs):,} rows on {workers}, into {results}", flush=True)
-            with watch(plan.jobs, pool.width) as watcher:
-                execute(plan.queue, pool, writer, watcher, origins, sharing, stops)
+            plan = _plan(results, resources, group)
+            notices += plan.notices
+            if plan.jobs:
+                ready.append((plan, _prepare(plan, code, pools)))
+
+        for group in groups.values():
+            _remember(group)
+        for notice in dict.fromkeys(notices):  # each once
+            print(notice)
+        for plan, execution in ready:
+            width = execution.pool.width
+            workers = "1 worker" if width == 1 else f"{width} workers"
+            print(f"Running {len(plan.jobs):,} rows on {workers}, into {plan.results}", flush=True)
+            with watch(plan.jobs, width) as watcher:
+                execution.run(watcher, stops)
     if not ready:
         print("Nothing to run: every row is already stored.")
 
 
 def check(requests: list[Request]) -> None:
-    """Refuse a function that cannot be called, for a run that is to be made elsewhere."""
-    _check([case for r in requests for case, _ in r.sweep.trials], _code_of(requests, {}))
+    """Refuse a function that cannot be called, in requests that are to be run elsewhere."""
+    cases = [case for request in requests for case in request.sweep.cases]
+    _check_functions(cases, _snapshot_of(requests, given={}))
 
 
-def _code_of(requests: list[Request], given: Mapping[str, Any]) -> Snapshot:
-    return take_snapshot(sorted({name for r in requests for name in r.sweep.functions}), given)
+def _snapshot_of(requests: list[Request], given: Mapping[str, Any]) -> Snapshot:
+    names = {name for request in requests for name in request.sweep.functions}
+    return take_snapshot(sorted(names), given)
 
 
-def _remember(requests: list[Request]) -> None:
-    distinct = {(sweep.results, repr(record)): record for sweep, record in requests}
-    for (results, _), record in distinct.items():
-        remember(results, record)
+def _with_fingerprints(request: Request, code: Snapshot) -> Request:
+    """The request, with the versions of the user's code in its cases and in its record."""
+    sweep = request.sweep
+    trials = []
+    for case, numbers in sweep.trials:
+        marked = replace(case, fingerprint=fingerprint(case.functions, code.versions))
+        trials.append((marked, numbers))
+
+    found = sorted(sweep.functions & code.versions.keys())
+    versions = {name: code.versions[name] for name in found}
+    redone = {name for case in sweep.redone_cases for name in case.method.functions}
+    record = replace(request.record, versions=versions, redone=sorted(redone))
+    return Request(replace(sweep, trials=tuple(trials)), record)
 
 
-def _marked(request: Request, code: Snapshot) -> Request:
-    """With the fingerprints of the user's code."""
-    sweep, versions = request.sweep, code.versions
-    trials = tuple(
-        (replace(case, fingerprint=fingerprint(case.functions, versions)), span)
-        for case, span in sweep.trials
-    )
-    redone = {
-        n for case, _ in trials if case.method.name in sweep.redo for n in case.method.functions
-    }
-    own = {name: versions[name] for name in sorted(sweep.functions & versions.keys())}
-    record = replace(request.record, versions=own, redone=sorted(redone))
-    return Request(replace(sweep, trials=trials), record)
-
-
-def _plan(results: Path, group: list[Request]) -> _Plan:
-    stored, records, sweeps = scan(results), recall(results), [r.sweep for r in group]
+def _plan(results: Path, resources: Resources, group: list[Request]) -> _Plan:
+    stored = scan(results)
     remove_merged(stored.merged)
-    keys = stored.counted(records + [replace(r.record, first="to come") for r in group])
+    records = recall(results)
+    # Which rows count depends on the newest record's versions, and that will be one of these.
+    coming_records = [replace(request.record, first="to come") for request in group]
+    keys = stored.counted(records + coming_records)
+
+    sweeps = [request.sweep for request in group]
     jobs = missing_jobs(sweeps, keys)
-    redone = {c.key for s in sweeps for c, _ in s.trials if c.method.name in s.redo}
-    kept, good = ~keys["case"].isin(redone), keys["status"] == "ok"
-    retried = keys.loc[kept & ~good, ["case", "trial"]].itertuples(index=False, name=None)
-    worked = set(keys.loc[kept & good, "case"].unique())
-    proven = [case for sweep in sweeps for case, _ in sweep.trials if case.key in worked]
-    queue = Queue(jobs, proven, set(retried))
-    touched = stored.keys["case"].isin({job.case.key for job in jobs})
-    newest = stored.keys.loc[touched, "finished"].max().to_pydatetime() if touched.any() else None
-    return _Plan(jobs, queue, newest, [*_news(group, stored, records, asked_for(sweeps, keys)[0])])
 
-
-def _news(
-    group: list[Request], stored: Scan, records: list[Record], counted: pd.DataFrame
-) -> Iterator[str]:
-    before = current_versions(stored.keys, records)
-    seen = " ".join(stored.keys["fingerprint"].dropna().unique()).split()
-    unmarked = set(counted.loc[counted["fingerprint"].isna(), "case"].unique())
+    counted, _ = asked_for(sweeps, keys)
+    notices = Notices(stored.keys, records, counted)
+    lines: list[str] = []
     for sweep, record in group:
-        for name, version in record.versions.items():
-            if before.get(name, version) != version:
-                shown = name.removeprefix("__main__.")
-                if f"{name}@{version}" in seen:
-                    yield f"{shown} is back at an earlier version, whose rows count again."
-                else:
-                    yield f"{shown} has changed, so its trials are run again."
-        for case, _ in sweep.trials:
-            if case.method.functions and case.key in unmarked:
-                name = case.method.name
-                yield (
-                    f"Rows of {name} from randcs 0.1 have no fingerprint, and count as done; "
-                    f"if its code has changed since, add 'redo=[{name}]'."
-                )
+        lines += notices.of_edits(record.versions)
+        lines += notices.of_rows_without_fingerprints(sweep)
+
+    queue = queue_of(jobs, sweeps, keys)
+    return _Plan(results, resources, jobs, queue, _newest_row(stored.keys, jobs), lines)
 
 
-def _open_pool(resources: Resources, jobs: int, cases: list[Case], code: Snapshot) -> Pool:
-    if resources.address:
-        from randcs.sweep.cluster import DaskPool
-
-        return DaskPool(resources, cases, code)
-    from randcs.sweep.local import LocalPool
-
-    return LocalPool(resources, jobs, max(cases, key=lambda case: case.memory), code)
+def _newest_row(keys: pd.DataFrame, jobs: list[Job]) -> datetime | None:
+    is_of_their_cases = keys["case"].isin({job.case.key for job in jobs})
+    if not is_of_their_cases.any():
+        return None
+    newest: datetime = keys.loc[is_of_their_cases, "finished"].max().to_pydatetime()
+    return newest
 
 
-def _check(cases: list[Case], code: Snapshot) -> dict[str, str | None]:
+def _prepare(plan: _Plan, code: Snapshot, pools: ExitStack) -> Execution:
+    """Open the plan's pool, which `pools` will close, and check its functions and its folder."""
+    cases = distinct_cases(plan.jobs)
+    # The pool comes first, so that its workers start up during the checks.
+    pool = pools.enter_context(closing(open_pool(plan.resources, len(plan.jobs), cases, code)))
+    definitions = _check_functions(cases, code)
+    writer = Writer(plan.results, len(plan.jobs), plan.newest_row)
+    return Execution(plan.queue, pool, writer, definitions, plan.resources.sharing)
+
+
+def _check_functions(cases: list[Case], code: Snapshot) -> dict[str, str | None]:
     """Refuse what cannot be called. Returns where each of the user's methods is defined."""
-    origins = {}
+    methods = dict.fromkeys(case.method for case in cases)
+    problem_functions = {item for case in cases for item in case.problem.functions.items()}
+    definitions = {}
     with code.in_force():
-        for method in dict.fromkeys(case.method for case in cases):
+        for method in methods:
             if method.library:
                 require(method.library, method.name)
             if not is_as_shipped(method):
                 check_callable(method)
-                origins[method.target] = definition(locate(method.target))
-        for setting, name in {item for case in cases for item in case.problem.functions.items()}:
+                definitions[method.target] = definition(locate(method.target))
+        for setting, name in problem_functions:
             check_function(setting, name)
-    return origins
+    return definitions
+
+
+def _remember(group: list[Request]) -> None:
+    """Store each distinct record. Those of a multirun are often all the same."""
+    distinct = {repr(request.record): request for request in group}
+    for sweep, record in distinct.values():
+        remember(sweep.results, record)

@@ -1,46 +1,41 @@
 """A sweep's settings, once they have been checked."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
 
 from randcs.methods.case import Case
+from randcs.pools.job import Resources
 
-
-class Job(NamedTuple):
-    """The work behind one row."""
-
-    case: Case
-    trial: int
-
-
-@dataclass(frozen=True)
-class Resources:
-    """Where jobs run. None means as much as the machine allows; an address means dask.
-
-    `time_limit` is the seconds that one solve may take. `sharing` is how many such runs a launcher
-    has started on this machine.
-    """
-
-    workers: int | None = None
-    threads: int = 1
-    memory: int | None = None
-    address: str | None = None
-    time_limit: float | None = None
-    sharing: int = 1
+__all__ = ["Resources", "Sweep"]
 
 
 @dataclass(frozen=True)
 class Sweep:
-    """Which trials of which cases a results folder should hold."""
+    """What a results folder should hold.
+
+    Attributes:
+        trials: each case, with the numbers of its trials.
+        results: the folder.
+        resources: where the jobs run.
+        redo: the names of the methods whose stored rows are to be run again.
+        report: whether the folder's report is written afterwards.
+    """
 
     trials: tuple[tuple[Case, range], ...]
     results: Path
-    resources: Resources = Resources()
+    resources: Resources = field(default_factory=Resources)
     redo: frozenset[str] = frozenset()
     report: bool = True
 
     @property
+    def cases(self) -> list[Case]:
+        return [case for case, _ in self.trials]
+
+    @property
+    def redone_cases(self) -> list[Case]:
+        return [case for case in self.cases if case.method.name in self.redo]
+
+    @property
     def functions(self) -> set[str]:
         """The names of the user's code that it runs."""
-        return {name for case, _ in self.trials for name in case.functions}
+        return {name for case in self.cases for name in case.functions}

@@ -1,0 +1,33 @@
+"""The machine and software that a row was measured with."""
+
+import json
+import platform
+import sys
+
+from randcs.methods.entry import Method
+from randcs.system.machine import blas_libraries, cpu_model
+
+_USUAL_PACKAGES = ("randcs", "numpy", "numba", "scipy", "sklearn")
+
+
+def describe_machine(method: Method) -> dict[str, str]:
+    """The `cpu`, `blas` and `versions` columns of a method's rows.
+
+    Only what is loaded counts, so call it after the method has run.
+    """
+    versions = {"python": platform.python_version()}
+    for package in (*_USUAL_PACKAGES, *_packages_of(method)):
+        version = getattr(sys.modules.get(package), "__version__", None)
+        if version:
+            versions[package] = str(version)
+    return {
+        "cpu": cpu_model(),
+        "blas": blas_libraries(),
+        "versions": json.dumps(versions, sort_keys=True),
+    }
+
+
+def _packages_of(method: Method) -> list[str]:
+    estimator = json.loads(method.settings).get("estimator")
+    dotted_names = [method.target, *method.functions, str(estimator)]
+    return [name.partition(".")[0] for name in dotted_names]

@@ -1,0 +1,186 @@
+"""The inside of a worker process: it takes orders, warms each method up, and measures each trial.
+
+`messages` describes what it says to its pool. Whatever a method raises becomes a failed row here.
+A crash or a hang cannot be handled from inside, and is left to the pool's `supervisor`.
+"""
+
+import gc
+import pickle
+import sys
+import time
+import warnings
+from contextlib import ExitStack, suppress
+from functools import partial
+from multiprocessing.connection import Connection
+
+import psutil
+from threadpoolctl import ThreadpoolController
+
+from randcs.code.failure import describe_failure
+from randcs.linalg.products import warm_up_products
+from randcs.linalg.threads import kernel_threads
+from randcs.methods.call import Clock, call
+from randcs.methods.case import Case
+from randcs.methods.measure import measure
+from randcs.pools.batch import Unpacker
+from randcs.pools.environment import describe_machine
+from randcs.pools.job import Job
+from randcs.pools.limit import WARM_UP_SECONDS, out_of_time
+from randcs.pools.messages import BatchEnded, Deadline, DeadlineLifted, News, Order, Send, Started
+from randcs.pools.outcomes import Finished, ProblemFailed
+from randcs.problem.instance import Instance
+from randcs.problem.matrices import FIXED
+from randcs.problem.own import ProblemError
+from randcs.problem.spec import Problem
+from randcs.store.schema import Row
+from randcs.system.streams import outliving_the_terminal
+
+_WARM_UP_PROBLEM = Problem(n=64, s=4, k=48)
+_LONGEST_BATCH_SECONDS = 0.6
+_MOST_GROWTH_BYTES = 20e6
+_SECONDS_BETWEEN_CHECKS = 0.005  # asking for the memory costs as much as a small trial
+
+
+def serve(control: Connection, news: Connection) -> None:
+    """Carry out the orders that come on `control`, and report on `news`, until the pool goes."""
+
+    def send(message: News) -> None:
+        news.send_bytes(pickle.dumps(message))  # `news.send` would set up a pickler for each
+
+    worker = Worker(send)
+    with outliving_the_terminal(), suppress(EOFError, ConnectionError):
+        send(Started())
+        while True:
+            worker.carry_out(control.recv())
+            sys.stdout.flush()
+            control.send(BatchEnded())
+
+
+class Worker:
+    """What a process keeps from batch to batch. It gives its news to `send`."""
+
+    def __init__(self, send: Send) -> None:
+        self._send = send
+        self._unpacker = Unpacker(FIXED)
+        self._users_code = ExitStack()  # never closed: the code is in force for the process's life
+        self._libraries = ThreadpoolController()
+        self._process = psutil.Process()
+        # The columns that describe the machine, for each method that has been warmed up.
+        self._warm: dict[tuple[str, ...], dict[str, str]] = {}
+
+    def carry_out(self, order: Order) -> None:
+        """Run the order's jobs in turn, and send the outcome of each."""
+        jobs = self._unpacker.unpack(order.batch)
+        if order.code is not None:
+            self._users_code.enter_context(order.code.in_force())
+        allowance = _Allowance(self._process)
+        with ExitStack() as pinned:
+            for job in jobs:
+                case = job.case
+                compiled_for = (case.method.target, case.method.settings, case.kernels, case.dtype)
+                is_cold = compiled_for not in self._warm
+                if is_cold:
+                    self._warm_up(case, order)
+                    self._warm[compiled_for] = describe_machine(case.method)
+                # Pinning is slow, so it is done once a batch, and when a library may have loaded.
+                if is_cold or job is jobs[0]:
+                    pinned.enter_context(self._libraries.limit(limits=case.threads))
+                    pinned.enter_context(kernel_threads(case.threads))
+                self._send(self._outcome_of(job, order, self._warm[compiled_for], is_cold))
+                if allowance.is_spent():
+                    return
+
+    def _outcome_of(
+        self, job: Job, order: Order, machine: dict[str, str], warmed_up: bool
+    ) -> Finished | ProblemFailed:
+        began = time.perf_counter()
+        try:
+            columns = run_job(job, order.time_limit, self._send)
+        except ProblemError as error:
+            return ProblemFailed(f"{error} (trial {job.trial})")
+        cost = time.perf_counter() - began
+        columns.update(machine)
+        return Finished(columns, cost, warmed_up)
+
+    def _warm_up(self, case: Case, order: Order) -> None:
+        """Get importing and compiling done off the clock, by solving a small problem."""
+        method = case.method
+        if method.name in order.skip_warm_up:
+            return
+        rounds = 2 if method.several else 1
+        small = Case(method, _WARM_UP_PROBLEM, rounds, kernels=case.kernels, dtype=case.dtype)
+
+        # Our own compiling comes before the deadline, which is for the user's code.
+        instance = Instance(_WARM_UP_PROBLEM, 0, case.dtype)
+        instance.pair()
+        if "kernels" in method.needs and case.kernels == "tuned" and not case.is_complex:
+            warm_up_products(case.dtype)
+
+        if order.time_limit and method.functions:
+            allowed = max(order.time_limit, WARM_UP_SECONDS)
+            self._send(Deadline(time.monotonic() + allowed, for_warm_up=True))
+        # A method may be unfit for so small a problem. A real fault shows again in the trial.
+        with suppress(BaseException), warnings.catch_warnings(action="ignore"):
+            call(small, instance)
+        if order.time_limit:
+            self._send(DeadlineLifted())
+
+        gc.freeze()  # a collection that walked every imported module would land on some clock
+        self._libraries = ThreadpoolController()  # it knows only the libraries loaded before it
+
+
+class _Allowance:
+    """The time and memory that a batch may take before its other jobs are handed back.
+
+    A batch that is slower than foreseen would keep work from idle workers. One that leaks would
+    grow unseen, since the pool weighs a worker only between batches.
+    """
+
+    def __init__(self, process: psutil.Process) -> None:
+        self._process = process
+        self._checked_at = time.perf_counter()
+        self._ends_at = self._checked_at + _LONGEST_BATCH_SECONDS
+        self._most_bytes = process.memory_info().rss + _MOST_GROWTH_BYTES
+
+    def is_spent(self) -> bool:
+        now = time.perf_counter()
+        if now - self._checked_at <= _SECONDS_BETWEEN_CHECKS:
+            return False
+        self._checked_at = now
+        return now > self._ends_at or self._process.memory_info().rss > self._most_bytes
+
+
+def run_job(job: Job, time_limit: float | None = None, send: Send | None = None) -> Row:
+    """Measure one trial.
+
+    Args:
+        job: the case and the trial.
+        time_limit: the seconds that the solve may take.
+        send: takes the deadlines that follow from that limit, for the pool to enforce.
+
+    Returns:
+        The measured columns of its row. Whatever the method raises makes that a failed row.
+
+    Raises:
+        ProblemError: if the user's problem cannot be drawn.
+    """
+    clock = Clock()
+    if time_limit and send:
+        clock = Clock(partial(_send_deadline, time_limit, send))
+    try:
+        columns = measure(job.case, job.trial, clock)
+    except ProblemError:
+        raise
+    except BaseException as error:  # sys.exit() in a solver, too
+        return describe_failure(error)
+    if time_limit and columns["seconds"] > time_limit:  # it returned before the pool looked
+        return out_of_time(time_limit)
+    return columns
+
+
+def _send_deadline(time_limit: float, send: Send, seconds_spent: float | None) -> None:
+    """The clock calls this as it starts, with the seconds so far, and as it stops, with None."""
+    if seconds_spent is None:
+        send(DeadlineLifted())
+    else:
+        send(Deadline(time.monotonic() + time_limit - seconds_spent))
