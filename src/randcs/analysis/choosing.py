@@ -58,7 +58,7 @@ def fairly_timed(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[alone] if (cases["alone"].sum() >= needed).all() else rows
 
 
-def company(rows: pd.DataFrame) -> str:
+def how_timed(rows: pd.DataFrame) -> str:
     """Whether other workers were busy while these rows were timed, in words."""
     least, most = rows["workers"].min(), rows["workers"].max()
     return "alone, on one worker" if most == 1 else f"on {span([least, most])} workers at once"

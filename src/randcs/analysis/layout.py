@@ -1,22 +1,31 @@
 """Where each setup's trials go in a figure: which panel, which curve, and where along it.
 
-Setups share a point only if they agree in every setting. Whatever differs, and is neither the axis
-nor a panel, names a curve.
+Setups share a point only if they agree in every setting, so no setting may be lost on the way.
+Each ends up in one of four places, which are tried in this order:
+
+1. on the x axis;
+2. in the panel's title;
+3. in the caption, if it has one value throughout;
+4. in the name of the curve.
+
+A `_Draft` holds one setup's settings while the steps of `lay_out` move them there.
 """
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from randcs.analysis.rules import by_rule
-from randcs.analysis.setups import PROBLEM, TIMING, Setup, is_reserved
+from randcs.analysis.default_axes import swept_setting, varying
+from randcs.analysis.labels import Formula, Labels, spell
+from randcs.analysis.rules import formulas_of
+from randcs.analysis.setups import TIMING, Setup, is_reserved
 from randcs.analysis.spec import MEASURED_AXES, FigureSpec
 
-Labels = tuple[tuple[str, Any], ...]
-
 DELTA, RHO = "k_over_n", "s_over_k"  # the axes of a phase diagram
-_NOISE_LEVELS = ("sigma_w", "snr_db")  # a row has one or the other
-_NEVER_SWEPT = ("seed", "study", "cpu", "matrix_digest")
+
+_AS_ON_THE_AXIS = Formula("as on the axis")
+# A row that lacks one of these has another in its place, so that lacking it is a difference.
+_ALTERNATIVES = ("sigma_w", "snr_db")
 
 
 class Place(NamedTuple):
@@ -37,165 +46,192 @@ class Place(NamedTuple):
 
     @property
     def variant(self) -> Labels:
+        """All that tells its curve from the method's others in the panel."""
         return self.own + self.problem
 
 
 @dataclass(frozen=True)
 class Layout:
-    """A place per setup, and the settings that have one value: the problem's, and by method.
+    """A figure's arrangement.
 
-    `usual` has those that follow from the panels, where most panels have one value of them.
+    Attributes:
+        x: the name of what is on the x axis.
+        fixed: the problem's settings that have one value.
+        fixed_own: by method, its own settings that have one value.
+        usual: the settings that follow from the panels, where most panels have one value of them.
     """
 
     x: str
-    places: list[Place]
+    places: dict[Setup, Place]
     fixed: dict[str, Any]
     fixed_own: dict[str, dict[str, Any]]
     usual: Labels
 
     def title(self, panel: Labels) -> str:
-        return spell(tuple(item for item in panel if item not in self.usual), " = ")
+        """The panel's title, which leaves what is usual to the caption."""
+        return spell(tuple(label for label in panel if label not in self.usual), " = ")
+
+
+@dataclass
+class _Draft:
+    """A setup on its way to a `Place`. `problem` and `own` hold the settings not yet placed."""
+
+    setup: Setup
+    x: Any
+    panel: Labels
+    problem: dict[str, Any]
+    own: dict[str, Any]
 
 
 def lay_out(setups: list[Setup], spec: FigureSpec) -> Layout:
-    setups = _relevant(setups, spec)
-    ruled = by_rule(setups)
-    x = DELTA if spec.kind != "curves" else spec.x or _swept(setups, ruled)
-    panels = spec.panels if spec.panels is not None else _usual_panels(setups, x)
-    spots, rest = [], []
-    for plain, named in zip(setups, ruled, strict=True):
-        at, used = _on_axis(plain, x)
-        source = named if x in ("n", "s", "k") else plain  # in a panel, only these move a count
-        panel = tuple((name, source.values.get(plain.find(name) or "")) for name in panels)
-        spots.append((panel, at))
-        rest.append(_without(named, used | {plain.find(name) or "" for name in panels}))
-    rest = _without_echoes(rest, [at for _, at in spots])
-    fixed = _agreed([{k: v for k, v in u.values.items() if k not in u.own} for u in rest])
-    if all(any(name in setup.values for setup in setups) for name in _NOISE_LEVELS):
-        fixed = {key: value for key, value in fixed.items() if key not in _NOISE_LEVELS}
-    fixed_own = _agreed_by_method(rest)
-    places = []
-    for plain, setup, (panel, at) in zip(setups, rest, spots, strict=True):
-        items = setup.values.items()
-        problem = tuple((k, v) for k, v in items if k not in setup.own and k not in fixed)
-        own = tuple((k, v) for k, v in items if k in setup.own and k not in fixed_own[setup.method])
-        place = Place(setup.method, panel, problem, own, at)
-        if x in MEASURED_AXES:  # another function is another curve, and another value a point
-            swept = tuple(item for item in own if not is_reserved(item[0]))
-            place = place._replace(own=tuple(i for i in own if i not in swept), along=swept)
-        if x == DELTA:
-            place = place._replace(along=((RHO, plain.values["s"] / plain.measurements),))
-        places.append(place)
-    places, usual = _settled_by_panels(places)
+    """Arrange the setups as the figure's `spec` asks, and choose what it leaves open."""
+    ignored = _without_bearing(setups, spec)
+    formulas = formulas_of(setups)
+    if spec.kind == "curves":
+        x = spec.x or swept_setting(formulas, ignored)
+        sizes_off_the_axis = [name for name in ("n", "s") if name != x]
+    else:
+        x = DELTA
+        sizes_off_the_axis = ["n"]
+    panels = varying(setups, sizes_off_the_axis) if spec.panels is None else list(spec.panels)
+
+    drafts = [_draft(setup, formulas[setup], x, panels, ignored) for setup in setups]
+    _mark_copies_of_the_axis(drafts)
+    fixed = _take_fixed_of_problem(drafts)
+    fixed_own = _take_fixed_of_methods(drafts)
+    usual = _move_to_panels(drafts)
+    places = {draft.setup: _place(draft, x) for draft in drafts}
     return Layout(x, places, fixed, fixed_own, usual)
 
 
-def _relevant(setups: list[Setup], spec: FigureSpec) -> list[Setup]:
-    """Without what bears only on an unshown time, or a digest that adds nothing to a name."""
-    idle = set() if spec.timed else set(TIMING) - {spec.x, *(spec.panels or ())}
-    files = {(u.values["matrix"], u.values.get("matrix_digest")) for u in setups}
-    if len(files) == len(dict(files)):
-        idle.add("matrix_digest")
-    return [_without(setup, idle) for setup in setups]
+def _without_bearing(setups: list[Setup], spec: FigureSpec) -> set[str]:
+    """What bears only on a time that is not shown, and a digest that adds nothing to a name."""
+    ignored = set()
+    if not spec.timed:
+        ignored = set(TIMING) - {spec.x, *(spec.panels or ())}
+    names = {setup.values["matrix"] for setup in setups}
+    files = {(setup.values["matrix"], setup.values.get("matrix_digest")) for setup in setups}
+    if len(files) == len(names):
+        ignored.add("matrix_digest")
+    return ignored
 
 
-def _settled_by_panels(places: list[Place]) -> tuple[list[Place], Labels]:
-    """A setting with one value in each panel names the panel, and splits no curve."""
-    if any(value is None for place in places for _, value in place.panel):
-        return places, ()
-    usual, panels = [], {place.panel for place in places}
-    settled = set()
-    for name in dict.fromkeys(name for place in places for name, _ in place.problem):
-        seen = {(place.panel, dict(place.problem).get(name)) for place in places}
-        if len(seen) == len(panels) and all(value is not None for _, value in seen):
-            settled.add(name)
-            ((value, count),) = Counter(value for _, value in seen).most_common(1)
-            usual += [(name, value)] if 2 * count > len(panels) else []
-    return [
-        place._replace(
-            panel=place.panel + tuple(item for item in place.problem if item[0] in settled),
-            problem=tuple(item for item in place.problem if item[0] not in settled),
-        )
-        for place in places
-    ], tuple(usual)
+def _draft(
+    setup: Setup, formulas: dict[str, Formula], x: str, panels: list[str], ignored: set[str]
+) -> _Draft:
+    """Put the setup on the axis and in its panel."""
+    if x == DELTA:
+        # k is all that the method consumed, whatever the budget and the rounds.
+        position = setup.measurements / setup.values["n"]
+        placed: set[str | None] = {"k", "budget", "s"}
+    else:
+        position = setup.value(x)
+        placed = {setup.find(x)}
+
+    # Only along a size does a count change within a panel. Elsewhere its number says more.
+    panel_formulas = formulas if x in ("n", "s", "k") else {}
+    panel = []
+    for name in panels:
+        key = setup.find(name)
+        placed.add(key)
+        panel.append((name, panel_formulas.get(key or name, setup.value(name))))
+
+    draft = _Draft(setup, position, tuple(panel), problem={}, own={})
+    for name, value in (setup.values | formulas).items():
+        if name not in placed and name not in ignored:
+            side = draft.own if name in setup.own else draft.problem
+            side[name] = value
+    return draft
 
 
-def spell(labels: Labels, equals: str = "=") -> str:
-    return ", ".join(f"{name}{equals}{shown(value)}" for name, value in labels)
+def _mark_copies_of_the_axis(drafts: list[_Draft]) -> None:
+    """A method's setting that always equals the value on the axis must not split its curve."""
+    holders = defaultdict(list)
+    for draft in drafts:
+        for name in draft.own:
+            holders[draft.setup.method, name].append(draft)
+    for (_, name), holding in holders.items():
+        moves = len({draft.x for draft in holding}) > 1
+        if moves and all(draft.own[name] == draft.x for draft in holding):
+            for draft in holding:
+                draft.own[name] = _AS_ON_THE_AXIS
 
 
-def shown(value: Any) -> str:
-    if isinstance(value, str):
-        return value
-    return "none" if value is None else repr(value).removesuffix(".0")
+def _take_fixed_of_problem(drafts: list[_Draft]) -> dict[str, Any]:
+    """Remove and return the problem's settings that have one value wherever they apply."""
+    settings = [draft.problem for draft in drafts]
+    return _take_agreed(settings, needed_by_all=set(_ALTERNATIVES))
 
 
-def _on_axis(setup: Setup, x: str) -> tuple[Any, set[str]]:
-    """The setup's value on the axis, and the settings that this accounts for."""
-    if x == DELTA:  # k is all that the method consumed, whatever the budget and the rounds
-        return setup.measurements / setup.values["n"], {"k", "budget", "s"}
-    key = setup.find(x)
-    return (setup.values[key], {key}) if key else (None, set())
+def _take_fixed_of_methods(drafts: list[_Draft]) -> dict[str, dict[str, Any]]:
+    """Remove and return each method's settings that have one value, and are never left unset."""
+    by_method = defaultdict(list)
+    for draft in drafts:
+        by_method[draft.setup.method].append(draft.own)
+    fixed = {}
+    for method, settings in by_method.items():
+        fixed[method] = _take_agreed(settings, needed_by_all=set().union(*settings))
+    return fixed
 
 
-def _usual_panels(setups: list[Setup], x: str) -> list[str]:
-    free = ["n"] if x == DELTA else [name for name in ("n", "s") if name != x]
-    return [name for name in free if len({setup.values[name] for setup in setups}) > 1]
+def _take_agreed(settings: list[dict[str, Any]], needed_by_all: set[str]) -> dict[str, Any]:
+    """Remove from each dict, and return, the settings on which all that have them agree."""
+    values = defaultdict(list)
+    for one in settings:
+        for name, value in one.items():
+            values[name].append(value)
+    agreed = {}
+    for name, seen in values.items():
+        is_missed = name in needed_by_all and len(seen) < len(settings)
+        if len(set(seen)) == 1 and not is_missed:
+            agreed[name] = seen[0]
+            for one in settings:
+                one.pop(name, None)
+    return agreed
 
 
-def _swept(setups: list[Setup], ruled: list[Setup]) -> str:
-    """The setting with the most values along one curve: a number if any, and s rather than n."""
-    keys = dict.fromkeys(["s", *PROBLEM, *(key for setup in setups for key in setup.values)])
-    ranks = {}
-    for key in (key for key in keys if key not in _NEVER_SWEPT and not is_reserved(key)):
-        curves = defaultdict(set)
-        for plain, named in zip(setups, ruled, strict=True):
-            if (value := plain.values.get(key)) is not None:
-                curves[plain.method, tuple(_without(named, {key}).values.items())].add(value)
-        longest = max(curves.values(), key=len, default=set())
-        if len(longest) > 1:
-            ranks[key] = (not any(isinstance(value, str) for value in longest), len(longest))
-    if "s" in ranks:
-        ranks.pop("n", None)
-    return max(ranks, key=ranks.__getitem__, default="s")
+def _move_to_panels(drafts: list[_Draft]) -> Labels:
+    """Let a setting with one value in each panel name the panel, and split no curve.
+
+    Returns:
+        Those of these settings that most panels agree on, with that value.
+    """
+    names: list[str] = []
+    for draft in drafts:
+        if any(value is None for _, value in draft.panel):
+            return ()  # it will be drawn in several panels, which must keep their names
+        names += draft.problem
+    usual = []
+    for name in dict.fromkeys(names):
+        by_panel = _value_in_each_panel(drafts, name)
+        if not by_panel:
+            continue
+        for draft in drafts:
+            draft.panel += ((name, draft.problem.pop(name)),)
+        commonest, count = Counter(by_panel.values()).most_common(1)[0]
+        if 2 * count > len(by_panel):
+            usual.append((name, commonest))
+    return tuple(usual)
 
 
-def _without_echoes(setups: list[Setup], axis: list[Any]) -> list[Setup]:
-    """A method's setting that always equals the value on the axis follows from it."""
-    pairs = defaultdict(set)
-    for setup, at in zip(setups, axis, strict=True):
-        for key in setup.own & setup.values.keys():
-            pairs[setup.method, key].add((setup.values[key], at))
-    echoes = {
-        name for name, seen in pairs.items() if len(seen) > 1 and all(a == b for a, b in seen)
-    }
-    return [
-        replace(
-            u, values=u.values | {k: "as on the axis" for k in u.own if (u.method, k) in echoes}
-        )
-        for u in setups
-    ]
+def _value_in_each_panel(drafts: list[_Draft], name: str) -> dict[Labels, Any]:
+    """Empty, unless the setting has one value in each panel."""
+    by_panel: dict[Labels, Any] = {}
+    for draft in drafts:
+        value = draft.problem.get(name)
+        if value is None or by_panel.setdefault(draft.panel, value) != value:
+            return {}
+    return by_panel
 
 
-def _agreed_by_method(setups: list[Setup]) -> dict[str, dict[str, Any]]:
-    """A method's setting that is sometimes left unset is not fixed."""
-    owns = defaultdict(list)
-    for setup in setups:
-        owns[setup.method].append({k: v for k, v in setup.values.items() if k in setup.own})
-    return {
-        method: {k: v for k, v in _agreed(own).items() if all(k in values for values in own)}
-        for method, own in owns.items()
-    }
-
-
-def _agreed(settings: list[dict[str, Any]]) -> dict[str, Any]:
-    """The settings that have one value wherever they apply."""
-    seen = defaultdict(set)
-    for values in settings:
-        for key, value in values.items():
-            seen[key].add(value)
-    return {key: values.pop() for key, values in seen.items() if len(values) == 1}
-
-
-def _without(setup: Setup, keys: set[str]) -> Setup:
-    return replace(setup, values={k: v for k, v in setup.values.items() if k not in keys})
+def _place(draft: _Draft, x: str) -> Place:
+    setup = draft.setup
+    own = tuple(draft.own.items())
+    along: Labels = ()
+    if x == DELTA:
+        along = ((RHO, setup.values["s"] / setup.measurements),)
+    elif x in MEASURED_AXES:
+        # Against a cost, another function is another curve, and another value is another point.
+        along = tuple((name, value) for name, value in own if not is_reserved(name))
+        own = tuple((name, value) for name, value in own if is_reserved(name))
+    return Place(setup.method, draft.panel, tuple(draft.problem.items()), own, draft.x, along)

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from randcs.analysis.layout import Labels
+from randcs.analysis.labels import Labels, shown
 from randcs.analysis.points import Summary
 from randcs.analysis.setups import CSV_COLUMNS
 from randcs.analysis.spec import Published
@@ -27,6 +27,9 @@ def marks_for(summary: Summary, published: Published | None) -> list[Mark]:
     for point in published.points if published else ():
         wanted = {name: value for name, value in point.items() if name not in CSV_COLUMNS}
         for panel, own in problems.items():
-            if any(all(problem.get(k, v) == v for k, v in wanted.items()) for problem in own):
+            if any(
+                all(shown(problem.get(k, v)) == shown(v) for k, v in wanted.items())
+                for problem in own
+            ):
                 marks.append(Mark(str(point["method"]), panel, point["x"], point["value"]))
     return marks

@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from randcs.analysis.choosing import fairly_timed, matching, of_methods, paired_with
-from randcs.analysis.layout import Labels, Layout, Place, lay_out
+from randcs.analysis.labels import Labels, reading_order
+from randcs.analysis.layout import Layout, Place, lay_out
 from randcs.analysis.measures import Measure, measure_named, with_failures_scored
 from randcs.analysis.setups import check_known, setups_of
 from randcs.analysis.spec import MEASURED_AXES, FigureSpec
@@ -85,11 +86,6 @@ def summarise(rows: pd.DataFrame, spec: FigureSpec) -> list[Summary]:
     return summaries
 
 
-def in_sequence(labels: Labels) -> list[Any]:
-    """A sort key for panels and curves."""
-    return [(name, natural(value)) for name, value in labels]
-
-
 @contextmanager
 def _as_nothing_to_draw() -> Iterator[None]:
     """A setting that these rows lack may be one of a method that has not been run yet."""
@@ -115,10 +111,10 @@ def _summary(rows: pd.DataFrame, measure: Measure, spec: FigureSpec) -> Summary:
     with _as_nothing_to_draw():
         check_known([name for name in spec.settings if name not in spec.where], setups)
     layout = lay_out(setups, spec)
-    if layout.x not in MEASURED_AXES and all(place.x is None for place in layout.places):
+    if layout.x not in MEASURED_AXES and all(place.x is None for place in layout.places.values()):
         raise NothingToDraw(f"these rows have no value of {layout.x}")
-    numbers = {place: number for number, place in enumerate(dict.fromkeys(layout.places))}
-    rows = rows.assign(point=np.array([numbers[place] for place in layout.places])[setup_of_row])
+    numbers = {place: number for number, place in enumerate(dict.fromkeys(layout.places.values()))}
+    rows = rows.assign(point=np.array([numbers[layout.places[u]] for u in setups])[setup_of_row])
     if rows.duplicated(["point", "trial"]).any():  # the same trial under other kernels or threads
         rows = rows.sort_values(["status", "kernels", "case"], ascending=False)  # ok, tuned first
         rows = rows.drop_duplicates(["point", "trial"])
@@ -163,7 +159,7 @@ def _covers(panel: Labels, part: Labels) -> bool:
 
 
 def _order(place: Place) -> tuple[Any, ...]:
-    panel, variant, along = map(in_sequence, (place.panel, place.variant, place.along))
+    panel, variant, along = map(reading_order, (place.panel, place.variant, place.along))
     return panel, place.method, variant, natural(place.x), along
 
 

@@ -27,7 +27,7 @@ CSV_COLUMNS = ("method", "x", "value", "low", "high", "trials", "failed", "measu
 _TAKEN = {*PROBLEM, *TIMING, *CSV_COLUMNS, "rounds", "seconds", "iterations", "trial", "status"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)  # each is its own key in a dict
 class Setup:
     """A method with all its settings, on one problem and one CPU.
 
@@ -49,6 +49,11 @@ class Setup:
         bare = name.removeprefix(f"{self.method}.")
         bare = _ALIASES.get(bare, bare)
         return next((key for key in (bare, f"{self.method}.{bare}") if key in self.own), None)
+
+    def value(self, name: str) -> Any:
+        """The value of a setting, by any of its spellings. None if the setup lacks it."""
+        key = self.find(name)
+        return None if key is None else self.values[key]
 
     def has(self, name: str, wanted: Iterable[Any]) -> bool:
         """Whether the setting has one of these values. s and k may be given as shares of n."""

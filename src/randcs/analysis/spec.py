@@ -44,6 +44,7 @@ class FigureSpec:
 
     @property
     def timed(self) -> bool:
+        """Whether it shows a time, on either axis."""
         return self.x == "seconds" or any(measure_named(y).timed for y in self.y)
 
     @property
@@ -54,21 +55,35 @@ class FigureSpec:
 
 
 def parse_figure(keys: Mapping[str, Any], at: str = "") -> FigureSpec:
-    """`at` is where the keys stand in a config, for the messages."""
+    """Check a figure's keys. `at` is where they stand in a config, for the messages.
+
+    Raises:
+        InputError: on the first key that is unknown, or whose value cannot be used.
+    """
     only_keys(at, dict(keys), tuple(_KEYS))
-    given = {key: _KEYS[key](at + key, value) for key, value in keys.items() if value is not None}
-    if "published" in given and (
-        len(given.get("y", "y")) > 1
-        or (given.get("kind", "curves") == "curves" and "x" not in given)
-    ):
+    given = {}
+    for key, value in keys.items():
+        if value is not None:
+            given[key] = _KEYS[key](at + key, value)
+    if given.get("kind", "curves") != "curves":
+        given.setdefault("y", ("success",))
+    spec = FigureSpec(**given)
+    _check_together(spec, at)
+    return spec
+
+
+def _check_together(spec: FigureSpec, at: str) -> None:
+    """Refuse keys that are sound alone, and not beside each other."""
+    lacks_x = spec.kind == "curves" and spec.x is None
+    if spec.published and (len(spec.y) > 1 or lacks_x):
         raise InputError(f"{at}published needs the figure to state its x, and to have one y")
-    if given.get("kind", "curves") == "curves":
-        return FigureSpec(**given)
-    for key in given.keys() & {"x", "xscale", "yscale"}:
-        raise InputError(f"{at}{key} is for curves; kind={given['kind']} has k/n and s/k as axes")
-    if given.setdefault("y", ("success",)) not in (("success",), ("jaccard",)):
-        raise InputError(f"{at}y must be success or jaccard where kind={given['kind']}")
-    return FigureSpec(**given)
+    if spec.kind == "curves":
+        return
+    for key in ("x", "xscale", "yscale"):
+        if getattr(spec, key) is not None:
+            raise InputError(f"{at}{key} is for curves; kind={spec.kind} has k/n and s/k as axes")
+    if spec.y not in (("success",), ("jaccard",)):
+        raise InputError(f"{at}y must be success or jaccard where kind={spec.kind}")
 
 
 def _as_list(value: Any) -> Any:
@@ -94,8 +109,9 @@ def _where(name: str, value: Any) -> dict[str, tuple[Any, ...]]:
 
 def _limits(name: str, value: Any) -> tuple[float | None, ...]:
     ends = listed(name, _as_list(value))
-    numbers = [float(end) for end in ends if isinstance(end, Real) and math.isfinite(end)]
-    if len(ends) != 2 or len(numbers) + ends.count(None) != 2 or numbers != sorted(set(numbers)):
+    stated = [end for end in ends if end is not None]
+    are_numbers = all(isinstance(end, Real) and math.isfinite(end) for end in stated)
+    if len(ends) != 2 or not are_numbers or stated != sorted(set(stated)):
         raise InputError(f"{name}={value} is not [low, high]; either may be null")
     return tuple(None if end is None else float(end) for end in ends)
 

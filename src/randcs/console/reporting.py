@@ -15,6 +15,10 @@ if TYPE_CHECKING:
 def write_and_list(
     rows: "pd.DataFrame", records: "list[Record]", results: Path, out: Path, *, brief: bool = False
 ) -> None:
+    """Write the report of the folder `results`, which holds these rows and records, into `out`.
+
+    Then print its paths: each figure's, or with `brief` only the page's.
+    """
     from randcs.report.build import write_report
 
     paths = write_report(rows, records, out, command_on("report", results))
@@ -26,6 +30,6 @@ def write_and_list(
 
 
 def command_on(command: str, results: Path, *arguments: str) -> str:
-    """As the page shows it. The page gets published, so it names no absolute path."""
+    """`randcs COMMAND RESULTS ARGUMENTS` for the page, which is published: no path is absolute."""
     folder = results.name if results.is_absolute() else str(results)
     return shlex.join(["randcs", command, *map(anonymous, [folder, *arguments])])

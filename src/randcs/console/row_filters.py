@@ -35,7 +35,7 @@ def _value(text: str) -> Any:
 def how_to_replay(row: "pd.Series[Any]", rows: "pd.DataFrame", results: Path) -> str:
     """The command for this row, with the settings that tell it from the method's other rows."""
     from randcs.analysis.choosing import matching
-    from randcs.analysis.layout import shown
+    from randcs.analysis.labels import shown
 
     if "__main__." in str(row["fingerprint"]):
         return "Its data: randcs.load_instance(rows.query(\"status == 'error'\").iloc[0])"

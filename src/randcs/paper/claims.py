@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from randcs.analysis.choosing import company
+from randcs.analysis.choosing import how_timed
 from randcs.core.text import in_words, span, three_digits
 from randcs.paper import experiment as paper
 from randcs.paper.accuracy import MIN_TRIALS, accuracy_claims
@@ -78,7 +78,7 @@ class Findings:
             timed = timed_alike(self.rows, kernels)
             if len(timed):
                 cpu, threads = timed.iloc[0][["cpu", "threads"]]
-                notes.append(f"The {kernels} times: {company(timed)}, threads={threads}, {cpu}.")
+                notes.append(f"The {kernels} times: {how_timed(timed)}, threads={threads}, {cpu}.")
             else:
                 notes.append(f"There are no {kernels} times; kernels={kernels} makes them.")
         return " ".join(notes)

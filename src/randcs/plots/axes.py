@@ -7,7 +7,7 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 
-from randcs.analysis.layout import shown
+from randcs.analysis.labels import shown
 from randcs.core.text import natural
 from randcs.problem.matrices import KINDS
 from randcs.problem.signals import SIGNALS
@@ -27,51 +27,44 @@ _X_LABELS = {
     "iterations": "Median iterations",
 }
 _ORDERS = {"signal": [*SIGNALS], "matrix": [*KINDS]}
+_USUAL_SCALES = {"snr_db": "linear", "rho": "linear", "seconds": "log"}
+_NEAR_ONE_FLOORS = (0, 0.5, 0.9, 0.99)
+_NEAR_ONE_TICKS = (0, 0.5, 0.8, 0.9, 0.97, 0.99, 0.997, 0.999, 1)
 
 
 def x_label(x: str) -> str:
+    """The words under an axis of the setting `x`."""
     return _X_LABELS.get(x, x)
 
 
 def set_x_axis(ax: Axes, x: str, values: set[Any], scale: str | None) -> dict[Any, float]:
-    """Set the axis up for these values, and return where on it each one lies."""
-    first: list[Any] = [value for value in _ORDERS.get(x, ()) if value in values]
-    distinct = first + sorted(values.difference(first), key=natural)
-    scale = scale or {"snr_db": "linear", "rho": "linear", "seconds": "log"}.get(x)
-    if any(isinstance(value, str) for value in distinct):
-        ax.set_xticks(range(len(distinct)), [*map(shown, distinct)])
-        ax.set_xlim(-0.5, len(distinct) - 0.5)
-        ax.xaxis.grid(visible=False)
-        if sum(len(shown(value)) for value in distinct) > 30:
-            ax.tick_params("x", rotation=30)
-        return {value: place for place, value in enumerate(distinct)}
-    positive = [value for value in distinct if value > 0]
-    ratio = positive[-1] / positive[0] if positive else 1
-    crowded = ratio >= 30 and distinct[0] >= 0 and np.median(distinct) <= distinct[-1] / 4
-    if positive and (scale == "log" or (scale is None and crowded)):
-        _set_log(ax, "x", positive[0], positive[-1], with_zero=distinct[0] <= 0)
-    elif len(distinct) <= 4 and all(len(f"{value:g}") < 7 for value in distinct):
-        ax.set_xticks(distinct, [f"{value:g}" for value in distinct])
-    else:
-        whole = all(value == int(value) for value in distinct)
-        ax.xaxis.set_major_locator(ticker.MaxNLocator(6, integer=whole, steps=[1, 2, 4, 5, 10]))
-        ax.xaxis.set_major_formatter("{x:g}")
-    return {value: value for value in distinct}
+    """Set the axis up for these values of the setting `x`, and return where each one lies.
+
+    Without a `scale`, it is logarithmic only where the values would crowd.
+    """
+    in_order: list[Any] = [value for value in _ORDERS.get(x, ()) if value in values]
+    in_order += sorted(values.difference(in_order), key=natural)
+    if any(isinstance(value, str) for value in in_order):
+        _set_names(ax, [shown(value) for value in in_order])
+        return {value: position for position, value in enumerate(in_order)}
+    _set_numbers(ax, in_order, scale or _USUAL_SCALES.get(x))
+    return {value: value for value in in_order}
 
 
 def set_y_axis(ax: Axes, ends: list[float], scale: str) -> None:
-    """`ends` are those of the whole figure's intervals, so that its panels share one axis."""
-    low, high, positive = min(ends), max(ends), [end for end in ends if end > 0]
+    """Set the axis up on a `scale` of "near_one", "log", "share" or "linear".
+
+    `ends` are those of the whole figure's intervals, so that its panels share one axis.
+    """
+    low, high = min(ends), max(ends)
     if scale == "near_one" and low >= 0 and high <= 1:
-        ax.set_yscale("function", functions=(_stretch, _unstretch))
-        floor = max(tick for tick in (0, 0.5, 0.9, 0.99) if tick <= low)
-        ticks = [tick for tick in (0, 0.5, 0.8, 0.9, 0.97, 0.99, 0.997, 0.999, 1) if tick >= floor]
-        ax.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
-        ax.set_ylim(_unstretch(_stretch(floor) - 0.08), _unstretch(_stretch(1) + 0.12))
-    elif scale == "log" and positive:
-        _set_log(ax, "y", min(positive), high, with_zero=low <= 0)
-        least, room = min(positive), max(1.6, (high / min(positive)) ** 0.04)
-        ax.set_ylim(least / room if low > 0 else 1.6 * low - 0.2 * least, high * room)
+        _set_near_one(ax, low)
+    elif scale == "log" and high > 0:
+        least_positive = min(end for end in ends if end > 0)
+        _set_log(ax, "y", least_positive, high, with_zero=low <= 0)
+        margin = max(1.6, (high / least_positive) ** 0.04)
+        bottom = low / margin if low > 0 else 1.6 * low - 0.2 * least_positive
+        ax.set_ylim(bottom, high * margin)
     elif scale == "share":
         ax.set_ylim(-0.04, 1.04)
     else:
@@ -81,6 +74,42 @@ def set_y_axis(ax: Axes, ends: list[float], scale: str) -> None:
             ax.set_ylim(low - margin, high + margin)
         else:  # each panel has its own top, or one's times would flatten another's
             ax.set_ylim(bottom=0)
+
+
+def _set_names(ax: Axes, names: list[str]) -> None:
+    ax.set_xticks(range(len(names)), names)
+    ax.set_xlim(-0.5, len(names) - 0.5)
+    ax.xaxis.grid(visible=False)
+    if sum(len(name) for name in names) > 30:
+        ax.tick_params("x", rotation=30)
+
+
+def _set_numbers(ax: Axes, ascending: list[float], scale: str | None) -> None:
+    positive = [value for value in ascending if value > 0]
+    ticks = [f"{value:g}" for value in ascending]
+    if positive and (scale == "log" or (scale is None and _would_crowd(ascending, positive[0]))):
+        _set_log(ax, "x", positive[0], positive[-1], with_zero=ascending[0] <= 0)
+    elif len(ticks) <= 4 and all(len(tick) < 7 for tick in ticks):
+        ax.set_xticks(ascending, ticks)
+    else:
+        whole = all(value == int(value) for value in ascending)
+        ax.xaxis.set_major_locator(ticker.MaxNLocator(6, integer=whole, steps=[1, 2, 4, 5, 10]))
+        ax.xaxis.set_major_formatter("{x:g}")
+
+
+def _would_crowd(ascending: list[float], least_positive: float) -> bool:
+    """Whether they span a wide ratio, with half of them in a linear axis's first quarter."""
+    largest = ascending[-1]
+    is_wide = largest / least_positive >= 30
+    return is_wide and ascending[0] >= 0 and bool(np.median(ascending) <= largest / 4)
+
+
+def _set_near_one(ax: Axes, lowest: float) -> None:
+    ax.set_yscale("function", functions=(_stretch, _unstretch))
+    floor = max(tick for tick in _NEAR_ONE_FLOORS if tick <= lowest)
+    ticks = [tick for tick in _NEAR_ONE_TICKS if tick >= floor]
+    ax.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
+    ax.set_ylim(_unstretch(_stretch(floor) - 0.08), _unstretch(_stretch(1) + 0.12))
 
 
 def _set_log(ax: Axes, side: str, least: float, most: float, *, with_zero: bool) -> None:
@@ -97,10 +126,17 @@ def _set_log(ax: Axes, side: str, least: float, most: float, *, with_zero: bool)
         locator.set_params(numticks=7)
     else:
         set_scale("log")
-        subs = (1,) if most / least > 200 else (1, 2, 5) if most / least > 2 else range(1, 10)
-        axis.set_major_locator(ticker.LogLocator(subs=subs, numticks=8))
+        axis.set_major_locator(ticker.LogLocator(subs=_ticks_in_a_decade(most / least), numticks=8))
     axis.set_major_formatter("{x:g}")
     axis.set_minor_locator(ticker.NullLocator())
+
+
+def _ticks_in_a_decade(ratio: float) -> tuple[int, ...]:
+    if ratio > 200:
+        return (1,)
+    if ratio > 2:
+        return (1, 2, 5)
+    return tuple(range(1, 10))
 
 
 def _stretch(R: Any) -> Any:

@@ -8,9 +8,10 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from randcs.analysis.labels import reading_order
 from randcs.analysis.layout import Place
 from randcs.analysis.overlay import marks_for
-from randcs.analysis.points import Point, Summary, in_sequence
+from randcs.analysis.points import Point, Summary
 from randcs.analysis.spec import FigureSpec
 from randcs.plots.axes import set_x_axis, set_y_axis, x_label
 from randcs.plots.look import Looks, curve_label
@@ -23,7 +24,7 @@ Styles = dict[str, dict[str, Any]]  # line properties by a curve's label, in the
 def curves_figure(summaries: list[Summary], spec: FigureSpec, looks: Looks, columns: int) -> Figure:
     """Several measures stand side by side."""
     parts = [(summary, panel) for summary in summaries for panel in summary.panels]
-    parts.sort(key=lambda part: in_sequence(part[1]))
+    parts.sort(key=lambda part: reading_order(part[1]))
     figure, axes = new_figure(len(parts), columns, len(summaries) if len(summaries) > 1 else 3)
     styles = curve_styles([p.place for summary in summaries for p in summary.points], looks)
     legend: Legend = {}
@@ -49,7 +50,7 @@ def curve_styles(places: list[Place], looks: Looks) -> Styles:
     styles: Styles = {}
     for method, look in looks.items():
         own = sorted(
-            (p for p in places if p.method == method), key=lambda p: in_sequence(p.variant)
+            (p for p in places if p.method == method), key=lambda p: reading_order(p.variant)
         )
         labels = dict.fromkeys(curve_label(place, looks) for place in own)
         styles |= {label: line_style(look, variant) for variant, label in enumerate(labels)}
@@ -102,7 +103,7 @@ def _draw_curve(
         marked += [(end, level) for end in ends]
     spots = [(places[p.place.x], p) for p in curve if p.place.x is not None]
     # Against a measured cost, the line follows the swept setting.
-    spots.sort(key=lambda spot: (in_sequence(spot[1].place.along), spot[0]))
+    spots.sort(key=lambda spot: (reading_order(spot[1].place.along), spot[0]))
     if any(not math.isnan(point.value) for _, point in spots):
         at, points = zip(*spots, strict=True)
         lows, highs = [p.low for p in points], [p.high for p in points]

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from randcs.analysis.layout import Place, spell
+from randcs.analysis.labels import spell
+from randcs.analysis.layout import Place
 
 
 @dataclass(frozen=True)
@@ -21,5 +22,6 @@ Looks = Mapping[str, Look]  # by method, in the order of legends and tables
 
 
 def curve_label(place: Place, looks: Looks) -> str:
+    """The legend's name for the curve through this place."""
     label = looks[place.method].label
     return f"{label} ({spell(place.variant)})" if place.variant else label

@@ -9,7 +9,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
-from randcs.analysis.layout import Labels
+from randcs.analysis.labels import Labels
 from randcs.analysis.overlay import marks_for
 from randcs.analysis.points import Point, Summary
 from randcs.analysis.spec import FigureSpec

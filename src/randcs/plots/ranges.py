@@ -12,8 +12,13 @@ Ranges = Mapping[str, tuple[float, float | None]]  # by method; some state only 
 
 
 def mark_parity(figure: Figure, ranges: Ranges, looks: Looks, *, fit: bool) -> None:
-    """Draw the line of equal speed and, right of each row of panels, a grey one of the ranges."""
-    ends = [1, *(end for pair in ranges.values() for end in pair if end)]
+    """Draw the line of equal speed and, right of each row of panels, a grey one of the ranges.
+
+    With `fit`, each y axis is widened to show them.
+    """
+    ends = [1.0]
+    for low, high in ranges.values():
+        ends += [low, high or low]
     for ax in list(figure.axes):
         ax.axhline(1, color="0.3", linewidth=0.6)
         if fit:
@@ -29,7 +34,8 @@ def mark_parity(figure: Figure, ranges: Ranges, looks: Looks, *, fit: bool) -> N
 
 def _draw_ranges(ax: Axes, ranges: Ranges, looks: Looks) -> None:
     for place, (method, (low, high)) in enumerate(ranges.items()):
-        top, style = high or 1.8 * low, line_style(looks[method])
+        style = line_style(looks[method])
+        top = high or 1.8 * low  # an arrow stands in for the end that is not stated
         ax.plot([place, place], [low, top], markevery=[0, 1] if high else [0], **style)
         if not high:
             ax.plot(place, top, marker=6, color=style["color"], markersize=3.5)

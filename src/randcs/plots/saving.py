@@ -23,12 +23,22 @@ _RC: Any = {"pdf.fonttype": 42, "ps.fonttype": 42, "svg.hashsalt": "randcs"}  # 
 def save_figure(
     figure: Figure, stem: str | os.PathLike[str], formats: Iterable[str] = ("pdf", "svg", "png")
 ) -> list[Path]:
-    """Write `stem`.pdf, .svg and .png, with fonts that publishers accept. Returns the paths."""
+    """Write a figure with the fonts that publishers accept, and the same bytes every time.
+
+    Args:
+        figure: any matplotlib `Figure`, such as one from `plot`.
+        stem: the path of the files, without a suffix.
+        formats: the suffixes, each of a format that matplotlib writes.
+
+    Returns:
+        The paths written, in the order of `formats`.
+    """
     rendered = render(figure, formats)
     return [save_bytes(Path(f"{stem}.{suffix}"), data) for suffix, data in rendered.items()]
 
 
 def render(figure: Figure, formats: Iterable[str] = ("pdf", "svg", "png")) -> dict[str, bytes]:
+    """The bytes of the figure's file in each of the formats, by suffix."""
     rendered = {}
     engine = figure.get_layout_engine()
     with house_style(), matplotlib.rc_context(_RC):

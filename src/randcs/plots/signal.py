@@ -11,16 +11,19 @@ from randcs.plots.style import finish, house_style, line_style, new_figure
 
 @house_style()
 def plot_signal(x: Array, z: Array | None, look: Look, ylabel: str) -> Figure:
-    """The nonzeros of x as stems, over those of the truth z."""
-    if x.dtype.kind == "c" or (z is not None and z.dtype.kind == "c"):
-        x, z, ylabel = np.abs(x), None if z is None else np.abs(z), f"{ylabel} (modulus)"
+    """A figure of the nonzeros of x as stems in this `look`, over those of the truth z if given."""
+    if np.iscomplexobj(x) or (z is not None and np.iscomplexobj(z)):
+        x = np.abs(x)
+        z = None if z is None else np.abs(z)
+        ylabel += " (modulus)"
     figure, (ax,) = new_figure(1, columns=2)
     legend: dict[str, Artist] = {}
     ax.axhline(0, color="0.5", linewidth=0.6)
     if z is not None:
         places = np.flatnonzero(z)
         (legend["Truth"],) = ax.plot(places, z[places], "o", color="0.75", markersize=6)
-    style, places = line_style(look), np.flatnonzero(x)
+    places = np.flatnonzero(x)
+    style = line_style(look)
     style["linestyle"] = "none"
     ax.vlines(places, 0, x[places], color=look.color, linewidth=0.6)
     (legend[look.label],) = ax.plot(places, x[places], **style)

@@ -8,8 +8,9 @@ from typing import Any
 
 import pandas as pd
 
-from randcs.analysis.choosing import company
-from randcs.analysis.layout import Layout, shown, spell
+from randcs.analysis.choosing import how_timed
+from randcs.analysis.labels import shown, spell
+from randcs.analysis.layout import Layout
 from randcs.analysis.points import Point, Summary
 from randcs.analysis.setups import TIMING, is_reserved
 from randcs.analysis.spec import MEASURED_AXES, FigureSpec
@@ -122,14 +123,14 @@ def _meaning(summaries: list[Summary], spec: FigureSpec, looks: Looks) -> Iterat
     for summary in summaries:
         if summary.measure.name == "jaccard":
             yield "R is the Jaccard index of the found and the true support."
-            if labels := _those(summary, looks, lambda entry: "_support_" in entry):
+            if labels := _labels_where(summary, looks, lambda entry: "_support_" in entry):
                 yield f"For {labels}, the support is the s largest entries."
         if summary.measure.name == "success":
             alone = summary.rows["relative_error"].isna().any()
             yield f"Success is a relative error below {spec.success_below:g}" + (
                 ", or R = 1 for a method that finds only the support." if alone else "."
             )
-        labels = _those(summary, looks, lambda entry: "signs" in entry["_needs_"])
+        labels = _labels_where(summary, looks, lambda entry: "signs" in entry["_needs_"])
         if labels and summary.measure.name in ("success", "nmse_db", "relative_error"):
             yield f"For {labels}, given signs, the error is between unit vectors."
         if summary.measure.name == "speedup":
@@ -152,7 +153,7 @@ def _meaning(summaries: list[Summary], spec: FigureSpec, looks: Looks) -> Iterat
         yield from _phase_meaning(summaries[0], looks)
 
 
-def _those(summary: Summary, looks: Looks, chosen: Callable[[Any], bool]) -> str:
+def _labels_where(summary: Summary, looks: Looks, chosen: Callable[[Any], bool]) -> str:
     """The labels of the methods whose entries are chosen."""
     cases = summary.cases
     methods = set(cases["method"][cases["settings"].map(lambda entry: chosen(json.loads(entry)))])
@@ -187,7 +188,7 @@ def _timing(summary: Summary) -> str:
     forms = {"kernels": "{} kernels", "threads": "threads = {}", "cpu": "{}"}
     fixed = summary.layout.fixed
     shared = [form.format(shown(fixed[name])) for name, form in forms.items() if fixed.get(name)]
-    return f"Timed {company(summary.rows)}" + (f", with {', '.join(shared)}." if shared else ".")
+    return f"Timed {how_timed(summary.rows)}" + (f", with {', '.join(shared)}." if shared else ".")
 
 
 def _counts(points: list[Point]) -> str:

@@ -6,81 +6,153 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from randcs.analysis.points import NothingToDraw
+from randcs.analysis.points import NothingToDraw, Summary
 from randcs.analysis.spec import FigureSpec
 from randcs.paper import experiment as paper
+from randcs.plots.look import Looks
 from randcs.report.chart import Chart, chart_of
+from randcs.report.spreadsheet import Columns, cell_columns
 from randcs.report.study import figures_of, file_name, with_views
 from randcs.store.records import Record
 
-# The tables of every study: the measure, and the names of its columns in the CSV file.
-CELL_TABLES = {
-    "accuracy": ("jaccard", "mean_R", "low95", "high95"),
-    "time": ("seconds", "median_seconds", "q1", "q3"),
-}
+
+@dataclass(frozen=True)
+class TableFile:
+    """One name in the folder `tables`.
+
+    Attributes:
+        summaries: a LaTeX table is made of each.
+        intervals: whether they show intervals.
+        columns: those of its CSV file. A figure's table has none, since the figure has that file.
+    """
+
+    summaries: list[Summary]
+    looks: Looks
+    intervals: bool = True
+    columns: Columns | None = None
 
 
 @dataclass
 class Section:
-    """One study. `figures` and `tables` are by the stems of their files."""
+    """One study. `figures` and `tables` are by the stems of their files.
+
+    `skipped` has a sentence on each figure that the user stated and the rows cannot fill.
+    """
 
     study: str
     rows: pd.DataFrame
     figures: dict[str, Chart] = field(default_factory=dict)
-    tables: dict[str, Chart] = field(default_factory=dict)
+    tables: dict[str, TableFile] = field(default_factory=dict)
     skipped: list[str] = field(default_factory=list)
 
 
+class _Stems:
+    """The names in use in one folder. Some file systems do not tell upper from lower case."""
+
+    def __init__(self) -> None:
+        self._taken: set[str] = set()
+
+    def __contains__(self, stem: str) -> bool:
+        return stem.lower() in self._taken
+
+    def claim(self, stem: str, study: str) -> str:
+        """The stem itself if it is free, or else with the study's name in front."""
+        while stem in self:
+            stem = f"{file_name(study)}_{stem}"
+        self._taken.add(stem.lower())
+        return stem
+
+
 def sections_of(rows: pd.DataFrame, records: Sequence[Record]) -> list[Section]:
-    """The study last run comes first. A name that two studies want stays with the older."""
-    first = {r.study: r.first for r in sorted(records, key=lambda r: r.first, reverse=True)}
-    last = {record.study: record.last for record in records}
-    studies = sorted(rows["study"].unique(), key=lambda s: (first.get(s, ""), s != paper.STUDY, s))
-    views = [record.view for record in records if record.view]
-    sections, figure_stems, table_stems = [], set[str](), set[str]()
-    for study in studies:
-        section = Section(study, rows[rows["study"] == study])
-        stated, offered = figures_of(study, section.rows, records)
-        plain = stated | offered
-        for name, spec in with_views(plain, views).items():
-            try:
-                try:
-                    charts = _charts(section.rows, spec, records)
-                except NothingToDraw:  # the axis of a view need not fit every figure
-                    charts = _charts(section.rows, plain.get(name, spec), records)
-                for ending, chart in charts.items():
-                    section.figures[_free(name + ending, study, figure_stems)] = chart
-            except NothingToDraw as reason:
-                if name in stated:
-                    section.skipped.append(f"figure {name} is not drawn: {reason}")
-        prefix = "" if study == paper.STUDY else f"{file_name(study)}_"
-        for name, (y, *_) in CELL_TABLES.items():
-            with suppress(NothingToDraw):
-                chart = cell_chart(section.rows, y, records)
-                section.tables[_free(prefix + name, study, table_stems)] = chart
-        sections.append(section)
-    return sorted(sections, key=lambda section: last.get(section.study, ""), reverse=True)
+    """A section for each study among the rows, with what its records ask for. The latest is first.
+
+    A name that two studies want stays with the older.
+    """
+    sections = []
+    for study in _oldest_first(rows, records):
+        sections.append(Section(study, rows[rows["study"] == study]))
+    figure_stems, table_stems = _Stems(), _Stems()
+    for section in sections:
+        _add_figures(section, records, figure_stems)
+        _add_usual_tables(section, records, table_stems)
+    for section in sections:
+        _add_tables_of_figures(section, table_stems)
+    last_run = {record.study: record.last for record in records}
+    return sorted(sections, key=lambda section: last_run.get(section.study, ""), reverse=True)
 
 
 def cell_chart(rows: pd.DataFrame, y: str, records: Sequence[Record]) -> Chart:
-    """A measure in every cell (n, s), whatever was swept."""
+    """The chart of the measure `y` in every cell (n, s) of the rows, whatever was swept."""
     return chart_of(rows, FigureSpec((y,), "s", ("n",)), records)
 
 
+def _oldest_first(rows: pd.DataFrame, records: Sequence[Record]) -> list[str]:
+    first_run: dict[str | None, str] = {}
+    for record in sorted(records, key=lambda record: record.first):
+        first_run.setdefault(record.study, record.first)
+
+    def age(study: str) -> tuple[str, bool, str]:
+        # Among studies from before folders kept records, the paper's counts as the oldest.
+        return first_run.get(study, ""), study != paper.STUDY, study
+
+    return sorted(rows["study"].unique(), key=age)
+
+
+def _add_figures(section: Section, records: Sequence[Record], stems: _Stems) -> None:
+    stated, offered = figures_of(section.study, section.rows, records)
+    originals = stated | offered
+    views = [record.view for record in records if record.view]
+    for name, spec in with_views(originals, views).items():
+        try:
+            charts = _charts_or_original(section.rows, spec, originals.get(name, spec), records)
+        except NothingToDraw as reason:
+            if name in stated:
+                section.skipped.append(f"figure {name} is not drawn: {reason}")
+            continue
+        for ending, chart in charts.items():
+            section.figures[stems.claim(name + ending, section.study)] = chart
+
+
+def _add_usual_tables(section: Section, records: Sequence[Record], stems: _Stems) -> None:
+    """Every study gets R and the time in each cell, as an appendix would give them."""
+    prefix = "" if section.study == paper.STUDY else f"{file_name(section.study)}_"
+
+    def add(name: str, y: str, columns: Columns) -> None:
+        with suppress(NothingToDraw):
+            chart = cell_chart(section.rows, y, records)
+            table = TableFile(chart.summaries, chart.looks, intervals=False, columns=columns)
+            section.tables[stems.claim(prefix + name, section.study)] = table
+
+    add("accuracy", "jaccard", cell_columns("mean_R", "low95", "high95"))
+    add("time", "seconds", cell_columns("median_seconds", "q1", "q3"))
+
+
+def _add_tables_of_figures(section: Section, stems: _Stems) -> None:
+    for stem, chart in section.figures.items():
+        if chart.spec.kind == "phase":
+            continue  # a grid of shares is no table to print
+        name = f"{stem}_intervals" if stem in stems else stem
+        section.tables[stems.claim(name, section.study)] = TableFile(chart.drawn, chart.looks)
+
+
+def _charts_or_original(
+    rows: pd.DataFrame, spec: FigureSpec, original: FigureSpec, records: Sequence[Record]
+) -> dict[str, Chart]:
+    """The axis of `randcs report --x` need not fit every figure. One that it does not stays."""
+    try:
+        return _charts(rows, spec, records)
+    except NothingToDraw:
+        return _charts(rows, original, records)
+
+
 def _charts(rows: pd.DataFrame, spec: FigureSpec, records: Sequence[Record]) -> dict[str, Chart]:
-    """Textbook times get a figure of their own when there are tuned times too."""
+    """By the ending of their names. Beside tuned times, textbook ones get a figure of their own."""
     charts = {}
     if spec.timed and "kernels" not in spec.settings and rows["kernels"].nunique() > 1:
         for kernels, ending in (("tuned", ""), ("textbook", "_textbook")):
             with suppress(NothingToDraw):
-                own = replace(spec, where={**spec.where, "kernels": (kernels,)})
-                charts[ending] = chart_of(rows, own, records)
-    return charts if "" in charts else {"": chart_of(rows, spec, records)}
-
-
-def _free(stem: str, study: str, taken: set[str]) -> str:
-    """Some file systems do not tell upper from lower case."""
-    while stem.lower() in taken:
-        stem = f"{file_name(study)}_{stem}"
-    taken.add(stem.lower())
-    return stem
+                of_these_kernels = replace(spec, where={**spec.where, "kernels": (kernels,)})
+                charts[ending] = chart_of(rows, of_these_kernels, records)
+    if "" in charts:
+        return charts
+    return {"": chart_of(rows, spec, records)}

@@ -34,6 +34,7 @@ _IN_EVERY_FONT = frozenset(
 
 
 def escape(text: str) -> str:
+    """The text as LaTeX source that prints it, and runs none of it."""
     return "".join(map(_character, text))
 
 

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import jinja2
 import pandas as pd
 
-from randcs.analysis.layout import shown
-from randcs.analysis.setups import PROBLEM, is_reserved, setups_of
+from randcs.analysis.labels import shown
+from randcs.analysis.setups import PROBLEM, Setup, is_reserved, setups_of
 from randcs.core.text import natural, span
 from randcs.paper import experiment as paper
 from randcs.paper.claims import Findings
@@ -20,6 +20,7 @@ from randcs.report.tables import table_of
 from randcs.store.records import Record
 
 _MOST_VALUES = 12
+_MOST_ERRORS = 50
 
 
 def render_page(
@@ -30,16 +31,23 @@ def render_page(
     records: Sequence[Record],
     command: str,
 ) -> str:
-    """`svgs` holds each figure by its stem, and then by its width in columns."""
+    """The text of index.html.
+
+    Args:
+        rows, records: all that the results folder holds.
+        sections: its studies, with their figures.
+        svgs: each figure by its stem, and then by its width in columns.
+        findings: the verdicts on the paper's claims.
+        command: the one that makes this report again.
+    """
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("randcs.report", "."),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
     )
-    environment.filters["svg"] = lambda svg: (
-        f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
-    )
+    environment.filters["svg"] = _data_url
+    commands = [record.command for record in sorted(records, key=lambda record: record.first)]
     failed = rows[rows["status"] != "ok"]
     return environment.get_template("page.html.jinja").render(
         count=len(rows),
@@ -48,37 +56,50 @@ def render_page(
         title=title,
         table_of=table_of,
         was_run={section.study: _was_run(section, records) for section in sections},
-        commands=[*dict.fromkeys(r.command for r in sorted(records, key=lambda r: r.first))],
+        commands=list(dict.fromkeys(commands)),
         findings=findings,
         judged=paper.STUDY if len(findings.rows) else None,
         default_study=paper.STUDY,
         headline=paper.FIGURES,
-        errors=_counted(failed, ["method", "error"]).head(50),
+        errors=_counted(failed, ["method", "error"]).head(_MOST_ERRORS),
         machines=_counted(rows, ["cpu", "blas", "threads", "workers", "kernels", "dtype"]),
         versions=_versions(rows),
         command=command,
     )
 
 
+def _data_url(svg: bytes) -> str:
+    return f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
+
+
 def _was_run(section: Section, records: Sequence[Record]) -> list[tuple[str, str]]:
     """The values of each setting of the problem, and then each method with its own."""
-    setups = setups_of(section.rows)[0]
-    lines = [
-        (name, _values(values))
-        for name in PROBLEM
-        if name != "study" and (values := {u.values.get(name) for u in setups} - {None})
-    ]
-    counts = section.rows.groupby(["method", "case"]).size()
-    for method, look in looks_of(section.rows["method"].unique(), records, section.study).items():
-        own = defaultdict(set)
-        for setup in (setup for setup in setups if setup.method == method):
-            for name in sorted(setup.own):
-                if name == "_target_" or not is_reserved(name):
-                    own[name].add(setup.values[name])
-        parts = [_values(own.pop("_target_")), *(f"{k} = {_values(v)}" for k, v in own.items())]
-        trials = span(counts.xs(method).agg(["min", "max"]))
-        lines.append((look.label, "; ".join([*parts, f"trials: {trials}"])))
+    setups, _ = setups_of(section.rows)
+    lines = []
+    for name in PROBLEM:
+        values = {setup.values.get(name) for setup in setups} - {None}
+        if values and name != "study":
+            lines.append((name, _values(values)))
+    trials = section.rows.groupby(["method", "case"]).size()
+    looks = looks_of(section.rows["method"].unique(), records, section.study)
+    for method, look in looks.items():
+        settings = _method_settings([setup for setup in setups if setup.method == method])
+        fewest_and_most = trials.xs(method).agg(["min", "max"])
+        lines.append((look.label, f"{settings}; trials: {span(fewest_and_most)}"))
     return lines
+
+
+def _method_settings(setups: list[Setup]) -> str:
+    """One method's function, and the values of each of its settings."""
+    values = defaultdict(set)
+    for setup in setups:
+        for name in sorted(setup.own):
+            values[name].add(setup.values[name])
+    parts = [_values(values["_target_"])]
+    for name in values:
+        if not is_reserved(name):
+            parts.append(f"{name} = {_values(values[name])}")
+    return "; ".join(parts)
 
 
 def _values(values: set[object]) -> str:

@@ -5,6 +5,7 @@ from concurrent.futures import BrokenExecutor
 from contextlib import suppress
 from functools import cache
 from importlib import metadata, resources
+from typing import NamedTuple
 
 from randcs import __version__
 from randcs.core.digest import digest
@@ -14,47 +15,64 @@ from randcs.system.children import cores, starting_safely
 FORMATS = ("pdf", "svg", "png")
 _PANELS_PER_HELPER = 16  # with fewer, starting a process costs more than it saves
 
-Task = tuple[Chart, int]  # with the width in columns
+
+class Drawing(NamedTuple):
+    """A chart to draw, and its width in IEEE columns."""
+
+    chart: Chart
+    columns: int
 
 
 def recipe(chart: Chart) -> str:
-    """A digest of all that decides the picture: if it is the same, so are the bytes."""
-    numbers = [
-        (s.measure.name, s.layout.x, s.layout.fixed, s.points, sorted(set(s.cases["dtype"])))
-        for s in chart.summaries
-    ]
-    text = repr((_drawing_code(), chart.spec, chart.looks, chart.ranges, numbers))
-    return digest(text)
+    """A digest of all that decides the chart's picture: if it is the same, so are the bytes."""
+    parts: list[object] = [_drawing_code(), chart.spec, chart.looks, chart.ranges]
+    for summary in chart.summaries:
+        dtypes = sorted(set(summary.cases["dtype"]))
+        layout = summary.layout
+        parts += [summary.measure.name, layout.x, layout.fixed, summary.points, dtypes]
+    return digest(repr(parts))
 
 
-def pictures(tasks: list[Task]) -> Iterator[tuple[int, dict[str, bytes]]]:
-    """Each task's place, with its files by suffix. Helpers start at one end, we at the other."""
-    wanted = sum(len(s.panels) for chart, _ in tasks for s in chart.summaries) // _PANELS_PER_HELPER
-    if not wanted or not (count := min(wanted, cores() - 1)):
-        yield from enumerate(map(_picture, tasks))
-        return
+def pictures(drawings: list[Drawing]) -> Iterator[tuple[int, dict[str, bytes]]]:
+    """Yield the index of each of the drawings with its files by suffix, in any order."""
+    panels = 0
+    for drawing in drawings:
+        panels += sum(len(summary.panels) for summary in drawing.chart.summaries)
+    helpers = min(panels // _PANELS_PER_HELPER, cores() - 1)
+    if helpers:
+        yield from _with_helpers(drawings, helpers)
+    else:
+        for index, drawing in enumerate(drawings):
+            yield index, _picture(drawing)
+
+
+def _with_helpers(drawings: list[Drawing], count: int) -> Iterator[tuple[int, dict[str, bytes]]]:
+    """The helpers start at one end and this process at the other, so none waits for another."""
     from joblib.externals.loky import ProcessPoolExecutor
 
+    futures = []
     with starting_safely():
         helpers = ProcessPoolExecutor(count)
-        futures = [helpers.submit(_picture, (c.without_rows(), width)) for c, width in tasks]
+        for chart, columns in drawings:
+            futures.append(helpers.submit(_picture, Drawing(chart.without_rows(), columns)))
     try:
-        for place, future in reversed([*enumerate(futures)]):
+        for index in reversed(range(len(drawings))):
             files = None
-            if not future.cancel():
+            a_helper_has_it = not futures[index].cancel()
+            if a_helper_has_it:
                 with suppress(BrokenExecutor):
-                    files = future.result()
-            yield place, files or _picture(tasks[place])
+                    files = futures[index].result()
+            yield index, files or _picture(drawings[index])
     finally:
         for future in futures:
             future.cancel()
         helpers.shutdown()
 
 
-def _picture(task: Task) -> dict[str, bytes]:
+def _picture(drawing: Drawing) -> dict[str, bytes]:
     from randcs.plots.saving import render
 
-    return render(task[0].draw(task[1]), FORMATS)
+    return render(drawing.chart.draw(drawing.columns), FORMATS)
 
 
 @cache

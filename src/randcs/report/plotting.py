@@ -21,6 +21,29 @@ def plot(rows: pd.DataFrame, *, columns: int = 2, **keys: Any) -> Figure:
 
     For example, `plot(rows, y="success", x="s", panels="signal")`. Rows that differ in any other
     setting become separate, labelled curves.
+
+    Args:
+        rows: those of `randcs.load_results`, or some of them.
+        columns: the width in IEEE columns, 1 or 2.
+        **keys: the figure's keys, all of which may be left out. docs/report.md has the details.
+            y: a measure, or a list of them to draw side by side. The default is "jaccard".
+            x: a setting, "seconds" or "iterations". The default is the setting that was swept.
+            panels: a setting or a list, with a panel for each of its values.
+            kind: "curves", "phase" or "transitions".
+            methods: the methods to draw.
+            omit, beside: leave out those in `omit`, if all in `beside` have rows in every cell.
+            where: a dict from settings to the values to keep.
+            xscale, yscale: "linear" or "log"; `yscale` may also be "near_one".
+            xlabel, ylabel, ylim: the axes' labels, and `[low, high]`.
+            success_below: the relative error that counts as a success.
+            over: the method that a speed-up belongs to.
+            published: `{"file": ..., "credit": ...}`, somebody's points to overlay.
+
+    Returns:
+        A matplotlib `Figure`, whose `get_label()` is its caption.
+
+    Raises:
+        InputError: on an unknown key, measure or setting, or if the rows have nothing to draw.
     """
     spec = parse_figure(with_points(keys))
     if not isinstance(rows, pd.DataFrame) or "case" not in rows:
@@ -34,7 +57,16 @@ def plot(rows: pd.DataFrame, *, columns: int = 2, **keys: Any) -> Figure:
 
 
 def plot_accuracy(rows: pd.DataFrame, *, x: str = "s", columns: int = 2) -> Figure:
-    """Fig. 1: mean R with 95% intervals."""
+    """Fig. 1: mean R with 95% intervals.
+
+    Args:
+        rows: those of `randcs.load_results`, or some of them.
+        x: the setting on the horizontal axis.
+        columns: the width in IEEE columns, 1 or 2.
+
+    Returns:
+        A matplotlib `Figure`, whose `get_label()` is its caption.
+    """
     return _preset(rows, "paper", "fig1_accuracy", columns, x=x)
 
 
@@ -49,39 +81,98 @@ def plot_runtime(
     """Fig. 2: median seconds.
 
     On the linear axis, as in the paper, OMP and BIHT are left out unless `methods` names them:
-    they would flatten the rest. With `log`, every method is shown.
+    they would flatten the rest.
+
+    Args:
+        rows: those of `randcs.load_results`, or some of them.
+        methods: the methods to draw.
+        log: whether the axis is logarithmic. Every method is then shown.
+        x: the setting on the horizontal axis.
+        columns: the width in IEEE columns, 1 or 2.
+
+    Returns:
+        A matplotlib `Figure`, whose `get_label()` is its caption.
     """
-    name, chosen = "fig2_runtime_log" if log else "fig2_runtime", methods and list(methods)
-    return _preset(rows, "paper", name, columns, x=x, methods=chosen)
+    name = "fig2_runtime_log" if log else "fig2_runtime"
+    return _preset(rows, "paper", name, columns, x=x, methods=methods and list(methods))
 
 
 def plot_speedup(rows: pd.DataFrame, *, x: str = "s", columns: int = 2) -> Figure:
-    """Each method's time over RAND's on the same trial, beside the ranges that the paper states."""
+    """Each method's time over RAND's on the same trial, beside the ranges that the paper states.
+
+    Args:
+        rows: those of `randcs.load_results`, or some of them.
+        x: the setting on the horizontal axis.
+        columns: the width in IEEE columns, 1 or 2.
+
+    Returns:
+        A matplotlib `Figure`, whose `get_label()` is its caption.
+    """
     return _preset(rows, "paper", "speedup", columns, x=x)
 
 
 def plot_budget(rows: pd.DataFrame, *, columns: int = 2) -> Figure:
-    """Mean R against the total number of measurements, which is the same for every method."""
+    """Mean R against the total number of measurements, which is the same for every method.
+
+    Args:
+        rows: those of `randcs.load_results`, or some of them.
+        columns: the width in IEEE columns, 1 or 2.
+
+    Returns:
+        A matplotlib `Figure`, whose `get_label()` is its caption.
+    """
     return _preset(rows, "budget", "budget", columns)
 
 
 def plot_signals(rows: pd.DataFrame, *, columns: int = 2) -> Figure:
-    """Mean R for each law of the nonzeros."""
+    """Mean R for each law of the nonzeros.
+
+    Args:
+        rows: those of `randcs.load_results`, or some of them.
+        columns: the width in IEEE columns, 1 or 2.
+
+    Returns:
+        A matplotlib `Figure`, whose `get_label()` is its caption.
+    """
     return _preset(rows, "signals", "signals", columns)
 
 
 def plot_rounds(rows: pd.DataFrame, *, columns: int = 2) -> Figure:
-    """Mean R against the number of rounds r0."""
+    """Mean R against the number of rounds r0.
+
+    Args:
+        rows: those of `randcs.load_results`, or some of them.
+        columns: the width in IEEE columns, 1 or 2.
+
+    Returns:
+        A matplotlib `Figure`, whose `get_label()` is its caption.
+    """
     return _preset(rows, "rounds", "rounds", columns)
 
 
 def plot_noise(rows: pd.DataFrame, *, columns: int = 2) -> Figure:
-    """Mean R and the mean relative error against σ_w."""
+    """Mean R and the mean relative error against σ_w.
+
+    Args:
+        rows: those of `randcs.load_results`, or some of them.
+        columns: the width in IEEE columns, 1 or 2.
+
+    Returns:
+        A matplotlib `Figure`, whose `get_label()` is its caption.
+    """
     return _preset(rows, "noise", "noise", columns)
 
 
 def plot_phase(rows: pd.DataFrame, *, columns: int = 2) -> Figure:
-    """A panel per method: its share of exact recoveries, its 50% contour, and the ℓ1 curve."""
+    """A panel per method: its share of exact recoveries, its 50% contour, and the ℓ1 curve.
+
+    Args:
+        rows: those of `randcs.load_results`, or some of them.
+        columns: the width in IEEE columns, 1 or 2.
+
+    Returns:
+        A matplotlib `Figure`, whose `get_label()` is its caption.
+    """
     return _preset(rows, "phase", "phase", columns)
 
 

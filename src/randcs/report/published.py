@@ -15,15 +15,21 @@ _LARGEST_BYTES = 10**6
 
 
 def with_points(keys: dict[str, Any], at: str = "") -> dict[str, Any]:
-    """With the points of `published.file` in its place, so that a folder needs the file no more."""
+    """A figure's keys, with the points of `published.file` in the file's place.
+
+    A results folder keeps these keys, and so needs the file no more. `at` is where they stand in a
+    config, for the messages.
+    """
     published = keys.get("published")
     if not isinstance(published, dict) or "file" not in published:
         return keys
-    name, rest = str(published["file"]), {k: v for k, v in published.items() if k != "file"}
+    published = dict(published)
+    name = str(published.pop("file"))
     try:
-        return keys | {"published": rest | {"points": _points(_text(name))}}
+        published["points"] = _points(_text(name))
     except (InputError, csv.Error) as error:
         raise InputError(f"{at}published.file={name}: {error}") from None
+    return keys | {"published": published}
 
 
 def _text(name: str) -> str:
@@ -44,25 +50,34 @@ def _text(name: str) -> str:
 def _points(text: str) -> list[dict[str, Any]]:
     """The header is the first line with `method`, `x` and `value`, and shows the separator."""
     lines = lines_and_comments(text)[0]
-    for start, line in enumerate(lines, 1):
+    for start, header in enumerate(lines, 1):
         for separator in ",;\t|":
-            names = split(line.text, separator)
-            names = [name.lower() if name.lower() in _NEEDED else name for name in names]
-            if set(names) >= _NEEDED:
-                rows = ((number, split(text, separator)) for number, text in lines[start:])
-                if points := [_point(names, row, at, separator) for at, row in rows if any(row)]:
-                    return points
+            names = _column_names(header.text, separator)
+            if not set(names) >= _NEEDED:
+                continue
+            points = []
+            for number, line in lines[start:]:
+                cells = split(line, separator)
+                if any(cells):
+                    points.append(_point(names, cells, number, separator))
+            if points:
+                return points
     raise InputError("it needs a header with the columns method, x and value, and points below it")
+
+
+def _column_names(header: str, separator: str) -> list[str]:
+    """The three that it needs may be in capitals. A setting's name is taken as it is written."""
+    names = split(header, separator)
+    return [name.lower() if name.lower() in _NEEDED else name for name in names]
 
 
 def _point(names: list[str], cells: list[str], line: int, separator: str) -> dict[str, Any]:
     if any(cells[len(names) :]):
         raise InputError(f"line {line} has more cells than the header")
-    point = {
-        name: _value(cell, separator)
-        for name, cell in zip(names, cells, strict=False)
-        if name and cell
-    }
+    point = {}
+    for name, cell in zip(names, cells, strict=False):
+        if name and cell:
+            point[name] = _value(cell, separator)
     if not point.keys() >= _NEEDED or isinstance(point["value"], str):
         raise InputError(f"line {line} needs a method, an x, and a value that is a number")
     return point

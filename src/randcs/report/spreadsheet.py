@@ -4,60 +4,89 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
-from randcs.analysis.layout import shown, spell
-from randcs.analysis.points import Summary
+from randcs.analysis.labels import shown, spell
+from randcs.analysis.points import Point, Summary
+
+_STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r")  # in a spreadsheet
+_NEGATIVE_NUMBER = re.compile(r"-\d+\.?\d*(e[-+]?\d+)?")
 
 
-def figure_csv(summaries: list[Summary]) -> str:
-    """A line per point, with a column for each setting that tells curves or panels apart."""
-    return _csv(
-        {
-            "method": p.place.method,
-            "x": "" if p.place.x is None else shown(p.place.x),
-            **{name: getattr(p, name) for name in ("value", "low", "high", "trials", "failed")},
-            **({"measure": summary.measure.name} if len(summaries) > 1 else {}),
-            **{k: shown(v) for k, v in p.place.panel + p.place.variant + p.place.along},
-        }
-        for summary in summaries
-        for p in summary.points
-    )
+@dataclass(frozen=True)
+class Columns:
+    """The columns of one kind of CSV file.
+
+    Attributes:
+        fields: by its heading, the field of a point that each column holds. `_fields` lists them.
+        with_settings: whether a column follows for each setting that tells points apart.
+    """
+
+    fields: dict[str, str]
+    with_settings: bool = True
 
 
-def cells_csv(summary: Summary, value: str, low: str, high: str) -> str:
-    """Points along s in panels of n, with the estimate and its two ends under these names."""
-    return _csv(
-        {
-            "method": p.place.method,
-            "setting": spell(p.place.variant + p.place.panel[1:]),
-            "n": dict(p.place.panel)["n"],
-            "s": p.place.x,
-            "measurements": p.measurements,
-            "trials": p.trials,
-            "errors": p.failed,
-            **{value: p.value, low: p.low, high: p.high},
-        }
-        for p in summary.points
-    )
+FIGURE_COLUMNS = Columns(
+    {name: name for name in ("method", "x", "value", "low", "high", "trials", "failed")}
+)
 
 
-def _csv(records: Iterable[Mapping[str, Any]]) -> str:
-    lines = list(records)
-    names = [*dict.fromkeys(name for line in lines for name in line)]
+def cell_columns(value: str, low: str, high: str) -> Columns:
+    """The columns for points along s in panels of n, with these headings over the estimate."""
+    fields = {name: name for name in ("method", "setting", "n")}
+    fields |= {"s": "x", "measurements": "measurements", "trials": "trials", "errors": "failed"}
+    fields |= {value: "value", low: "low", high: "high"}
+    return Columns(fields, with_settings=False)
+
+
+def points_csv(summaries: list[Summary], columns: Columns = FIGURE_COLUMNS) -> str:
+    """The text of a CSV file with these columns, and a line for each point of the summaries."""
+    lines = []
+    for summary in summaries:
+        for point in summary.points:
+            fields = _fields(point)
+            line = {heading: fields[field] for heading, field in columns.fields.items()}
+            if len(summaries) > 1:
+                line["measure"] = summary.measure.name
+            if columns.with_settings:
+                for name, value in point.place.panel + point.place.variant + point.place.along:
+                    line[name] = shown(value)
+            lines.append(line)
+
+    headings: dict[str, None] = {}
+    for line in lines:
+        headings |= dict.fromkeys(line)
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(
-        map(_cell, cells)
-        for cells in [names, *([line.get(n, "") for n in names] for line in lines)]
-    )
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(_cell(heading) for heading in headings)
+    for line in lines:
+        writer.writerow(_cell(line.get(heading, "")) for heading in headings)
     return text.getvalue()
+
+
+def _fields(point: Point) -> dict[str, Any]:
+    place = point.place
+    panel = dict(place.panel)
+    n = panel.pop("n", "")
+    return {
+        "method": place.method,
+        "x": "" if place.x is None else shown(place.x),
+        "n": n,
+        "setting": spell(place.variant + tuple(panel.items())),
+        "value": point.value,
+        "low": point.low,
+        "high": point.high,
+        "trials": point.trials,
+        "failed": point.failed,
+        "measurements": point.measurements,
+    }
 
 
 def _cell(value: Any) -> str:
     if isinstance(value, float):
         return "" if math.isnan(value) else f"{value:.6g}"
     text = str(value)
-    is_number = re.fullmatch(r"-\d+\.?\d*(e[-+]?\d+)?", text)
-    # A spreadsheet would run a cell that starts like these.
-    return f"'{text}" if text.startswith((*"=+-@\t\r",)) and not is_number else text
+    if text.startswith(_STARTS_A_FORMULA) and not _NEGATIVE_NUMBER.fullmatch(text):
+        return f"'{text}"
+    return text

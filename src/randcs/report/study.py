@@ -22,96 +22,144 @@ Figures = dict[str, FigureSpec]
 
 
 def record_of(config: Config, command: str, source: str = "") -> Record:
-    """What the folder should remember of a run. Raises `InputError` on a figure that is unsound."""
-    study, entries = text("study", config["study"]), mapping("method", config["method"])
+    """What the folder should remember of a run.
+
+    Args:
+        config: the run's settings, resolved.
+        command: the command as the page will show it.
+        source: the name of its YAML file, if it had one.
+
+    Raises:
+        InputError: on a figure or a look that is unsound.
+    """
+    study = text("study", config["study"])
+    entries = mapping("method", config["method"])
     stated = mapping("figures", config["figures"]) if config.get("figures") else {}
     # Every config starts from the default preset, whose figures are for its own study alone.
     inherited = preset_figures(paper.STUDY) | preset_figures(study)
-    figures = {str(name): keys for name, keys in stated.items() if keys != inherited.get(name)}
-    for name, keys in figures.items():
-        if not re.fullmatch(r"[A-Za-z0-9][\w-]{0,99}", name, re.ASCII) or name.endswith("_1col"):
-            raise InputError(
-                f"figures.{name} cannot name a file; use letters, digits, _ and -, and no _1col"
-            )
-        if keys is not None:
-            at = f"figures.{name}."
-            figures[name] = with_points(mapping(at[:-1], keys) if keys != {} else {}, at)
-            _check_names(parse_figure(figures[name], at), entries, at)
+    figures = {}
+    for name, keys in stated.items():
+        if keys != inherited.get(name):
+            figures[str(name)] = _checked_figure(str(name), keys, entries)
     return Record(command, study, source, figures, stated_looks(entries))
 
 
 def preset_figures(study: str) -> dict[str, dict[str, Any]]:
-    presets = packaged("experiment").values()
-    return next((p["figures"] for p in presets if p.get("study") == study and "figures" in p), {})
+    """The keys of each figure of the preset with this `study`. Empty if there is none."""
+    for preset in packaged("experiment").values():
+        if preset.get("study") == study and "figures" in preset:
+            return dict(preset["figures"])
+    return {}
 
 
 def figures_of(
     study: str, rows: pd.DataFrame, records: Sequence[Record]
 ) -> tuple[Figures, Figures]:
-    """The figures that the user stated, and those of a preset or else the usual three.
+    """A study's figures, from its rows and the folder's records.
 
-    A YAML file's figures are those of its last run. Those from command lines add up.
+    Returns:
+        Those that the user stated; and those offered, which are a preset's or else the usual three.
     """
-    own = [record for record in records if record.study == study]
-    latest = {record.source: record for record in own}
-    stated: dict[str, Any] = {}
-    for record in own:
-        if not record.source or record is latest[record.source]:
-            stated |= record.figures
-    mine = {name: parse_figure(keys) for name, keys in stated.items() if keys is not None}
-    offered = preset_figures(study) or ({} if mine else _usual_figures(study, rows))
-    all_in_files = own and all(record.source and record.figures for record in latest.values())
-    if study == paper.STUDY and mine and all_in_files and paper.paper_rows(rows).empty:
-        offered = {}  # the study has the default's name only because its file gives it no other
-    return mine, {
-        name: parse_figure(with_points(keys))
-        for name, keys in offered.items()
-        if name not in stated
-    }
+    in_force = _records_in_force(study, records)
+    stated_keys: dict[str, Any] = {}
+    for record in in_force:
+        stated_keys |= record.figures
+    stated = {name: parse_figure(keys) for name, keys in stated_keys.items() if keys is not None}
+
+    offered_keys = preset_figures(study)
+    if not offered_keys and not stated:
+        offered_keys = _usual_figures(study, rows)
+    if stated and _is_only_named_like_the_paper(study, rows, in_force):
+        offered_keys = {}
+    offered = {}
+    for name, keys in offered_keys.items():
+        if name not in stated_keys:
+            offered[name] = parse_figure(with_points(keys))
+    return stated, offered
 
 
 def with_views(figures: Figures, views: Iterable[dict[str, str]]) -> Figures:
-    """The figures, after `randcs report --x` and `--y`.
+    """The figures, after the `views` that `randcs report --x` and `--y` asked for.
 
     `--y` adds a figure. `--x` alone sets the axis of the figures that leave it open, and adds a
     copy of each that does not.
     """
-    shown = dict(figures)
+    viewed = dict(figures)
     for view in views:
         x, y = view.get("x"), view.get("y")
         ending = f"_by_{file_name(x)}" if x else ""
         if y:
-            shown[file_name(y) + ending] = parse_figure({"x": x, "y": y})
+            viewed[file_name(y) + ending] = parse_figure({"x": x, "y": y})
             continue
         for name, spec in figures.items():
-            panels = spec.panels and tuple(panel for panel in spec.panels if panel != x)
-            moved = replace(
-                spec, x=x, panels=panels or None, xlabel=None, xscale=None, published=None
-            )
-            if spec.kind != "curves":
-                shown[name + ending] = replace(moved, kind="curves", ylabel=None, ylim=(None, None))
+            if spec.kind == "curves" and spec.x is None:
+                viewed[name] = _along(spec, x)
             elif spec.x != x:
-                shown[name + ending if spec.x else name] = moved
-    return shown
+                viewed[name + ending] = _along(spec, x)
+    return viewed
 
 
 def file_name(name: str) -> str:
+    """The name, with nothing that a file system, a shell or LaTeX would object to."""
     return re.sub(r"[^\w-]", "_", name, flags=re.ASCII)[:100].lstrip("-")
+
+
+def error_measures(rows: pd.DataFrame) -> list[str]:
+    """The measures of error that suit the rows: success without noise, and the NMSE with it."""
+    noiseless = rows["sigma_w"] == 0
+    measures = []
+    if noiseless.any():
+        measures.append("success")
+    if not noiseless.all():
+        measures.append("nmse_db")
+    return measures
+
+
+def _records_in_force(study: str, records: Sequence[Record]) -> list[Record]:
+    """A YAML file's figures are those of its last run. Those from command lines add up."""
+    own = [record for record in records if record.study == study]
+    latest = {record.source: record for record in own}
+    return [record for record in own if not record.source or record is latest[record.source]]
+
+
+def _is_only_named_like_the_paper(study: str, rows: pd.DataFrame, records: list[Record]) -> bool:
+    """A file that gives its study no name gets the default preset's, and not its figures."""
+    all_from_files = all(record.source and record.figures for record in records)
+    return study == paper.STUDY and all_from_files and paper.paper_rows(rows).empty
 
 
 def _usual_figures(study: str, rows: pd.DataFrame) -> dict[str, dict[str, Any]]:
     stem = file_name(study)
-    return {
-        f"{stem}_accuracy": {"y": "jaccard"},
-        **{f"{stem}_{y.removesuffix('_db')}": {"y": y} for y in error_measures(rows)},
-        f"{stem}_time": {"y": "seconds"},
-    }
+    figures = {f"{stem}_accuracy": {"y": "jaccard"}}
+    for y in error_measures(rows):
+        figures[f"{stem}_{y.removesuffix('_db')}"] = {"y": y}
+    figures[f"{stem}_time"] = {"y": "seconds"}
+    return figures
 
 
-def error_measures(rows: pd.DataFrame) -> list[str]:
-    """Success for noiseless rows, and the NMSE for noisy ones."""
-    noiseless = rows["sigma_w"] == 0
-    return [y for y, own in (("success", noiseless), ("nmse_db", ~noiseless)) if own.any()]
+def _along(spec: FigureSpec, x: str | None) -> FigureSpec:
+    """The figure as curves along another axis, without the keys that were for the old one."""
+    panels = tuple(panel for panel in spec.panels or () if panel != x)
+    moved = replace(spec, x=x, panels=panels or None, xlabel=None, xscale=None, published=None)
+    if spec.kind != "curves":
+        moved = replace(moved, kind="curves", ylabel=None, ylim=(None, None))
+    return moved
+
+
+def _checked_figure(name: str, keys: Any, entries: Config) -> dict[str, Any] | None:
+    """The keys as the folder keeps them. None takes a preset's figure away."""
+    if not re.fullmatch(r"[A-Za-z0-9][\w-]{0,99}", name, re.ASCII) or name.endswith("_1col"):
+        raise InputError(
+            f"figures.{name} cannot name a file; use letters, digits, _ and -, and no _1col"
+        )
+    if keys is None:
+        return None
+    if keys != {}:
+        mapping(f"figures.{name}", keys)
+    at = f"figures.{name}."
+    complete = with_points(keys, at)
+    _check_names(parse_figure(complete, at), entries, at)
+    return complete
 
 
 def _check_names(spec: FigureSpec, entries: Config, at: str) -> None:

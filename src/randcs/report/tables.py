@@ -3,9 +3,10 @@
 import math
 from dataclasses import dataclass
 
-from randcs.analysis.layout import DELTA, Labels, shown, spell
+from randcs.analysis.labels import Labels, reading_order, shown, spell
+from randcs.analysis.layout import DELTA
 from randcs.analysis.measures import Measure
-from randcs.analysis.points import Point, Summary, in_sequence
+from randcs.analysis.points import Point, Summary
 from randcs.analysis.spec import MEASURED_AXES
 from randcs.core.text import three_digits
 from randcs.plots.look import Looks
@@ -43,12 +44,12 @@ def table_of(summary: Summary, looks: Looks) -> Table:
         own = place.own + (place.along if x in MEASURED_AXES else ())
         cells[place.panel + place.problem + at, (place.method, own)] = point
     order = {method: rank for rank, method in enumerate(looks)}
-    columns = sorted({c for _, c in cells}, key=lambda c: (order[c[0]], in_sequence(c[1])))
+    columns = sorted({c for _, c in cells}, key=lambda c: (order[c[0]], reading_order(c[1])))
     keys = {key for key, _ in cells}
     levels = {key[:-1] for key in keys if key and key[-1][0] == x}
     names = [*dict.fromkeys(name for key in sorted(keys, key=len)[::-1] for name, _ in key)]
     lines = []
-    for key in sorted(keys - levels, key=in_sequence):
+    for key in sorted(keys - levels, key=reading_order):
         level = key[:-1] if key and key[-1][0] == x else key  # a method without x fits every line
         points = [cells.get((key, column)) or cells.get((level, column)) for column in columns]
         lines.append((_heads(key, names), _cells(points, summary.measure, x == DELTA)))

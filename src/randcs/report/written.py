@@ -1,8 +1,14 @@
-"""The files that a report wrote, so that the next one can remove those that it does not write."""
+"""The files that a report wrote, so that the next one can remove those that it does not write.
+
+Emptying the folders would lose what users put there or edited, and would draw everything again.
+So a report leaves a list with a stamp for each file: the digest of its bytes and, for a picture,
+that of its recipe. A file whose bytes no longer fit its stamp is the user's.
+"""
 
 import base64
 import json
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -18,38 +24,59 @@ class Written:
 
     def __init__(self, out: Path) -> None:
         self._out = out
-        self._before = _listed(out) if (out / _LIST).exists() else _from_an_unlisted_report(out)
+        has_list = (out / _LIST).exists()
+        self._before = _listed(out) if has_list else _from_an_unlisted_report(out)
         self._now: dict[str, str] = {}
 
     def save(self, name: str, content: str | bytes, recipe: str = "") -> Path:
-        """`recipe` stands for what it was made from. A file that is the same is not touched."""
+        """Write the file `name`, unless it has this content already, and return its path.
+
+        `recipe` stands for what it was made from.
+        """
         data = content.encode() if isinstance(content, str) else content
-        self._now[name] = f"{digest(data)} {recipe}".strip()
-        return self._out / name if self._read(name) == data else save_bytes(self._out / name, data)
+        self._now[name] = _stamp(data, recipe)
+        if self._read(name) != data:
+            save_bytes(self._out / name, data)
+        return self._out / name
 
     def made_by(self, name: str, recipe: str) -> bytes | None:
         """The file, if an earlier report made it by this recipe and it is still as it was."""
         data = self._read(name)
-        return data if data and self._before.get(name) == f"{digest(data)} {recipe}" else None
+        if data and self._before.get(name) == _stamp(data, recipe):
+            return data
+        return None
+
+    def close(self, *, whole: bool) -> None:
+        """Store the list. A report that is not `whole` removes nothing, and forgets nothing."""
+        if whole:
+            self._remove_leftovers()
+            listed = self._now
+        else:
+            listed = self._before | self._now
+        lacks_a_list = whole and not (self._out / _LIST).exists()
+        if listed != self._before or lacks_a_list:
+            save_bytes(self._out / _LIST, json.dumps(listed, indent=1, sort_keys=True).encode())
+
+    def _remove_leftovers(self) -> None:
+        for name in self._before.keys() - self._now.keys():
+            digest_then = str(self._before[name]).partition(" ")[0]
+            with suppress(OSError):
+                if digest((self._out / name).read_bytes()) == digest_then:
+                    (self._out / name).unlink()
 
     def _read(self, name: str) -> bytes | None:
         with suppress(OSError):
             return (self._out / name).read_bytes()
         return None
 
-    def close(self, *, whole: bool) -> None:
-        """A report that was cut short removes nothing, and forgets nothing."""
-        for name in self._before.keys() - self._now.keys() if whole else ():
-            with suppress(OSError):
-                if digest((self._out / name).read_bytes()) == str(self._before[name]).split()[0]:
-                    (self._out / name).unlink()
-        listed = self._now if whole else self._before | self._now
-        if listed != self._before or (whole and not (self._out / _LIST).exists()):
-            save_bytes(self._out / _LIST, json.dumps(listed, indent=1, sort_keys=True).encode())
-
 
 def has_report(out: Path) -> bool:
+    """Whether some version of randcs has written a report in this folder."""
     return (out / _LIST).exists() or bool(_from_an_unlisted_report(out))
+
+
+def _stamp(data: bytes, recipe: str = "") -> str:
+    return f"{digest(data)} {recipe}".strip()
 
 
 def _listed(out: Path) -> dict[str, str]:
@@ -60,20 +87,29 @@ def _listed(out: Path) -> dict[str, str]:
 
 
 def _from_an_unlisted_report(out: Path) -> dict[str, str]:
-    """Version 0.1 kept no list, but its page embeds each SVG, and its tables have one heading."""
-    with suppress(OSError):
-        page = (out / "index.html").read_bytes()
-        if b"<title>randcs report</title>" not in page:
-            return {}
-        paths = [out / "index.html", out / "claims.md"]
-        for svg in out.glob("figures/*.svg"):
-            if base64.b64encode(svg.read_bytes()) in page:
-                stems = (svg.stem, f"{svg.stem}_1col")
-                paths += [
-                    svg.with_name(f"{s}.{end}") for s in stems for end in ("pdf", "svg", "png")
-                ]
-        for table in out.glob("tables/*.csv"):
-            if table.read_bytes().startswith(b"method,setting,n,s,measurements,trials,errors,"):
-                paths += [table, table.with_suffix(".tex")]
-        return {p.relative_to(out).as_posix(): digest(p.read_bytes()) for p in paths if p.exists()}
-    return {}
+    stamps = {}
+    try:
+        for path in _files_of_version_0_1(out):
+            if path.exists():
+                stamps[path.relative_to(out).as_posix()] = _stamp(path.read_bytes())
+    except OSError:
+        return {}
+    return stamps
+
+
+def _files_of_version_0_1(out: Path) -> Iterator[Path]:
+    """That version kept no list, but its page embeds each SVG, and its tables have one heading."""
+    page = (out / "index.html").read_bytes()
+    if b"<title>randcs report</title>" not in page:
+        return
+    yield out / "index.html"
+    yield out / "claims.md"
+    for svg in out.glob("figures/*.svg"):
+        if base64.b64encode(svg.read_bytes()) in page:
+            for suffix in ("pdf", "svg", "png"):
+                yield svg.with_name(f"{svg.stem}.{suffix}")
+                yield svg.with_name(f"{svg.stem}_1col.{suffix}")
+    for table in out.glob("tables/*.csv"):
+        if table.read_bytes().startswith(b"method,setting,n,s,measurements,trials,errors,"):
+            yield table
+            yield table.with_suffix(".tex")
