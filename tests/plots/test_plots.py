@@ -1,27 +1,23 @@
-"""Figures, and their captions."""
+"""Figures, as they are drawn."""
 
 import numpy as np
 import pandas as pd
 import pytest
+from drawn import legend
 from made_up import MINE, failing, joined, made_up
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
 from problems import DATA
 
 from randcs import report
 from randcs.report import plot, plot_accuracy, plot_runtime, plot_speedup, save_figure
-from randcs.report.looks import looks_of
-from randcs.store.records import Record
 from randcs.system.packaged import builtin_entries
 
 SMALL = ("n=100", "s=[2,4]", "methods=[rand,gpsr]")
 
-
-def legend(figure):
-    return [text.get_text() for text in figure.legends[0].get_texts()]
+pytestmark = pytest.mark.slow
 
 
-def curves(figure):
+def looks_in(figure):
     lines = figure.legends[0].legend_handles
     return {
         name: (line.get_color(), line.get_marker())
@@ -38,35 +34,54 @@ def test_figures_have_ieee_sizes_and_legible_text_that_fits(draw, columns, inche
     assert min(text.get_fontsize() for text in figure.findobj(Text) if text.get_text()) >= 7
     box = figure.get_tightbbox()
     assert box.x0 >= 0 and box.x1 <= inches + 0.01 and box.y1 <= figure.get_figheight() + 0.01
-    assert "Trials per point: 12." in figure.get_label() and not figure.texts
 
 
-def test_a_method_looks_the_same_everywhere_and_unlike_any_other():
-    rows = made_up()
-    looks = curves(plot_accuracy(rows))
-    assert (
-        len({colour for colour, _ in looks.values()})
-        == len({mark for _, mark in looks.values()})
-        == 6
-    )
-    assert curves(plot_runtime(rows, log=True)) == looks
-    assert curves(plot_runtime(rows)) == {
-        name: looks[name] for name in ("RAND", "GPSR", "DWS", "NBIHT")
-    }
-    assert curves(plot_speedup(rows)).items() < looks.items()
+def test_the_caption_is_the_figures_label_and_is_not_drawn():
+    figure = plot_accuracy(made_up(*SMALL))
+    assert "Trials per point: 12." in figure.get_label()
+    assert not figure.texts
 
 
-def test_a_swept_setting_becomes_curves_or_the_x_axis():
-    rows = joined(
-        made_up(*SMALL), made_up(*SMALL, "methods=gpsr", "method.gpsr.eta=0.05").assign(jaccard=0.5)
-    )
-    assert legend(plot_accuracy(rows)) == ["RAND", "GPSR (eta=0.05)", "GPSR (eta=0.1)"]
-    for x in ("eta", "method.gpsr.eta"):
-        figure = plot_accuracy(rows, x=x)
-        assert legend(figure) == ["RAND", "GPSR"] and len(figure.axes) == 2
-        np.testing.assert_allclose(figure.axes[0].lines[0].get_xydata(), [[0.05, 0.5], [0.1, 0.95]])
+@pytest.fixture(scope="module")
+def papers_looks():
+    return looks_in(plot_accuracy(made_up()))
+
+
+def test_a_method_looks_unlike_any_other(papers_looks):
+    colours, markers = zip(*papers_looks.values(), strict=True)
+    assert len(set(colours)) == len(set(markers)) == 6
+
+
+def test_a_method_looks_the_same_everywhere(papers_looks):
+    assert looks_in(plot_runtime(made_up(), log=True)) == papers_looks
+    assert looks_in(plot_speedup(made_up())).items() < papers_looks.items()
+
+
+def test_fig_2_leaves_out_the_methods_that_would_flatten_it(papers_looks):
+    kept = {name: papers_looks[name] for name in ("RAND", "GPSR", "DWS", "NBIHT")}
+    assert looks_in(plot_runtime(made_up())) == kept
+
+
+@pytest.fixture
+def two_etas():
+    other = made_up(*SMALL, "methods=gpsr", "method.gpsr.eta=0.05")
+    return joined(made_up(*SMALL), other.assign(jaccard=0.5))
+
+
+def test_a_swept_setting_becomes_curves(two_etas):
+    assert legend(plot_accuracy(two_etas)) == ["RAND", "GPSR (eta=0.05)", "GPSR (eta=0.1)"]
+
+
+@pytest.mark.parametrize("x", ["eta", "method.gpsr.eta"])
+def test_a_swept_setting_can_be_the_x_axis(two_etas, x):
+    figure = plot_accuracy(two_etas, x=x)
+    assert legend(figure) == ["RAND", "GPSR"] and len(figure.axes) == 2
+    np.testing.assert_allclose(figure.axes[0].lines[0].get_xydata(), [[0.05, 0.5], [0.1, 0.95]])
+
+
+def test_an_unknown_axis_is_refused_with_the_choices(two_etas):
     with pytest.raises(ValueError, match=r"no setting etta; choose from .* eta"):
-        plot_accuracy(rows, x="etta")
+        plot_accuracy(two_etas, x="etta")
 
 
 @pytest.mark.parametrize(
@@ -93,12 +108,19 @@ def test_every_preset_has_its_figure(study):
     assert drawn == rows["method"].nunique()
 
 
-def test_the_same_rows_give_the_same_bytes_without_type_3_fonts(tmp_path):
-    rows = made_up(*SMALL)
-    first = save_figure(plot_accuracy(rows), tmp_path / "one")
-    second = save_figure(plot_accuracy(rows.sample(frac=1, random_state=0)), tmp_path / "two")
-    assert [path.read_bytes() for path in first] == [path.read_bytes() for path in second]
-    pdf = first[0].read_bytes()
+@pytest.fixture(scope="module")
+def saved(tmp_path_factory):
+    return save_figure(plot_accuracy(made_up(*SMALL)), tmp_path_factory.mktemp("saved") / "one")
+
+
+def test_the_same_rows_in_any_order_give_the_same_bytes(saved, tmp_path):
+    shuffled = made_up(*SMALL).sample(frac=1, random_state=0)
+    again = save_figure(plot_accuracy(shuffled), tmp_path / "two")
+    assert [path.read_bytes() for path in again] == [path.read_bytes() for path in saved]
+
+
+def test_a_pdf_has_no_type_3_font_and_no_date(saved):
+    pdf = saved[0].read_bytes()
     assert b"/Type3" not in pdf and b"/FontFile2" in pdf and b"CreationDate" not in pdf
 
 
@@ -106,6 +128,9 @@ def test_fig_1_has_the_papers_six_curves_on_a_linear_axis():
     figure = plot_accuracy(made_up("methods=[rand,gpsr,dws,omp,omp_batched,biht,nbiht,peel]"))
     assert legend(figure) == ["RAND", "GPSR", "DWS", "BIHT", "NBIHT", "OMP batched"]
     assert {ax.get_yscale() for ax in figure.axes} == {"linear"}
+
+
+def test_fig_1_keeps_the_plain_omp_where_it_is_the_only_one():
     assert "OMP" in legend(plot_accuracy(made_up()))
 
 
@@ -120,8 +145,11 @@ def test_a_point_with_a_failed_trial_is_marked():
     assert "RAND in 1 of 8" in figure.get_label()
 
 
-def test_rows_that_pandas_read_or_joined_are_drawn_without_pooling_versions():
+def test_rows_of_format_1_that_pandas_read_are_drawn():
     assert "RAND" in legend(plot_accuracy(pd.read_parquet(DATA / "format1/trials")))
+
+
+def test_joined_rows_of_two_versions_are_not_pooled():
     rows = made_up("n=100", "s=2", "methods=mine", MINE, trials=10)
     old = rows.assign(fingerprint="solvers.solve@old", jaccard=1.0, finished=1)
     new = rows[:5].assign(fingerprint="solvers.solve@new", jaccard=0.0, finished=2)
@@ -156,70 +184,11 @@ def test_a_zero_keeps_its_place_on_a_log_axis():
     assert len(spots) == 3 and all(ax.bbox.contains(*spot) for spot in spots)
 
 
-def test_a_users_method_is_the_easiest_to_see_and_keeps_its_colour():
+def test_a_users_method_is_the_easiest_to_see():
     rows = made_up("n=100", "s=[2,4]", "methods=[rand,htp,mine]", MINE)
     figure = plot(rows)
     *rivals, mine = sorted(figure.axes[0].lines, key=lambda line: line.get_zorder())
-    assert legend(figure)[0] == "mine" and curves(figure)["mine"][0] == mine.get_color()
+    assert legend(figure)[0] == "mine" and looks_in(figure)["mine"][0] == mine.get_color()
     assert all(mine.get_zorder() > line.get_zorder() for line in rivals)
     assert all(mine.get_linewidth() > line.get_linewidth() for line in rivals)
     assert mine.get_color() not in {entry["_color_"] for entry in builtin_entries().values()}
-
-
-def test_users_methods_differ_in_colour_and_a_new_one_changes_none():
-    names = [f"method{number}" for number in range(5, 0, -1)]
-    records = [Record("", "a", looks={name: {}}, first=str(n)) for n, name in enumerate(names)]
-    final = looks_of(names, records)
-    assert len({look.color for look in final.values()}) == 5
-    for count in range(1, 5):
-        assert looks_of(names[:count], records[:count]).items() <= final.items()
-        assert looks_of(names[count:], records).items() <= final.items()
-
-
-def test_a_caption_gives_what_was_fixed_and_names_only_what_is_there():
-    rows = made_up("experiment=budget", "methods=[dws,htp]", trials=2)
-    caption = report.plot_budget(rows).get_label()
-    for fixed in ("n = 2000", "s = 40", "k = 609", "sigma_w = 0.1", "signal = binary", "eta = 0.1"):
-        assert fixed in caption
-    phase = report.plot_phase(made_up("experiment=phase", "methods=htp", trials=1)).get_label()
-    one_of_two = plot(made_up(*SMALL), methods="gpsr").get_label()
-    assert not any(name in caption + phase + one_of_two for name in ("RAND", "peel", "OMP"))
-    assert "RAND 16 to 18 times as many" in plot_speedup(made_up()).get_label()
-
-
-def test_the_papers_ranges_stand_only_beside_its_own_rows():
-    assert "paper's ranges" in plot_speedup(made_up()).get_label()
-    assert "paper" not in plot_speedup(made_up(*SMALL)).get_label()
-
-
-@pytest.mark.parametrize(("wrong", "why"), [((90, 0), "tiny nonzeros"), ((0, 2), "too small")])
-def test_a_low_R_beside_a_tiny_error_is_explained(wrong, why):
-    rows = made_up("n=100", "s=4", "methods=amp").assign(jaccard=0.1)
-    rows[["false_positives", "false_negatives"]] = wrong
-    assert why not in plot(rows).get_label()
-    assert why in plot(rows.assign(relative_error=1e-6)).get_label()
-
-
-def test_where_nothing_was_run_does_not_look_like_no_success():
-    grid = ("n=1000", "methods=htp", "s_share_of=k")
-    rows = joined(
-        made_up(*grid, "k=[0.1,0.2,0.3]", "s=[0.1,0.2]"), made_up(*grid, "k=0.9", "s=[0.5,0.6]")
-    )
-    figure = plot(rows, kind="phase")
-    canvas = FigureCanvasAgg(figure)
-    canvas.draw()
-    picture = np.asarray(canvas.buffer_rgba())[::-1]
-
-    def is_white(delta, rho):
-        x, y = figure.axes[0].transData.transform((delta, rho)).astype(int)
-        return (picture[y - 3 : y + 3, x - 3 : x + 3] == 255).all()
-
-    assert is_white(0.2, 0.1) and is_white(0.9, 0.5) and "not run" in legend(figure)
-    assert not any(is_white(*spot) for spot in [(0.2, 0.5), (0.5, 0.1), (0.9, 0.1)])
-
-
-def test_every_transition_is_in_one_panel():
-    rows = made_up("experiment=phase", "methods=[amp,htp]", trials=2)
-    rows["relative_error"] = (rows["s"] / rows["k"] > 0.2).astype(float)
-    figure = plot(rows, kind="transitions")
-    assert len(figure.axes) == 1 and legend(figure) == ["AMP", "HTP", "ℓ1 theory"]

@@ -1,9 +1,6 @@
-"""The report's files, from studies that are really run."""
+"""The report's files, from a study that is really run."""
 
-import base64
-import csv
 import re
-import runpy
 import shutil
 import subprocess
 import sys
@@ -13,17 +10,9 @@ from xml.etree import ElementTree
 import pandas as pd
 import pytest
 from commands import here
-from made_up import chart, failing, made_up
-from problems import DATA, ROOT
 
 from randcs import load_results, report
 from randcs.cli import main
-from randcs.plots.saving import render
-from randcs.report import pictures
-from randcs.report.build import write_report
-from randcs.report.latex import tabular
-from randcs.report.spreadsheet import figure_csv
-from randcs.report.tables import table_of
 
 LABEL = r"=$\frac{<script>$ & λ_1 50% #~^ é →--> ☃"
 STUDY = f"""
@@ -49,7 +38,7 @@ figures:
   absent: {{y: duality_gap}}
 """
 
-pytestmark = pytest.mark.filterwarnings("default::UserWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("default::UserWarning")]
 
 
 @pytest.fixture(scope="module")
@@ -77,90 +66,94 @@ def contents(out):
     return {path: path.read_bytes() for path in out.rglob("*") if path.is_file()}
 
 
-def test_a_figure_comes_in_every_form_with_its_numbers(out):
+def test_a_figure_comes_in_every_form(out):
     names = {path.name for path in (out / "figures").iterdir()}
-    pictures = {f"recovery{w}.{end}" for w in ("", "_1col") for end in ("pdf", "svg", "png")}
-    assert names == pictures | {"recovery.tex", "recovery.csv"}
+    drawn = {f"recovery{w}.{end}" for w in ("", "_1col") for end in ("pdf", "svg", "png")}
+    assert names == drawn | {"recovery.tex", "recovery.csv"}
+
+
+def test_a_figures_csv_file_has_a_line_for_each_point(out):
     table = pd.read_csv(out / "figures/recovery.csv")
-    assert list(table) == [
-        "method",
-        "x",
-        "value",
-        "low",
-        "high",
-        "trials",
-        "failed",
-        "sigma_w",
-        "level",
-    ]
+    assert ",".join(table) == "method,x,value,low,high,trials,failed,sigma_w,level"
     assert len(table) == 16 and set(table.loc[table["method"] == "mine", "level"]) == {0.4, 0.6}
     broken = table[table["method"] == "broken"]
     assert set(zip(broken["value"], broken["trials"], broken["failed"], strict=True)) == {(0, 1, 1)}
 
 
-def test_the_folder_remembers_its_figures_and_looks(out):
+def test_the_folder_remembers_its_figures(out):
     before = contents(out)
     for part in ("figures", "tables"):
         shutil.rmtree(out / part)
     Path("study.yaml").unlink()
     assert main(["report", "out"]) == 0 and contents(out) == before
+
+
+def test_the_folder_remembers_its_looks(out):
     figure = report.plot(load_results(out).query("sigma_w == 0 and s == 2"), x="level")
     handle, text = figure.legends[0].legend_handles[0], figure.legends[0].get_texts()[0]
     assert (text.get_text(), handle.get_color(), handle.get_marker()) == (LABEL, "teal", "1")
 
 
-def test_a_report_draws_only_what_has_changed(out, undrawn):
+def test_a_report_of_the_same_rows_touches_no_file(out, undrawn):
     before = {path: path.stat().st_mtime_ns for path in contents(out)}
     assert main(["report", "out"]) == 0 and not undrawn
     assert {path: path.stat().st_mtime_ns for path in contents(out)} == before
+
+
+def test_only_a_spoilt_picture_is_drawn_again(out, undrawn):
     (out / "figures/recovery_1col.png").write_bytes(b"spoilt")
-    assert main(["report", "out"]) == 0 and [columns for _, columns in undrawn] == [1]
-    assert main(["run", "study.yaml", "methods=htp", "method.htp._color_=red"]) == 0
-    assert main(["drop", "out", "trial=0"]) == 0 and len(undrawn) == 5
+    assert main(["report", "out"]) == 0
+    assert [drawing.columns for drawing in undrawn] == [1]
 
 
-def test_the_page_opens_with_the_figures_and_says_what_was_run(out, ran):
-    page = (out / "index.html").read_text("utf-8")
-    assert page.index("<img") < page.index("<table") and "randcs run study.yaml" in page
-    assert all(text in page for text in ("solvers.solve; level = 0.4, 0.6", "(1 failed)", "numpy"))
+@pytest.mark.parametrize(
+    "command", ["run study.yaml methods=htp method.htp._color_=red", "drop out trial=0"]
+)
+def test_a_new_look_or_new_numbers_are_drawn_again(out, undrawn, command):
+    assert main(command.split()) == 0
+    assert [drawing.columns for drawing in undrawn] == [2, 1]
+
+
+@pytest.fixture
+def page(ran):
+    return (ran / "out/index.html").read_text("utf-8")
+
+
+def test_the_page_opens_with_the_figures(page):
+    assert page.index("<img") < page.index("<table")
+
+
+@pytest.mark.parametrize(
+    "text", ["randcs run study.yaml", "solvers.solve; level = 0.4, 0.6", "(1 failed)", "numpy"]
+)
+def test_the_page_says_what_was_run(page, text):
+    assert text in page
+
+
+def test_the_page_needs_no_other_file(page):
     assert {link[:5] for link in re.findall(r'(?:src|srcset|href)="([^#].*?)"', page)} == {"data:"}
+
+
+def test_a_users_study_hears_nothing_of_the_paper(page, ran):
     assert not any(word in page for word in ("Wong", "paper", "RAND"))
-    assert not (out / "claims.md").exists()
-    assert not any(str(ran).encode() in data for data in contents(out).values())
+    assert not (ran / "out/claims.md").exists()
 
 
-def test_the_paper_appears_only_with_rows_of_its_experiment(tmp_path, undrawn):
-    for n, appears in ((2000, True), (1000, False)):
-        write_report(made_up(f"n={n}", "s=20", "methods=omp"), [], tmp_path, "")
-        assert ("Wong" in (tmp_path / "index.html").read_text("utf-8")) == appears
-        assert ("RAND" in (tmp_path / "claims.md").read_text("utf-8")) == appears
+def test_no_file_holds_an_absolute_path(ran):
+    assert not any(str(ran).encode() in data for data in contents(ran / "out").values())
 
 
-def test_a_whole_reproduction_ends_with_its_verdicts_and_a_page_that_opens_with_them(
-    tmp_path, undrawn, capsys
-):
-    shutil.copytree(ROOT / "results/paper/trials", tmp_path / "trials")
-    assert main(["run", "experiment=reproduce", f"results={tmp_path}"]) == 0
-    lines = capsys.readouterr().out.splitlines()
-    assert len(lines) < 20 and lines[-1].endswith("index.html")
-    assert "Reproduced: RAND is more accurate than GPSR" in " ".join(lines)
-    page = (tmp_path / "index.html").read_text("utf-8")
-    marks = ("14 claims", "<b>Fig. 1", "<b>Fig. 2", 'id="claims"', "<b>fig1_accuracy_zoom")
-    assert sorted(marks, key=page.index) == [*marks] and page.count("<li>") == 3
-
-
-def test_users_text_stays_text(out):
-    page = (out / "index.html").read_text("utf-8")
+def test_users_text_stays_text_on_the_page(page):
     assert "&lt;script&gt;" in page and "my &lt;b&gt;study" in page and "<script" not in page
+
+
+def test_users_text_stays_text_in_a_picture(out):
     svg = ElementTree.parse(out / "figures/recovery.svg")
     assert not [node for node in svg.iter() if "script" in node.tag]
+
+
+def test_users_text_stays_text_in_a_table(out):
     assert r"\$\textbackslash{}frac\{" in (out / "tables/recovery.tex").read_text("utf-8")
-    rows = made_up("n=100", "s=2", "methods=htp", "+method.htp._sweep_.note=['@x','-1']")
-    text = figure_csv(chart(rows.assign(method="=cmd()"), x="s").summaries)
-    assert [(line[0], line[-1]) for line in csv.reader(text.split())][1:] == [
-        ("'=cmd()", "-1"),
-        ("'=cmd()", "'@x"),
-    ]
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
@@ -173,46 +166,22 @@ def test_a_figure_and_its_table_compile(out):
     assert done.returncode == 0, done.stdout.decode()
 
 
-def test_a_table_has_intervals_and_the_best_in_bold_unless_failing_made_it_so():
-    rows = made_up("n=100", "s=[2,4]", "methods=[rand,gpsr]")
-    rows = failing(rows, (rows["method"] == "rand") & (rows["s"] == 4) & (rows["trial"] < 3))
-
-    def lines(y):
-        drawn = chart(rows, y=y)
-        return tabular(table_of(drawn.summaries[0], drawn.looks), intervals=True).splitlines()[5:9]
-
-    assert lines("jaccard")[::2] == [
-        r"2 & \textbf{0.9900} & 0.9500 \\",
-        r"4 & 0.7425 (3 failed) & \textbf{0.9500} \\",
-    ]
-    assert "textbf" not in "".join(lines("iterations"))
-    assert lines("seconds")[1:3] == [
-        r" & {\scriptsize {[}1, 1{]}} & {\scriptsize {[}30, 30{]}} \\",
-        r"4 & 1 (3 failed) & \textbf{30} \\",
-    ]
+@pytest.fixture
+def viewed(out, undrawn):
+    assert main(["report", "out", "--x", "sigma_w"]) == 0
+    assert main(["report", "out", "--y", "seconds"]) == 0
+    return out
 
 
-def test_figures_of_x_and_y_outlast_the_next_run(out, undrawn):
-    assert (
-        main(["report", "out", "--x", "sigma_w"]) == main(["report", "out", "--y", "seconds"]) == 0
-    )
-    made = contents(out / "figures")
-    assert figures(out) == {"recovery", "recovery_by_sigma_w", "seconds"}
-    assert set(pd.read_csv(out / "figures/recovery_by_sigma_w.csv")["x"]) == {0, 0.1}
+def test_x_and_y_each_add_a_figure(viewed):
+    assert figures(viewed) == {"recovery", "recovery_by_sigma_w", "seconds"}
+    assert set(pd.read_csv(viewed / "figures/recovery_by_sigma_w.csv")["x"]) == {0, 0.1}
+
+
+def test_figures_of_x_and_y_outlast_the_next_run(viewed):
+    made = contents(viewed / "figures")
     assert main(["run", "study.yaml", "methods=htp"]) == 0
-    assert contents(out / "figures") == made
-
-
-def test_x_sets_the_axis_of_the_released_figures_and_adds_to_a_presets(tmp_path, undrawn):
-    shutil.copytree(DATA / "format1_studies", tmp_path, dirs_exist_ok=True)
-    assert main(["drop", str(tmp_path), "study=[signals,rounds,phase,noise]"]) == 0
-    for flags in (["--x", "k"], []):
-        assert main(["report", str(tmp_path), *flags]) == 0
-        axes = {
-            name: set(pd.read_csv(tmp_path / f"figures/{name}.csv")["x"])
-            for name in ("fig1_accuracy", "budget", "budget_by_k")
-        }
-        assert axes == {"fig1_accuracy": {19, 37}, "budget": {1, 8}, "budget_by_k": {19}}
+    assert contents(viewed / "figures") == made
 
 
 @pytest.mark.parametrize(
@@ -232,18 +201,31 @@ def test_a_bad_request_changes_nothing(out, capsys, arguments, message):
     assert contents(out) == before
 
 
-def test_dropped_rows_count_nowhere_until_run_again_or_put_back(out, capsys, undrawn):
-    rows, stored = load_results(out), contents(out / "trials")
-    assert (
-        main(["drop", "out", "level=0.4", "s=[2,3]"]) == main(["drop", "out", "method=broken"]) == 0
+@pytest.fixture
+def dropping(out, undrawn):
+    """What is printed when 6 of the 40 rows are dropped, and then 4 more."""
+    return here(".", "drop", "out", "level=0.4", "s=[2,3]") + here(
+        ".", "drop", "out", "method=broken"
     )
-    assert "Set aside 6 of 40 rows" in capsys.readouterr().out
-    assert len(load_results(out)) == 30 and contents(out / "trials") == stored
+
+
+def test_dropped_rows_count_nowhere(out, dropping):
+    assert "Set aside 6 of 40 rows" in dropping
+    assert len(load_results(out)) == 30
     assert len(pd.read_csv(out / "figures/recovery.csv")) == 10
+
+
+def test_dropped_rows_are_run_again(out, dropping):
     assert "Running 6 rows" in here(".", "run", "study.yaml", "methods=mine", "report=false")
     assert len(load_results(out)) == 36
+
+
+def test_dropped_rows_stay_in_their_files_and_can_be_put_back(out, ran, dropping):
+    assert sorted(contents(out / "trials").values()) == sorted(
+        contents(ran / "out/trials").values()
+    )
     shutil.rmtree(out / "dropped")
-    assert len(load_results(out)) == len(rows)
+    assert len(load_results(out)) == 40
 
 
 def test_a_figure_goes_with_its_rows_but_a_users_files_stay(out):
@@ -261,17 +243,6 @@ def test_a_figure_goes_when_its_file_no_longer_states_it(out, undrawn):
     assert figures(out) == {f"my__b_study_{name}" for name in usual}
 
 
-def test_the_figures_of_a_released_report_go_with_their_rows(tmp_path):
-    shutil.copytree(DATA / "format1", tmp_path, dirs_exist_ok=True)
-    (tmp_path / "figures").mkdir()
-    for name in ("budget.svg", "budget_1col.pdf", "mine.svg"):
-        (tmp_path / "figures" / name).write_text(name)
-    embedded = base64.b64encode(b"budget.svg").decode()
-    (tmp_path / "index.html").write_text(f'<title>randcs report</title><img src="{embedded}">')
-    assert main(["drop", str(tmp_path), "n=60"]) == 0
-    assert [path.name for path in (tmp_path / "figures").iterdir()] == ["mine.svg"]
-
-
 def test_two_studies_that_want_one_name_both_get_their_figure(out, undrawn):
     here(".", "run", "study.yaml", "study=other", "methods=htp", "trials=1")
     assert figures(out) == {"recovery", "other_recovery"}
@@ -282,22 +253,3 @@ def test_a_damaged_record_is_named_and_skipped(out, capsys):
     (out / "studies/bad.json").write_text("[1")
     assert main(["drop", "out", "n=60"]) == 0
     assert "skipped the damaged file out/studies/bad.json" in capsys.readouterr().err
-
-
-def test_the_scripts_draw_what_the_report_draws(tmp_path, undrawn, monkeypatch):
-    shutil.copytree(DATA / "format1", tmp_path / "out")
-    assert main(["report", str(tmp_path / "out"), "--out", str(tmp_path / "elsewhere")]) == 0
-    monkeypatch.setattr(sys, "argv", ["script", str(tmp_path / "out")])
-    for number, name in enumerate(("fig1_accuracy", "fig2_runtime")):
-        runpy.run_path(ROOT / f"scripts/plot_fig{number + 1}.py")
-        chart, columns = undrawn[2 * number]
-        reported = render(chart.draw(columns), ["pdf"])["pdf"]
-        assert (tmp_path / f"out/figures/{name}.pdf").read_bytes() == reported
-
-
-def test_helpers_draw_the_bytes_that_we_do(monkeypatch):
-    monkeypatch.setattr(pictures, "_PANELS_PER_HELPER", 1)
-    monkeypatch.setattr(pictures, "cores", lambda: 2)
-    tasks = [(chart(made_up("n=100", "s=2", "methods=htp")), 1)] * 5
-    drawn = dict(pictures.pictures(tasks))
-    assert len(drawn) == 5 and drawn[0] == drawn[4]

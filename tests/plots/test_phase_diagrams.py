@@ -1,0 +1,52 @@
+"""Phase diagrams, and their 50% curves."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from commands import here
+from drawn import legend
+from made_up import joined, made_up
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+
+from randcs import load_results
+from randcs.report import plot
+
+pytestmark = pytest.mark.slow
+
+
+def test_where_nothing_was_run_does_not_look_like_no_success():
+    grid = ("n=1000", "methods=htp", "s_share_of=k")
+    rows = joined(
+        made_up(*grid, "k=[0.1,0.2,0.3]", "s=[0.1,0.2]"), made_up(*grid, "k=0.9", "s=[0.5,0.6]")
+    )
+    figure = plot(rows, kind="phase")
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    picture = np.asarray(canvas.buffer_rgba())[::-1]
+
+    def is_white(delta, rho):
+        x, y = figure.axes[0].transData.transform((delta, rho)).astype(int)
+        return (picture[y - 3 : y + 3, x - 3 : x + 3] == 255).all()
+
+    assert is_white(0.2, 0.1) and is_white(0.9, 0.5) and "not run" in legend(figure)
+    assert not any(is_white(*spot) for spot in [(0.2, 0.5), (0.5, 0.1), (0.9, 0.1)])
+
+
+def test_every_transition_is_in_one_panel():
+    rows = made_up("experiment=phase", "methods=[amp,htp]", trials=2)
+    rows["relative_error"] = (rows["s"] / rows["k"] > 0.2).astype(float)
+    figure = plot(rows, kind="transitions")
+    assert len(figure.axes) == 1 and legend(figure) == ["AMP", "HTP", "ℓ1 theory"]
+
+
+@pytest.mark.parametrize("n", [4, 30])
+def test_the_phase_preset_runs_at_any_n(n, tmp_path, undrawn):
+    settings = [f"n={n}", "trials=1", "method.cosamp._trials_=1", "workers=1", "results=out"]
+    here(tmp_path, "run", "experiment=phase", *settings)
+    rows = load_results(tmp_path / "out")
+    assert set(rows["status"]) == {"ok"} and rows["s"].min() == 1
+    shares = pd.read_csv(tmp_path / "out/figures/phase.csv")
+    assert set(shares["value"]) == {0, 1}
+    diagram = undrawn[0].chart.draw(columns=2)
+    assert len(diagram.axes) == rows["method"].nunique()
+    assert sum(len(ax.collections[0].get_paths()) for ax in diagram.axes) == len(shares)
