@@ -18,7 +18,7 @@ from randcs.core.errors import InputError
 from randcs.core.result import Array
 from randcs.core.settings import whole_number
 
-_NUMBER_KINDS = "biufc"  # NumPy's letters for bool, int, unsigned, float and complex
+NUMBER_KINDS = "biufc"  # NumPy's letters for bool, int, unsigned, float and complex
 _BLAS_TYPES = (np.float32, np.float64, np.complex64, np.complex128)
 
 
@@ -27,7 +27,7 @@ def check_numbers(name: str, dtype: Any, *, complex_too: bool = False) -> None:
     kind = np.dtype(dtype).kind
     if kind == "c" and not complex_too:
         raise InputError(f"{name} is complex; this method takes real numbers only")
-    if kind not in _NUMBER_KINDS:
+    if kind not in NUMBER_KINDS:
         raise InputError(f"{name} must hold numbers, not values of type {dtype}")
 
 

@@ -7,66 +7,94 @@ import numpy as np
 from randcs.core.checks import double
 from randcs.core.errors import InputError
 from randcs.core.result import Array
-from randcs.files.load import Loaded
+from randcs.files.loaded import Loaded
+from randcs.files.variable import COMPLEX_ITEMSIZE, is_sparse, is_vector
 from randcs.problem.spec import paper_r0
 from randcs.system.memory import check_fits
 
 
 def one_matrix(A: Loaded, b: Loaded, *, dense: bool) -> tuple[Any, Array]:
-    """A k × n matrix and k measurements. A sparse matrix stays sparse, unless `dense`."""
-    if A.values.ndim != 2 or 0 in A.values.shape:
-        raise InputError(f"the matrix {A} should have two dimensions, with a row per measurement")
+    """Arrange a problem for a method that takes one matrix.
+
+    Args:
+        A: the matrix.
+        b: the measurements, as a row, a column or flat.
+        dense: whether the method needs a dense matrix. Otherwise a sparse one stays sparse.
+
+    Returns:
+        The k × n matrix, in single precision if it was and else in double, and b, shape (k,).
+
+    Raises:
+        InputError: the shapes do not fit, or a dense copy would not fit in memory.
+    """
+    A.check_is_matrix()
     k, n = A.values.shape
-    if b.values.size != max(b.values.shape, default=1):
+    if not is_vector(b.values.shape):
         raise InputError(f"the measurements {b} should be one row or one column")
     if b.values.size != k:
         hint = "; the matrix seems to be transposed" if b.values.size == n else ""
         raise InputError(f"the matrix {A} has {k} rows, but {b} has {b.values.size} entries{hint}")
+
     matrix = A.values
-    if hasattr(matrix, "toarray") and dense:
-        check_fits(f"a dense copy of {A}, which this method needs,", 16 * k * n)
+    if dense and is_sparse(matrix):
+        check_fits(f"a dense copy of {A}, which this method needs,", COMPLEX_ITEMSIZE * k * n)
         matrix = matrix.toarray()
     if matrix.dtype not in (np.float32, np.complex64):
         matrix = matrix.astype(double(matrix), copy=False)
-    return matrix, b.values.astype(double(b.values)).ravel()
+    return matrix, b.as_vector()
 
 
 def several_matrices(
-    A: Loaded, b: Loaded, rounds: int | None, per_round: int
+    A: Loaded, b: Loaded, rounds: int | None, vectors_per_round: int
 ) -> tuple[Array, Array]:
-    """Matrices, shape (m, k, n), and at least as many vectors, shape (per_round·r0, k).
+    """Arrange a problem for a method that takes a matrix in each round, as RAND does.
 
-    A stack is taken as it is. A tall matrix is cut into per_round·r0 blocks of rows, and rows
-    left over are not used; r0 is `rounds`, or ⌈ln n⌉.
+    Args:
+        A: a stack of matrices, or one tall matrix, which is cut into blocks of rows.
+        b: the measurements.
+        rounds: r0, for a tall matrix; None for the paper's ⌈ln n⌉.
+        vectors_per_round: how many measurement vectors the method uses in a round, 1 or 2. A tall
+            matrix is cut into so many blocks for each round, and rows left over are not used.
+
+    Returns:
+        The matrices, shape (m, k, n), and at least m vectors of k entries, one a row.
+
+    Raises:
+        InputError: the shapes do not fit, or there are fewer rows than blocks.
     """
     if A.values.ndim == 3:
-        return _stack(A, b, per_round)
+        return _from_stack(A, b, vectors_per_round)
+
     matrix, vector = one_matrix(A, b, dense=True)
-    blocks = per_round * (rounds or paper_r0(matrix.shape[1]))
-    k = len(vector) // blocks
+    rows, n = matrix.shape
+    blocks = vectors_per_round * (rounds or paper_r0(n))
+    k = rows // blocks
     if k == 0:
-        raise InputError(
-            f"the {len(vector)} rows of {A} cannot fill {blocks} blocks; give fewer --rounds"
-        )
-    return matrix[: blocks * k].reshape(blocks, k, -1), vector[: blocks * k].reshape(blocks, k)
+        raise InputError(f"the {rows} rows of {A} cannot fill {blocks} blocks; give fewer --rounds")
+    rows_used = blocks * k
+    matrices = matrix[:rows_used].reshape(blocks, k, n)
+    vectors = vector[:rows_used].reshape(blocks, k)
+    return matrices, vectors
 
 
-def _stack(A: Loaded, b: Loaded, per_round: int) -> tuple[Array, Array]:
+def _from_stack(A: Loaded, b: Loaded, vectors_per_round: int) -> tuple[Array, Array]:
     """NumPy users stack along the first axis and MATLAB users along the last: see which fits."""
-    stacks, fitting = (A.values, np.moveaxis(A.values, 2, 0)), []
-    for order, stack in enumerate(stacks):
-        m, k, _ = stack.shape
-        own, other = (b.values.T, b.values) if order else (b.values, b.values.T)
-        tables = [own, other] if b.values.ndim == 2 else []
-        if b.values.size == max(b.values.shape, default=1) and b.values.size % k == 0:
-            tables = [b.values.reshape(-1, k)]
-        for rank, vectors in enumerate(tables):
-            if vectors.shape[1] == k and len(vectors) in (m, per_round * m):
-                fitting.append((rank, order, stack, vectors))
-    if not fitting:
-        raise InputError(
-            f"the stack {A} does not fit the measurements {b}; expected r × k × n with r × k, "
-            f"or k × n × r with k × r{', or twice as many vectors' * (per_round == 2)}"
-        )
-    *_, stack, vectors = min(fitting, key=lambda fit: fit[:2])
-    return stack, vectors.astype(double(vectors))
+    numpy_stack = A.values
+    matlab_stack = np.moveaxis(A.values, 2, 0)
+    likeliest_first = (
+        (numpy_stack, b.values),  # r × k × n with r × k
+        (matlab_stack, b.values.T),  # k × n × r with k × r
+        (numpy_stack, b.values.T),  # r × k × n with k × r
+        (matlab_stack, b.values),  # k × n × r with r × k
+    )
+    for matrices, vectors in likeliest_first:
+        m, k, _ = matrices.shape
+        if is_vector(vectors.shape) and vectors.size % k == 0:  # they are joined end to end
+            vectors = vectors.reshape(-1, k)
+        if vectors.shape in ((m, k), (vectors_per_round * m, k)):
+            return matrices, vectors.astype(double(vectors))
+
+    expected = "r × k × n with r × k, or k × n × r with k × r"
+    if vectors_per_round == 2:
+        expected += ", or twice as many vectors"
+    raise InputError(f"the stack {A} does not fit the measurements {b}; expected {expected}")

@@ -1,53 +1,102 @@
 """Which of a file's variables is the matrix, the measurements or the truth."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 from randcs.core.errors import InputError
 from randcs.files.variable import Contents, Variable
 
-FLAGS = {"matrix": "--matrix", "measurements": "--measurements", "truth": "--truth-name"}
-_NAMES = {"matrix": ("a", "phi"), "measurements": ("b", "y"), "truth": ("z", "x", "x0", "x_true")}
 _MOST_LISTED = 12
+
+ShapeTest = Callable[[Variable], bool]
+
+
+@dataclass(frozen=True)
+class Role:
+    """What an array is wanted for.
+
+    Attributes:
+        noun: what messages call it.
+        flag: the flag of `randcs recover` that names its variable.
+        usual_names: what people call it, in lower case.
+    """
+
+    noun: str
+    flag: str
+    usual_names: tuple[str, ...]
+
+
+MATRIX = Role("matrix", "--matrix", ("a", "phi"))
+MEASUREMENTS = Role("measurements", "--measurements", ("b", "y"))
+TRUTH = Role("truth", "--truth-name", ("z", "x", "x0", "x_true"))
 
 
 def choose(
-    file: str, contents: Contents, name: str | None, role: str, fits: Callable[[Variable], bool]
+    file: str, contents: Contents, name: str | None, role: Role, fits: ShapeTest
 ) -> Variable:
-    """By the name given, else by the usual names, else by shape. Structs are opened last."""
-    found: list[Variable] = []
-    for more in (contents.variables.copy, contents.nested):
-        found += more()
-        if name:
-            candidates = [v for v in found if v.name in (name, name.strip("/").replace("/", "."))]
-        else:
-            candidates = _likeliest(found, role, fits)
-        if any(name or fits(v) for v in candidates):
-            break
+    """Pick a variable by the name given, or else by the usual names, or else by its shape.
+
+    Args:
+        file: the file's name, for errors.
+        contents: what it holds.
+        name: the name that the user gave, if any.
+        role: what the variable is wanted for.
+        fits: says whether a variable's shape suits that.
+
+    Returns:
+        The one candidate. Its shape may not fit, which the caller can explain better.
+
+    Raises:
+        InputError: there is none, or there are several. The message lists what the file holds.
+    """
+    variables = contents.variables
+    candidates = _candidates(variables, name, role, fits)
+    settled = bool(candidates) if name else any(map(fits, candidates))
+    if not settled:  # structs come last, since looking into them may mean loading them
+        variables = variables + contents.nested()
+        candidates = _candidates(variables, name, role, fits)
+
     if len(candidates) == 1:
         return candidates[0]
-    if len(found) == 1 and not name:
-        return found[0]  # its shape is then refused by name
-    held = listing([*map(str, found), *contents.others]) or "nothing"
+    if len(variables) == 1 and not name:
+        return variables[0]
+
+    described = [str(variable) for variable in variables]
+    held = listing([*described, *contents.others]) or "nothing"
     if name:
         raise InputError(f"{file} has no numeric {name}; it holds {held}")
-    if not found:
+    if not variables:
         raise InputError(f"{file} holds no array of numbers, only {held}; save plain arrays")
     raise InputError(
-        f"cannot tell which is the {role} in {file}: it holds {held}; "
-        f"name one with {FLAGS[role]} NAME"
+        f"cannot tell which is the {role.noun} in {file}: it holds {held}; "
+        f"name one with {role.flag} NAME"
     )
 
 
 def listing(names: list[str]) -> str:
+    """Join `names` with commas for a message, and leave out the middle of a long list."""
     if len(names) > _MOST_LISTED:
         names = [*names[: _MOST_LISTED - 2], "…", names[-1]]
     return ", ".join(names)
 
 
-def _likeliest(
-    found: list[Variable], role: str, fits: Callable[[Variable], bool]
+def _candidates(
+    variables: list[Variable], name: str | None, role: Role, fits: ShapeTest
 ) -> list[Variable]:
-    usual = [v for v in found if v.name.rpartition(".")[2].lower() in _NAMES[role]]
-    shaped = [v for v in found if fits(v)]
-    stacks = [v for v in shaped if len(v.shape) == 3]  # whose measurements are a matrix too
-    return [v for v in usual if fits(v)] or usual or stacks or shaped
+    if name:
+        dotted = name.strip("/").replace("/", ".")  # HDF5's /group/A is listed as group.A
+        return [variable for variable in variables if variable.name in (name, dotted)]
+
+    usual = [variable for variable in variables if _has_usual_name(variable, role)]
+    if usual:
+        return [variable for variable in usual if fits(variable)] or usual
+
+    fitting = [variable for variable in variables if fits(variable)]
+    # A stack of matrices goes first, since its measurements have the shape of a matrix too.
+    stacks = [variable for variable in fitting if len(variable.shape) == 3]
+    return stacks or fitting
+
+
+def _has_usual_name(variable: Variable, role: Role) -> bool:
+    _, _, last_part = variable.name.rpartition(".")
+    return last_part.lower() in role.usual_names

@@ -1,4 +1,9 @@
-"""HDF5 files: plain ones, and MATLAB's of version 7.3."""
+"""HDF5 files: plain ones, and MATLAB's of version 7.3.
+
+MATLAB marks its arrays with attributes. It stores them column by column, so that HDF5 sees their
+axes reversed. A sparse matrix is a group in compressed-column form: `data` has the values, `ir`
+their rows, and `jc` where each column starts.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,40 +12,43 @@ from typing import Any
 
 import numpy as np
 
+from randcs.core.checks import NUMBER_KINDS
 from randcs.core.errors import InputError
-from randcs.files.formats import from_octave
-from randcs.files.matlab import NUMERIC
+from randcs.files.formats import FROM_OCTAVE, refusal
+from randcs.files.matlab import NUMERIC_CLASSES
 from randcs.files.opened import Opened
 from randcs.files.variable import Contents, Variable
 
 
 def hdf5_contents(file: Opened) -> Contents:
-    """A group's arrays are named as a struct's are: `group.A`."""
-    found: dict[bool, list[Variable]] = {False: [], True: []}
+    """List the arrays in an HDF5 `file`. Those in a group are named as a struct's: `group.A`."""
+    top_level = []
+    in_groups = []
     others = []
 
     def visit(path: str, item: Any) -> None:
-        if "OCTAVE_NEW_FORMAT" in item.attrs:  # its axes are reversed, with no word of it
-            raise from_octave(file, "in Octave's HDF5 format")
-        if "pandas_type" in item.attrs:  # its columns are regrouped by type
-            raise InputError(f"{file} is a pandas store; save the table with to_parquet")
-        if path.startswith("#") or "MATLAB_sparse" in item.parent.attrs:
+        _check_not_foreign(file, item)
+        if _is_matlabs_internal(path, item):
             return
-        if variable := _variable(file, path, item):
-            found["/" in path].append(variable)
-        elif hasattr(item, "dtype"):
-            others.append(f"{path} ({_matlab_class(item) or item.dtype})")
+        variable = _variable(file, path, item)
+        if variable is None:
+            if hasattr(item, "dtype"):  # a group has none, and is not worth listing
+                others.append(f"{path} ({_matlab_class(item) or item.dtype})")
+        elif "/" in path:
+            in_groups.append(variable)
+        else:
+            top_level.append(variable)
 
-    with _root(file) as root:
+    with _open_root(file) as root:
         root.visititems(visit)
-    return Contents(found[False], lambda: found[True], tuple(others))
+    return Contents(top_level, lambda: in_groups, tuple(others))
 
 
 @contextmanager
-def _root(file: Opened) -> Iterator[Any]:
+def _open_root(file: Opened) -> Iterator[Any]:
     try:
         import h5py
-    except (ImportError, ValueError) as error:
+    except (ImportError, ValueError) as error:  # the second, if it was built for another NumPy
         raise InputError(
             f"{file} needs h5py, which does not import ({error}); run: pip install -U h5py"
         ) from None
@@ -54,42 +62,80 @@ def _root(file: Opened) -> Iterator[Any]:
         raise file.cut_short(file.suffix or "HDF5", "it is shorter than it says") from None
 
 
+def _check_not_foreign(file: Opened, item: Any) -> None:
+    """Refuse the files of two programs whose arrays would load, but come out wrong."""
+    if "OCTAVE_NEW_FORMAT" in item.attrs:  # its axes are reversed, with no word of it
+        raise refusal(file, "in Octave's HDF5 format", FROM_OCTAVE)
+    if "pandas_type" in item.attrs:  # its columns are regrouped by type
+        raise refusal(file, "a pandas store", "save the table with to_parquet")
+
+
+def _is_matlabs_internal(path: str, item: Any) -> bool:
+    """Whether it is in a group such as #refs#, which holds cells, or part of a sparse matrix."""
+    return path.startswith("#") or _is_matlab_sparse(item.parent)
+
+
+def _is_matlab_sparse(item: Any) -> bool:
+    return "MATLAB_sparse" in item.attrs
+
+
 def _matlab_class(item: Any) -> str:
-    kind = item.attrs.get("MATLAB_class", "")
-    return kind.decode() if isinstance(kind, bytes) else str(kind)
+    """As in "double" or "char", or "" if MATLAB did not write it."""
+    name = item.attrs.get("MATLAB_class", "")
+    return name.decode() if isinstance(name, bytes) else str(name)
 
 
 def _variable(file: Opened, path: str, item: Any) -> Variable | None:
-    """MATLAB's arrays have their axes reversed, and its sparse ones go by columns."""
-    name, kind, load = path.replace("/", "."), _matlab_class(item), partial(_load, file, path)
-    if (kind and kind not in NUMERIC) or "MATLAB_empty" in item.attrs:
+    """The array at `path`, or None if that is no array of numbers."""
+    matlab_class = _matlab_class(item)
+    if matlab_class and matlab_class not in NUMERIC_CLASSES:  # its text is stored as numbers too
         return None
-    if "MATLAB_sparse" in item.attrs:
-        return Variable.sparse(name, _sparse_shape(item), int(item["jc"][-1]), load)
-    if getattr(item, "shape", None) is None:
+    if "MATLAB_empty" in item.attrs:  # what is stored is its shape
         return None
-    if item.dtype.kind not in "biufc" and item.dtype.names != ("real", "imag"):
+
+    name = path.replace("/", ".")
+    load = partial(_load, file, path)
+    if _is_matlab_sparse(item):
+        entries = int(item["jc"][-1])
+        return Variable.sparse(name, _sparse_shape(item), entries, load)
+    if getattr(item, "shape", None) is None:  # a group, or a dataset with no data
         return None
-    return Variable.dense(name, item.shape[:: -1 if kind else 1], item.dtype.itemsize, load)
+    is_complex_pair = item.dtype.names == ("real", "imag")
+    if item.dtype.kind not in NUMBER_KINDS and not is_complex_pair:
+        return None
+    shape = item.shape[::-1] if matlab_class else item.shape
+    return Variable.dense(name, shape, item.dtype.itemsize, load)
 
 
 def _load(file: Opened, path: str) -> Any:
+    with _open_root(file) as root:
+        item = root[path]
+        if _is_matlab_sparse(item):
+            return _load_sparse(item)
+        values = _numbers(item)
+        return values.T if _matlab_class(item) else values
+
+
+def _load_sparse(group: Any) -> Any:
     from scipy.sparse import csc_array
 
-    with _root(file) as root:
-        item = root[path]
-        if "MATLAB_sparse" not in item.attrs:
-            values = _numbers(np.asarray(item[()]))
-            return values.T if _matlab_class(item) else values
-        if "data" not in item:
-            return csc_array(_sparse_shape(item))
-        rows, starts = (item[part][()].astype(np.int64) for part in ("ir", "jc"))
-        return csc_array((_numbers(item["data"][()]), rows, starts), shape=_sparse_shape(item))
+    shape = _sparse_shape(group)
+    if "data" not in group:  # every entry is 0
+        return csc_array(shape)
+    rows = group["ir"][()].astype(np.int64)
+    column_starts = group["jc"][()].astype(np.int64)
+    return csc_array((_numbers(group["data"]), rows, column_starts), shape=shape)
 
 
-def _sparse_shape(item: Any) -> tuple[int, int]:
-    return int(item.attrs["MATLAB_sparse"]), len(item["jc"]) - 1
+def _sparse_shape(group: Any) -> tuple[int, int]:
+    rows = int(group.attrs["MATLAB_sparse"])
+    columns = len(group["jc"]) - 1
+    return rows, columns
 
 
-def _numbers(stored: Any) -> Any:
-    return stored["real"] + 1j * stored["imag"] if stored.dtype.names else stored
+def _numbers(dataset: Any) -> Any:
+    """All of a dataset. MATLAB stores a complex number as a record with two fields."""
+    stored = np.asarray(dataset[()])
+    if stored.dtype.names:
+        return stored["real"] + 1j * stored["imag"]
+    return stored

@@ -4,23 +4,29 @@ import io
 from typing import Any
 
 from randcs.core.errors import InputError
-from randcs.files.cells import plain
+from randcs.files.cells import normalised
 from randcs.files.opened import Opened
 from randcs.files.variable import Contents, Variable
 
 
 def libsvm_contents(file: Opened) -> Contents:
-    text = plain(file.text())
+    """Return the sparse matrix and the measurements of a LIBSVM `file`, named A and b."""
+    text = normalised(file.text())
     try:
         A, b = _read(text)
-    except (ValueError, OverflowError):  # it does not say where
-        for number, line in enumerate(text.split("\n"), 1):
-            try:
-                _read(line)
-            except (ValueError, OverflowError) as error:
-                raise InputError(f"{file}: line {number} is not LIBSVM's format: {error}") from None
+    except (ValueError, OverflowError):
+        _refuse_first_bad_line(file, text)
         raise
-    return Contents([Variable.held("A", A), Variable.held("b", b)])
+    return Contents([Variable.already_loaded("A", A), Variable.already_loaded("b", b)])
+
+
+def _refuse_first_bad_line(file: Opened, text: str) -> None:
+    """scikit-learn does not say where it failed, so it is given each line alone."""
+    for number, line in enumerate(text.split("\n"), 1):
+        try:
+            _read(line)
+        except (ValueError, OverflowError) as error:
+            raise InputError(f"{file}: line {number} is not LIBSVM's format: {error}") from None
 
 
 def _read(text: str) -> Any:

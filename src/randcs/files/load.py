@@ -1,32 +1,36 @@
-"""One array out of one file, whatever its format."""
+"""One array out of one file, whatever its format.
 
+A file is of one of two kinds. A table (text or parquet) is one array, in which a name means a
+column. Any other file holds variables: its reader lists them, one is chosen, and only that one is
+loaded. To add such a format, give it a signature in `formats.py` and a reader here.
+"""
+
+import math
 import warnings
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from randcs.core.checks import check_numbers
 from randcs.core.errors import InputError
-from randcs.files.choose import FLAGS, choose, listing
+from randcs.files.choose import MATRIX, MEASUREMENTS, Role, ShapeTest, choose, listing
 from randcs.files.formats import format_of
 from randcs.files.hdf5 import hdf5_contents
 from randcs.files.libsvm import libsvm_contents
+from randcs.files.loaded import Loaded
 from randcs.files.market import mtx_contents
 from randcs.files.matlab import mat_contents
 from randcs.files.npy import npy_contents, npz_contents
 from randcs.files.octave import octave_contents
 from randcs.files.opened import Opened, open_file
 from randcs.files.parquet import parquet_table
-from randcs.files.table import Table
 from randcs.files.text import text_table
-from randcs.files.variable import Contents, Variable, describe_shape
+from randcs.files.variable import DOUBLE_ITEMSIZE, Contents, Variable, describe_shape, is_sparse
 from randcs.system.memory import check_fits
 
 _READERS: dict[str, Callable[[Opened], Contents]] = {
@@ -41,115 +45,154 @@ _READERS: dict[str, Callable[[Opened], Contents]] = {
 }
 
 
-@dataclass(frozen=True)
-class Loaded:
-    """An array, where it came from, and notes on how it was read. `table` is its file's."""
-
-    values: Any
-    origin: str
-    notes: tuple[str, ...] = ()
-    table: Table | None = None
-
-    def __str__(self) -> str:
-        return f"{self.origin} ({describe_shape(self.values.shape)})"
-
-
 class File:
-    """A user's file, which is opened once however many arrays are taken from it."""
+    """A user's file, which is opened once however many arrays are taken from it.
+
+    Args:
+        path: the file, or a pipe.
+        keep_first_column: never take a table's first column for row labels.
+
+    Raises:
+        InputError: it is in no format that randcs reads.
+    """
 
     def __init__(self, path: Path, *, keep_first_column: bool = False) -> None:
-        self._opened, self._keep_first_column = open_file(path), keep_first_column
-        self._kind = format_of(self._opened)
-        self.is_table = self._kind not in _READERS
+        self._opened = open_file(path)
+        self._format = format_of(self._opened)
+        self._keep_first_column = keep_first_column
 
     def __str__(self) -> str:
         return str(self._opened)
 
     @property
+    def is_table(self) -> bool:
+        """Whether it is delimited text or parquet."""
+        return self._format not in _READERS
+
+    @property
     def holds_one_array(self) -> bool:
-        return not self.is_table and [v.name for v in self._contents.variables] == [""]
+        """Whether it is no table, and holds one array with no name, as a .npy file does."""
+        if self.is_table:
+            return False
+        variables = self._contents.variables
+        return len(variables) == 1 and variables[0].name == ""
 
     def array(
-        self, name: str | None, role: str, fits: Callable[[Variable], bool], *, vector: bool = False
+        self, name: str | None, role: Role, fits: ShapeTest, *, vector: bool = False
     ) -> Loaded:
-        """The array of that name, or else the likeliest for the role."""
+        """Load one array.
+
+        Args:
+            name: the variable or the column that the user named, if any.
+            role: what the array is wanted for.
+            fits: says whether a variable's shape suits that, to choose one that was not named.
+            vector: whether one row or column is expected.
+
+        Returns:
+            Finite numbers, which are dense unless they are the matrix. The shape is not checked.
+
+        Raises:
+            InputError: there is no one such array, or it cannot be read or would not fit in memory.
+        """
         if self.is_table:
             return self._from_table(name, role, vector)
         if self.holds_one_array:
-            self._warn_unused(name, role)
+            self._warn_if_named(name, role)
             name = None
-        with self._explained():
-            chosen = choose(str(self), self._contents, name, role, fits)
-            alone = not chosen.name or (self._contents.variables == [chosen] and not name)
-            origin = str(self) if alone else f"{chosen.name} in {self}"
-            check_fits(f"{origin} ({describe_shape(chosen.shape)})", chosen.size)
-            values = chosen.load()
-            if hasattr(values, "check_format"):  # a stray index would be followed out of bounds
-                values.check_format()
-        check_numbers(origin, values.dtype, complex_too=True)
-        if role != "matrix" and hasattr(values, "toarray"):
-            check_fits(origin, 8 * int(np.prod(values.shape, dtype=float)))
-            values = values.toarray()
-        return _finite(Loaded(values, origin))
+        return self._from_variables(name, role, fits)
 
-    def split(self, name: str | None) -> tuple[Loaded, Loaded]:
-        """A table's other columns, and the one of that name."""
+    def matrix_and_column(self, name: str | None) -> tuple[Loaded, Loaded]:
+        """Split a table into the matrix, and the measurements in the column of that `name`."""
         whole = self._whole_table(name, vector=False)
-        place = self._place(whole, name, "measurements")
-        rest = np.delete(whole.values, place, axis=1)
-        return (
-            replace(whole, values=rest, origin=f"the other columns of {self}", table=None),
-            Loaded(whole.values[:, place], f"column {name} of {self}"),
-        )
+        place = self._find_column(whole, name, MEASUREMENTS)
+        others = np.delete(whole.values, place, axis=1)
+        A = Loaded(others, f"the other columns of {self}", whole.notes)
+        b = Loaded(whole.values[:, place], f"column {name} of {self}")
+        return A, b
 
     @cached_property
     def _contents(self) -> Contents:
-        with self._explained():
-            return _READERS[self._kind](self._opened)
+        read = _READERS[self._format]
+        with self._library_errors_explained():
+            return read(self._opened)
 
-    def _from_table(self, name: str | None, role: str, vector: bool) -> Loaded:
+    def _from_variables(self, name: str | None, role: Role, fits: ShapeTest) -> Loaded:
+        with self._library_errors_explained():
+            variable = choose(str(self), self._contents, name, role, fits)
+            origin = self._origin_of(variable, was_named=bool(name))
+            check_fits(f"{origin} ({describe_shape(variable.shape)})", variable.bytes_needed)
+            values = variable.load()
+            if hasattr(values, "check_format"):  # a stray index would be followed out of bounds
+                values.check_format()
+        check_numbers(origin, values.dtype, complex_too=True)
+        if role is not MATRIX and is_sparse(values):
+            check_fits(origin, DOUBLE_ITEMSIZE * math.prod(values.shape))
+            values = values.toarray()
+        loaded = Loaded(values, origin)
+        loaded.check_finite()
+        return loaded
+
+    def _origin_of(self, variable: Variable, *, was_named: bool) -> str:
+        """What messages call a variable: "A in problem.mat", or the file's name if that will do."""
+        is_only_one = self._contents.variables == [variable]
+        if not variable.name or (is_only_one and not was_named):
+            return str(self)
+        return f"{variable.name} in {self}"
+
+    def _from_table(self, name: str | None, role: Role, vector: bool) -> Loaded:
         whole = self._whole_table(name, vector=vector)
-        if name and vector and (1 not in whole.values.shape or name in _names(whole)):
-            column = whole.values[:, self._place(whole, name, role)]
-            return Loaded(column, f"column {name} of {self}", whole.notes)
-        self._warn_unused(name, role)
+        # A table that is one row or column is the vector, even if it lacks the name.
+        is_the_vector = 1 in whole.values.shape and name not in whole.column_names
+        if name and vector and not is_the_vector:
+            place = self._find_column(whole, name, role)
+            return Loaded(whole.values[:, place], f"column {name} of {self}", whole.notes)
+        self._warn_if_named(name, role)
         return whole
 
-    def _whole_table(self, kept: str | None, *, vector: bool) -> Loaded:
-        if self._kind == "parquet":
-            with self._explained():
-                table = parquet_table(self._opened, kept, self._keep_first_column)
+    def _whole_table(self, data_column: str | None, *, vector: bool) -> Loaded:
+        if self._format == "parquet":
+            with self._library_errors_explained():
+                table = parquet_table(self._opened, data_column, self._keep_first_column)
         else:
-            table = text_table(self._opened, kept, self._keep_first_column, vector=vector)
+            table = text_table(self._opened, data_column, self._keep_first_column, vector=vector)
         notes = tuple(f"{self}: {note}" for note in table.notes)
-        return _finite(Loaded(table.values, str(self), notes, table))
+        whole = Loaded(table.values, str(self), notes, table)
+        whole.check_finite()
+        return whole
 
-    def _place(self, whole: Loaded, name: str | None, role: str) -> int:
-        names = _names(whole)
-        if name and names.count(name) == 1:
-            return names.index(name)
+    def _find_column(self, whole: Loaded, name: str | None, role: Role) -> int:
+        names = whole.column_names
         if not names:
             raise InputError(
                 f"{self} holds one array, with no header to name its columns; "
-                f"give the {role} as a second file"
+                f"give the {role.noun} as a second file"
             )
         if not name:
             raise InputError(
-                f"{self} holds one array; give the {role} as a second file, or name their column "
-                f"with {FLAGS[role]}: it has {listing(names)}"
+                f"{self} holds one array; give the {role.noun} as a second file, "
+                f"or name their column with {role.flag}: it has {listing(names)}"
             )
-        count = names.count(name) or "no"
-        raise InputError(f"{self} has {count} columns named {name}; it has {listing(names)}")
+        count = names.count(name)
+        if count != 1:
+            raise InputError(
+                f"{self} has {count or 'no'} columns named {name}; it has {listing(names)}"
+            )
+        return names.index(name)
 
-    def _warn_unused(self, name: str | None, role: str) -> None:
+    def _warn_if_named(self, name: str | None, role: Role) -> None:
         if name:
-            message = f"{self} holds one array, so the name {name} for the {role} was not used"
-            warnings.warn(message, stacklevel=2)
+            warnings.warn(
+                f"{self} holds one array, so the name {name} for the {role.noun} was not used",
+                stacklevel=2,
+            )
 
     @contextmanager
-    def _explained(self) -> Iterator[None]:
-        """A file is called cut short only on evidence. A library may fail on a whole one too."""
-        kind = self._kind.removesuffix(" 7.3")
+    def _library_errors_explained(self) -> Iterator[None]:
+        """Turn what a reader's library raises into one line.
+
+        A library may fail on a whole file too, so a file is called cut short only on evidence.
+        """
+        kind = self._format.removesuffix(" 7.3")
         try:
             yield
         except (InputError, MemoryError):
@@ -157,26 +200,8 @@ class File:
         except (zipfile.BadZipFile, zlib.error, EOFError) as error:
             raise self._opened.cut_short(kind, error) from None
         except Exception as error:  # each library has exceptions of its own
-            cause = str(error).strip().partition("\n")[0][:200]
+            first_line, _, _ = str(error).strip().partition("\n")
             raise InputError(
-                f"{self} could not be read as {kind} ({cause}); "
+                f"{self} could not be read as {kind} ({first_line[:200]}); "
                 "save its arrays again, plain and uncompressed"
             ) from None
-
-
-def _names(whole: Loaded) -> list[str]:
-    return [*whole.table.names] if whole.table else []
-
-
-def _finite(loaded: Loaded) -> Loaded:
-    if hasattr(loaded.values, "tocoo"):
-        entries = loaded.values.tocoo()
-        bad = np.column_stack(entries.coords)[~np.isfinite(entries.data)]
-    else:
-        bad = np.argwhere(~np.isfinite(loaded.values))
-    if len(bad):
-        place = ", ".join(str(index + 1) for index in bad[0])
-        raise InputError(
-            f"{loaded.origin} holds NaN or infinity, first at ({place}), counting from 1"
-        )
-    return loaded

@@ -1,47 +1,98 @@
-"""Parquet tables."""
+"""Parquet tables. Their row labels are told by the same signs as those of text."""
+
+import io
+from typing import Any
 
 import numpy as np
 
 from randcs.core.errors import InputError
-from randcs.files.labels import is_index_name, is_label_name, warn_if_like_labels
+from randcs.core.result import Array
+from randcs.files.labels import is_index_heading, is_label_heading, warn_if_like_labels
 from randcs.files.opened import Opened
 from randcs.files.table import Table
 from randcs.system.memory import check_fits
 
+_END_MARK = b"PAR1"
+_BYTES_PER_CELL = 24  # a double as Arrow reads it, as it is cast, and in the joined array
 
-def parquet_table(file: Opened, kept: str | None, keep_first_column: bool) -> Table:
-    """`kept` names a column that is data, whatever it looks like."""
-    import pyarrow as pa
-    import pyarrow.parquet as pq
 
-    with file.stream() as stream:
-        stream.seek(-4, 2)
-        if stream.read() != b"PAR1":
-            raise file.cut_short("parquet", "its footer is missing")
-        source = pq.ParquetFile(stream)
-        check_fits(file, 24 * source.metadata.num_rows * source.metadata.num_columns)
-        table = source.read(use_threads=False)
-    index = (table.schema.pandas_metadata or {}).get("index_columns", [])
-    kinds = (pa.types.is_floating, pa.types.is_integer, pa.types.is_boolean, pa.types.is_decimal)
-    columns, names, notes = [], [], []
-    for place, (name, column) in enumerate(zip(table.column_names, table.columns, strict=True)):
-        numeric = any(kind(column.type) for kind in kinds)
-        first = place == 0 and table.num_columns > 1 and not keep_first_column and name != kept
-        whole = pa.types.is_integer(column.type) and len(column.unique()) == len(column)
-        labels = not numeric or is_index_name(name) or (whole and is_label_name(name))
-        if name != kept and (name in index or (first and labels)):
+def parquet_table(file: Opened, data_column: str | None, keep_first_column: bool) -> Table:
+    """Read a parquet file.
+
+    Args:
+        file: the file.
+        data_column: the name of a column that is data, whatever it looks like.
+        keep_first_column: take the first column for row labels only if pandas marked it so.
+
+    Returns:
+        Its numbers, with the columns' names and a note on each column of labels.
+
+    Raises:
+        InputError: a column of data has an empty cell, or holds no numbers.
+    """
+    table = _read(file)
+    pandas_index = (table.schema.pandas_metadata or {}).get("index_columns", [])
+    first_may_be_labels = table.num_columns > 1 and not keep_first_column
+
+    columns = []
+    names = []
+    notes = []
+    for place, name in enumerate(table.column_names):
+        column = table.column(place)
+        like_labels = place == 0 and first_may_be_labels and _is_like_labels(name, column)
+        if name != data_column and (name in pandas_index or like_labels):
             notes.append(f"took the column {name} for row labels")
-        elif not numeric:
-            raise InputError(f"{file}: column {name} holds {column.type}; leave it out")
-        elif column.null_count:
-            row = column.is_null().index(True).as_py() + 1
-            raise InputError(f"{file}: column {name} is empty in row {row}, counting from 1")
         else:
-            columns.append(column.cast(pa.float64(), safe=False).to_numpy())
+            columns.append(_numbers(file, name, column))
             names.append(name)
     if not columns:
         raise InputError(f"{file} holds no column of numbers")
+
     values = np.array(columns).T
-    if not notes and not keep_first_column and names[0] != kept:
+    found_labels = bool(notes)
+    if not found_labels and not keep_first_column and names[0] != data_column:
         warn_if_like_labels(str(file), values, names[0])
     return Table(values, tuple(names), tuple(notes))
+
+
+def _read(file: Opened) -> Any:
+    import pyarrow.parquet as pq
+
+    with file.stream() as stream:
+        stream.seek(-len(_END_MARK), io.SEEK_END)
+        if stream.read() != _END_MARK:
+            raise file.cut_short("parquet", "its footer is missing")
+        source = pq.ParquetFile(stream)
+        cells = source.metadata.num_rows * source.metadata.num_columns
+        check_fits(file, _BYTES_PER_CELL * cells)
+        return source.read(use_threads=False)
+
+
+def _is_like_labels(name: str, column: Any) -> bool:
+    from pyarrow import types
+
+    if not _is_numeric(column) or is_index_heading(name):
+        return True
+    if is_label_heading(name) and types.is_integer(column.type):
+        return len(column.unique()) == len(column)
+    return False
+
+
+def _is_numeric(column: Any) -> bool:
+    from pyarrow import types
+
+    tests = (types.is_floating, types.is_integer, types.is_boolean, types.is_decimal)
+    return any(test(column.type) for test in tests)
+
+
+def _numbers(file: Opened, name: str, column: Any) -> Array:
+    import pyarrow as pa
+
+    if not _is_numeric(column):
+        raise InputError(f"{file}: column {name} holds {column.type}; leave it out")
+    if column.null_count:
+        row = column.is_null().index(True).as_py() + 1
+        raise InputError(f"{file}: column {name} is empty in row {row}, counting from 1")
+    # A safe cast would refuse the integers above 2^53, which a double rounds.
+    values: Array = column.cast(pa.float64(), safe=False).to_numpy()
+    return values

@@ -1,7 +1,14 @@
-"""A problem's arrays from the user's files, so read that their shapes fit."""
+"""A problem's arrays from the user's files, so read that their shapes fit.
+
+A first row such as 0, 1, 2 or 400, 410, 420 may be a header or data, and its file cannot say which.
+The other file can: A must have a row for each entry of b. So such a table has two readings, with
+that row and without, and the first pair of readings whose shapes fit is taken.
+"""
 
 import itertools
+import math
 import warnings
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -9,96 +16,149 @@ import numpy as np
 from randcs.core.checks import double
 from randcs.core.errors import InputError
 from randcs.core.result import Array
-from randcs.files.load import File, Loaded
-from randcs.files.variable import Variable
+from randcs.files.choose import MATRIX, MEASUREMENTS, TRUTH
+from randcs.files.load import File
+from randcs.files.loaded import Loaded
+from randcs.files.variable import COMPLEX_ITEMSIZE, Shape, Variable, is_sparse, is_vector
 from randcs.system.memory import check_fits
 
 
 def read_problem(
     first: File, second: File, matrix: str | None = None, measurements: str | None = None
 ) -> tuple[Loaded, Loaded]:
-    """The matrix (dense, sparse or a stack) and the measurements (always dense), by these names."""
+    """Read the matrix and the measurements.
+
+    Args:
+        first: the file with the matrix.
+        second: the file with the measurements, which is `first` itself if that has both.
+        matrix: the name of the matrix's variable, if the user gave one.
+        measurements: the name of the measurements' variable or column, likewise.
+
+    Returns:
+        The matrix, which is dense, sparse or a stack, and the measurements, which are dense. Their
+        shapes may not fit: `arrange.py` knows what the method needs, and says how they fail it.
+    """
     if first is second and first.is_table:
-        return first.split(measurements)
+        return first.matrix_and_column(measurements)
     if first is second and first.holds_one_array:
         raise InputError(f"{first} holds one array; give the measurements as a second file")
-    A = first.array(matrix, "matrix", _is_matrix)
-    stack = A.values.ndim == 3
-    rows = {reading.values.shape[0] for reading in _readings(A) if reading.values.ndim}
 
-    def fits(v: Variable) -> bool:
-        return len(v.shape) == 2 and set(v.shape) <= _sizes(A) if stack else v.length in rows
-
-    if A.table and measurements in A.table.names:
+    A = first.array(matrix, MATRIX, _could_be_matrix)
+    if measurements in A.column_names:
         raise InputError(
             f"{first} has a column {measurements}, which would be part of the matrix; "
             f"to take it for the measurements, leave out {second}"
         )
-    b = second.array(measurements, "measurements", fits, vector=not stack)
-    for one, other in itertools.product(_readings(A), _readings(b)):
-        if (other.values.size,) == one.values.shape[:1] or (
-            stack and set(other.values.shape) <= _sizes(A)
-        ):
-            return _doubted(one), _doubted(other)
-    return A, b  # the caller knows what the method needs, and says how the shapes fail it
+    fits = partial(_could_be_measurements, A)
+    b = second.array(measurements, MEASUREMENTS, fits, vector=not _is_stack(A))
 
-
-def read_matrix(name: str) -> Array:
-    """A sweep's dense matrix, from FILE or FILE:VARIABLE."""
-    file, _, variable = name.rpartition(":")
-    if Path(name).expanduser().exists() or not file:
-        file, variable = name, ""
-    try:
-        A = File(Path(file).expanduser()).array(variable or None, "matrix", _is_matrix)
-    except InputError as error:
-        raise InputError(str(error).replace("--matrix NAME", f"matrix={name}:NAME")) from None
-    if A.values.ndim != 2 or 0 in A.values.shape:
-        raise InputError(f"the matrix {A} should have two dimensions, with a row per measurement")
-    if A.table and A.table.counting:
-        raise InputError(
-            f"the first row of {A} counts the columns, so it may be a header or data; "
-            "remove it, or save the matrix as .npy or .mat"
-        )
-    for note in _doubted(A).notes:
-        warnings.warn(note.partition(";")[0], stacklevel=2)
-    check_fits(f"a dense copy of {A}", 32 * A.values.shape[0] * A.values.shape[1])
-    values = A.values.toarray() if hasattr(A.values, "toarray") else A.values
-    return np.asfortranarray(values, double(values))
+    for A_reading, b_reading in itertools.product(_readings(A), _readings(b)):
+        if _shapes_fit(A_reading, b_reading):
+            _warn_if_header_was_kept(A_reading)
+            _warn_if_header_was_kept(b_reading)
+            return A_reading, b_reading
+    return A, b
 
 
 def read_truth(file: File, name: str | None, n: int) -> Loaded:
-    z = file.array(name, "truth", lambda v: v.length == n, vector=True)
+    """Read the true signal, of `n` entries, from the variable or column `name` of a `file`."""
+    z = file.array(name, TRUTH, lambda variable: variable.length == n, vector=True)
     for reading in _readings(z):
-        if reading.values.size == n == max(reading.values.shape, default=1):
+        if reading.values.size == n and is_vector(reading.values.shape):
             return reading
     raise InputError(f"the truth {z} is not a vector of {n} entries, one per column of the matrix")
 
 
-def _is_matrix(variable: Variable) -> bool:
+def read_matrix(name: str) -> Array:
+    """Read a sweep's matrix. What was passed over in the file is said in warnings.
+
+    Args:
+        name: the value of `matrix`, which is FILE or FILE:VARIABLE.
+
+    Returns:
+        A dense, column-major matrix of double precision.
+    """
+    path, variable = _path_and_variable(name)
+    try:
+        A = File(path).array(variable, MATRIX, _could_be_matrix)
+    except InputError as error:  # a sweep has another way to name a variable than `recover` has
+        message = str(error).replace(f"{MATRIX.flag} NAME", f"matrix={name}:NAME")
+        raise InputError(message) from None
+    A.check_is_matrix()
+    if A.table and A.table.first_row_counts:  # and there is no b to settle it
+        raise InputError(
+            f"the first row of {A} counts the columns, so it may be a header or data; "
+            "remove it, or save the matrix as .npy or .mat"
+        )
+    _warn_if_header_was_kept(A)
+    for note in A.notes:
+        fact, _, _ = note.partition(";")  # what follows is a flag of `recover`
+        warnings.warn(fact, stacklevel=2)
+
+    # There may be two copies at once: the dense one, and the column-major one.
+    check_fits(f"a dense copy of {A}", 2 * COMPLEX_ITEMSIZE * math.prod(A.values.shape))
+    values = A.values.toarray() if is_sparse(A.values) else A.values
+    return np.asfortranarray(values, double(values))
+
+
+def _path_and_variable(name: str) -> tuple[Path, str | None]:
+    """Split FILE:VARIABLE, unless the colon is part of a file's name."""
+    whole_path = Path(name).expanduser()
+    file, _, variable = name.rpartition(":")
+    if whole_path.exists() or not file:
+        return whole_path, None
+    return Path(file).expanduser(), variable or None
+
+
+def _could_be_matrix(variable: Variable) -> bool:
     return variable.length is None and 0 not in variable.shape
 
 
-def _sizes(stack: Loaded) -> set[int]:
-    return {size * times for size in stack.values.shape for times in (1, 2)}
+def _could_be_measurements(A: Loaded, variable: Variable) -> bool:
+    if _is_stack(A):
+        return len(variable.shape) == 2 and _suits_stack(A, variable.shape)
+    return any(_has_rows(reading, variable.length) for reading in _readings(A))
+
+
+def _shapes_fit(A: Loaded, b: Loaded) -> bool:
+    if _has_rows(A, b.values.size):
+        return True
+    return _is_stack(A) and _suits_stack(A, b.values.shape)
+
+
+def _has_rows(A: Loaded, count: int | None) -> bool:
+    return bool(A.values.ndim > 0 and A.values.shape[0] == count)
+
+
+def _is_stack(A: Loaded) -> bool:
+    return bool(A.values.ndim == 3)
+
+
+def _suits_stack(stack: Loaded, shape: Shape) -> bool:
+    """A loose test, as the order of the axes is not known yet. A matrix may have two vectors."""
+    sides = set(stack.values.shape)
+    doubled_sides = {2 * side for side in sides}
+    return set(shape) <= sides | doubled_sides
 
 
 def _readings(loaded: Loaded) -> list[Loaded]:
     """With its first row and without, if that could be a header. The likelier comes first."""
     table = loaded.table
-    if not table or not table.first_line:
+    if not table or not table.possible_header_line:
         return [loaded]
-    what = "which counts the columns" if table.counting else "as the shapes then fit"
-    note = f"{loaded.origin}: took line {table.first_line}, {what}, for a header"
-    headed = Loaded(loaded.values[1:], loaded.origin, (*loaded.notes, note))
-    return [headed, loaded] if table.counting else [loaded, headed]
+    reason = "which counts the columns" if table.first_row_counts else "as the shapes then fit"
+    note = f"{loaded.origin}: took line {table.possible_header_line}, {reason}, for a header"
+    without_first_row = Loaded(loaded.values[1:], loaded.origin, (*loaded.notes, note))
+    if table.first_row_counts:
+        return [without_first_row, loaded]
+    return [loaded, without_first_row]
 
 
-def _doubted(loaded: Loaded) -> Loaded:
-    """Warn of a first row that was kept. A vector's leading 0 is too common for that."""
-    if loaded.table and loaded.table.first_line and loaded.values.shape[1] > 1:
+def _warn_if_header_was_kept(reading: Loaded) -> None:
+    line = reading.table.possible_header_line if reading.table else None
+    if line and reading.values.shape[1] > 1:  # a vector's leading 0 is too common for a warning
         warnings.warn(
-            f"{loaded.origin}: line {loaded.table.first_line} was read as data, though it looks "
+            f"{reading.origin}: line {line} was read as data, though it looks "
             "like a header of numbers; if it is one, put a # before it",
             stacklevel=2,
         )
-    return loaded

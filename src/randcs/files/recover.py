@@ -15,7 +15,7 @@ from randcs.core.result import Array, Result
 from randcs.core.settings import check_settings, choice, whole_number
 from randcs.files import advice
 from randcs.files.arrange import one_matrix, several_matrices
-from randcs.files.load import Loaded
+from randcs.files.loaded import Loaded
 from randcs.linalg.lasso import lasso_problem, objective_and_gap
 from randcs.methods.check import check_callable
 from randcs.methods.entry import Method, check_takes_complex, needs_of, parse_method

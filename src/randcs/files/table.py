@@ -9,15 +9,19 @@ from randcs.core.result import Array
 class Table:
     """A file's numbers.
 
+    A first row of numbers may be a header or data, and the file alone cannot tell. It stays in
+    `values`, and `read.py` settles it by the shape of the other array.
+
     Attributes:
+        values: a row for each line of numbers, without the row labels.
         names: the columns' headings, if the file has them.
         notes: what was passed over.
-        first_line: where the first row stands, if that row looks like a header of numbers.
-        counting: whether it reads 0, 1, 2, … or 1, 2, 3, …, as pandas' default header does.
+        possible_header_line: the first row's line, if that row looks like a header of numbers.
+        first_row_counts: whether it reads 0, 1, 2, … or 1, 2, 3, …, as pandas' default header does.
     """
 
     values: Array
     names: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
-    first_line: int | None = None
-    counting: bool = False
+    possible_header_line: int | None = None
+    first_row_counts: bool = False

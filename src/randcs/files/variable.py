@@ -1,48 +1,65 @@
-"""An array in a file, known by its shape before it is loaded."""
+"""An array in a file, known by its shape before it is loaded.
+
+Each format's reader lists its file's arrays in this form. So the matrix can be chosen, and refused
+if it would not fit in memory, without loading anything else.
+"""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
+
+DOUBLE_ITEMSIZE = 8
+COMPLEX_ITEMSIZE = 16  # the most that an entry can take, for a reader that does not know its type
+
+_SPARSE_BYTES = 64  # a generous allowance for each entry, row and column of a sparse matrix
+
+Shape = tuple[int, ...]
+Load = Callable[[], Any]
 
 
 @dataclass(frozen=True)
 class Variable:
-    """`load` returns a NumPy array or a sparse matrix, and takes about `size` bytes."""
+    """An array of numbers that has not been loaded yet.
+
+    Attributes:
+        name: its name in the file, or "" in a format that holds one array.
+        shape: its shape.
+        bytes_needed: about how much memory it takes to load it and work with it.
+        load: returns it, as a NumPy array or a SciPy sparse matrix.
+    """
 
     name: str
-    shape: tuple[int, ...]
-    size: int
-    load: Callable[[], Any]
+    shape: Shape
+    bytes_needed: int
+    load: Load
 
     @classmethod
-    def dense(
-        cls, name: str, shape: tuple[int, ...], itemsize: int, load: Callable[[], Any]
-    ) -> "Variable":
-        """Anything shorter than a double is held twice for a moment: as stored, and converted."""
-        return cls(
-            name, shape, math.prod(shape) * (itemsize if itemsize >= 8 else itemsize + 8), load
-        )
+    def dense(cls, name: str, shape: Shape, itemsize: int, load: Load) -> Self:
+        """Describe a dense array whose entries are stored in `itemsize` bytes each."""
+        bytes_per_entry = itemsize
+        if itemsize < DOUBLE_ITEMSIZE:  # it is held twice for a moment: as stored, and converted
+            bytes_per_entry += DOUBLE_ITEMSIZE
+        return cls(name, shape, math.prod(shape) * bytes_per_entry, load)
 
     @classmethod
-    def sparse(
-        cls, name: str, shape: tuple[int, ...], entries: int, load: Callable[[], Any]
-    ) -> "Variable":
-        """However few its entries, a method needs vectors as long as its sides."""
-        return cls(name, shape, 64 * (entries + sum(shape)), load)
+    def sparse(cls, name: str, shape: Shape, entries: int, load: Load) -> Self:
+        """Describe a sparse matrix that has so many `entries` still to load."""
+        return cls(name, shape, sparse_bytes(shape, entries), load)
 
     @classmethod
-    def held(cls, name: str, values: Any) -> "Variable":
-        """One that had to be loaded to be known."""
-        if hasattr(values, "nnz"):
+    def already_loaded(cls, name: str, values: Any) -> Self:
+        """Describe `values` that had to be loaded for their shape to be known."""
+        if is_sparse(values):
             return cls.sparse(name, values.shape, 0, lambda: values)
         return cls(name, values.shape, 0, lambda: values)
 
     @property
     def length(self) -> int | None:
         """The number of entries, if it is a row, a column or flat."""
-        count = math.prod(self.shape)
-        return count if len(self.shape) <= 2 and count == max(self.shape, default=1) else None
+        if len(self.shape) <= 2 and is_vector(self.shape):
+            return math.prod(self.shape)
+        return None
 
     def __str__(self) -> str:
         return f"{self.name} ({describe_shape(self.shape)})"
@@ -63,5 +80,22 @@ class Contents:
     others: tuple[str, ...] = ()
 
 
-def describe_shape(shape: tuple[int, ...]) -> str:
+def sparse_bytes(shape: Shape, entries: int) -> int:
+    """Return the memory that a sparse matrix of this `shape`, with so many `entries`, calls for."""
+    # However few its entries, a method needs vectors as long as its sides.
+    return _SPARSE_BYTES * (entries + sum(shape))
+
+
+def is_sparse(values: Any) -> bool:
+    """Say whether `values` is a SciPy sparse matrix, without the time that importing it takes."""
+    return hasattr(values, "nnz")
+
+
+def is_vector(shape: Shape) -> bool:
+    """Say whether all the entries of an array of this `shape` lie along one axis."""
+    return math.prod(shape) == max(shape, default=1)
+
+
+def describe_shape(shape: Shape) -> str:
+    """Write a `shape` as in "4 × 3". That of a single number is "1"."""
     return " × ".join(map(str, shape)) or "1"
