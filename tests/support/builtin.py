@@ -8,7 +8,7 @@ from unittest.mock import patch
 
 import numba
 
-from randcs.files.recover import keywords_for, method_named
+from randcs.files.keywords import keywords_for, method_named
 from randcs.system.imports import locate
 from randcs.system.packaged import builtin_entries
 

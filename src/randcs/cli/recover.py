@@ -1,101 +1,116 @@
-"""`randcs recover`: one method on the user's own data."""
+"""`randcs recover`: one method on the user's own data.
+
+NumPy and the rooms that need it are imported inside the functions, so that `--help` and a mistyped
+flag are answered at once, and matplotlib is loaded only for `--plot`.
+"""
 
 import argparse
 import json
 import os
-from functools import cache, partial
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from randcs.cli import warn
 from randcs.core.errors import InputError
 from randcs.system.imports import from_the_current_folder
 
-_SETTINGS = {
-    "eta": (float, "the Lasso's η (default: 0.1·max|Aᵀb|)"),
-    "tol": (float, "the stopping tolerance"),
-    "max_iter": (int, "the most iterations"),
-    "threshold": (float, "AMP's threshold, in standard deviations"),
-    "sparsity": (int, "the number of nonzeros, for the greedy and the one-bit methods"),
-    "sigma": (float, "the noise's standard deviation, for SPGL1 or your own"),
-    "rounds": (int, "r0, for cutting a tall matrix into blocks"),
-}
-_PICTURES = (".png", ".pdf", ".svg")
+if TYPE_CHECKING:
+    from randcs.files.load import File
+    from randcs.files.loaded import Loaded
+    from randcs.files.recover import Recovery
+    from randcs.methods.entry import Method
+
+
+@dataclass(frozen=True)
+class _Setting:
+    """A method's setting that has a flag of its own."""
+
+    name: str
+    kind: type
+    help: str
+
+
+_SETTINGS = (
+    _Setting("eta", float, "the Lasso's η (default: 0.1·max|Aᵀb|)"),
+    _Setting("tol", float, "the stopping tolerance"),
+    _Setting("max_iter", int, "the most iterations"),
+    _Setting("threshold", float, "AMP's threshold, in standard deviations"),
+    _Setting("sparsity", int, "the number of nonzeros, for the greedy and the one-bit methods"),
+    _Setting("sigma", float, "the noise's standard deviation, for SPGL1 or your own"),
+    _Setting("rounds", int, "r0, for cutting a tall matrix into blocks"),
+)
+_PICTURE_SUFFIXES = (".png", ".pdf", ".svg")
 
 
 def main(argv: list[str]) -> int:
+    """Run the command with the arguments `argv`, and return its exit status."""
     args = _parser().parse_intermixed_args(argv)
     with from_the_current_folder():
-        return _recover(args)
+        _recover(args)
+    return 0
 
 
-def _recover(args: argparse.Namespace) -> int:
-    import numpy as np
-
-    from randcs.core.checks import double
-    from randcs.files.load import File
-    from randcs.files.read import read_problem, read_truth
-    from randcs.files.recover import keywords_for, method_named, recover
-    from randcs.files.write import SUFFIXES, write_vector
-    from randcs.methods.score import accuracy
+def _recover(args: argparse.Namespace) -> None:
+    from randcs.files.keywords import keywords_for, method_named
+    from randcs.files.recover import recover
 
     method = method_named(args.method)
-    given = {name: getattr(args, name) for name in _SETTINGS if getattr(args, name) is not None}
-    keywords = keywords_for(method, given | dict(map(_setting, args.set)))
-    inputs = [path for path in (args.file, args.second, args.truth) if path]
-    _check_output("--out", args.out, SUFFIXES, inputs)
-    _check_output("--plot", args.plot, _PICTURES, inputs)
+    keywords = keywords_for(method, _given_settings(args))
+    _check_paths(args)
 
-    opened = cache(partial(File, keep_first_column=args.keep_first_column))
-
-    def truth_of(n: int) -> Any:
-        return read_truth(opened(args.truth or args.file), args.truth_name, n)
-
-    files = opened(args.file), opened(args.second or args.file)
-    A, b = read_problem(*files, args.matrix, args.measurements)
-    _say({"matrix": str(A), "measurements": str(b)}, *A.notes, *b.notes)
+    inputs = _Inputs(args)
+    A, b = inputs.problem()
+    _say("matrix", A)
+    _say("measurements", b)
+    _say_notes(A, b)
     if "support" in method.needs:
-        if not (args.truth or args.truth_name):
+        if not inputs.has_truth:
             raise InputError(f"{method.name} needs the true support: give --truth")
-        keywords["support"] = np.flatnonzero(truth_of(A.values.shape[-1]).values)
-    recovery = recover(method, keywords, A, b)
-    result, z = recovery.result, None
-    _say(
-        {
-            "support": f"{len(result.support)} of {recovery.n} coordinates",
-            "iterations": "not counted" if result.iterations is None else str(result.iterations),
-            "converged": "yes" if result.converged else "no",
-        }
-        | recovery.facts
-    )
-    for doubt in recovery.doubts:
-        warn(doubt)
-    x = np.isin(np.arange(recovery.n), result.support) * 1.0 if result.x is None else result.x
-    meaning = "1 on the support and 0 elsewhere" if result.x is None else "the recovered signal"
-    if args.out:  # first, so that a bad --truth loses nothing
-        write_vector(args.out, x)
-        _say({"wrote": f"{args.out}: {meaning}"})
-    if args.truth or args.truth_name:
-        truth = truth_of(recovery.n)
-        z, signs = truth.values.astype(double(truth.values)).ravel(), "signs" in method.needs
-        keep = int(np.count_nonzero(z)) if method.largest else None
-        score = accuracy(result, z, up_to_scale=signs, keep=keep)
-        wrong = f"{score['false_positives']} false, {score['false_negatives']} missed"
-        wrong += f", of its {keep} largest entries" if keep else ""
-        _say({"R": f"{score['jaccard']:.4f} ({wrong})"}, *truth.notes)
-        if score["relative_error"] is not None:
-            _say({"error": f"{score['relative_error']:.4g} of ‖z‖" + ", both normalised" * signs})
-        z = z / (np.linalg.norm(z) or 1) if signs else z
-    if args.plot:
-        from randcs.plots.saving import save_figure
-        from randcs.plots.signal import plot_signal
-        from randcs.report.looks import looks_of
+        z = inputs.truth(n=A.values.shape[-1]).as_vector()
+        keywords["support"] = z.nonzero()[0]
 
-        look = looks_of([method.name])[method.name]
-        figure = plot_signal(x, z, look, "In the support" if result.x is None else "Value")
-        (path,) = save_figure(figure, args.plot.with_suffix(""), [args.plot.suffix[1:].lower()])
-        _say({"wrote": str(path)})
-    return 0
+    recovery = recover(method, keywords, A, b)
+    _say_outcome(recovery)
+    if args.out:  # before the truth is read, so that a bad --truth loses nothing
+        _save_vector(args.out, recovery)
+
+    truth = None
+    if inputs.has_truth:
+        truth = inputs.truth(recovery.n)
+        _say_accuracy(method, recovery, truth)
+    if args.plot:
+        _save_plot(args.plot, method, recovery, truth)
+
+
+class _Inputs:
+    """The files that the command names. Each is opened once, since it may be a pipe."""
+
+    def __init__(self, args: argparse.Namespace) -> None:
+        self._args = args
+        self._files: dict[Path, File] = {}
+        self.has_truth = bool(args.truth or args.truth_name)
+
+    def problem(self) -> "tuple[Loaded, Loaded]":
+        from randcs.files.read import read_problem
+
+        args = self._args
+        first = self._open(args.file)
+        second = self._open(args.second or args.file)
+        return read_problem(first, second, args.matrix, args.measurements)
+
+    def truth(self, n: int) -> "Loaded":
+        from randcs.files.read import read_truth
+
+        args = self._args
+        return read_truth(self._open(args.truth or args.file), args.truth_name, n)
+
+    def _open(self, path: Path) -> "File":
+        from randcs.files.load import File
+
+        if path not in self._files:
+            self._files[path] = File(path, keep_first_column=self._args.keep_first_column)
+        return self._files[path]
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -109,8 +124,8 @@ def _parser() -> argparse.ArgumentParser:
     add("second", type=Path, metavar="FILE", nargs="?", help="the measurements")
     add("--method", default="dws", help="a built-in method, or yours, as mine.solve (default: dws)")
     add("--set", action="append", default=[], metavar="KEY=VALUE", help="any other setting")
-    for name, (kind, text) in _SETTINGS.items():
-        add("--" + name.replace("_", "-"), type=kind, help=text)
+    for setting in _SETTINGS:
+        add("--" + setting.name.replace("_", "-"), type=setting.kind, help=setting.help)
     add("--matrix", metavar="NAME", help="the matrix's variable, such as Problem.A")
     add(
         "--measurements",
@@ -125,32 +140,118 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _check_output(
-    flag: str, path: Path | None, suffixes: tuple[str, ...], inputs: list[Path]
-) -> None:
-    for source in inputs:
-        source.stat()  # a missing input is named before any work
-    if path is None:
-        return
+def _given_settings(args: argparse.Namespace) -> dict[str, Any]:
+    """The method's settings that the user gave, by their own flags or by --set."""
+    given = {}
+    for setting in _SETTINGS:
+        value = getattr(args, setting.name)
+        if value is not None:
+            given[setting.name] = value
+    for assignment in args.set:
+        name, equals, text = assignment.partition("=")
+        if not equals:
+            raise InputError(f"cannot read --set {assignment}; write KEY=VALUE")
+        try:
+            given[name] = json.loads(text)
+        except ValueError:  # a bare word is text
+            given[name] = text
+    return given
+
+
+def _check_paths(args: argparse.Namespace) -> None:
+    """Name a missing input, or an output that cannot be written, before any work is done."""
+    from randcs.files.write import VECTOR_SUFFIXES
+
+    inputs = [path for path in (args.file, args.second, args.truth) if path]
+    for path in inputs:
+        path.stat()  # raises an OSError that names it
+    if args.out:
+        _check_output("--out", args.out, VECTOR_SUFFIXES, inputs)
+    if args.plot:
+        _check_output("--plot", args.plot, _PICTURE_SUFFIXES, inputs)
+
+
+def _check_output(flag: str, path: Path, suffixes: tuple[str, ...], inputs: list[Path]) -> None:
     if path.suffix.lower() not in suffixes:
         raise InputError(f"{flag} {path} must end in one of {', '.join(suffixes)}")
     if path.exists() and any(path.samefile(source) for source in inputs):
         raise InputError(f"{flag} {path} would overwrite an input; give another name")
+    # Missing folders will be made, in the nearest one that exists.
     folder = next(parent for parent in path.absolute().parents if parent.exists())
     if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
         raise InputError(f"{flag} {path} cannot be written")
 
 
-def _setting(word: str) -> tuple[str, Any]:
-    name, equals, text = word.partition("=")
-    if not equals:
-        raise InputError(f"cannot read --set {word}; write KEY=VALUE")
-    try:
-        return name, json.loads(text)
-    except ValueError:
-        return name, text
+def _say(label: str, text: object) -> None:
+    print(f"{label:13}{text}", flush=True)
 
 
-def _say(facts: dict[str, str], *notes: str) -> None:
-    for name, text in [*facts.items(), *(("note", note) for note in notes)]:
-        print(f"{name:13}{text}", flush=True)
+def _say_notes(*arrays: "Loaded") -> None:
+    for array in arrays:
+        for note in array.notes:
+            _say("note", note)
+
+
+def _say_outcome(recovery: "Recovery") -> None:
+    result = recovery.result
+    facts = {
+        "support": f"{len(result.support)} of {recovery.n} coordinates",
+        "iterations": "not counted" if result.iterations is None else str(result.iterations),
+        "converged": "yes" if result.converged else "no",
+    }
+    facts.update(recovery.facts)  # which may add why it did not converge
+    for label, text in facts.items():
+        _say(label, text)
+    for doubt in recovery.doubts:
+        warn(doubt)
+
+
+def _say_accuracy(method: "Method", recovery: "Recovery", truth: "Loaded") -> None:
+    import numpy as np
+
+    from randcs.methods.score import accuracy
+
+    z = truth.as_vector()
+    from_signs = "signs" in method.needs  # which say nothing of z's length
+    keep = int(np.count_nonzero(z)) if method.largest else None
+    score = accuracy(recovery.result, z, up_to_scale=from_signs, keep=keep)
+
+    mistakes = f"{score['false_positives']} false, {score['false_negatives']} missed"
+    if keep:
+        mistakes += f", of its {keep} largest entries"
+    _say("R", f"{score['jaccard']:.4f} ({mistakes})")
+    _say_notes(truth)
+    if score["relative_error"] is not None:
+        error = f"{score['relative_error']:.4g} of ‖z‖"
+        if from_signs:
+            error += ", both normalised"
+        _say("error", error)
+
+
+def _save_vector(path: Path, recovery: "Recovery") -> None:
+    from randcs.files.write import write_vector
+
+    write_vector(path, recovery.vector())
+    if recovery.support_only:
+        _say("wrote", f"{path}: 1 on the support and 0 elsewhere")
+    else:
+        _say("wrote", f"{path}: the recovered signal")
+
+
+def _save_plot(path: Path, method: "Method", recovery: "Recovery", truth: "Loaded | None") -> None:
+    import numpy as np
+
+    from randcs.plots.saving import save_figure
+    from randcs.plots.signal import plot_signal
+    from randcs.report.looks import looks_of
+
+    z = truth.as_vector() if truth else None
+    if z is not None and "signs" in method.needs:  # such a method's x has length 1
+        z = z / (np.linalg.norm(z) or 1)
+    look = looks_of([method.name])[method.name]
+    y_label = "In the support" if recovery.support_only else "Value"
+    figure = plot_signal(recovery.vector(), z, look, y_label)
+
+    picture_format = path.suffix.removeprefix(".").lower()
+    (written,) = save_figure(figure, path.with_suffix(""), [picture_format])
+    _say("wrote", written)

@@ -1,9 +1,7 @@
 """One method on a user's arrays, and what can be said of its answer."""
 
-import inspect
-import json
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -12,141 +10,162 @@ from randcs.code.failure import definition, describe_failure, place_of
 from randcs.core.checks import double
 from randcs.core.errors import InputError
 from randcs.core.result import Array, Result
-from randcs.core.settings import check_settings, choice, whole_number
 from randcs.files import advice
 from randcs.files.arrange import one_matrix, several_matrices
 from randcs.files.loaded import Loaded
 from randcs.linalg.lasso import lasso_problem, objective_and_gap
-from randcs.methods.check import check_callable
-from randcs.methods.entry import Method, check_takes_complex, needs_of, parse_method
+from randcs.methods.entry import Method, check_takes_complex
 from randcs.methods.score import as_result
-from randcs.system.imports import locate, require
-from randcs.system.packaged import builtin_entries
-
-_FLAGS = ("eta", "tol", "max_iter", "threshold", "sparsity", "sigma", "rounds")
+from randcs.system.imports import locate
 
 
 @dataclass(frozen=True)
 class Recovery:
-    """A method's answer, with facts and doubts about it as lines to print."""
+    """A method's answer, with what is to be printed about it.
+
+    Attributes:
+        result: the answer.
+        n: the number of coordinates, which a result with only a support does not tell.
+        facts: texts by their labels, such as "residual", in the order to print them.
+        doubts: warnings.
+    """
 
     result: Result
     n: int
-    facts: dict[str, str]
-    doubts: list[str]
+    facts: dict[str, str] = field(default_factory=dict)
+    doubts: list[str] = field(default_factory=list)
+
+    @property
+    def support_only(self) -> bool:
+        """Whether the method found no values."""
+        return self.result.x is None
+
+    def vector(self) -> Array:
+        """Return x, or if the method found only the support, 1 there and 0 elsewhere."""
+        if self.result.x is not None:
+            return self.result.x
+        indicator = np.zeros(self.n)
+        indicator[self.result.support] = 1.0
+        return indicator
 
 
-def method_named(name: str) -> Method:
-    """A built-in method, or the user's function under its dotted name."""
-    entries = builtin_entries()
-    if "." not in name:
-        return parse_method(choice("--method", name, sorted(entries)), entries[name])
-    if not callable(locate(name)):
-        raise InputError(f"--method {name} is not a function")
-    return parse_method(name, {"_target_": name, "_needs_": needs_of(locate(name))})
+@dataclass(frozen=True)
+class _Residual:
+    """How far Ax is from b: as a share of ‖b‖, and as a fact to print."""
 
-
-def keywords_for(method: Method, given: dict[str, Any]) -> dict[str, Any]:
-    """The flags as the method's arguments. What is not given keeps the function's own default.
-
-    The presets' η = 0.1 and tol = 0.01 suit the paper's problems, not anyone's data.
-    """
-    if method.functions:
-        return _own_keywords(method, given)
-    settings = json.loads(method.settings)
-    accepted = {*settings, *(method.needs & {"sparsity", "sigma"}), *(["rounds"] * method.several)}
-    for name in given.keys() - accepted:
-        takes = ", ".join(f"--{other}" for other in sorted(accepted & {*_FLAGS})) or "no settings"
-        raise InputError(
-            f"{method.name} takes no --{name}; it takes {takes}".replace("max_", "max-")
-        )
-    if "sparsity" in accepted and "sparsity" not in given:
-        raise InputError(f"{method.name} needs the number of nonzeros: give --sparsity")
-    check_settings(**given)
-    if method.library:
-        require(method.library, method.name)
-    for name in given.keys() & {"sparsity", "rounds"}:
-        whole_number(name, given[name])
-    own = inspect.signature(locate(method.target)).parameters
-    kept = {
-        name: value for name, value in settings.items() if name not in own or name == "estimator"
-    }
-    return kept | ({"eta": None} if method.lasso else {}) | given
-
-
-def _own_keywords(method: Method, given: dict[str, Any]) -> dict[str, Any]:
-    for need in sorted(method.needs & {"sparsity", "sigma"} - given.keys()):
-        if (
-            inspect.signature(locate(method.target)).parameters[need].default
-            is inspect.Parameter.empty
-        ):
-            raise InputError(f"{method.name} needs its {need}: give --{need}")
-    check_callable(Method(method.name, method.target, json.dumps(given), method.needs & {"rng"}))
-    return given | ({"rng": np.random.default_rng(0)} if "rng" in method.needs else {})
-
-
-def _answer(method: Method, keywords: dict[str, Any], A: Any, b: Array) -> Result:
-    """The user's function gets copies, since the residual is measured afterwards."""
-    if not method.functions:
-        return locate(method.target)(A, b, **keywords)  # type: ignore[no-any-return]
-    try:
-        with warnings.catch_warnings(action="error", category=np.exceptions.ComplexWarning):
-            answer = locate(method.target)(A.copy(order="K"), b.copy(), **keywords)
-        return as_result(answer, A.shape[1], complex_too=double(A, b) is np.complex128)
-    except (Exception, SystemExit) as error:
-        failure = describe_failure(error)
-        place = place_of(failure["traceback"] or definition(locate(method.target)) or "")
-        raise InputError(f"{method.name} failed at {place}: {failure['error']}") from None
+    share: float
+    text: str
 
 
 def recover(method: Method, keywords: dict[str, Any], A: Loaded, b: Loaded) -> Recovery:
+    """Run a method on the user's arrays, and judge its answer without the truth.
+
+    Args:
+        method: the method.
+        keywords: its arguments, from `keywords_for`.
+        A: the matrix, or a stack of them.
+        b: the measurements.
+
+    Returns:
+        The answer, with facts and doubts about it.
+
+    Raises:
+        InputError: the arrays do not suit the method, or the user's own function failed.
+    """
     for array in (A, b):
         if array.values.dtype.kind == "c":
             check_takes_complex(method, f"{array.origin} is complex")
     if method.several:
-        return _from_several(method, keywords.get("rounds", method.rounds), A, b)
+        rounds = keywords.get("rounds", method.rounds)
+        return _from_several_matrices(method, rounds, A, b)
     matrix, vector = one_matrix(A, b, dense=not method.sparse)
-    result = _answer(method, keywords, matrix, vector)
-    if result.x is None:
-        return Recovery(result, matrix.shape[1], {}, [])
-    facts, fitted = {}, matrix @ result.x
-    if "signs" in method.needs:
-        wrong = np.count_nonzero((fitted > 0) != (vector > 0))
-        share, facts["residual"] = 0.0, f"{wrong} of {len(vector)} signs are wrong"
+    return _from_one_matrix(method, keywords, matrix, vector)
+
+
+def _from_one_matrix(method: Method, keywords: dict[str, Any], A: Any, b: Array) -> Recovery:
+    is_users_own = bool(method.functions)
+    if is_users_own:
+        result = _call_own(method, keywords, A, b)
     else:
-        share, facts["residual"] = _residual(fitted, vector)
-    facts["converged"], doubts = advice.on_stopping(method, keywords, result, share), []
+        result = locate(method.target)(A, b, **keywords)
+    n = A.shape[1]
+    if result.x is None:
+        return Recovery(result, n)
+
+    if "signs" in method.needs:
+        residual = _residual_of_signs(A @ result.x, b)
+    else:
+        residual = _residual(A @ result.x, b)
+    facts = {
+        "residual": residual.text,
+        "converged": advice.describe_convergence(method, keywords, result, residual.share),
+    }
+    doubts = []
+
     if method.lasso:
-        *_, eta, g = lasso_problem(matrix, vector, keywords["eta"], "tuned", complex_too=True)
-        objective, gap = objective_and_gap(matrix, vector, result.x, eta)
+        _, _, eta, gradient = lasso_problem(A, b, keywords["eta"], "tuned", complex_too=True)
+        objective, gap = objective_and_gap(A, b, result.x, eta)
         facts["objective"] = f"{objective:.12g} at eta = {eta:.6g}"
         facts["duality gap"] = f"{gap:.3g} of the objective"
-        doubts += advice.on_the_gap(method, result, gap, eta / (np.abs(g).max() or 1))
-    if not result.converged or (share > advice.UNEXPLAINED and not method.lasso):
-        doubts += advice.on_the_mean(method, matrix)
-    return Recovery(result, matrix.shape[1], facts, doubts)
+        largest_correlation = np.abs(gradient).max() or 1
+        doubts += advice.doubts_about_gap(method, result, gap, eta / largest_correlation)
 
-
-def _from_several(method: Method, rounds: int | None, A: Loaded, b: Loaded) -> Recovery:
-    matrices, vectors = several_matrices(A, b, rounds, 1 if "paired" in method.needs else 2)
-    result = locate(method.target)(matrices, vectors)
-    (m, k, n), found = matrices.shape, len(result.support)
-    paired = vectors[:m].ravel()
-    if result.x is None:
-        columns = matrices[:, :, result.support].reshape(m * k, found)
-        fitted = columns @ np.linalg.lstsq(columns, paired)[0]
-    else:
-        fitted = (matrices @ result.x).ravel()
-    share, residual = _residual(fitted, paired)
-    doubts = advice.on_the_mean(method, matrices) or advice.on_the_rows(k, n, result.support, share)
-    facts = {
-        "blocks": f"{m} matrices of {k} × {n}, and {len(vectors)} measurement vectors",
-        "residual": residual + ", by least squares on the support" * (result.x is None),
-    }
+    # The Lasso leaves a large residual by design, if η is large.
+    fits_poorly = residual.share > advice.POOR_FIT and not method.lasso
+    if fits_poorly or not result.converged:
+        doubts += advice.doubts_about_mean(method, A)
     return Recovery(result, n, facts, doubts)
 
 
-def _residual(fitted: Array, b: Array) -> tuple[float, str]:
+def _call_own(method: Method, keywords: dict[str, Any], A: Any, b: Array) -> Result:
+    """Call the user's function, and turn its failure into one line that says where it was."""
+    solve = locate(method.target)
+    is_complex = double(A, b) is np.complex128
+    try:
+        # A cast that drops an imaginary part would give a wrong answer, so it is an error.
+        with warnings.catch_warnings(action="error", category=np.exceptions.ComplexWarning):
+            # It gets copies, since the residual is measured afterwards.
+            answer = solve(A.copy(order="K"), b.copy(), **keywords)
+        return as_result(answer, A.shape[1], complex_too=is_complex)
+    except (Exception, SystemExit) as error:
+        failure = describe_failure(error)
+        place = place_of(failure["traceback"] or definition(solve) or "")
+        raise InputError(f"{method.name} failed at {place}: {failure['error']}") from None
+
+
+def _from_several_matrices(method: Method, rounds: int | None, A: Loaded, b: Loaded) -> Recovery:
+    vectors_per_round = 1 if "paired" in method.needs else 2
+    matrices, vectors = several_matrices(A, b, rounds, vectors_per_round)
+    result = locate(method.target)(matrices, vectors)
+
+    m, k, n = matrices.shape
+    measured = vectors[:m].ravel()  # any further vectors come without their matrices
+    if result.x is None:
+        columns = matrices[:, :, result.support].reshape(m * k, len(result.support))
+        coefficients = np.linalg.lstsq(columns, measured)[0]
+        residual = _residual(columns @ coefficients, measured)
+        residual_text = f"{residual.text}, by least squares on the support"
+    else:
+        residual = _residual((matrices @ result.x).ravel(), measured)
+        residual_text = residual.text
+    facts = {
+        "blocks": f"{m} matrices of {k} × {n}, and {len(vectors)} measurement vectors",
+        "residual": residual_text,
+    }
+
+    doubts = advice.doubts_about_mean(method, matrices)
+    if not doubts:  # a nonzero mean spoils the fit too, and more rows would not cure it
+        doubts = advice.doubts_about_rows(k, n, result.support, residual.share)
+    return Recovery(result, n, facts, doubts)
+
+
+def _residual(fitted: Array, b: Array) -> _Residual:
     norm = float(np.linalg.norm(fitted - b))
     share = norm / (float(np.linalg.norm(b)) or 1)
-    return share, f"{norm:.6g}, which is {share:.3g} of ‖b‖"
+    return _Residual(share, f"{norm:.6g}, which is {share:.3g} of ‖b‖")
+
+
+def _residual_of_signs(fitted: Array, b: Array) -> _Residual:
+    """Signs have no scale, so no share of ‖b‖ is held against the answer."""
+    wrong = np.count_nonzero((fitted > 0) != (b > 0))
+    return _Residual(0.0, f"{wrong} of {len(b)} signs are wrong")

@@ -1,4 +1,4 @@
-"""Saving a recovered vector, or a trial's problem."""
+"""Saving a recovered vector, or a trial's problem. A file is written whole or not at all."""
 
 import io
 from pathlib import Path
@@ -8,31 +8,48 @@ import numpy as np
 from randcs.core.result import Array
 from randcs.system.atomic import save_bytes
 
-SUFFIXES = (".npy", ".mat", ".csv")
+VECTOR_SUFFIXES = (".npy", ".mat", ".csv")
 
 
 def write_problem(path: Path, A: Array, b: Array, z: Array) -> None:
-    """As .mat or .npz, under the names that `randcs recover` looks for."""
+    """Save A, b and z under those names, which `randcs recover` looks for.
+
+    Args:
+        path: the file. It is NumPy's if it ends in .npz, and otherwise MATLAB's.
+        A: the matrix.
+        b: the measurements.
+        z: the true signal.
+    """
     buffer = io.BytesIO()
     if path.suffix.lower() == ".npz":
         np.savez(buffer, A=A, b=b, z=z)
     else:
-        from scipy.io import savemat
-
-        savemat(buffer, {"A": A, "b": b, "z": z}, oned_as="column")
+        _write_mat(buffer, A=A, b=b, z=z)
     save_bytes(path, buffer.getvalue())
 
 
 def write_vector(path: Path, x: Array) -> None:
-    """By the suffix: a flat array, a column named x, or one number a line."""
+    """Save `x` by the suffix of `path`: as a flat array, a column named x, or a number a line."""
     buffer = io.BytesIO()
-    if path.suffix.lower() == ".npy":
+    suffix = path.suffix.lower()
+    if suffix == ".npy":
         np.save(buffer, x)
-    elif path.suffix.lower() == ".mat":
-        from scipy.io import savemat
-
-        savemat(buffer, {"x": x}, oned_as="column")
+    elif suffix == ".mat":
+        _write_mat(buffer, x=x)
     else:
-        form = "{0.real!r}{0.imag:+}j\n" if x.dtype.kind == "c" else "{0!r}\n"
-        buffer.write("".join(map(form.format, x.tolist())).encode())
+        lines = [f"{_in_full(value)}\n" for value in x.tolist()]
+        buffer.write("".join(lines).encode())
     save_bytes(path, buffer.getvalue())
+
+
+def _write_mat(buffer: io.BytesIO, **arrays: Array) -> None:
+    from scipy.io import savemat
+
+    savemat(buffer, arrays, oned_as="column")
+
+
+def _in_full(value: float | complex) -> str:
+    """With every digit, and a complex number as 1.0-2.0j, without Python's brackets."""
+    if isinstance(value, complex):
+        return f"{value.real!r}{value.imag:+}j"
+    return repr(value)
