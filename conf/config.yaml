@@ -5,7 +5,7 @@ defaults:
   - matrix: gaussian
   - signal: binary
   - cluster: local
-  - first: null  # a file of settings, when a preset is named after it
+  - first: null  # the place of a file of settings, when a preset is named after it
   - experiment: paper
   - override hydra/job_logging: none
   - override hydra/hydra_logging: none

@@ -1,10 +1,8 @@
 import gc
 import os
 import pickle
-import re
 
 import pytest
-from hydra._internal.hydra import Hydra
 from hydra._internal.sources_registry import SourcesRegistry
 from hydra.core.plugins import Plugins
 from hypothesis import HealthCheck, settings
@@ -36,18 +34,6 @@ def undrawn(monkeypatch):
 
     monkeypatch.setattr("randcs.report.build.pictures", pictures)
     return asked
-
-
-@pytest.fixture(autouse=True)
-def composed_once(monkeypatch):
-    """Hydra composes a whole config just to read `hydra.mode`, which ours leaves unset."""
-    asking = Hydra.get_mode
-
-    def get_mode(self, config_name, overrides):
-        own = config_name != "config" or re.search(r"hydra\.mode|=own", " ".join(overrides))
-        return asking(self, config_name, overrides) if own else None
-
-    monkeypatch.setattr(Hydra, "get_mode", get_mode)
 
 
 @pytest.fixture(autouse=True, scope="session")

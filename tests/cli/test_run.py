@@ -12,9 +12,9 @@ import pandas as pd
 import pytest
 from commands import RANDCS, TINY, calls, here, own, randcs, run, stored
 
-from randcs.cli.yaml_file import read_settings
 from randcs.problem.instance import Instance
 from randcs.problem.spec import Problem
+from randcs.settings.yaml_file import read_settings
 
 MORE = ("fig1_accuracy_zoom", "fig2_runtime_log", "speedup", "nmse")
 

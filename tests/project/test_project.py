@@ -40,6 +40,11 @@ MAY_IMPORT = {
         "plots",
         "paper",
     ],
+    "settings": [
+        *("core", "system", "problem", "code", "methods", "store", "sweep"),
+        *("pools.job", "files.read", "report.study"),
+    ],
+    "console": ["core", "system", "code", "store", "pools", "sweep", "analysis", "paper", "report"],
     "files": ["core", "system", "linalg", "problem.spec", "code", "methods"],
 }
 
@@ -125,6 +130,19 @@ def test_imports_run_one_way(package):
     source = "".join(path.read_text("utf-8") for path in folder.glob("*.py"))
     imported = set(re.findall(r"^ *(?:from|import) randcs\.([\w.]+)", source, re.MULTILINE))
     assert imported and not {name for name in imported if not name.startswith(allowed)}
+
+
+def test_hydra_stops_at_the_settings():
+    importing = {
+        path.parent.name
+        for path in (ROOT / "src/randcs").rglob("*.py")
+        if re.search(r"^ *(from|import) hydra", path.read_text("utf-8"), re.MULTILINE)
+    }
+    assert importing == {"settings"}
+
+
+def test_python_does_not_go_through_the_command():
+    assert "randcs.cli" not in (ROOT / "src/randcs/api.py").read_text("utf-8")
 
 
 @pytest.mark.parametrize("package", ["analysis", "plots", "sweep", "pools", "methods"])

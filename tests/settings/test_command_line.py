@@ -1,121 +1,181 @@
 """What the words after `randcs run` mean, and the limits on them."""
 
+import sys
 import tempfile
 from importlib.resources import files
 from pathlib import Path
 
 import pytest
+from asking import settings_of_call, sweeps_of, values
 from commands import here
-from problems import planted
-from sklearn.linear_model import Lasso
 
-import randcs
-from randcs.baselines import regressor
 from randcs.cli import main
 
+SMALL = ("n=60", "s=3", "methods=htp")
 
-@pytest.fixture
-def asked(tmp_path, monkeypatch):
-    """The sweeps that a command asks for. None is run."""
-    sweeps = []
+
+@pytest.fixture(autouse=True)
+def in_a_folder_of_its_own(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("randcs.sweep.run.run", lambda rs, *_: sweeps.extend(r.sweep for r in rs))
-    monkeypatch.setattr("randcs.console.closing.close_run", lambda sweeps: 0)
-
-    def ask(*words):
-        sweeps.clear()
-        here(tmp_path, "run", *words)
-        return [*sweeps]
-
-    return ask
 
 
-def values(sweeps, column):
-    return sorted({case.columns[column] for sweep in sweeps for case, _ in sweep.trials})
+@pytest.mark.parametrize(
+    ("words", "name"),
+    [
+        (["results=2026_12_20"], "2026_12_20"),
+        (['results=Ann\'s "größe", [1]=x'], 'Ann\'s "größe", [1]=x'),
+        (["results='a b'"], "a b"),
+        (["study=1.10", "results=r${study}"], "r1.10"),
+    ],
+)
+def test_a_folders_name_is_text(words, name):
+    assert sweeps_of(*SMALL, *words)[0].results == Path(name)
 
 
-def test_a_folders_name_is_text(asked, tmp_path, monkeypatch):
+def test_a_folders_name_is_text_in_a_file():
+    Path("study.YAML").write_text("results: 2026_12_20")
+    assert sweeps_of("study.YAML", *SMALL)[0].results == Path("2026_12_20")
+
+
+def test_a_multirun_splits_names_at_commas_whatever_the_scratch_folder(tmp_path, monkeypatch):
     (tmp_path / "it's").mkdir()
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "it's"))
-    for name in ("2026_12_20", 'Ann\'s "größe", [1]=x'):
-        assert asked(f"results={name}")[0].results == Path(name)
-    assert [str(s.results) for s in asked("-m", "results=1.10,Ann's")] == ["1.10", "Ann's"]
-    assert asked("results='a b'")[0].results == Path("a b")
-    assert asked("study=1.10", "results=r${study}")[0].results == Path("r1.10")
-    Path("study.YAML").write_text("results: 2026_12_20")
-    assert asked("study.YAML")[0].results == Path("2026_12_20")
+    sweeps = sweeps_of(*SMALL, "-m", "results=1.10,Ann's")
+    assert [str(sweep.results) for sweep in sweeps] == ["1.10", "Ann's"]
 
 
-def test_a_file_pasted_from_a_web_page_is_read_and_a_guessed_encoding_is_said(asked, tmp_path):
+def test_a_file_pasted_from_a_web_page_is_read_and_its_guessed_encoding_is_said():
     Path("s.yaml").write_bytes("results:\u00a0März".encode("cp1252"))
-    assert asked("s.yaml")[0].results == Path("März")
-    assert "read as Windows-1252" in here(tmp_path, "run", "s.yaml", "--cfg", "job")
+    with pytest.warns(UserWarning, match="read as Windows-1252"):
+        assert sweeps_of("s.yaml", *SMALL)[0].results == Path("März")
 
 
-def test_a_range_has_the_numbers_that_one_would_type(asked):
-    sweeps = asked("-m", "sigma_w=range(0.1,0.4,0.1)", "n=60", "s=3")
-    assert values(sweeps, "sigma_w") == [0.1, 0.2, 0.3]
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_file_means_the_same_in_any_unicode_encoding(encoding):
+    Path("s.yaml").write_bytes("seed: 4\r\nresults: é\r\n".encode(encoding))
+    (sweep,) = sweeps_of("s.yaml", *SMALL)
+    assert (values([sweep], "seed"), sweep.results) == ([4], Path("é"))
 
 
-def test_a_glob_sweeps_a_group(asked):
-    assert values(asked("-m", "signal=glob(*,exclude=[b*,g*])"), "signal") == ["sign", "wide"]
+@pytest.mark.parametrize("text", ["range(0.1,0.4,0.1)", "sort(range(0.1,0.4,0.1),reverse=true)"])
+def test_a_range_has_the_numbers_that_one_would_type(text):
+    assert values(sweeps_of(*SMALL, "-m", f"sigma_w={text}"), "sigma_w") == [0.1, 0.2, 0.3]
 
 
-def test_a_preset_named_after_a_file_wins_over_it(asked, monkeypatch):
-    Path("s.yaml").write_text(
-        "n: 77\nseed: 5\nsignal: wide\nsignal.wide.span: 3\nexperiment: quick"
-    )
-    sweeps = asked("s.yaml", "experiment=phase", "methods=htp")
-    assert [values(sweeps, key) for key in ("n", "seed", "signal")] == [[1000], [5], ["sign"]]
-    assert values(asked("s.yaml"), "n") == [77]
-    assert values(asked("s.yaml", "signal=sign"), "signal") == ["sign"]
-    monkeypatch.setattr("randcs.api.Asked.request", lambda self: pytest.exit(str(self.settings)))
-    with pytest.raises(pytest.exit.Exception, match=r"'n': 1000, .*'trials': 2, .*'seed': 5"):
-        randcs.run("s.yaml", experiment="phase", trials=2)
+def test_a_glob_sweeps_a_group():
+    sweeps = sweeps_of(*SMALL, "-m", "signal=glob(*,exclude=[b*,g*])")
+    assert values(sweeps, "signal") == ["sign", "wide"]
 
 
-def test_a_config_of_ones_own_may_be_named_as_in_any_hydra_program(asked):
-    Path("c/method").mkdir(parents=True)
-    Path("c/method/mine.yaml").write_text("mine: {_target_: a.b}")
-    Path("c/base.yaml").write_text("defaults: [config, _self_]\nseed: 3")
-    whole = files("randcs.conf").joinpath("config.yaml").read_text("utf-8")
-    for text in (
+def test_a_multirun_sweeps_the_users_own_kinds_and_lists_of_kinds():
+    sweeps = sweeps_of(*SMALL, "-m", "matrix=[dct,solvers.draw],solvers.draw")
+    matrices = [values([sweep], "matrix") for sweep in sweeps]
+    assert matrices == [["dct", "solvers.draw"], ["solvers.draw"]]
+
+
+def test_every_job_of_a_multirun_reads_the_same_time():
+    sweeps = sweeps_of(*SMALL, "-m", "seed=1,2", "results=r${now:%S%f}")
+    assert len({sweep.results for sweep in sweeps}) == 1
+
+
+def test_a_job_has_hydras_own_values():
+    sweeps = sweeps_of(*SMALL, "-m", "seed=1,2", "results=r${hydra:job.num}")
+    assert [str(sweep.results) for sweep in sweeps] == ["r0", "r1"]
+
+
+CALLBACK = """
+from hydra.experimental.callback import Callback
+class Telling(Callback):
+    def on_job_start(self, config, **more): print("seed", config.seed)
+"""
+
+
+def test_the_users_hydra_callback_hears_of_each_job(capsys):
+    Path("telling.py").write_text(CALLBACK)
+    sweeps_of(*SMALL, "-m", "seed=1,2", "+hydra.callbacks.mine._target_=telling.Telling")
+    assert capsys.readouterr().out == "seed 1\nseed 2\n"
+
+
+def test_a_command_works_without_the_one_private_name_that_we_take_from_hydra(monkeypatch):
+    monkeypatch.setitem(sys.modules, "hydra._internal.callbacks", None)
+    assert values(sweeps_of(*SMALL, "-m", "seed=1,2"), "seed") == [1, 2]
+
+
+class TestAFileWithItsOwnPreset:
+    @pytest.fixture(autouse=True)
+    def file(self):
+        text = "n: 77\nseed: 5\nsignal: wide\nsignal.wide.span: 3\nexperiment: quick\nmethods: htp"
+        Path("s.yaml").write_text(text)
+
+    def test_it_wins_over_that_preset(self):
+        assert values(sweeps_of("s.yaml"), "n") == [77]
+
+    def test_a_preset_named_after_it_wins_where_it_speaks(self):
+        sweeps = sweeps_of("s.yaml", "experiment=phase", "methods=htp")
+        assert [values(sweeps, key) for key in ("n", "seed", "signal")] == [[1000], [5], ["sign"]]
+
+    def test_a_later_signal_takes_the_settings_of_its_signal_away(self):
+        assert values(sweeps_of("s.yaml", "signal=sign"), "signal") == ["sign"]
+
+    def test_keywords_stand_in_the_same_order(self):
+        settings = settings_of_call("s.yaml", experiment="phase", trials=2)
+        assert [settings[key] for key in ("n", "seed", "trials")] == [1000, 5, 2]
+
+
+WHOLE = files("randcs.conf").joinpath("config.yaml").read_text("utf-8")
+COPY_OF_OURS = WHOLE.replace("seed: 0", "seed: 3").replace("results: results/local", "")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
         "seed: 3",
         "defaults: [config, {override experiment: quick}, _self_]\nseed: 3",
         "defaults: [base, {method@method: mine}, _self_]\nmethods: [mine]",
-        whole.replace("seed: 0", "seed: 3").replace("time_limit: null", ""),
-    ):
-        Path("c/my.yaml").write_text(text.replace("results: results/local", "") + "\nresults: 1.10")
-        (sweep,) = asked("--config-dir", "c", "trials=2", "--config-name", "my")
-        assert values([sweep], "seed") == [3] and sweep.results == Path("1.10")
-        assert len(sweep.trials[0][1]) == 2
+        COPY_OF_OURS.replace("time_limit: null", ""),
+    ],
+    ids=["some settings", "over ours", "over another", "an old copy of ours"],
+)
+def test_a_config_of_ones_own_may_be_named_as_in_any_hydra_program(text):
+    Path("c/method").mkdir(parents=True)
+    Path("c/method/mine.yaml").write_text("mine: {_target_: a.b}")
+    Path("c/base.yaml").write_text("defaults: [config, _self_]\nseed: 3")
+    Path("c/my.yaml").write_text(text + "\nresults: 1.10")
+    (sweep,) = sweeps_of("--config-dir", "c", "trials=2", "--config-name", "my")
+    assert values([sweep], "seed") == [3] and sweep.results == Path("1.10")
+    assert len(sweep.trials[0][1]) == 2
 
 
-def test_an_estimator_may_be_nested_as_hydra_has_it(asked):
-    A, b, _ = planted(10, 3, 80)
-    node = {"_target_": "sklearn.linear_model.Lasso", "alpha": 0.001}
-    expected = Lasso(0.001, fit_intercept=False).fit(A, b).coef_
-    assert regressor(A, b, node).x == pytest.approx(expected)
-    (sweep,) = asked("methods=lasso", "+method.lasso.estimator._target_=celer.Lasso")
+def test_a_config_folder_may_add_an_option_to_a_group():
+    Path("c/matrix").mkdir(parents=True)
+    Path("c/matrix/strong.yaml").write_text("correlated: {rho: 0.9}")
+    assert values(sweeps_of(*SMALL, "--config-dir=c", "matrix=strong"), "rho") == [0.9]
+
+
+def test_a_nested_estimator_is_the_users_code():
+    (sweep,) = sweeps_of("methods=lasso", "+method.lasso.estimator._target_=celer.Lasso")
     assert sweep.functions == {"celer.Lasso"}
 
-    def wrapper(inner):
-        return inner
 
-    inner = node | {"fit_intercept": False}
-    assert regressor(A, b, wrapper, inner=inner).x == pytest.approx(expected)
+def test_hydra_shows_the_config_with_the_users_file_and_function(tmp_path):
+    Path("s.yaml").write_text("seed: 41")
+    shown = here(tmp_path, "run", "s.yaml", "--cfg", "job", "matrix=mine.draw")
+    assert "seed: 41" in shown and "mine.draw: {}" in shown
 
 
-def test_the_shell_gets_its_completions(capsys, monkeypatch):
+def test_the_shell_is_told_how_to_complete(capsys):
     assert main(["run", "-sc", "install=bash"]) == 0
     assert capsys.readouterr().out.split()[-2:] == ["hydra_bash_completion", "randcs"]
-    for line, expected in {
-        "randcs run experiment=ph": "experiment=phase",
-        "randcs re": "report",
-    }.items():
-        monkeypatch.setenv("COMP_LINE", line)
-        assert main(["-sc", "query=bash"]) == 0
-        assert expected in capsys.readouterr().out.split()
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [("randcs run experiment=ph", "experiment=phase"), ("randcs re", "report")],
+)
+def test_the_shell_gets_its_completions(line, expected, capsys, monkeypatch):
+    monkeypatch.setenv("COMP_LINE", line)
+    assert main(["-sc", "query=bash"]) == 0
+    assert expected in capsys.readouterr().out.split()
 
 
 LAUGHS = "a0: &a0 [1]\n" + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i},' * 10}]\n" for i in range(9))
@@ -134,6 +194,9 @@ CHAIN = "a0: &a0 [1]\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}]\n" for i in rang
         ("-m experiment=glob(absent*)", "", "has no values"),
         ("-m seed=range(0,1,0)", "", "cannot read range(0,1,0)"),
         ("-m results=${hydra:runtime.output_dir}", "", "name that with hydra.sweep.dir"),
+        ("-m seed=interval(0,1)", "", "has endless values"),
+        ("-m hydra.job.name=a,b", "", "sweeps Hydra's own settings"),
+        ("seed=range(3)", "", "add -m"),
         ("-m --cfg job", "", "Only one of"),
         ("--config-dir absent --config-name my", "", "not found"),
         ("n=60 s.yaml", "", "comes first"),

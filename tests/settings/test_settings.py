@@ -15,7 +15,6 @@ from randcs.methods.entry import Method
 from randcs.paper import experiment as paper
 from randcs.problem.instance import Instance
 from randcs.problem.matrices import KINDS, Kind
-from randcs.system.memory import free_memory
 
 
 def test_the_default_is_the_papers_experiment_as_the_claims_define_it():
@@ -132,7 +131,7 @@ def test_a_budget_gives_every_method_the_same_total():
         ("matrix=absent.mat", "there is no such file"),
         ("matrix=absent.draw", "cannot import absent.draw"),
         ("signal=solvers.counts_threads", "must be a function of (rng, n, s)"),
-        ("noise=loud", "choose from scaled, plain"),
+        ("noise=loud", "choose from plain, scaled"),
         ("matrix=dct k=61", "has only n=60 rows"),
         ("matrix=correlated matrix.correlated.rho=1", "between −1 and 1"),
         ("snr_db=high", "snr_db=high is not a number"),
@@ -155,34 +154,6 @@ def test_bad_settings_are_refused_in_a_line_before_any_work(
     (line,) = capsys.readouterr().err.splitlines()
     assert line.startswith("error: ") and message in line
     assert not list(tmp_path.iterdir())
-
-
-@pytest.mark.parametrize(
-    ("membership", "folder", "files"),
-    [
-        ("0::/job/step", "job", ("memory.max", "memory.current", "")),
-        ("0::/job/step", "job", ("memory.high", "memory.current", "")),
-        (
-            "4:memory:/job",
-            "memory/job",
-            ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_"),
-        ),
-    ],
-)
-def test_free_memory_respects_a_containers_limit_and_counts_its_cache_as_free(
-    tmp_path, membership, folder, files
-):
-    group, prefix = tmp_path / "sys/fs/cgroup" / folder, files[2]
-    group.mkdir(parents=True)
-    (tmp_path / "proc/self").mkdir(parents=True)
-    (tmp_path / "proc/self/cgroup").write_text(membership + "\n")
-    (group / "memory.max").write_text("max\n")
-    (group / files[0]).write_text("9000\n")
-    (group / files[1]).write_text("8000\n")
-    (group / "memory.stat").write_text(
-        f"anon 4\n{prefix}inactive_file 1000\n{prefix}active_file 3000"
-    )
-    assert free_memory(tmp_path) == 5000
 
 
 def test_a_matrix_is_spared_its_drawing_only_after_a_built_in_method(monkeypatch):

@@ -5,13 +5,16 @@ from functools import cache
 import pandas as pd
 
 from randcs.analysis.spec import parse_figure
-from randcs.cli.arguments import prepare
-from randcs.cli.compose import compose
 from randcs.pools.job import Job
 from randcs.pools.worker import run_job
 from randcs.problem.instance import Instance
 from randcs.report.chart import chart_of
+from randcs.settings.command_line import parse_command_line
+from randcs.settings.composer import composing, resolved
 from randcs.settings.config import parse_sweep
+from randcs.settings.hydra_errors import errors_in_one_line
+from randcs.settings.layers import Layer, layer_of
+from randcs.settings.overrides import parse_argument
 
 # Mean R and seconds under which every claim of the paper is reproduced.
 AS_CLAIMED = {
@@ -27,7 +30,12 @@ AS_CLAIMED = {
 
 @cache
 def cases(*overrides):
-    return dict(parse_sweep(compose(prepare([*overrides]).overrides)).trials)
+    line = parse_command_line([*overrides])
+    file = Layer() if line.file is None else layer_of(line.file)
+    with errors_in_one_line(), composing(line.source, file, Layer()) as composer:
+        arguments = [parse_argument(w, composer.options_of, multirun=False) for w in line.words]
+        config = composer.compose([argument.alternatives[0] for argument in arguments])
+        return dict(parse_sweep(resolved(config)).trials)
 
 
 def made_up(*overrides, trials=12):

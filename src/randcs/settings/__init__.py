@@ -1,1 +1,10 @@
-"""From a command line, a file or keywords to checked settings. Hydra stops here."""
+"""From a command line, a YAML file or Python's keywords to checked settings. Hydra stops here.
+
+There are two ways in, `from_command` and `from_python`, and both take the same three steps:
+
+1. **Read.** `command_line`, `overrides`, `yaml_file` and `keywords` turn what the user gave into
+   overrides and layers of settings. `multirun` makes a list of overrides for each job.
+2. **Compose.** `layers` decides what wins over what, and `composer` has Hydra put it together into
+   one plain dict for each job.
+3. **Check.** `checking` turns each dict into a sweep, or refuses it in a line.
+"""

@@ -160,7 +160,8 @@ def _is_complex(matrix: Ensemble) -> bool:
 
 def _check_kind(setting: str, name: Any, kinds: Any, other: str) -> None:
     if not isinstance(name, str) or not (name in kinds or is_function(name)):
-        raise InputError(f"{setting}={name} is unknown; choose from {', '.join(kinds)}, or {other}")
+        known = ", ".join(sorted(kinds))
+        raise InputError(f"{setting}={name} is unknown; choose from {known}, or {other}")
 
 
 def _within(name: str, value: Any, bound: float) -> float:

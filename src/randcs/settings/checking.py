@@ -1,0 +1,48 @@
+"""From composed settings to the request that a sweep takes."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from randcs.core.settings import Config
+from randcs.settings.size import check_rows
+
+if TYPE_CHECKING:
+    from randcs.sweep.run import Request
+
+
+@dataclass(frozen=True)
+class Asked:
+    """Settings that have not been checked yet.
+
+    Attributes:
+        settings: plain dicts and lists, with every `${...}` resolved.
+        command: the command or the call that gave them, as the report is to show it.
+        file_name: the name of the YAML file that they came from, if there was one.
+    """
+
+    settings: Config
+    command: str
+    file_name: str = ""
+
+    def checked(self, count_rows: Callable[[int], None] = check_rows) -> "Request":
+        """Check every setting.
+
+        Args:
+            count_rows: is told the number of rows before any is planned, and may refuse it.
+
+        Returns:
+            The sweep, and what its folder is to remember of it.
+
+        Raises:
+            InputError: for the first setting that cannot be used.
+        """
+        from randcs.settings.config import parse_sweep
+
+        sweep = parse_sweep(self.settings, count_rows)
+
+        # These take a second to import, which a refusal should not wait for.
+        from randcs.report.study import record_of
+        from randcs.sweep.run import Request
+
+        return Request(sweep, record_of(self.settings, self.command, self.file_name))

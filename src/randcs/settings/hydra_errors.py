@@ -1,0 +1,47 @@
+"""Hydra's and OmegaConf's errors, each said again in one line."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from hydra.errors import MissingConfigException
+
+from randcs.core.errors import InputError
+from randcs.system.imports import how_to_install
+
+_UNKNOWN_KEY = re.compile(r"Could not override '(.+?)'")
+
+
+@contextmanager
+def errors_in_one_line(*passing: type[Exception]) -> Iterator[None]:
+    """Turn whatever the block raises into an `InputError`, but for the `passing` types.
+
+    It cannot go by Hydra's own exceptions, since for some slips Hydra has only an assertion.
+    """
+    as_they_are = (InputError, MemoryError, BrokenPipeError, *passing)
+    try:
+        yield
+    except as_they_are:
+        raise
+    except Exception as error:
+        raise InputError(_in_one_line(error)) from None
+
+
+def _in_one_line(error: Exception) -> str:
+    text = str(error) or f"Hydra cannot use these arguments together ({type(error).__name__})"
+    if isinstance(error, RecursionError) or "maximum recursion" in text:
+        return "a setting refers to itself, or is nested too deeply"
+    if isinstance(error, MissingConfigException):
+        group, _, name = (error.missing_cfg_file or "").rpartition("/")
+        if name.startswith("submitit"):
+            return f"the {name} launcher is not installed; {how_to_install('slurm')}"
+        if error.options:
+            return f"{group}={name} is unknown; choose from {', '.join(error.options)}"
+    unknown = _UNKNOWN_KEY.match(text)
+    if unknown:
+        return (
+            f"unknown key {unknown[1]}; randcs run --help lists the keys, and +KEY=VALUE adds one"
+        )
+    first_paragraph = text.partition("\n\n")[0]
+    without_details = first_paragraph.partition("    full_key")[0]
+    return " ".join(without_details.split())
