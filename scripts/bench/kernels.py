@@ -37,7 +37,7 @@ def rand() -> None:
         k = instance.problem.k
         stack = pool[: r0 * k * n].reshape(r0, n, k).transpose(0, 2, 1)
         for r in range(r0):
-            stack[r] = instance.matrix(r, reuse=True)
+            stack[r] = instance.matrix(r)
         b = [instance.measurements(r) for r in range(2 * r0)]
         # The bandwidth is the best rate at which anything here reads these same matrices.
         flat = pool[: r0 * k * n]
@@ -66,7 +66,7 @@ def draw() -> None:
         instance = cell(n, s)
         out = np.empty((instance.problem.k, n))
         ours, theirs = in_turns(
-            partial(instance.matrix, 0, reuse=True),
+            partial(instance.matrix, 0),
             partial(np.random.default_rng(0).standard_normal, out=out),
             turns=3,
             same=lambda A, B: abs(A.var() * len(A) - B.var()) < 0.02,  # the same law, that is
@@ -86,7 +86,7 @@ def dws_against_peers() -> None:
         (8000, 80),
         (8000, 320),
     ):
-        A, b = cell(n, s).matrix(0, reuse=True), cell(n, s).measurements(0)
+        A, b = cell(n, s).matrix(0), cell(n, s).measurements(0)
         solvers = [partial(dws, A, b, ETA)]
         solvers += [partial(_library_lasso, name, A, b, **more) for name, more in peers.items()]
         ours, *theirs = in_turns(
@@ -117,7 +117,7 @@ def _loosest(solver: Any, A: Array, b: Array) -> Call:
 def omp_against_peers() -> None:
     """omp_batched against scikit-learn's OMP and pylops'. `trial` covers every cell once."""
     for n, s in (2000, 80), (4000, 160), (8000, 160):
-        A, b = cell(n, s).matrix(0, reuse=True), cell(n, s).measurements(0)
+        A, b = cell(n, s).matrix(0), cell(n, s).measurements(0)
         ours, theirs = partial(omp_batched, A, b, s), partial(omp, A, b, s)
         times = in_turns(ours, theirs, turns=3, same=same_support)
         # The least it could take: s Gram columns at the rate of one large matrix product.
@@ -180,7 +180,7 @@ def one_matrix_methods(A: Array, b: Array, s: int, kernels: str) -> dict[str, Ca
 def tuned_against_textbook() -> None:
     """GPSR against its textbook form. `trial` does the same, once, for every method and cell."""
     for n, s in (4000, 40), (4000, 160), (4000, 320), (8000, 80), (8000, 320), (8000, 640):
-        A, b = cell(n, s).matrix(0, reuse=True), cell(n, s).measurements(0)
+        A, b = cell(n, s).matrix(0), cell(n, s).measurements(0)
         sides = (one_matrix_methods(A, b, s, kernels)["GPSR"] for kernels in ("tuned", "textbook"))
         ours, theirs = in_turns(*sides, turns=3, same=same_support)
         show((n, s), ours, theirs)

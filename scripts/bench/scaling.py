@@ -71,7 +71,7 @@ def threads() -> None:
         with kernel_threads(2):
             return work()
 
-    solve, draw = partial(rand_support, matrices, b), partial(instance.matrix, 0, reuse=True)
+    solve, draw = partial(rand_support, matrices, b), partial(instance.matrix, 0)
     show("RAND", *in_turns(partial(on_two, solve), solve, turns=5, same=same_support))
     show("drawing", *in_turns(partial(on_two, draw), draw, turns=5))
 
@@ -100,7 +100,7 @@ def size() -> None:
     for n in (8000, 20_000, 40_000, 80_000):
         instance, r0 = cell(n, 80), paper_r0(n)
         entries = instance.problem.k * n
-        drawing = np.median(in_turns(partial(instance.matrix, 0, reuse=True), turns=3))
+        drawing = np.median(in_turns(partial(instance.matrix, 0), turns=3))
         seconds = np.median(
             [call(Case(_RAND, instance.problem, r0), instance)[1].seconds for _ in range(3)]
         )

@@ -17,6 +17,7 @@ from bench.harness import command
 from bench.timing import show, timed
 from randcs import load_results
 from randcs.baselines import htp
+from randcs.problem.buffer import MatrixBuffer
 from randcs.problem.instance import Instance
 from randcs.problem.spec import Problem
 
@@ -70,8 +71,9 @@ def against_a_loop() -> None:
 
 
 def _draw_and_solve() -> None:
+    buffer = MatrixBuffer()
     for trial in range(TRIALS):
-        htp(*Instance(Problem(300, 8, 90), trial).pair(), 8)
+        htp(*Instance(Problem(300, 8, 90), trial, buffer=buffer).pair(), 8)
 
 
 @contextmanager

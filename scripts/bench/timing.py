@@ -7,15 +7,18 @@ from typing import Any
 import numpy as np
 
 from randcs.core.result import Array
+from randcs.problem.buffer import MatrixBuffer
 from randcs.problem.instance import Instance
 from randcs.problem.spec import Problem, paper_k
 
 Call = Callable[[], Any]
 
+_BUFFER = MatrixBuffer()  # kept from cell to cell, as a worker keeps its own
+
 
 def cell(n: int, s: int, dtype: str = "float64") -> Instance:
     """The first trial of one of the paper's cells."""
-    return Instance(Problem(n, s, paper_k(n, s)), 0, dtype)
+    return Instance(Problem(n, s, paper_k(n, s)), 0, dtype, _BUFFER)
 
 
 def timed(call: Call) -> tuple[float, Any]:

@@ -1,6 +1,7 @@
 """One trial of the paper's whole grid, beside the code that anyone would write."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -18,7 +19,7 @@ from randcs.problem.spec import paper_r0
 def whole_trial() -> None:
     """One trial of all 24 cells, against NumPy's generator, textbook kernels and scikit-learn."""
     spare = np.ones(11504 * 8000)
-    cell(8000, 640).matrix(0, reuse=True)
+    cell(8000, 640).matrix(0)
     _trial(200, 20, spare)
     trials = {(n, s): _trial(n, s, spare) for n, s in CELLS}
     ours, theirs = np.array([np.sum([*parts.values()], axis=0) for parts in trials.values()]).T
@@ -43,36 +44,36 @@ def _trial(n: int, s: int, spare: Array) -> dict[str, list[float]]:
     parts: defaultdict[str, list[float]] = defaultdict(lambda: [0.0, 0.0])
     instance, r0, rng = cell(n, s), paper_r0(n), np.random.default_rng(0)
 
-    def matrix(r: int) -> Array:
-        seconds, A = timed(partial(instance.matrix, r, reuse=True))
-        parts["drawing"][0] += seconds
-        return np.asarray(A)
-
     parts["drawing"][0], b = timed(lambda: [instance.measurements(r) for r in range(2 * r0)])
     for _ in range(2 * r0):
         parts["drawing"][1] += timed(partial(rng.standard_normal, out=spare[: len(b[0]) * n]))[0]
 
-    def stream(clock: Clock, draw: Any) -> Any:
-        for r in range(r0):
-            with clock.paused():
-                A = draw(r)
+    def stream(clock: Clock, drawing: Clock) -> Iterator[Array]:
+        matrices = instance.stream(r0)
+        for _ in range(r0):
+            with clock.paused(), drawing.running():
+                A = next(matrices)
             yield A
 
     answers = []
-    sides: list[Any] = [(rand_support, matrix), (numpy_rand, partial(instance.matrix, reuse=True))]
-    for side, (solve, draw) in enumerate(sides):
+    our_drawing = Clock()
+    sides: list[Any] = [(rand_support, our_drawing), (numpy_rand, Clock())]
+    for side, (solve, drawing) in enumerate(sides):
         clock = Clock()
         with clock.running():
-            answers.append(solve(stream(clock, draw), b))
+            answers.append(solve(stream(clock, drawing), b))
         parts["RAND"][side] = clock.seconds
     assert same_support(*answers)
 
-    A = instance.last_matrix
+    with our_drawing.running():
+        A = instance.matrix(0, writable=False)
     tuned, textbook = (one_matrix_methods(A, b[0], s, kernels) for kernels in ("tuned", "textbook"))
-    for name in tuned:
-        matrix(0)  # the sweep writes it afresh for each method, so that is counted
-        instance.vouch_for_last_matrix()
+    for place, name in enumerate(tuned):
+        if place:  # the sweep writes the matrix afresh for each method, so that is counted
+            with our_drawing.running():
+                instance.matrix(0, writable=False)
         (fast, one), (slow, other) = timed(tuned[name]), timed(textbook[name])
         assert same_support(one, other), f"{name} differs at {n, s}"
         parts[name] = [fast, slow]
+    parts["drawing"][0] += our_drawing.seconds
     return parts

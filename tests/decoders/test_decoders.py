@@ -96,7 +96,7 @@ def test_peel_recovers_planted_signals(signal, s, rounds, least):
     R = []
     for trial in range(100):
         instance = Instance(Problem(1000, s, paper_k(1000, s), Signal(signal)), trial)
-        matrices = (instance.matrix(r, reuse=True) for r in range(rounds))
+        matrices = instance.stream(rounds)
         found = set(peel(matrices, map(instance.measurements, range(rounds))).support)
         R.append(len(found & set(instance.support)) / len(found | set(instance.support)))
     assert np.mean(R) >= least

@@ -144,7 +144,7 @@ def test_rand_scores_what_its_exact_law_predicts(n, s, trials):
     R = []
     for trial in range(trials):
         instance = Instance(Problem(n, s, k), trial)
-        matrices = (instance.matrix(r, reuse=True) for r in range(r0))
+        matrices = instance.stream(r0)
         found = set(rand_support(matrices, map(instance.measurements, range(2 * r0))).support)
         R.append(len(found & set(instance.support)) / len(found | set(instance.support)))
     error = expected["sd_per_trial"] / np.sqrt(trials)

@@ -1,20 +1,15 @@
 """Settings: what they mean, and how bad ones are refused."""
 
 import sys
-import time
-from dataclasses import replace
 
 import pandas as pd
 import pytest
 from commands import TINY
-from made_up import cases, measured
+from made_up import cases
 
 from randcs.cli import main
-from randcs.methods.call import call
 from randcs.methods.entry import Method
 from randcs.paper import experiment as paper
-from randcs.problem.instance import Instance
-from randcs.problem.matrices import KINDS, Kind
 
 
 def test_the_default_is_the_papers_experiment_as_the_claims_define_it():
@@ -154,28 +149,3 @@ def test_bad_settings_are_refused_in_a_line_before_any_work(
     (line,) = capsys.readouterr().err.splitlines()
     assert line.startswith("error: ") and message in line
     assert not list(tmp_path.iterdir())
-
-
-def test_a_matrix_is_spared_its_drawing_only_after_a_built_in_method(monkeypatch):
-    drawn, draw = [], KINDS["dct"].fill
-    monkeypatch.setitem(KINDS, "dct", Kind(lambda *arguments: drawn.append(draw(*arguments))))
-    spoiler = ("+method.mine._target_=solvers.spoils", "+method.mine._read_only_=true")
-    rows = measured(
-        *TINY, "matrix=dct", *spoiler, "methods=[htp,oracle,mine,omp_batched]", trials=1
-    )
-    assert len(drawn) == 2 and set(rows["status"]) == {"ok"}
-
-
-def test_drawing_is_off_the_clock(monkeypatch):
-    now = [0.0]
-
-    class SlowToDraw(Instance):
-        def matrix(self, r, *, reuse=False):
-            now[0] += 100
-            return super().matrix(r, reuse=reuse)
-
-    (case,) = cases(*TINY, "methods=rand")
-    case = replace(case, method=Method("mine", "solvers.only_draws", needs=frozenset({"stream"})))
-    monkeypatch.setattr(time, "perf_counter", lambda: now[0])
-    _, clock = call(case, SlowToDraw(case.problem, 0))
-    assert (now[0], clock.seconds) == (500, 0)

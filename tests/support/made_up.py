@@ -7,6 +7,7 @@ import pandas as pd
 from randcs.analysis.spec import parse_figure
 from randcs.pools.job import Job
 from randcs.pools.worker import run_job
+from randcs.problem.buffer import MatrixBuffer
 from randcs.problem.instance import Instance
 from randcs.report.chart import chart_of
 from randcs.settings.command_line import parse_command_line
@@ -97,4 +98,5 @@ def measured(*overrides, trials):
     """Real rows, from trials run in this process."""
     rows = made_up(*overrides, trials=trials)
     jobs = [Job(case, trial) for case in cases(*overrides) for trial in range(trials)]
-    return rows.assign(**pd.DataFrame(run_job(job) for job in jobs))
+    buffer = MatrixBuffer()
+    return rows.assign(**pd.DataFrame(run_job(job, buffer=buffer) for job in jobs))

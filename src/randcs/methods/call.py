@@ -63,9 +63,10 @@ def call(case: Case, instance: Instance, clock: Clock | None = None) -> tuple[An
     needs, clock = case.method.needs, clock or Clock()
 
     def stream() -> Iterator[Array]:
-        for r in range(case.rounds):
+        matrices = instance.stream(case.rounds)
+        for _ in range(case.rounds):
             with clock.paused():
-                A = instance.matrix(r, reuse=True)
+                A = next(matrices)
             yield A
 
     def observed(b: Array) -> Array:
@@ -77,7 +78,7 @@ def call(case: Case, instance: Instance, clock: Clock | None = None) -> tuple[An
         matrices = stream() if "stream" in needs else [*map(instance.matrix, range(case.rounds))]
         inputs = matrices, vectors
     else:
-        A, b = instance.pair()
+        A, b = instance.pair(writable=not case.method.read_only)
         inputs = A, observed(b)
     solve, keywords = locate(case.method.target), _keywords(case, instance)
     clock.start()

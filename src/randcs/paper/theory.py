@@ -93,7 +93,7 @@ def _runs(
     """Each trial's answer and truth, where the algorithm takes `per_round` vectors a matrix."""
     for trial in range(trials):
         instance = Instance(Problem(_N, _S, k, Signal("sign"), _QUIET, "plain", seed), trial)
-        matrices = (instance.matrix(r, reuse=True) for r in range(_R0))
+        matrices = instance.stream(_R0)
         vectors = (instance.measurements(r) for r in range(per_round * _R0))
         yield algorithm(matrices, vectors), instance.z
 

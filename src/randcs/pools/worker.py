@@ -28,6 +28,7 @@ from randcs.pools.job import Job
 from randcs.pools.limit import WARM_UP_SECONDS, out_of_time
 from randcs.pools.messages import BatchEnded, Deadline, DeadlineLifted, News, Order, Send, Started
 from randcs.pools.outcomes import Finished, ProblemFailed
+from randcs.problem.buffer import MatrixBuffer
 from randcs.problem.instance import Instance
 from randcs.problem.matrices import FIXED
 from randcs.problem.own import ProblemError
@@ -61,6 +62,7 @@ class Worker:
 
     def __init__(self, send: Send) -> None:
         self._send = send
+        self._buffer = MatrixBuffer()
         self._unpacker = Unpacker(FIXED)
         self._users_code = ExitStack()  # never closed: the code is in force for the process's life
         self._libraries = ThreadpoolController()
@@ -95,7 +97,7 @@ class Worker:
     ) -> Finished | ProblemFailed:
         began = time.perf_counter()
         try:
-            columns = run_job(job, order.time_limit, self._send)
+            columns = run_job(job, order.time_limit, self._send, self._buffer)
         except ProblemError as error:
             return ProblemFailed(f"{error} (trial {job.trial})")
         cost = time.perf_counter() - began
@@ -150,13 +152,19 @@ class _Allowance:
         return now > self._ends_at or self._process.memory_info().rss > self._most_bytes
 
 
-def run_job(job: Job, time_limit: float | None = None, send: Send | None = None) -> Row:
+def run_job(
+    job: Job,
+    time_limit: float | None = None,
+    send: Send | None = None,
+    buffer: MatrixBuffer | None = None,
+) -> Row:
     """Measure one trial.
 
     Args:
         job: the case and the trial.
         time_limit: the seconds that the solve may take.
         send: takes the deadlines that follow from that limit, for the pool to enforce.
+        buffer: the memory for its matrix.
 
     Returns:
         The measured columns of its row. Whatever the method raises makes that a failed row.
@@ -168,7 +176,7 @@ def run_job(job: Job, time_limit: float | None = None, send: Send | None = None)
     if time_limit and send:
         clock = Clock(partial(_send_deadline, time_limit, send))
     try:
-        columns = measure(job.case, job.trial, clock)
+        columns = measure(job.case, job.trial, clock, buffer)
     except ProblemError:
         raise
     except BaseException as error:  # sys.exit() in a solver, too

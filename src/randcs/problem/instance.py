@@ -1,12 +1,13 @@
 """One trial's signal, matrices and measurements."""
 
 import math
-import threading
+from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from randcs.core.result import Array
-from randcs.linalg.threads import in_parts
+from randcs.problem.buffer import MatrixBuffer
 from randcs.problem.draws import Draws
 from randcs.problem.gaussian import combine_columns
 from randcs.problem.matrices import FIXED, KINDS
@@ -25,7 +26,14 @@ class Instance:
     comparisons across them are paired. Round r's matrix has stream 2r, and its noise 2r + 1.
     """
 
-    def __init__(self, problem: Problem, trial: int, dtype: str = "float64") -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        trial: int,
+        dtype: str = "float64",
+        buffer: MatrixBuffer | None = None,
+    ) -> None:
+        self._buffer = buffer or MatrixBuffer()
         p = self.problem = problem
         self._dtype = np.dtype(dtype)
         self._double = np.complex128 if self._dtype.kind == "c" else np.float64
@@ -36,49 +44,49 @@ class Instance:
         self.z = self._signal(Draws.of("signal", p.seed, p.n, p.s, trial))
         self.support = self.z.nonzero()[0]
 
-    def matrix(self, r: int, *, reuse: bool = False) -> Array:
-        """Round r's column-major matrix. With `reuse`, it replaces the last one drawn so."""
-        k, n, ensemble = self.problem.k, self.problem.n, self.problem.matrix
-        A = self.last_matrix if reuse else np.empty((k, n), self._dtype, order="F")
-        intact, _BUFFER.intact = _BUFFER.intact, None
-        _BUFFER.holds = (self._draws, r, ensemble, self._dtype) if reuse else None
-        if reuse and intact == _BUFFER.holds:
-            _rewrite(A)
-        elif ensemble.digest:
-            A[:] = FIXED[ensemble.digest]
-        elif is_function(ensemble.name):
-            A[:] = drawn_by(
-                "matrix", ensemble.name, (self._draws.generator(2 * r), k, n), (k, n), A.dtype
-            )
-        else:
-            KINDS[ensemble.name].fill(A, self._draws, 2 * r, ensemble)
+    def matrix(self, r: int = 0, *, writable: bool = True, freshly_written: bool = True) -> Array:
+        """Round r's column-major matrix. The keywords are those of `MatrixBuffer.lend`."""
+        identity = (self._draws, r, self.problem.matrix, self._dtype)
+        shape = (self.problem.k, self.problem.n)
+        draw = partial(self._draw_matrix, r=r)
+        A = self._buffer.lend(
+            identity, shape, self._dtype, draw, writable=writable, freshly_written=freshly_written
+        )
         if not self._by_columns and r not in self._clean:
             self._clean[r] = A[:, self.support].astype(self._double) @ self.z[self.support]
         return A
 
-    @property
-    def last_matrix(self) -> Array:
-        """What the last `matrix(r, reuse=True)` returned, in its present state."""
-        k, n = self.problem.k, self.problem.n
-        return _BUFFER.take(k * n, self._dtype).reshape((k, n), order="F")
+    def stream(self, rounds: int) -> Iterator[Array]:
+        """The matrices of so many `rounds`, in one array: each is drawn over the one before."""
+        A = self.matrix(0)
+        yield A
+        for r in range(1, rounds):
+            self._draw_matrix(A, r)
+            yield A
 
-    def vouch_for_last_matrix(self) -> None:
-        """Say that nothing has written to it, so that the next method on it need not draw it."""
-        _BUFFER.intact = _BUFFER.holds
+    def _draw_matrix(self, A: Array, r: int) -> None:
+        ensemble = self.problem.matrix
+        if ensemble.digest:
+            A[:] = FIXED[ensemble.digest]
+        elif is_function(ensemble.name):
+            arguments = (self._draws.generator(2 * r), *A.shape)
+            A[:] = drawn_by("matrix", ensemble.name, arguments, A.shape, A.dtype)
+        else:
+            KINDS[ensemble.name].fill(A, self._draws, 2 * r, ensemble)
 
     def generator(self) -> np.random.Generator:
         """For a method that draws random numbers of its own."""
         return Draws.of("method", self._draws.key).generator(0)
 
-    def pair(self) -> tuple[Array, Array]:
+    def pair(self, *, writable: bool = True) -> tuple[Array, Array]:
         """The first matrix, drawn once and as late as can be, and its measurements."""
         if self._by_columns:
             b = self.measurements(0)
-            return self.matrix(0, reuse=True), b
-        return self.matrix(0, reuse=True), self.measurements(0)
+            return self.matrix(0, writable=writable), b
+        return self.matrix(0, writable=writable), self.measurements(0)
 
     def measurements(self, r: int) -> Array:
-        """Round r's b = Az + w. This may draw over the last matrix that was drawn with `reuse`."""
+        """Round r's b = Az + w."""
         Az, sigma, noise = self._noiseless(r), self.sigma(r), self.problem.noise
         if is_function(noise):
             arguments = self._draws.generator(2 * r + 1), Az.copy(), sigma
@@ -100,7 +108,7 @@ class Instance:
             k, weights = self.problem.k, self.z[self.support] / math.sqrt(self.problem.k)
             self._clean[r] = combine_columns(k, self._draws.key, 2 * r, self.support, weights)
         elif r not in self._clean:
-            self.matrix(r, reuse=True)
+            self.matrix(r, writable=False, freshly_written=False)
         return self._clean[r]
 
     def _signal(self, draws: Draws) -> Array:
@@ -113,31 +121,3 @@ class Instance:
                 f"signal={signal.name} returned only zeros; there is nothing to find"
             )
         return z.astype(self._double)
-
-
-def _rewrite(A: Array) -> None:
-    """Store every entry again, as drawing would: the caches end up the same, and so do the bits."""
-    words = A.T.view(np.uint32)
-
-    def store(start: int, stop: int) -> None:
-        np.bitwise_or(words[start:stop], 0, out=words[start:stop])
-
-    in_parts(store, len(words), A.size)
-
-
-class _Buffer(threading.local):
-    """Memory for one matrix, kept between trials: fresh pages cost more than drawing into them."""
-
-    def __init__(self) -> None:
-        self._bytes = np.empty(0, np.uint8)
-        self.holds: object = None  # what was last drawn into it
-        self.intact: object = None  # the same, while that is known to be unchanged
-
-    def take(self, count: int, dtype: np.dtype[np.generic]) -> Array:
-        size = count * dtype.itemsize
-        if size > len(self._bytes):
-            self._bytes = np.empty(size, np.uint8)  # the old pages go before these are touched
-        return self._bytes[:size].view(dtype)
-
-
-_BUFFER = _Buffer()

@@ -1,0 +1,103 @@
+"""Memory for one matrix, used again from trial to trial.
+
+The kernel takes longer to hand out fresh pages than we take to draw a matrix into them, and the
+paper's largest matrix has 736 MB. So a worker keeps its memory. Two rules make that safe, and
+neither asks any care of the caller:
+
+- Memory is drawn over only once no array refers to it. Until then, a new matrix gets new memory.
+- A matrix is known to be unchanged, and is spared a second drawing, only if it has never been lent
+  for writing.
+"""
+
+import gc
+import math
+import weakref
+from collections.abc import Callable, Hashable
+
+import numpy as np
+
+from randcs.core.result import Array
+from randcs.linalg.threads import in_parts
+
+_WORTH_A_COLLECTION = 10**7  # bytes
+
+
+class MatrixBuffer:
+    """Lends column-major matrices."""
+
+    def __init__(self) -> None:
+        self._memory = np.empty(0, np.uint8)
+        self._loans: list[weakref.ref[Array]] = []
+        self._unchanged: Hashable = None  # the identity of a matrix that nobody can have written to
+
+    def lend(
+        self,
+        identity: Hashable,
+        shape: tuple[int, int],
+        dtype: np.dtype[np.generic],
+        draw: Callable[[Array], None],
+        *,
+        writable: bool,
+        freshly_written: bool = False,
+    ) -> Array:
+        """A matrix, which stays as it is for as long as the caller holds it.
+
+        Args:
+            identity: equal for two matrices only if they have the same numbers.
+            shape: its rows and columns.
+            dtype: the type of its entries.
+            draw: fills an array with it.
+            writable: whether the caller may write to it. It is then drawn again for the next.
+            freshly_written: leave the CPU's caches as drawing would, even if none is needed.
+
+        Returns:
+            The matrix.
+        """
+        size = math.prod(shape) * dtype.itemsize
+        is_there = identity == self._unchanged
+        must_be_alone = writable or not is_there
+        if size > len(self._memory) or (must_be_alone and self._is_on_loan()):
+            self._memory = np.empty(size, np.uint8)  # the old pages go before these are touched
+            self._loans.clear()
+            is_there = False
+
+        self._unchanged = None  # in case `draw` fails half way
+        ours = self._memory[:size].view(dtype).reshape(shape, order="F")
+        if not is_there:
+            draw(ours)
+        elif freshly_written:
+            _write_again(ours)
+        if not writable:
+            self._unchanged = identity
+        return self._loan(size, dtype, writable).reshape(shape, order="F")
+
+    def _loan(self, size: int, dtype: np.dtype[np.generic], writable: bool) -> Array:
+        """An array that lives exactly as long as some view of it does.
+
+        NumPy ties a view to the first array in its chain of bases. The memoryview ends that chain,
+        so views are tied to this array and not to our memory. It also keeps a borrower from making
+        a read-only array writable.
+        """
+        window = self._memory.data[:size]
+        loan = np.frombuffer(window if writable else window.toreadonly(), dtype)
+        self._loans = [earlier for earlier in self._loans if earlier() is not None]
+        self._loans.append(weakref.ref(loan))
+        return loan
+
+    def _is_on_loan(self) -> bool:
+        if self._has_borrowers() and len(self._memory) >= _WORTH_A_COLLECTION:
+            gc.collect()  # a solver may have left its matrix in a cycle of garbage
+        return self._has_borrowers()
+
+    def _has_borrowers(self) -> bool:
+        return any(loan() is not None for loan in self._loans)
+
+
+def _write_again(A: Array) -> None:
+    """Store every entry again: the caches end up as after drawing, and the bits stay the same."""
+    words = A.T.view(np.uint32)
+
+    def store(start: int, stop: int) -> None:
+        np.bitwise_or(words[start:stop], 0, out=words[start:stop])
+
+    in_parts(store, len(words), A.size)
