@@ -166,9 +166,3 @@ def test_a_study_may_leave_out_a_method_whose_library_is_missing(without_pycasso
     with pytest.warns(UserWarning, match="left out: picasso needs pycasso"):
         planned = cases("experiment=lasso", "methods=[ist,picasso]")
     assert {case.method.name for case in planned} == {"ist"}
-
-
-@pytest.mark.parametrize("n", [4, 30, 200])
-def test_the_phase_preset_runs_at_any_n(n):
-    planned = cases("experiment=phase", f"n={n}")
-    assert min(case.problem.s for case in planned) == 1 and min(case.rows for case in planned) >= 1

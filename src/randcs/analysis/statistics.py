@@ -1,69 +1,227 @@
-"""Estimates and their intervals. The same numbers, in any order, give the same interval."""
+"""Estimates and their 95% intervals. The same numbers, in any order, give the same interval.
+
+A mean's interval is the studentised bootstrap: each resample's mean is measured in its own
+standard errors, and the quantiles of that ratio take the place of Student's t. The plain
+percentile bootstrap is too short on few trials, and more so on skewed values such as errors.
+No interval can see a rare failure that the sample lacks.
+
+A report has thousands of points, so the resamples are drawn once for each count of trials, as a
+table of weights. A point then costs two matrix-vector products.
+"""
 
 import math
+from enum import Enum, auto
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from randcs.core.result import Array
 
-_Z = 1.959964
+LEAST_TRIALS = 10  # with fewer, the sample says too little of its own spread
+FLOOR_DB = -320.0  # where an error of exactly 0 is put: about the rounding of a double
+Z = 1.959964  # a normal variable lies within this many standard deviations 95% of the time
+
 _RESAMPLES = 2000
-_MOST_DISTINCT, _MOST_TABLED = 5000, 1000
+_MOST_RESAMPLED = 1000  # trials
+_LEAST_SPREAD = 0.25  # of a resample, as a share of the sample's
+_ROUNDINGS = 32  # a relative error of no more machine epsilons is mere rounding
 
 
-def mean_interval(values: Array) -> tuple[float, float, float]:
-    """The mean, and the ends of its 95% percentile bootstrap interval."""
-    distinct, counts = np.unique(values, return_counts=True)
-    mean = float(distinct @ counts / len(values))
-    if len(distinct) == 1:
-        return (float(distinct[0]),) * 3
-    if len(distinct) > _MOST_DISTINCT:  # the bootstrap law is normal by now, and slow to draw
-        half = _Z * float(np.std(values) / np.sqrt(len(values)))
-        return mean, mean - half, mean + half
-    if len(values) <= min(_MOST_TABLED, 8 * len(distinct)):
-        means = _weights(len(values)) @ np.sort(values)
-    else:
-        draws = np.random.default_rng(0).multinomial(len(values), counts / len(values), _RESAMPLES)
-        means = draws @ distinct / len(values)
-    low, high = np.quantile(means, [0.025, 0.975])
-    return mean, float(low), float(high)
+class Estimate(NamedTuple):
+    """A value and the two ends of its bar. The ends are NaN where there is no bar."""
+
+    value: float
+    low: float = math.nan
+    high: float = math.nan
 
 
-@lru_cache(4)
+class NoBar(Enum):
+    """Why a mean or a median has no interval."""
+
+    FEW_TRIALS = auto()
+    ALL_AGREE = auto()
+
+
+def why_no_bar(values: Array) -> NoBar | None:
+    """Why these values give their mean and median no interval, or None if they give one."""
+    if len(values) < LEAST_TRIALS:
+        return NoBar.FEW_TRIALS
+    if values.min() == values.max():
+        return NoBar.ALL_AGREE
+    return None
+
+
+def mean_interval(values: Array, within: tuple[float, float] = (-math.inf, math.inf)) -> Estimate:
+    """The mean, with its studentised bootstrap interval.
+
+    Args:
+        values: a number for each trial.
+        within: the least and the greatest that a value could be. The ends stay inside them.
+
+    Returns:
+        The estimate, which has no ends where `why_no_bar` has a reason.
+    """
+    values = np.sort(values).astype(float)
+    smallest, largest = float(values[0]), float(values[-1])
+    mean = smallest if smallest == largest else float(values.mean())
+    if why_no_bar(values):
+        return Estimate(mean)
+    spread = _root_mean_square(values - mean)
+    quantiles = _skewed_quantiles if len(values) > _MOST_RESAMPLED else _resampled_quantiles
+    t_low, t_high = quantiles((values - mean) / spread)
+
+    # The bootstrap shortens the side on which the sample shows no long tail. A side without a
+    # bound may have one all the same, as differences often do, so it gets at least Student's t.
+    least, greatest = within
+    student = _student(len(values))
+    if least == -math.inf:
+        t_high = max(t_high, student)
+    if greatest == math.inf:
+        t_low = min(t_low, -student)
+
+    # By Markov's inequality, ten values all lie twice as far from a bound as their true mean does
+    # at most once in 2¹⁰. So an end need go only halfway to it, and an error's stays above 0.
+    low = max(mean - t_high * spread, (least + smallest) / 2)
+    high = min(mean - t_low * spread, (greatest + largest) / 2)
+    return Estimate(mean, low, high)
+
+
+def _root_mean_square(values: Array) -> float:
+    unit = float(np.abs(values).max())  # so that no square overflows or vanishes
+    return unit * float(np.sqrt(np.mean((values / unit) ** 2)))
+
+
+def _student(count: int) -> float:
+    """The 97.5% point of mean/spread, for so many normal values of mean 0."""
+    from scipy.special import stdtrit
+
+    return float(stdtrit(count - 1, 0.975)) / math.sqrt(count - 1)
+
+
+def _resampled_quantiles(standard: Array) -> tuple[float, float]:
+    """The 2.5% and 97.5% points of mean/spread, in resamples of values of mean 0 and spread 1."""
+    weights = _weights(len(standard))
+    means = weights @ standard
+    variances = weights @ standard**2 - means**2
+    # A resample of nearly equal values would otherwise put an end at infinity.
+    spreads = np.sqrt(np.maximum(variances, _LEAST_SPREAD**2))
+    ratios = np.sort(means / spreads)
+    tail = _RESAMPLES // 40
+    return float(ratios[tail - 1]), float(ratios[-tail])
+
+
+def _skewed_quantiles(standard: Array) -> tuple[float, float]:
+    """The same two points for a large sample, from its skewness, by Hall's (1992) transformation.
+
+    With u = mean/spread, u + γu²/3 + γ²u³/27 + γ/6n is close to normal, with variance 1/n. That
+    is a cube, which `undo` inverts in a form that stays exact as the skewness γ nears 0.
+    """
+    count = len(standard)
+    skewness = float(np.mean(standard**3))
+
+    def undo(normal: float) -> float:
+        shifted = normal / math.sqrt(count) - skewness / (6 * count)
+        root = math.cbrt(1 + skewness * shifted)
+        return 3 * shifted / (root**2 + root + 1)
+
+    return undo(-Z), undo(Z)
+
+
+@lru_cache(8)
 def _weights(count: int) -> Array:
     """The share of each resample that each value makes up. Points of as many trials share it."""
     picks = np.random.default_rng(0).integers(count, size=(_RESAMPLES, count))
-    return np.array([np.bincount(row, minlength=count) for row in picks]) / count
+    picks += count * np.arange(_RESAMPLES)[:, None]  # so that one bincount serves every row
+    return np.bincount(picks.ravel(), minlength=picks.size).reshape(picks.shape) / count
 
 
-def variance_interval(values: Array) -> tuple[float, float, float]:
-    """The sample variance, and the ends of its 95% percentile bootstrap interval."""
-    weights, off = _weights(len(values)), np.sort(values) - values.mean()
-    variances = (weights @ off**2 - (weights @ off) ** 2) * len(values) / (len(values) - 1)
-    low, high = np.quantile(variances, [0.025, 0.975])
-    return float(values.var(ddof=1)), float(low), float(high)
+def variance_interval(values: Array) -> Estimate:
+    """The sample variance, with the interval that it has as a mean of squared deviations."""
+    count = len(values)
+    squares = (values - values.mean()) ** 2 * count / (count - 1)
+    return mean_interval(squares, within=(0, math.inf))
+
+
+def median_interval(values: Array) -> Estimate:
+    """The median, between two of the values. It covers 95% or more under any law.
+
+    It has no ends where `why_no_bar` has a reason.
+    """
+    median = float(np.median(values))
+    if why_no_bar(values):
+        return Estimate(median)
+    ordered = np.sort(values)
+    outside = _values_outside(len(values))
+    return Estimate(median, float(ordered[outside]), float(ordered[-1 - outside]))
+
+
+@lru_cache
+def _values_outside(count: int) -> int:
+    """The most values to leave out at each end. The number below the median is binomial."""
+    from scipy.special import bdtr
+
+    chances = bdtr(np.arange(count // 2), count, 0.5)
+    return int(np.count_nonzero(chances <= 0.025)) - 1
+
+
+def median_quartiles(values: Array) -> Estimate:
+    """The median, between the quartiles. Those show the trials' spread, and are no interval."""
+    median, low, high = np.quantile(values, [0.5, 0.25, 0.75])
+    return Estimate(float(median), float(low), float(high))
+
+
+def wilson_interval(values: Array) -> Estimate:
+    """The share of ones among values of 0 and 1, with its Wilson interval, at any count."""
+    count = len(values)
+    share = float(np.mean(values))
+    shrink = 1 + Z**2 / count
+    centre = (share + Z**2 / (2 * count)) / shrink
+    half = Z * math.sqrt(share * (1 - share) / count + Z**2 / (4 * count**2)) / shrink
+    low = 0.0 if share == 0 else centre - half
+    high = 1.0 if share == 1 else centre + half
+    return Estimate(share, low, high)
+
+
+def decibels(power: float) -> float:
+    """10·log10 of a squared error, and no less than `FLOOR_DB`. NaN stays NaN."""
+    if power <= 10 ** (FLOOR_DB / 10):
+        return FLOOR_DB
+    return 10 * math.log10(power)
+
+
+def decibel_interval(squared_errors: Array) -> Estimate:
+    """`mean_interval` of squared errors, in decibels."""
+    return _in_decibels(mean_interval(squared_errors, within=(0, math.inf)))
+
+
+def median_decibel_interval(squared_errors: Array) -> Estimate:
+    """`median_interval` of squared errors, in decibels."""
+    return _in_decibels(median_interval(squared_errors))
+
+
+def _in_decibels(power: Estimate) -> Estimate:
+    return Estimate(decibels(power.value), decibels(power.low), decibels(power.high))
+
+
+def at_floor(db: float, dtype: str = "float64") -> bool:
+    """Whether an NMSE of so many decibels is mere rounding, in a trial run in `dtype`."""
+    rounding = _ROUNDINGS * float(np.finfo(dtype).eps)
+    return db <= decibels(rounding**2)
+
+
+def few_carry_mean(values: Array) -> bool:
+    """Whether the largest tenth of the trials, or the largest one, make up most of the mean.
+
+    The mean must also be over twice the median, since the largest of a handful of like values
+    holds much of their sum. Signs are ignored.
+    """
+    sizes = np.sort(np.abs(values))
+    few = max(1, len(sizes) // 10)
+    hold_most = sizes[-few:].sum() > sizes.sum() / 2
+    return bool(hold_most and sizes.mean() > 2 * np.median(sizes))
 
 
 def resamples(values: Array, seed: int = 0) -> Array:
-    """Bootstrap samples, one a row."""
+    """Bootstrap samples of the values, one a row, drawn from this seed."""
     return np.random.default_rng(seed).choice(np.sort(values), (_RESAMPLES, len(values)))
-
-
-def wilson_interval(values: Array) -> tuple[float, float, float]:
-    """The share of ones, and the ends of its 95% Wilson interval."""
-    count, share, z2 = len(values), float(np.mean(values)), _Z**2
-    centre = (share + z2 / (2 * count)) / (1 + z2 / count)
-    half = _Z * math.sqrt(share * (1 - share) / count + z2 / (4 * count**2)) / (1 + z2 / count)
-    return share, 0.0 if share == 0 else centre - half, 1.0 if share == 1 else centre + half
-
-
-def decibel_interval(values: Array) -> tuple[float, float, float]:
-    """`mean_interval` in decibels. An exact zero is put at the rounding error of a double."""
-    mean, low, high = (10 * math.log10(max(end, 1e-32)) for end in mean_interval(values))
-    return mean, low, high
-
-
-def median_quartiles(values: Array) -> tuple[float, float, float]:
-    median, low, high = np.quantile(values, [0.5, 0.25, 0.75])
-    return float(median), float(low), float(high)

@@ -1,13 +1,15 @@
 """The paper's eight claims on accuracy. docs/findings.md states the rules."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from randcs.analysis.measures import with_failures_scored
-from randcs.analysis.statistics import mean_interval, variance_interval
+from randcs.analysis.statistics import Estimate, mean_interval, variance_interval
 from randcs.core.result import Array
 from randcs.core.text import three_digits
 from randcs.paper.experiment import METHODS, display_name
@@ -16,8 +18,6 @@ from randcs.paper.verdicts import NOT_REPRODUCED, Cell, Claim, Samples, by_cell,
 MIN_TRIALS = 10
 _TIE, _LEVEL, _MUCH = 0.005, 0.03, 0.1  # differences in mean R
 _DIGITS = 12  # so that rounding cannot tip a difference that lies exactly on a limit
-
-Interval = tuple[float, float, float]  # an estimate, and its two ends
 
 
 def accuracy_claims(rows: pd.DataFrame) -> Iterator[Claim]:
@@ -49,10 +49,10 @@ def _by_trial(rows: pd.DataFrame) -> pd.DataFrame:
 
 def _mean_is_at_least_a_half(samples: dict[str, Samples]) -> Claim:
     claim = Claim("Every method has mean R ≥ 0.5", "at least 0.5")
-    found = _in_shared_cells(samples, mean_interval)
+    found = _in_shared_cells(samples, partial(mean_interval, within=(0, 1)))
     if not found:
         return claim
-    against = {cell for (_, cell), (_, _, high) in found.items() if high < 0.5}
+    against = {cell for (_, cell), mean in found.items() if mean.high < 0.5}
     lowest = min(found, key=found.__getitem__)
     return _judge_every_method(claim, found, against, "lowest", lowest)
 
@@ -62,32 +62,32 @@ def _variance_is_small(samples: dict[str, Samples]) -> Claim:
     found = _in_shared_cells(samples, variance_interval)
     if not found:
         return claim
-    against = {cell for (_, cell), (_, low, _) in found.items() if low >= 0.01}
+    against = {cell for (_, cell), variance in found.items() if variance.low >= 0.01}
     highest = max(found, key=found.__getitem__)
     return _judge_every_method(claim, found, against, "highest", highest)
 
 
 def _in_shared_cells(
-    samples: dict[str, Samples], interval: Callable[[Array], Interval]
-) -> dict[tuple[str, Cell], Interval]:
+    samples: dict[str, Samples], interval: Callable[[Array], Estimate]
+) -> dict[tuple[str, Cell], Estimate]:
     """Each method's interval, in each cell that all the methods have."""
     shared = set.intersection(*(set(cells) for cells in samples.values()))
     found = {}
     for method, cells in samples.items():
         for cell in sorted(shared):
-            found[method, cell] = interval(cells[cell])
+            found[method, cell] = _with_ends(interval(cells[cell]))
     return found
 
 
 def _judge_every_method(
     claim: Claim,
-    found: dict[tuple[str, Cell], Interval],
+    found: dict[tuple[str, Cell], Estimate],
     against: set[Cell],
     extreme: str,
     worst: tuple[str, Cell],
 ) -> Claim:
     method, cell = worst
-    value = three_digits(found[worst][0])
+    value = three_digits(found[worst].value)
     measured = f"{extreme} {value}, for {display_name(method)} at {cell}"
     cells = {cell for _, cell in found}
     return in_every_cell(claim, measured, len(cells), sorted(against))
@@ -108,14 +108,14 @@ def _rand_is_more_accurate(R: pd.DataFrame, rival: str) -> Claim:
 
 
 def _judge_difference(
-    claim: Claim, R: pd.DataFrame, first: str, second: str, is_against: Callable[[Interval], bool]
+    claim: Claim, R: pd.DataFrame, first: str, second: str, is_against: Callable[[Estimate], bool]
 ) -> Claim:
     """A claim on first's R less second's, from the interval of that difference in each cell."""
     means, against = [], []
     for cell, differences in _differences(R, first, second).items():
-        found = mean_interval(differences)
-        means.append(found[0])
-        if is_against(tuple(np.round(found, _DIGITS))):
+        found = _with_ends(mean_interval(differences))
+        means.append(found.value)
+        if is_against(Estimate(*np.round(found, _DIGITS))):
             against.append(cell)
     if not means:
         return claim
@@ -124,19 +124,23 @@ def _judge_difference(
     return in_every_cell(claim, measured, len(means), against)
 
 
-def _is_behind(difference: Interval) -> bool:
-    mean, _, high = difference
-    return mean <= -_TIE and high < 0
+def _with_ends(estimate: Estimate) -> Estimate:
+    """Trials that all agree have no interval, so their cell is judged on the value itself."""
+    if math.isnan(estimate.low):
+        return Estimate(estimate.value, estimate.value, estimate.value)
+    return estimate
 
 
-def _is_not_level(difference: Interval) -> bool:
-    _, low, high = difference
-    return high < -_LEVEL or low > _LEVEL
+def _is_behind(difference: Estimate) -> bool:
+    return difference.value <= -_TIE and difference.high < 0
 
 
-def _is_not_far_ahead(difference: Interval) -> bool:
-    _, _, high = difference
-    return high < _MUCH
+def _is_not_level(difference: Estimate) -> bool:
+    return difference.high < -_LEVEL or difference.low > _LEVEL
+
+
+def _is_not_far_ahead(difference: Estimate) -> bool:
+    return difference.high < _MUCH
 
 
 def _differences(R: pd.DataFrame, first: str, second: str) -> Samples:
