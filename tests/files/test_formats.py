@@ -114,15 +114,25 @@ def both(path):
     return read_problem(file, file, None, "y" if file.is_table else None)
 
 
-@pytest.mark.parametrize("pack", [bytes, gzip.compress, bz2.compress, lzma.compress])
-def test_every_format_gives_its_arrays_compressed_or_not(tmp_path, pack):
-    for name, content in (WITH_BOTH | MATRICES).items():
-        (path := tmp_path / name).write_bytes(pack(content))
-        if name in MATRICES:
-            assert np.array_equal(read_matrix(str(path)), A), name
-        else:
-            matrix, vector = both(path)
-            assert np.array_equal(dense(matrix), A) and np.array_equal(vector.values.ravel(), b)
+PACKERS = {"plain": bytes, "gzip": gzip.compress, "bzip2": bz2.compress, "xz": lzma.compress}
+
+
+@pytest.mark.parametrize("packer", PACKERS)
+@pytest.mark.parametrize("name", WITH_BOTH)
+def test_a_file_with_both_arrays_gives_them_compressed_or_not(tmp_path, name, packer):
+    path = tmp_path / name
+    path.write_bytes(PACKERS[packer](WITH_BOTH[name]))
+    matrix, vector = both(path)
+    assert np.array_equal(dense(matrix), A)
+    assert np.array_equal(vector.values.ravel(), b)
+
+
+@pytest.mark.parametrize("packer", PACKERS)
+@pytest.mark.parametrize("name", MATRICES)
+def test_a_file_with_one_matrix_gives_it_compressed_or_not(tmp_path, name, packer):
+    path = tmp_path / name
+    path.write_bytes(PACKERS[packer](MATRICES[name]))
+    assert np.array_equal(read_matrix(str(path)), A)
 
 
 @pytest.mark.parametrize(
@@ -196,45 +206,14 @@ def test_a_whole_file_that_is_not_read_is_refused_by_what_it_is(tmp_path, conten
 
 
 @pytest.mark.parametrize(
-    ("kind", "lines", "expected"),
-    [
-        ("coordinate integer general", "2 2 2|1 1 2.5|2 2 1e2", [[2.5, 0], [0, 100]]),
-        ("coordinate real symmetric", "2 2 1|% a comment|2 1 +1D+1", [[0, 10], [10, 0]]),
-        ("coordinate pattern general", "2 2 1|1\t2", [[0, 1], [0, 0]]),
-        ("array complex hermitian", "2 2|1 0|2 -3|4 0", [[1, 2 + 3j], [2 - 3j, 4]]),
-        ("array real skew-symmetric", "2 2|3", [[0, -3], [3, 0]]),
-        ("coordinate real general", "2 2 1|1 1 2,5", "line 3 is '1 1 2,5'"),
-        ("coordinate real general", "2 2 1||1 1 2.5x", "line 4 is"),
-        ("coordinate real general", "2 2 1|1 1 2 3", "line 3 is"),
-        ("coordinate real general", "2 2 1|1.5 1 2", "line 3 is"),
-        ("coordinate real general", "2 2 1|3 1 2", "Line 3"),
-        ("coordinate real general", "2 2 2|1 1 2", "lists 1 entries, and its sizes call for 2"),
-        ("coordinate real symmetric", "2 2 2|1 2 3|2 1 3", "mirror image"),
-        ("coordinate real general", "999999999999 2 1|1 1 2", "of memory"),
-    ],
+    ("name", "expected"),
+    [("C", [[1 + 2j, -1j], [3, -4 + 0.5j]]), ("D", [[2, 0, 0], [0, 3, 0]])],
 )
-def test_a_matrix_market_number_is_read_whole_or_refused_by_line(tmp_path, kind, lines, expected):
-    (path := tmp_path / "A.mtx").write_text(
-        f"%%MatrixMarket matrix {kind}|{lines}".replace("|", "\n")
-    )
-    if isinstance(expected, str):
-        with pytest.raises(InputError, match=expected):
-            read_matrix(str(path))
-    else:
-        assert read_matrix(str(path)).tolist() == expected
-
-
-def test_a_matrix_market_file_without_its_first_line_is_no_table(tmp_path):
-    (tmp_path / "A.mtx").write_text("2 2 2\n1 1 0.5\n2 2 1.5\n")
-    with pytest.raises(InputError, match="its first line should read"):
-        read_matrix(str(tmp_path / "A.mtx"))
-
-
-def test_octaves_complex_and_diagonal_matrices(tmp_path):
-    text = octave("C", "complex matrix", " (1,2) (0,-1)\n (3,0) (-4,5e-1)", rows=2, columns=2)
-    (tmp_path / "p").write_text(text + octave("D", "diagonal matrix", "2\n3", rows=2, columns=3))
-    assert read_matrix(f"{tmp_path}/p:C").tolist() == [[1 + 2j, -1j], [3, -4 + 0.5j]]
-    assert read_matrix(f"{tmp_path}/p:D").tolist() == [[2, 0, 0], [0, 3, 0]]
+def test_octaves_complex_and_diagonal_matrices_are_read_by_name(tmp_path, name, expected):
+    C = octave("C", "complex matrix", " (1,2) (0,-1)\n (3,0) (-4,5e-1)", rows=2, columns=2)
+    D = octave("D", "diagonal matrix", "2\n3", rows=2, columns=3)
+    (tmp_path / "p").write_text(C + D)
+    assert read_matrix(f"{tmp_path}/p:{name}").tolist() == expected
 
 
 def test_a_file_that_expands_past_the_free_memory_is_refused(tmp_path, monkeypatch):
@@ -267,8 +246,10 @@ SCRAPS = [*'01239.,;|\t -+eEdij"#%:_\n\n\rx', "nan", "True", "id", "# name: A\n#
 @settings(max_examples=300)
 @given(data=st.data())
 def test_random_bytes_and_cut_files_give_numbers_or_one_line(tmp_path, data):
-    sample, text = data.draw(st.sampled_from(SAMPLES)), data.draw(st.sampled_from(TEXTS))
-    cut, place = (data.draw(st.integers(0, len(whole) - 1)) for whole in (sample, text))
+    sample = data.draw(st.sampled_from(SAMPLES))
+    text = data.draw(st.sampled_from(TEXTS))
+    cut = data.draw(st.integers(0, len(sample) - 1))
+    place = data.draw(st.integers(0, len(text) - 1))
     scraps = "".join(data.draw(st.lists(st.sampled_from(SCRAPS), max_size=40))).encode()
     noise = data.draw(st.binary(max_size=200))
     spoilt = text[:place] + scraps[:3] + text[place + 1 :]

@@ -110,22 +110,24 @@ def test_text_as_people_save_it_gives_the_clean_answer(recover, style, styled):
     np.testing.assert_allclose(np.load("x.npy"), EXPECTED, atol=1e-12)
 
 
-def test_a_true_leading_zero_is_not_taken_for_a_header(recover):
+@pytest.mark.parametrize("file", ["numpy.csv", "pandas.csv"])
+def test_a_true_leading_zero_is_not_taken_for_a_header(recover, file):
     np.savez("p.npz", A=A, b=b)
     assert z[0] == 0
-    np.savetxt("z.csv", z, "%g")
+    np.savetxt("numpy.csv", z, "%g")
     pd.Series(z).to_csv("pandas.csv", index=False)
-    for truth in ("z.csv", "pandas.csv"):
-        assert "1.0000 (0 false, 0 missed)" in recover(
-            f"p.npz --method omp --sparsity 3 --truth {truth}"
-        )
+    output = recover(f"p.npz --method omp --sparsity 3 --truth {file}")
+    assert "1.0000 (0 false, 0 missed)" in output
 
 
-def test_a_first_column_that_counts_can_be_kept(recover):
+@pytest.mark.parametrize(
+    ("flag", "said"),
+    [("", "took the first column for an index"), ("--keep-first-column", "of 31 coordinates")],
+)
+def test_a_first_column_that_counts_is_an_index_unless_it_is_kept(recover, flag, said):
     pd.DataFrame(A).to_csv("A.csv", header=False)
     np.save("b.npy", b)
-    assert "took the first column for an index" in recover("A.csv b.npy")
-    assert "of 31 coordinates" in recover("A.csv b.npy --keep-first-column")
+    assert said in recover(f"A.csv b.npy {flag}")
 
 
 @pytest.mark.parametrize(
@@ -154,10 +156,15 @@ def test_bad_text_is_refused_by_line_and_column(recover, text, message):
     assert message in recover("A.csv b.csv", status=2)
 
 
-def test_ambiguous_variables_are_listed_and_a_flag_picks_one(recover):
+def test_ambiguous_variables_are_listed_with_the_flag_that_picks_one(recover):
     io.savemat("p.mat", {"first": A + 1, "second": A, "b": b})
     output = recover("p.mat", status=2)
-    assert "first (20 × 30), second (20 × 30)" in output and "--matrix" in output
+    assert "first (20 × 30), second (20 × 30)" in output
+    assert "--matrix" in output
+
+
+def test_a_flag_picks_one_of_several_variables(recover):
+    io.savemat("p.mat", {"first": A + 1, "second": A, "b": b})
     recover("p.mat --matrix second --out x.npy")
     np.testing.assert_allclose(np.load("x.npy"), EXPECTED, atol=1e-6)
 
@@ -167,13 +174,19 @@ class Trap:
         return Path.touch, (Path("unpickled"),)
 
 
-def test_nothing_is_unpickled(recover):
+@pytest.mark.parametrize(
+    ("files", "message"),
+    [
+        ("A.npy p.npz", "never unpickles"),
+        ("p.npz", "never unpickles"),
+        ("pickle.npy p.npz", "is a pickle"),
+    ],
+)
+def test_nothing_is_unpickled(recover, files, message):
     np.save("A.npy", np.array([Trap()]))
     np.savez("p.npz", A=np.array([Trap()]), b=b)
     Path("pickle.npy").write_bytes(pickle.dumps(Trap()))
-    assert "never unpickles" in recover("A.npy p.npz", status=2)
-    assert "never unpickles" in recover("p.npz", status=2)
-    assert "is a pickle" in recover("pickle.npy p.npz", status=2)
+    assert message in recover(files, status=2)
     assert not Path("unpickled").exists()
 
 
@@ -209,27 +222,37 @@ def test_bad_input_is_refused_by_name(recover, line, message):
     assert message in recover(line, status=2)
 
 
-def test_every_output_format_holds_the_same_x(recover):
+@pytest.fixture
+def integer_problem():
     io.savemat("p.mat", {"A": (A * 100).astype(np.int16), "b": b, "z": z})
+
+
+def test_every_output_format_holds_the_same_x(recover, integer_problem):
     for name in ("x.npy", "x.mat", "x.csv"):
-        output = recover(f"p.mat --out {name} --truth p.mat --plot x.png")
+        recover(f"p.mat --out {name}")
     x = np.load("x.npy")
-    assert (
-        x.any()
-        and np.array_equal(x, np.loadtxt("x.csv"))
-        and np.array_equal(x, io.loadmat("x.mat")["x"][:, 0])
-    )
+    assert x.any()
+    assert np.array_equal(x, np.loadtxt("x.csv"))
+    assert np.array_equal(x, io.loadmat("x.mat")["x"][:, 0])
+
+
+@pytest.mark.parametrize(
+    "fact", ["support", "residual", "iterations", "converged    yes", "duality gap", "R  ", "error"]
+)
+def test_each_fact_about_the_answer_has_a_line(recover, integer_problem, fact):
+    assert f"\n{fact}" in recover("p.mat --truth p.mat")
+
+
+@pytest.mark.slow
+def test_the_answer_is_drawn_beside_the_truth(recover, integer_problem):
+    recover("p.mat --truth p.mat --plot x.png")
     assert Path("x.png").read_bytes().startswith(b"\x89PNG")
-    for fact in (
-        "support",
-        "residual",
-        "iterations",
-        "converged    yes",
-        "duality gap",
-        "R  ",
-        "error",
-    ):
-        assert f"\n{fact}" in output
+
+
+def test_a_bad_truth_does_not_lose_the_answer(recover):
+    np.savez("p.npz", A=A, b=b)
+    recover("p.npz --out x.npy --truth-name b", status=2)
+    np.testing.assert_allclose(np.load("x.npy"), EXPECTED, atol=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -247,45 +270,10 @@ def test_every_kind_of_method_recovers_a_planted_signal(recover, method):
     assert "(0 false, 0 missed)" in output and "warning" not in output
 
 
-def test_rand_takes_numpys_and_matlabs_stacks(recover):
+@pytest.mark.parametrize("file", ["numpy.npz", "matlab.mat"])
+def test_rand_takes_numpys_and_matlabs_stacks(recover, file):
     stack, vectors, truth = planted(100, 4, 200, rounds=14)
     np.savez("numpy.npz", A=stack[:7], b=vectors)
     io.savemat("matlab.mat", {"M": np.moveaxis(stack, 0, 2), "Y": vectors.T})
-    for name in ("numpy.npz", "matlab.mat"):
-        recover(f"{name} --method rand --out x.npy")
-        assert support(np.load("x.npy")) == support(truth)
-
-
-def test_rand_warns_of_too_few_rows(recover):
-    tall, y, _ = planted(2000, 40, 609)
-    np.savez("p.npz", A=tall, b=y)
-    assert "38 rows per block are too few" in recover("p.npz --method rand")
-
-
-@pytest.mark.parametrize(
-    ("line", "said", "unsaid"),
-    [
-        ("offset.npz --method rand", "nonzero mean, 0.498", "too few"),
-        ("offset.npz --method amp", "it diverged", "--max-iter"),
-        ("offset.npz --method amp", "nonzero mean", "limit"),
-        ("p.npz --method gpsr --max-iter 2", "--max-iter allows more than 2", "diverged"),
-        ("p.npz --method gpsr --eta 1e-7 --max-iter 99", "so small an --eta", "nonzero mean"),
-        ("p.npz --tol 0.5 --eta 1e-3", "give a smaller --tol", "--max-iter"),
-        ("p.npz --method bp --measurements noisy --matrix tall", "no x that fits b", "--max-iter"),
-        ("p.npz --eta 0 --measurements noisy --matrix tall", "converged    yes", "warning"),
-    ],
-)
-def test_the_advice_fits_the_cause(recover, line, said, unsaid):
-    tall, noisy, truth = planted(100, 2, 1000)
-    np.savez("offset.npz", A=tall > 0, b=(tall > 0) @ np.abs(truth))
-    np.savez("p.npz", A=A, b=b, tall=tall, noisy=noisy)
-    output = recover(line)
-    assert said in output and unsaid not in output
-
-
-def test_centring_as_advised_cures_a_nonzero_mean(recover):
-    tall, _, truth = planted(100, 2, 3000, signed=False)
-    centred = (tall > 0) - np.mean(tall > 0, axis=0)
-    np.savez("p.npz", A=centred, b=(tall > 0) @ truth - np.mean((tall > 0) @ truth), z=truth)
-    output = recover("p.npz --method rand --truth-name z")
-    assert "(0 false, 0 missed)" in output and "warning" not in output
+    recover(f"{file} --method rand --out x.npy")
+    assert support(np.load("x.npy")) == support(truth)

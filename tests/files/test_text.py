@@ -82,7 +82,7 @@ def test_a_random_table_in_a_random_dialect_is_read_back_equal(tmp_path, data):
 
 
 @pytest.mark.parametrize(
-    ("text", "values", "doubt"),
+    ("text", "columns", "doubt"),
     [
         ("year,p\n2001,0.5\n2002,1.5\n2005,2\n2007,3", 2, "first column (year) was read as data"),
         ("id,p\n7,0.5\n7,1.5\n8,2", 2, "first column (id) was read as data"),
@@ -97,9 +97,9 @@ def test_a_random_table_in_a_random_dialect_is_read_back_equal(tmp_path, data):
         ("A title\n0.5,1\n1.5,2\n2.5,3", 2, ""),
     ],
 )
-def test_what_cannot_be_known_is_said(tmp_path, text, values, doubt):
+def test_what_cannot_be_known_is_said(tmp_path, text, columns, doubt):
     table, warned = read(tmp_path, text)
-    assert table.values.shape[1] == values
+    assert table.values.shape[1] == columns
     assert doubt in warned and bool(doubt) == bool(warned)
 
 
@@ -111,6 +111,41 @@ def test_a_column_of_spoilt_numbers_is_not_taken_for_labels(tmp_path, cell):
         read(tmp_path, f"{cell},1,2\n" * 3)
 
 
-def test_a_header_of_two_names_tells_two_columns_from_a_decimal_comma(tmp_path):
-    assert read(tmp_path, "y\n17,5\n3,25\n", vector=True)[0].values.tolist() == [[17.5], [3.25]]
-    assert read(tmp_path, "id,y\n17,5\n3,25\n", vector=True)[0].values.tolist() == [[5], [25]]
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        ("y\n17,5\n3,25", [17.5, 3.25]),
+        ("Probe 3, March\n17,5\n3,25", [17.5, 3.25]),
+        ("id,y\n17,5\n3,25", [5, 25]),
+        ("0,7\n1,4\n2,9", [7, 4, 9]),
+        ("run 1,5\nrun 2,7", [5, 7]),
+    ],
+)
+def test_a_vectors_comma_marks_decimals_unless_labels_stand_before_it(tmp_path, text, values):
+    table, _ = read(tmp_path, text, vector=True)
+    assert table.values.tolist() == [[value] for value in values]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Run 3 of 12\n0.5 1.5\n2.5 3.5",
+        "id,400,410\na,0.5,1.5\nb,2.5,3.5",
+        ",400,410\n7,0.5,1.5\n3,2.5,3.5",
+        '"400" "410"\n"7" 0.5 1.5\n"3" 2.5 3.5',
+        "row_id,0.5,1.5\ncol_id,2.5,3.5",
+        '0.5,1.5\n"",""\n2.5,3.5',
+    ],
+)
+def test_titles_headers_and_labels_are_passed_over(tmp_path, text):
+    table, _ = read(tmp_path, text)
+    assert table.values.tolist() == [[0.5, 1.5], [2.5, 3.5]]
+
+
+@pytest.mark.parametrize(
+    ("heading", "columns"),
+    [("sample_id", 1), ("sampleID", 1), ("Probe Nr.", 1), ("acid", 2), ("grid", 2)],
+)
+def test_whole_numbers_are_labels_only_under_a_heading_that_says_so(tmp_path, heading, columns):
+    table, _ = read(tmp_path, f"{heading},p\n7,0.5\n3,1.5\n9,2.5")
+    assert table.values.shape == (3, columns)
