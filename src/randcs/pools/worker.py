@@ -39,7 +39,7 @@ from randcs.system.streams import outliving_the_terminal
 _WARM_UP_PROBLEM = Problem(n=64, s=4, k=48)
 _LONGEST_BATCH_SECONDS = 0.6
 _MOST_GROWTH_BYTES = 20e6
-_SECONDS_BETWEEN_CHECKS = 0.005  # asking for the memory costs as much as a small trial
+_FIRST_WEIGHING_SECONDS = 0.005
 
 
 def serve(control: Connection, news: Connection) -> None:
@@ -135,21 +135,25 @@ class _Allowance:
     """The time and memory that a batch may take before its other jobs are handed back.
 
     A batch that is slower than foreseen would keep work from idle workers. One that leaks would
-    grow unseen, since the pool weighs a worker only between batches.
+    grow unseen, since the pool weighs a worker only between batches. Weighing costs as much as a
+    small trial, so it is done whenever the batch's age has doubled: that catches a steady leak
+    before it is twice the allowance.
     """
 
     def __init__(self, process: psutil.Process) -> None:
         self._process = process
-        self._checked_at = time.perf_counter()
-        self._ends_at = self._checked_at + _LONGEST_BATCH_SECONDS
+        self._began = time.perf_counter()
+        self._next_weighing = _FIRST_WEIGHING_SECONDS
         self._most_bytes = process.memory_info().rss + _MOST_GROWTH_BYTES
 
     def is_spent(self) -> bool:
-        now = time.perf_counter()
-        if now - self._checked_at <= _SECONDS_BETWEEN_CHECKS:
+        age = time.perf_counter() - self._began
+        if age > _LONGEST_BATCH_SECONDS:
+            return True
+        if age < self._next_weighing:
             return False
-        self._checked_at = now
-        return now > self._ends_at or self._process.memory_info().rss > self._most_bytes
+        self._next_weighing = 2 * age
+        return self._process.memory_info().rss > self._most_bytes
 
 
 def run_job(

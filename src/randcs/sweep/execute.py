@@ -92,10 +92,10 @@ class Execution:
                 if self._signals:
                     self._settle(self.pool.collect(timeout=0), watcher)
                     break
-                self._fill_the_pool()
-                self._settle(self.pool.collect(_POLL_SECONDS), watcher)
+                self._fill_the_pool()  # first, so that no worker stands idle during a write
                 self.writer.flush_if_due()
                 watcher.show(self.pool.running())
+                self._settle(self.pool.collect(_POLL_SECONDS), watcher)
         if self._signals:
             raise Stopped(self._signals[0])
 
