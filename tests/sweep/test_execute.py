@@ -1,0 +1,95 @@
+"""What follows from each outcome, on a pool that gives those of a script."""
+
+import pandas as pd
+import pytest
+from made_up import cases
+
+from randcs.console import progress
+from randcs.pools.job import Job
+from randcs.pools.outcomes import Died, Finished, ProblemFailed, Suspected, TimedOut, Untried
+from randcs.store.write import Writer
+from randcs.sweep.execute import Execution
+from randcs.sweep.queue import Queue
+
+GOOD = Finished({"status": "ok"}, cost=0.001)
+
+
+class ScriptedPool:
+    """Each trial in `script` ends with its outcomes in turn. Any other try goes well."""
+
+    width = 1
+
+    def __init__(self, script):
+        self.script = script
+        self.batches = []
+        self.jobs = []
+
+    @property
+    def has_room(self):
+        return not self.jobs
+
+    def start(self, jobs):
+        self.jobs = jobs
+        self.batches.append([job.trial for job in jobs])
+        return True
+
+    def collect(self, timeout):
+        ended = [(job, (self.script.get(job.trial) or [GOOD]).pop(0)) for job in self.jobs]
+        self.jobs = []
+        return ended
+
+    def running(self):
+        return []
+
+    def close(self):
+        pass
+
+
+@pytest.fixture
+def execute(tmp_path):
+    """Runs four trials by a script, and gives the batches that went out and the stored rows."""
+    (case, *_) = cases("n=60", "s=3", "methods=[htp,amp]")
+    jobs = [Job(case, trial) for trial in range(4)]
+
+    def by(script):
+        pool = ScriptedPool(script)
+        definitions = {case.method.target: "its definition"}
+        execution = Execution(Queue(jobs, [], set()), pool, Writer(tmp_path, 4), definitions, 1)
+        with progress.Progress(jobs, 1) as watcher:
+            execution.run(watcher, stops=())
+        rows = pd.read_parquet(tmp_path / "trials").set_index("trial").sort_index()
+        assert rows.index.tolist() == [0, 1, 2, 3]
+        return pool.batches, rows
+
+    return by
+
+
+def test_untried_jobs_go_out_again_together(execute):
+    batches, _ = execute({2: [Untried()], 3: [Untried()]})
+    assert batches == [[0], [1, 2, 3], [2, 3]]
+
+
+def test_suspected_jobs_go_out_again_one_by_one(execute):
+    batches, _ = execute({2: [Suspected()], 3: [Suspected()]})
+    assert batches == [[0], [1, 2, 3], [2], [3]]
+
+
+def test_one_death_costs_no_row(execute):
+    _, rows = execute({1: [Suspected(), Died()]})
+    assert set(rows["status"]) == {"ok"}
+
+
+def test_a_second_death_is_a_failed_row_at_the_methods_definition(execute):
+    _, rows = execute({1: [Died(), Died()]})
+    assert "died twice" in rows["error"][1] and rows["traceback"][1] == "its definition"
+
+
+def test_a_time_out_is_a_failed_row_with_its_limit(execute):
+    _, rows = execute({1: [TimedOut(2.5)]})
+    assert rows["status"][1] == "error" and rows["time_limit"][1] == 2.5
+
+
+def test_a_failed_problem_ends_the_run_and_keeps_the_rows_before_it(tmp_path, execute):
+    with pytest.raises(ValueError, match="no matrix"):
+        execute({2: [ProblemFailed("no matrix")]})
+    assert pd.read_parquet(tmp_path / "trials")["trial"].tolist() == [0, 1]
