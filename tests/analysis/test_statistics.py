@@ -31,7 +31,9 @@ NORMAL = np.random.default_rng(1).normal(size=2000)
 @pytest.mark.parametrize(("trials", "repeats"), [(10, 1500), (30, 600), (1200, 400)])
 def test_a_means_interval_covers_nine_times_in_ten(law, trials, repeats):
     samples = LAWS[law].rvs((repeats, trials), random_state=0)
-    assert 0.9 <= coverage(map(mean_interval, samples), LAWS[law].mean()) <= 0.98
+    bounds = LAWS[law].support()
+    intervals = (mean_interval(sample, within=bounds) for sample in samples)
+    assert 0.9 <= coverage(intervals, LAWS[law].mean()) <= 0.98
 
 
 @pytest.fixture(scope="module")
