@@ -13,6 +13,8 @@ from randcs.linalg.scale import column_energy
 from randcs.linalg.thresholds import soft_threshold
 from randcs.linalg.transition import l1_transition
 
+_DAMPING = 0.9  # the new residual's share
+
 
 def amp(
     A: ArrayLike,
@@ -25,7 +27,9 @@ def amp(
 ) -> Result:
     """x ← soft(x + Aᵀr, α‖r‖/√k), then r ← b − Ax + r·‖x‖₀/k, until x stands still.
 
-    AMP needs independent, zero-mean entries, and may diverge on other matrices.
+    Each new r keeps a tenth of the old one. That moves no fixed point, and without it x swings
+    between two values for ever in a few easy problems in a hundred. AMP needs independent,
+    zero-mean entries, and may diverge on other matrices.
 
     Args:
         A: the real k × n matrix, dense.
@@ -50,7 +54,8 @@ def amp(
     for iteration in range(1, max_iter + 1):
         noise = math.sqrt(r @ r / k / energy)
         new = soft_threshold(x + checks.finite(matrix.correlate(r)) / energy, alpha * noise)
-        r = b - matrix.times(new) + r * np.count_nonzero(new) / k
+        undamped = b - matrix.times(new) + r * np.count_nonzero(new) / k
+        r = _DAMPING * undamped + (1 - _DAMPING) * r
         if r @ r > 1e12 * (b @ b):  # diverged
             return Result.from_x(x, iteration, converged=False)
         moved = np.linalg.norm(new - x)
