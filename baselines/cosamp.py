@@ -36,8 +36,8 @@ def cosamp(
             call.
 
     Returns:
-        A `Result` with at most s nonzeros. It is not `converged` if T went round a cycle, or if
-        `max_iter` came first.
+        A `Result` with at most s nonzeros. It is not `converged` if T went round a cycle, if it
+        stalled on an x that fits b worse than 0 does, or if `max_iter` came first.
     """
     A, b, s, enough = greedy_problem(A, b, sparsity, tol, max_iter, kernels)
     x, r = np.zeros(A.shape[1], b.dtype), b
@@ -49,7 +49,10 @@ def cosamp(
             return Result.from_x(x, done)
         first_seen = seen.setdefault(T.tobytes(), done)
         if first_seen < done:
-            return Result.from_x(x, done, converged=first_seen == done - 1)
+            stands_still = first_seen == done - 1
+            # On nearly dependent columns the fit has huge entries that cancel, until it is pruned.
+            beats_zero = inner(r, r) <= inner(b, b)
+            return Result.from_x(x, done, converged=stands_still and beats_zero)
         x = hard_threshold(fit_on(A, b, T), s)
         r = b - A.times(x)
     return Result.from_x(x, max_iter, converged=inner(r, r) <= enough)

@@ -112,11 +112,36 @@ def test_basis_pursuit_says_when_no_x_gives_b():
     assert not result.converged
 
 
-def test_spgl1_is_the_lasso_whose_residual_is_the_noise():
+@pytest.mark.parametrize("name", [*GREEDY, "htp", "omp", "omp_batched"])
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+def test_on_a_blur_no_greedy_method_converges_to_a_worse_fit_than_zero(name, dtype):
+    places = np.arange(60)
+    A = np.exp(-0.5 * ((places[:, None] - places) / 3) ** 2).astype(dtype)
+    limit = {"max_iter": 30} if name in GREEDY else {}
+    worse = 0
+    for seed in range(6):
+        b = A @ planted(60, 4, seed=seed, signed=False)[2]
+        result = getattr(baselines, name)(A, b, 4, **limit)
+        if np.linalg.norm(A @ result.x - b) > np.linalg.norm(b):
+            worse += 1
+            assert not result.converged
+    assert (worse > 0) == (name == "cosamp")  # the others only ever go downhill from 0
+
+
+@pytest.mark.parametrize("seed", [2, 9, 53, 55, 78])
+def test_amp_settles_on_easy_problems_where_undamped_it_swings(seed):
+    A, b, z = planted(100, 8, 60, seed=seed, noise=0)
+    result = baselines.amp(A, b)
+    assert result.converged
+    np.testing.assert_allclose(result.x, z, atol=1e-4)
+
+
+def test_amps_fixed_point_is_a_lassos_minimum():
     A, b, _ = planted(noise=0.3)
-    lasso = baselines.dws(A, b, 0.08, 1e-10).x
-    sigma = np.linalg.norm(A @ lasso - b) / np.sqrt(len(b))
-    np.testing.assert_allclose(baselines.spgl1(A * 50, b, sigma).x * 50, lasso, atol=1e-3)
+    x = baselines.amp(A, b, 2.0, 1e-12).x
+    eta = np.abs((b - A @ x) @ A).max()
+    best = Lasso(eta / len(b), fit_intercept=False, tol=1e-13).fit(A, b).coef_
+    np.testing.assert_allclose(x, best, atol=1e-8)
 
 
 @pytest.fixture(scope="module")
