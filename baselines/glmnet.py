@@ -9,6 +9,7 @@ from randcs.core.result import Array, Result
 from randcs.core.settings import check_settings
 from randcs.linalg.lasso import allowed_gap
 from randcs.linalg.library import solve_by_library, zero_is_the_minimum
+from randcs.linalg.library_time import library_at_work
 from randcs.system.imports import locate
 
 
@@ -32,11 +33,12 @@ def glmnet(
         max_iter: the most passes over the data.
 
     Returns:
-        A `Result`. At its limit the library keeps no iterate, so x is then 0, and not `converged`.
+        A `Result`, whose extra `tol_used` is tighter than `tol` if the duality gap called for it.
+        At its limit the library keeps no iterate, so x may be 0 where it is not `converged`.
     """
     check_settings(eta=eta, tol=tol, max_iter=max_iter)
 
-    def fit(A: Array, b: Array, alpha: float, tighter: float) -> Result:
+    def fit(A: Array, b: Array, alpha: float, tol: float) -> Result:
         zero = np.zeros(A.shape[1])
         if zero_is_the_minimum(A, b, alpha):
             return Result.from_x(zero, 0)
@@ -45,15 +47,17 @@ def glmnet(
             standardize=False,
             fit_intercept=False,
             n_splits=0,
-            tol=tol * tighter,
+            tol=tol,
             max_iter=max_iter,
         )
         try:
-            with warnings.catch_warnings(action="ignore"):  # `jerr_` says the same
-                return Result.from_x(model.fit(A, b).coef_path_[:, 0], converged=model.jerr_ == 0)
+            # Its warnings say no more than `jerr_`.
+            with warnings.catch_warnings(action="ignore"), library_at_work():
+                model.fit(A, b)
         except ValueError:
             if getattr(model, "jerr_", 0) >= 0:
                 raise
-        return Result.from_x(zero, converged=False)  # at its limit it keeps no iterate
+            return Result.from_x(zero, converged=False)  # at its limit it keeps no iterate
+        return Result.from_x(model.coef_path_[:, 0], converged=model.jerr_ == 0)
 
-    return solve_by_library(fit, A, b, eta, allowed_gap(tol, 1e-10))
+    return solve_by_library(fit, A, b, eta, tol, allowed_gap(tol, 1e-10))

@@ -7,6 +7,7 @@ from randcs.core.result import Array, Result
 from randcs.core.settings import check_settings, number
 from randcs.linalg.lasso import allowed_gap
 from randcs.linalg.library import solve_by_library, zero_is_the_minimum
+from randcs.linalg.library_time import library_at_work
 from randcs.system.imports import locate
 
 
@@ -28,30 +29,33 @@ def picasso(
         max_iter: the most iterations.
 
     Returns:
-        A `Result`. At its limit the library keeps no iterate, so x is then 0, and not `converged`.
+        A `Result`, whose extra `tol_used` is tighter than `tol` if the duality gap called for it.
+        At its limit the library keeps no iterate, so x may be 0 where it is not `converged`.
     """
     check_settings(eta=eta, max_iter=max_iter)
     number("tol", tol, positive=True)
 
-    def fit(A: Array, b: Array, alpha: float, tighter: float) -> Result:
+    def fit(A: Array, b: Array, alpha: float, tol: float) -> Result:
         zero = np.zeros(A.shape[1])
         if zero_is_the_minimum(A, b, alpha):
             return Result.from_x(zero, 0)
-        solver = locate("pycasso.Solver")(
-            A,
-            b,
-            lambdas=np.array([alpha]),
-            useintercept=False,
-            standardize=False,
-            prec=tol * tighter,
-            max_ite=max_iter,
-        )
+        make_solver = locate("pycasso.Solver")
         try:
-            solver.train()
+            with library_at_work():  # the solver takes in the data when it is made
+                solver = make_solver(
+                    A,
+                    b,
+                    lambdas=np.array([alpha]),
+                    useintercept=False,
+                    standardize=False,
+                    prec=tol,
+                    max_ite=max_iter,
+                )
+                solver.train()
         except locate("pycasso.core.PycassoError") as error:
             if "iteration_limit" not in str(error):
                 raise
             return Result.from_x(zero, converged=False)  # it keeps no iterate
         return Result.from_x(solver.coef()["beta"][0])
 
-    return solve_by_library(fit, A, b, eta, allowed_gap(tol, 1e-10))
+    return solve_by_library(fit, A, b, eta, tol, allowed_gap(tol, 1e-10))

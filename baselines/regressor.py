@@ -16,6 +16,7 @@ from randcs.core.result import Array, Result
 from randcs.core.settings import check_settings
 from randcs.linalg.lasso import allowed_gap
 from randcs.linalg.library import solve_by_library
+from randcs.linalg.library_time import library_at_work
 from randcs.system.imports import locate
 
 _DEFAULT_TOL = {"sklearn": 1e-4, "celer": 1e-4, "skglm": 1e-7}  # those of their entries
@@ -37,6 +38,8 @@ def regressor(A: ArrayLike, b: ArrayLike, estimator: Any, **settings: Any) -> Re
 
     Returns:
         A `Result` whose x is the estimator's `coef_`, and whose `iterations` is its `n_iter_`.
+        A plain Lasso has the extra `tol_used`, which is tighter than its `tol` if the duality gap
+        called for it.
     """
     A = checks.dense_matrix(A)
     b = checks.vector("b", b, len(A))
@@ -53,22 +56,22 @@ def regressor(A: ArrayLike, b: ArrayLike, estimator: Any, **settings: Any) -> Re
     tol = getattr(model, "tol", None)
     default = _DEFAULT_TOL[_library_of(model)]
     asked = tol if "tol" in settings and tol else default
-    fit = partial(_fit_lasso, model, tol)
-    return solve_by_library(fit, A, b, model.alpha * len(A), allowed_gap(asked, default))
+    fit = partial(_fit_homotopy if tol is None else _fit_to_tolerance, model)
+    return solve_by_library(fit, A, b, model.alpha * len(A), tol, allowed_gap(asked, default))
 
 
-def _fit_lasso(
-    model: Any, tol: float | None, A: Array, b: Array, alpha: float, tighter: float
-) -> Result:
-    """One fit of a plain Lasso, at `tighter` times its tolerance `tol`."""
-    if tol is None:
-        # The homotopy has no tolerance, but stops within 1e-7 of alpha: larger data tightens that.
-        model.set_params(alpha=alpha / tighter, copy_X=True)
-        result = _fit(model, A, b / tighter)
-        result = replace(result, x=np.asarray(result.x) * tighter)
-    else:
-        model.set_params(alpha=alpha, tol=tol * tighter)
-        result = _fit(model, A, b)
+def _fit_to_tolerance(model: Any, A: Array, b: Array, alpha: float, tol: float) -> Result:
+    return _fit_lasso(model.set_params(alpha=alpha, tol=tol), A, b)
+
+
+def _fit_homotopy(model: Any, A: Array, b: Array, alpha: float, tighter: float) -> Result:
+    """It has no tolerance, but stops within 1e-7 of alpha, and larger data tightens that."""
+    result = _fit_lasso(model.set_params(alpha=alpha / tighter, copy_X=True), A, b / tighter)
+    return replace(result, x=np.asarray(result.x) * tighter)
+
+
+def _fit_lasso(model: Any, A: Array, b: Array) -> Result:
+    result = _fit(model, A, b)
     # skglm and LassoLars give no warning at their limit.
     at_limit = (result.iterations or 0) >= model.max_iter
     return replace(result, converged=result.converged and not at_limit)
@@ -93,9 +96,11 @@ def _is_plain_lasso(model: Any) -> bool:
 def _fit(model: Any, A: Array, b: Array) -> Result:
     from sklearn.exceptions import ConvergenceWarning
 
+    b = b.astype(A.dtype)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ConvergenceWarning)
-        model.fit(A, b.astype(A.dtype))
+        with library_at_work():
+            model.fit(A, b)
     x = np.ravel(model.coef_).astype(np.float64)
     counts = getattr(model, "n_iter_", None)  # some estimators have one for each target
     iterations = None if counts is None else int(np.max(counts))

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from randcs.core.result import Array
+from randcs.linalg.library_time import counting_only_the_library
 from randcs.methods.case import Case
 from randcs.problem.instance import Instance
 from randcs.system.imports import locate
@@ -81,11 +82,12 @@ def call(case: Case, instance: Instance, clock: Clock | None = None) -> tuple[An
         A, b = instance.pair(writable=not case.method.read_only)
         inputs = A, observed(b)
     solve, keywords = locate(case.method.target), _keywords(case, instance)
-    clock.start()
-    try:
-        return solve(*inputs, **keywords), clock
-    finally:
-        clock.stop()
+    with counting_only_the_library(clock, case.method.target):
+        clock.start()
+        try:
+            return solve(*inputs, **keywords), clock
+        finally:
+            clock.stop()
 
 
 _OFFERED: dict[str, Callable[[Case, Instance], Any]] = {
