@@ -1,0 +1,70 @@
+"""SPGL1 against basis pursuit and the Lasso, and what it says of its own answer."""
+
+import numpy as np
+import pytest
+from bench import plain
+from problems import planted
+
+from randcs.baselines import dws, spgl1
+from randcs.problem.instance import Instance
+from randcs.problem.spec import Ensemble, Problem, Signal
+
+
+@pytest.fixture(scope="module", params=[0, 4, 13])
+def near_the_transition(request):
+    """Trials on which the library's own `dec_tol` leaves an error of 2% or more."""
+    instance = Instance(Problem(200, 24, 80, Signal("gaussian"), 0.0), request.param)
+    return *instance.pair(), instance.z
+
+
+def error(x, z):
+    return np.linalg.norm(x - z) / np.linalg.norm(z)
+
+
+def test_without_noise_it_recovers_what_basis_pursuit_recovers(near_the_transition):
+    A, b, z = near_the_transition
+    result = spgl1(A, b)
+    assert result.converged and error(result.x, z) < 1e-3
+
+
+def test_an_x_that_fits_b_but_is_not_the_least_has_not_converged(near_the_transition, monkeypatch):
+    monkeypatch.setitem(spgl1.__globals__, "_TIGHTEST_DEC_TOL", 1e-4)  # as the library has it
+    A, b, z = near_the_transition
+    result = spgl1(A, b)
+    assert error(A @ result.x, b) < 1e-5 and np.abs(result.x).sum() > 1.001 * np.abs(z).sum()
+    assert not result.converged
+
+
+@pytest.mark.parametrize("seed", [1, 4])  # the least x is z in the second alone
+def test_a_converged_answer_has_the_norm_that_highs_finds(seed):
+    A, b, _ = planted(30, 4, 12, seed=seed, noise=0)
+    result = spgl1(A, b)
+    assert result.converged
+    assert np.abs(result.x).sum() == pytest.approx(np.abs(plain.highs(A, b)).sum(), rel=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_with_noise_it_is_the_lasso_whose_residual_is_the_noise(seed):
+    A, b, _ = planted(noise=0.3, seed=seed)
+    lasso = dws(A, b, 0.08, 1e-10).x
+    sigma = np.linalg.norm(A @ lasso - b) / np.sqrt(len(b))
+    result = spgl1(A * 50, b, sigma)
+    assert result.converged
+    np.testing.assert_allclose(result.x * 50, lasso, atol=1e-3)
+
+
+def test_it_has_not_converged_where_no_x_gives_b():
+    A, b, _ = planted(10, 2, 30, noise=1)
+    assert not spgl1(A, b).converged
+
+
+@pytest.mark.parametrize("max_iter", [50, 120])
+def test_the_librarys_overrun_at_its_limit_costs_nothing(max_iter, monkeypatch):
+    """Its history grows in blocks of 10,000, which are made shorter here."""
+    problem = Problem(100, 14, 40, Signal("sign"), 0.0, matrix=Ensemble("correlated", 0.999))
+    A, b = Instance(problem, 0).pair()
+    expected = spgl1(A, b, max_iter=max_iter)
+    monkeypatch.setitem(pytest.importorskip("spgl1").spgl1.__globals__, "_allocSize", 50)
+    result = spgl1(A, b, max_iter=max_iter)
+    assert (result.converged, result.iterations) == (False, max_iter)
+    assert result.x.any() and np.array_equal(result.x, expected.x)
