@@ -8,7 +8,7 @@ from coverage_of import coverage
 from scipy.optimize import minimize_scalar
 from scipy.special import expit, ndtr
 
-from randcs.analysis.half_point import Beyond, half_point
+from randcs.analysis.transitions import Beyond, half_point
 
 GRID = [0.1, 0.2, 0.3, 0.4]
 

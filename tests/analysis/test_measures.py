@@ -17,6 +17,9 @@ ONE = ("n=100", "s=2", "methods=htp")
         ({"y": "success", "success_below": 0.2}, 0.75),
         ({"y": "nmse_db"}, 10 * math.log10((1e-6 + 0.01 + 0.01 + 4) / 4)),
         ({"y": "relative_error"}, 2.201 / 4),
+        ({"y": "relative_error", "average": "median"}, 0.1),
+        ({"y": "nmse_db", "average": "median"}, -20),
+        ({"y": "success", "average": "median"}, 0.25),
         ({"y": "iterations"}, 2.5),
         ({"y": "false_positives"}, 1),
         ({"y": "extras.rank"}, 3),
@@ -73,3 +76,11 @@ def test_an_answer_that_overflows_is_counted():
     rows = made_up(*ONE, trials=12).assign(relative_error=[0.1] * 11 + [np.inf])
     (point,) = points(rows, y="nmse_db")
     assert point.trials == 12 and 100 < point.value <= point.high < np.inf
+
+
+@pytest.mark.parametrize(("y", "usual", "rare"), [("jaccard", 1, 0), ("relative_error", 1e-6, 1)])
+def test_a_bar_stays_among_the_values_that_are_possible(y, usual, rare):
+    rows = made_up(*ONE).assign(**{y: [usual] * 11 + [rare]})
+    (point,) = points(rows, y=y)
+    assert 0 < point.low < point.value < point.high
+    assert point.high <= 1 or y != "jaccard"

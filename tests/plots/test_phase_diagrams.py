@@ -50,3 +50,10 @@ def test_the_phase_preset_runs_at_any_n(n, tmp_path, undrawn):
     diagram = undrawn[0].chart.draw(columns=2)
     assert len(diagram.axes) == rows["method"].nunique()
     assert sum(len(ax.collections[0].get_paths()) for ax in diagram.axes) == len(shares)
+
+
+def test_a_method_that_succeeds_everywhere_is_named_and_has_an_arrow_at_the_top_of_its_grid():
+    rows = made_up("n=200", "k=100", "s=[10,20,30]", "methods=htp").assign(relative_error=0.0)
+    figure = plot(rows, kind="transitions")
+    assert legend(figure) == ["HTP", "above the grid", "ℓ1 theory"]
+    assert figure.axes[0].lines[0].get_xydata().tolist() == [[0.5, 0.3]]

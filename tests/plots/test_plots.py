@@ -192,3 +192,17 @@ def test_a_users_method_is_the_easiest_to_see():
     assert all(mine.get_zorder() > line.get_zorder() for line in rivals)
     assert all(mine.get_linewidth() > line.get_linewidth() for line in rivals)
     assert mine.get_color() not in {entry["_color_"] for entry in builtin_entries().values()}
+
+
+@pytest.mark.parametrize("axis", ["matrix=[gaussian,dct]", "matrix=dct"])
+def test_variants_without_a_line_differ_in_their_markers(axis):
+    sweep = "+method.oracle._sweep_.note=[1,2,3,4]"  # the oracle's marker cannot be filled
+    rows = made_up("n=100", "s=2", "methods=oracle", axis, sweep)
+    figure = plot(rows, x="matrix" if "[" in axis else "s")
+    assert len({marker for _, marker in looks_in(figure).values()}) == 4
+
+
+def test_a_point_of_few_trials_has_no_bar():
+    rows = made_up("n=100", "s=[2,4]", "methods=htp").query("s == 2 or trial < 9")
+    (bars,) = plot(rows).axes[0].collections
+    assert [segment[0, 0] for segment in bars.get_segments()] == [2]

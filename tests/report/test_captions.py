@@ -2,9 +2,12 @@
 
 import re
 
+import numpy as np
 import pytest
-from made_up import chart, made_up
+from drawn import with_values
+from made_up import cases, chart, failing, made_up
 
+from randcs.problem.instance import Instance
 from randcs.report.study import preset_figures
 
 SMALL = ("n=100", "s=[2,4]", "methods=[rand,gpsr]")
@@ -46,3 +49,120 @@ def test_a_low_R_beside_a_tiny_error_is_explained(wrong, why):
     rows[["false_positives", "false_negatives"]] = wrong
     assert why not in chart(rows).caption
     assert why in chart(rows.assign(relative_error=1e-6)).caption
+
+
+@pytest.mark.parametrize(
+    ("trials", "R", "bars"),
+    [
+        (12, None, "Bars: 95% studentised bootstrap intervals."),
+        (9, None, "Bars: none, since each point has under 10 trials."),
+        (12, 1.0, "intervals, but none where a point has the same value in every trial."),
+    ],
+)
+def test_a_caption_says_where_there_is_no_bar_and_why(trials, R, bars):
+    rows = made_up(*SMALL, trials=trials)
+    assert bars in chart(with_values(rows, "jaccard", rand=R) if R else rows).caption
+
+
+def test_each_measures_bars_are_named_where_they_differ():
+    caption = chart(made_up(*SMALL), y=["success", "seconds"]).caption
+    assert "Bars of the success rate: 95% Wilson intervals." in caption
+    assert "Bars of the median seconds: quartiles." in caption
+
+
+@pytest.mark.parametrize("y", [["jaccard", "seconds"], ["seconds", "jaccard"]])
+def test_each_measure_has_its_own_count_of_trials(y):
+    rows = made_up(*SMALL, trials=40)
+    caption = chart(rows.assign(workers=1 + (rows["trial"] >= 10)), y=y).caption
+    assert "for the mean accuracy R: 40." in caption and "for the median seconds: 10." in caption
+
+
+@pytest.fixture
+def one_miss():
+    """At s = 4, one of GPSR's trials has a thousand times the error of the others."""
+    rows = made_up(*SMALL)
+    errors = np.where((rows["s"] == 4) & (rows["trial"] == 0), 1, 1e-3) * (1 + rows["trial"] / 99)
+    return rows.assign(relative_error=errors).query("method == 'gpsr'")
+
+
+def test_a_caption_says_where_a_few_trials_carry_a_mean(one_miss):
+    said = "At 1 point of GPSR, a few trials carry most of the mean NMSE; average: median"
+    assert said in chart(one_miss, y="nmse_db").caption
+
+
+def test_a_median_is_called_one_and_needs_no_such_caution(one_miss):
+    caption = chart(one_miss, y="nmse_db", average="median").caption
+    assert caption.startswith("Median NMSE (dB) against s. Bars: 95% intervals from order")
+    assert "carry" not in caption
+
+
+@pytest.mark.parametrize(
+    ("error", "dtype", "said"),
+    [
+        (0.0, "float64", "At -320 dB and below, the NMSE of GPSR is at its floor"),
+        (1e-7, "float32", "At -140 dB and below, the NMSE of GPSR is at its floor"),
+    ],
+)
+def test_a_caption_says_when_an_nmse_is_at_its_floor(one_miss, error, dtype, said):
+    assert said in chart(one_miss.assign(relative_error=error, dtype=dtype), y="nmse_db").caption
+
+
+def test_a_small_error_is_not_called_the_floor(one_miss):
+    assert "floor" not in chart(one_miss.assign(relative_error=1e-7), y="nmse_db").caption
+
+
+@pytest.fixture
+def unconverged():
+    """RAND stops short in 3 trials at each s, one of which fails, and GPSR in 1."""
+    rows = made_up(*SMALL)
+    rows["converged"] = rows["trial"] >= np.where(rows["method"] == "rand", 3, 1)
+    return failing(rows, (rows["method"] == "rand") & (rows["trial"] == 0))
+
+
+@pytest.mark.parametrize("y", ["jaccard", "seconds", "speedup"])
+def test_a_caption_counts_the_trials_that_did_not_converge(unconverged, y):
+    said = "Trials that did not converge: RAND in 4 of 24 and GPSR in 2 of 24."
+    assert said in chart(unconverged, y=y).caption
+
+
+def test_a_speedups_caption_blames_the_side_that_failed(unconverged):
+    assert "Trials failed, RAND in 2 of 24:" in chart(unconverged, y="speedup").caption
+
+
+def test_a_caption_counts_the_trials_that_diverged(unconverged):
+    rows = with_values(unconverged, "relative_error", gpsr=3e5)
+    assert "relative error above 10: GPSR in 2 of 24." in chart(rows, y="nmse_db").caption
+
+
+def test_converged_trials_are_not_mentioned():
+    assert "converge" not in chart(made_up(*SMALL)).caption
+
+
+BUDGET = ("n=400", "s=10", "k=700", "budget=1", "noise=plain", "methods=[rand,gpsr]")
+
+
+@pytest.mark.parametrize("y", ["jaccard", "speedup"])
+def test_a_caption_gives_the_snr_that_splitting_a_budget_gains(y):
+    def measured_snr(case):
+        powers = []
+        for trial in range(10):
+            instance = Instance(case.drawn, trial)
+            A, b = instance.pair()
+            powers.append([np.mean((A @ instance.z) ** 2), np.mean((b - A @ instance.z) ** 2)])
+        signal, noise = np.sum(powers, axis=0)
+        return 10 * np.log10(signal / noise)
+
+    snr = {case.method.name: measured_snr(case) for case in cases(*BUDGET)}
+    said = re.search(r"RAND's SNR is (\d+) dB above", chart(made_up(*BUDGET), y=y).caption)
+    assert int(said[1]) == pytest.approx(snr["rand"] - snr["gpsr"], abs=1)
+
+
+@pytest.mark.parametrize("change", [{"noise": "scaled"}, {"sigma_w": 0.0}, {"budget": np.nan}])
+def test_an_equal_snr_is_not_mentioned(change):
+    assert "SNR" not in chart(made_up(*BUDGET).assign(**change)).caption
+
+
+@pytest.mark.parametrize(("used", "is_said"), [(1e-4, True), (0.01, False)])
+def test_a_tolerance_other_than_the_stated_one_is_given(used, is_said):
+    rows = with_values(made_up(*SMALL), "extras", gpsr=f'{{"tol_used": {used}}}')
+    assert (f"GPSR's library was given a tolerance of {used}." in chart(rows).caption) == is_said

@@ -9,6 +9,7 @@ from scipy import stats
 
 from randcs.report import plot
 from randcs.report.published import with_points
+from randcs.report.spreadsheet import points_csv
 from randcs.report.study import preset_figures
 
 
@@ -84,3 +85,63 @@ def test_a_bad_file_of_points_is_refused_before_any_trial(text, message, tmp_pat
         Path(tmp_path / "p.csv").write_text(text)
     figure = "+figures.a={x:s,published:{file:p.csv,credit:Somebody}}"
     assert message in here(tmp_path, "run", "n=60", "s=2", figure, status=2)
+
+
+def overlaid(tmp_path, text, *overrides, **keys):
+    (tmp_path / "theirs.csv").write_text(text)
+    published = {"file": tmp_path / "theirs.csv", "credit": "Somebody (2011)"}
+    rows = made_up("n=100", "s=[2,4]", "methods=htp", *overrides)
+    return chart(rows, **with_points({"x": "s", "published": published} | keys))
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("method,x,value,N\nT,2,0.9,999", "the column N is no setting; did you mean n?"),
+        ("method,x,value,signal\nT,2,0.9,Binary", "have their settings, such as signal=Binary"),
+        ("method,x,value,snr_db\nT,2,0.9,20", "such as snr_db=20"),
+        ("method,x,value,k\nT,2,0.9,37", "such as k=37"),  # that is k at s = 4
+        ("method,x,value,max_iter\nhtp,2,0.9,1", "such as max_iter=1"),
+        ("method,x,value\nT,2,90", "1 of 1 are left out: their value is outside [0, 1]"),
+        ("method,x,value\nT,two,0.9", "their x is not a number"),
+    ],
+)
+def test_a_point_that_fits_no_rows_is_not_drawn_and_is_warned_of(tmp_path, text, warning):
+    drawn = overlaid(tmp_path, text)
+    (said,) = drawn.warnings
+    assert warning in said and not drawn.overlay.marks
+
+
+def test_a_column_that_is_no_setting_is_warned_of(tmp_path):
+    drawn = overlaid(tmp_path, "method,x,value,page\nT,2,0.9,17")
+    assert len(drawn.overlay.marks) == 1 and "the column page is no setting" in drawn.warnings[0]
+
+
+def test_a_point_may_state_the_count_that_a_formula_gives_there(tmp_path):
+    assert overlaid(tmp_path, "method,x,value,k\nT,4,0.9,37").overlay.drawn == 1
+
+
+def test_the_caption_counts_points_that_are_for_other_rows(tmp_path):
+    assert "Only 3 of those 4 points fit these rows." in overlaid(tmp_path, TABLE).caption
+
+
+def test_a_figures_own_csv_file_gives_back_its_points_of_that_measure(tmp_path):
+    overrides = ("k=null", "signal=[sign,wide]")
+    rows = made_up("n=100", "s=[2,4]", "methods=htp", *overrides)
+    text = points_csv(chart(rows, y=["jaccard", "success"], x="s", panels="signal").drawn)
+    drawn = overlaid(tmp_path, text, *overrides, panels="signal")
+    own = [(point.place.panel, point.place.x, 0.9) for point in drawn.summaries[0].points]
+    assert [mark[1:] for mark in drawn.overlay.marks] == own and not drawn.warnings
+
+
+@pytest.mark.slow
+def test_a_published_method_whose_name_starts_like_a_label_is_in_the_legend(tmp_path):
+    figure = overlaid(tmp_path, "method,x,value\nHT,2,0.9").draw(columns=1)
+    assert "HT, published" in [text.get_text() for text in figure.legends[0].texts]
+
+
+@pytest.mark.slow
+def test_plot_warns_of_points_that_it_leaves_out():
+    published = {"points": [{"method": "T", "x": 2, "value": 90}], "credit": "Somebody"}
+    with pytest.warns(UserWarning, match="published points: 1 of 1 are left out"):
+        plot(made_up("n=100", "s=[2,4]", "methods=htp"), x="s", published=published)

@@ -74,7 +74,7 @@ def test_a_figure_comes_in_every_form(out):
 
 def test_a_figures_csv_file_has_a_line_for_each_point(out):
     table = pd.read_csv(out / "figures/recovery.csv")
-    assert ",".join(table) == "method,x,value,low,high,trials,failed,sigma_w,level"
+    assert ",".join(table) == "method,x,value,low,high,trials,failed,sigma_w,level,unconverged"
     assert len(table) == 16 and set(table.loc[table["method"] == "mine", "level"]) == {0.4, 0.6}
     broken = table[table["method"] == "broken"]
     assert set(zip(broken["value"], broken["trials"], broken["failed"], strict=True)) == {(0, 1, 1)}

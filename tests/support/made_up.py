@@ -55,6 +55,7 @@ def made_up(*overrides, trials=12):
         "false_positives": 1,
         "false_negatives": 0,
         "iterations": 5,
+        "converged": True,
         "duality_gap": None,
         "extras": None,
     }

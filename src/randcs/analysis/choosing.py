@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from randcs.analysis.measures import unconverged
 from randcs.analysis.setups import PROBLEM, TIMING, check_known, is_shared, own_settings, setups_of
 from randcs.analysis.spec import FigureSpec
 from randcs.core.text import span
@@ -83,8 +84,9 @@ def paired_with(rows: pd.DataFrame, reference: str) -> pd.DataFrame:
     }
     partners = own[alike].assign(
         reference=own["case"].map(settings),
+        reference_case=own["case"],
+        reference_unconverged=unconverged(own),
         reference_seconds=own["seconds"],
-        reference_measurements=own["measurements"],
         reference_workers=own["workers"],
         reference_ok=own["status"] == "ok",
     )
@@ -94,3 +96,11 @@ def paired_with(rows: pd.DataFrame, reference: str) -> pd.DataFrame:
         status=pairs["status"].where(pairs["reference_ok"], "error"),
         seconds=pairs["seconds"].where(pairs["reference_ok"]),
     )
+
+
+def behind(pairs: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
+    """Those of the rows that stand on either side of the pairs that `paired_with` made of them."""
+    keys = pd.MultiIndex.from_frame(rows[["case", "trial"]])
+    is_rival = keys.isin(pd.MultiIndex.from_frame(pairs[["case", "trial"]]))
+    is_reference = keys.isin(pd.MultiIndex.from_frame(pairs[["reference_case", "trial"]]))
+    return rows[is_rival | is_reference]

@@ -1,19 +1,17 @@
 """What a figure or table can show. A measure is one function from rows to a value per trial."""
 
 import json
-from collections.abc import Callable
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from randcs.analysis.statistics import (
-    decibel_interval,
-    mean_interval,
-    median_quartiles,
-    wilson_interval,
-)
+from randcs.analysis import kinds
+from randcs.analysis.kinds import Bounds, Kind
 from randcs.core.errors import InputError
 from randcs.core.result import Array
 from randcs.core.text import three_digits
@@ -23,13 +21,11 @@ if TYPE_CHECKING:
 
 Values = Callable[[pd.DataFrame, "FigureSpec"], Any]
 
-_INTERVALS: dict[object, str] = {
-    mean_interval: "95% bootstrap intervals",
-    decibel_interval: "95% bootstrap intervals",
-    wilson_interval: "95% Wilson intervals",
-    median_quartiles: "quartiles",
-}
 _HUGE = 1e70  # a diverged answer is counted, and its square's variance still fits a double
+_EXTRAS = "extras."
+_ANY_NUMBER = (-math.inf, math.inf)
+_NOT_NEGATIVE = (0.0, math.inf)
+_A_SHARE = (0.0, 1.0)
 
 
 @dataclass(frozen=True)
@@ -38,126 +34,213 @@ class Measure:
 
     Attributes:
         values: a number per row; NaN where the row has none.
-        estimate: the value and the two ends, from the values of one point.
+        quantity: what it is, in the words that its kind's heading takes.
+        stated_label: the user's own words for it, in place of that heading.
+        definition: what counts, for a rate whose threshold is the figure's.
+        sides: for a ratio or a difference, what it is of.
+        within: the bounds of a trial's value.
         scale: "share", "linear" or "log".
         best: `max` or `min`, if either is better.
+        show: a value as a table prints it.
         timed: whether the CPU, the kernels and the threads bear on it.
+        is_cost: whether a method looks better by stopping before it has converged.
         scores_failures: whether the answer x = 0 has a value of it.
+        punishes_failures: whether that value is known to be a bad one.
     """
 
     name: str
     values: Values
-    label: str
-    estimate: Callable[[Array], tuple[float, float, float]] = mean_interval
+    quantity: str
+    kind: Kind = kinds.MEAN
+    stated_label: str | None = None
+    definition: str = ""
+    sides: str = ""
+    within: Bounds = _NOT_NEGATIVE
     scale: str = "linear"
-    best: Callable[[list[float]], float] | None = min
+    best: Callable[..., Any] | None = min
     show: Callable[[float], str] = three_digits
     timed: bool = False
+    is_cost: bool = False
     scores_failures: bool = False
+    punishes_failures: bool = False
 
     @property
-    def interval(self) -> str:
-        return _INTERVALS[self.estimate]
+    def label(self) -> str:
+        """Its name on an axis."""
+        if self.stated_label:
+            return self.stated_label
+        label = self.kind.heading.format(self.quantity)
+        starts_with_quantity = self.kind.heading.startswith("{}")
+        return label[0].upper() + label[1:] if starts_with_quantity else label
+
+    @property
+    def heading(self) -> str:
+        """Its name over a table, which has no caption to explain it."""
+        heading = f"{self.label} ({self.definition})" if self.definition else self.label
+        return f"{heading}: {self.sides}" if self.sides else heading
+
+    def of(self, rows: pd.DataFrame, spec: "FigureSpec") -> Array:
+        """Its value in each of the rows of this figure, with NaN where there is none."""
+        return np.asarray(self.values(rows, spec).to_numpy(float, na_value=np.nan))
 
 
 MEASURES: dict[str, Measure] = {}
 
 
-def measure_named(name: str, key: str = "y") -> Measure:
-    if name in MEASURES:
-        return MEASURES[name]
-    extra = name.removeprefix("extras.")
-    if extra in (name, ""):
-        raise InputError(f"{key}={name} is unknown; choose from {', '.join(MEASURES)}, extras.NAME")
-    return Measure(name, lambda rows, spec: _extra(rows, extra), f"Mean {extra}", best=None)
+def check_measure(key: str, name: str, users: Collection[str]) -> None:
+    """Refuse the `name`, given for `key`, unless it is built in, an extra, or among `users`."""
+    is_extra = name.startswith(_EXTRAS) and name != _EXTRAS
+    if name not in MEASURES and name not in users and not is_extra:
+        choices = ", ".join([*MEASURES, *users, f"{_EXTRAS}NAME"])
+        raise InputError(f"{key}={name} is unknown; choose from {choices}")
+
+
+def measures_of(spec: "FigureSpec", users: Mapping[str, Measure]) -> list[Measure]:
+    """The figure's measures, as its keys shape them. `users` are the user's own, by name.
+
+    Raises:
+        InputError: if one is unknown.
+    """
+    measures = []
+    for name in spec.y:
+        check_measure("y", name, users)
+        measure = MEASURES.get(name) or users.get(name) or _extra(name)
+        if name == "success":
+            measure = replace(measure, definition=f"relative error below {spec.success_below:g}")
+        if spec.average == "median" and kinds.is_mean(measure.kind):
+            # The user's label was chosen for the mean, so it must not stand alone.
+            measure = replace(measure, kind=kinds.as_median(measure.kind), stated_label=None)
+        measures.append(measure)
+    return measures
+
+
+def users_measure(name: str, label: str | None, best: str | None, *, is_rate: bool) -> Measure:
+    """The measure in the rows' column `name`, with the `_label_` and `_best_` that it was given."""
+    measure = Measure(
+        name,
+        partial(_column, name),
+        label or name,
+        stated_label=label,
+        within=_ANY_NUMBER,
+        best={"max": max, "min": min, None: None}[best],
+        scores_failures=True,
+    )
+    if is_rate:
+        show = MEASURES["success"].show
+        return replace(measure, kind=kinds.RATE, within=_A_SHARE, scale="share", show=show)
+    return measure
 
 
 def with_failures_scored(rows: pd.DataFrame) -> pd.DataFrame:
-    """A failed trial scores as the answer x = 0, or as an empty support if its method has no x."""
+    """The rows, with each failed trial scored as the answer x = 0.
+
+    If its method has no x, it scores as an empty support.
+    """
     failed = rows["status"] != "ok"
     if not failed.any():
         return rows
-    has_x = rows.loc[~failed].groupby("method")["relative_error"].count() > 0
-    without_x = rows["method"].isin(has_x.index[~has_x])
-    # A worker that died or was stopped never said what it ran on.
-    cpu = rows["cpu"].fillna(rows.groupby("case")["cpu"].transform("first"))
+    errors_known = rows.loc[~failed].groupby("method")["relative_error"].count()
+    without_x = rows["method"].isin(errors_known.index[errors_known == 0])
     return rows.assign(
-        cpu=cpu.fillna(cpu.mode()[0]) if cpu.notna().any() else cpu,
+        cpu=_cpu_of_each(rows),
         jaccard=rows["jaccard"].mask(failed, 0),
         false_positives=rows["false_positives"].mask(failed, 0),
         false_negatives=rows["false_negatives"].mask(failed, rows["s"]),
         relative_error=rows["relative_error"].mask(failed & ~without_x, 1),
-        **{name: rows[name].mask(failed) for name in ("seconds", "iterations", "duality_gap")},
+        seconds=rows["seconds"].mask(failed),
+        iterations=rows["iterations"].mask(failed),
+        duality_gap=rows["duality_gap"].mask(failed),
     )
 
 
-def _measure(label: str, **how: Any) -> Callable[[Values], Values]:
+def unconverged(rows: pd.DataFrame) -> "pd.Series[bool]":
+    """Which rows have an answer that its method did not call converged."""
+    said_converged = rows["converged"].astype("boolean").fillna(True).astype(bool)
+    return (rows["status"] == "ok") & ~said_converged
+
+
+def _cpu_of_each(rows: pd.DataFrame) -> "pd.Series[Any]":
+    """A worker that died or was stopped never said what it ran on. Its neighbours did."""
+    cpu = rows["cpu"].fillna(rows.groupby("case")["cpu"].transform("first"))
+    return cpu.fillna(cpu.mode()[0]) if cpu.notna().any() else cpu
+
+
+def _column(name: str, rows: pd.DataFrame, spec: "FigureSpec") -> Any:
+    if name not in rows:
+        return pd.Series(np.nan, rows.index)
+    return rows[name].astype("Float64").clip(-_HUGE, _HUGE)
+
+
+def _extra(name: str) -> Measure:
+    key = name.removeprefix(_EXTRAS)
+    return Measure(name, partial(_from_extras, key), key, within=_ANY_NUMBER, best=None)
+
+
+def _from_extras(key: str, rows: pd.DataFrame, spec: "FigureSpec") -> Any:
+    found = []
+    for text in rows["extras"]:
+        found.append(json.loads(text).get(key) if isinstance(text, str) else None)
+    return pd.Series(np.array(found, float), rows.index).clip(-_HUGE, _HUGE)
+
+
+def _measure(quantity: str, **how: Any) -> Callable[[Values], Values]:
     def register(values: Values) -> Values:
-        MEASURES[values.__name__] = Measure(values.__name__, values, label, **how)
+        MEASURES[values.__name__] = Measure(values.__name__, values, quantity, **how)
         return values
 
     return register
 
 
-@_measure("Mean accuracy R", scale="share", best=max, scores_failures=True, show="{:.4f}".format)
+_OF_THE_ANSWER = {"scores_failures": True, "punishes_failures": True}
+_OF_A_SHARE = {"within": _A_SHARE, "scale": "share", "best": max, **_OF_THE_ANSWER}
+
+
+@_measure("accuracy R", show="{:.4f}".format, **_OF_A_SHARE)
 def jaccard(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
     return rows["jaccard"]
 
 
-@_measure(
-    "Success rate",
-    estimate=wilson_interval,
-    scale="share",
-    best=max,
-    scores_failures=True,
-    show="{:.3f}".format,
-)
+@_measure("success", kind=kinds.RATE, show="{:.3f}".format, **_OF_A_SHARE)
 def success(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
     error = rows["relative_error"]
     return (error < spec.success_below) | (error.isna() & (rows["jaccard"] == 1))
 
 
-@_measure("NMSE (dB)", estimate=decibel_interval, scores_failures=True, show="{:.1f}".format)
+@_measure("NMSE", kind=kinds.MEAN_IN_DECIBELS, show="{:.1f}".format, **_OF_THE_ANSWER)
 def nmse_db(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
     return relative_error(rows, spec) ** 2
 
 
-@_measure("Mean relative error", scale="log", scores_failures=True)
+@_measure("relative error", scale="log", **_OF_THE_ANSWER)
 def relative_error(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
     return rows["relative_error"].clip(upper=_HUGE)
 
 
-@_measure("Median seconds", estimate=median_quartiles, scale="log", timed=True)
+@_measure("seconds", kind=kinds.TIME, scale="log", timed=True, is_cost=True)
 def seconds(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
     return rows["seconds"]
 
 
-@_measure("Median speed-up", estimate=median_quartiles, scale="log", timed=True)
+@_measure("speed-up", kind=kinds.RATIO, scale="log", best=None, timed=True)
 def speedup(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
     return rows["seconds"] / rows["reference_seconds"]
 
 
-@_measure("Median iterations", estimate=median_quartiles)
+@_measure("iterations", kind=kinds.SPREAD, is_cost=True)
 def iterations(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
     return rows["iterations"]
 
 
-@_measure("Median relative gap", estimate=median_quartiles, scale="log")
+@_measure("relative gap", kind=kinds.SPREAD, within=_ANY_NUMBER, scale="log")
 def duality_gap(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
     return rows["duality_gap"]
 
 
-@_measure("Mean false positives", scores_failures=True)
+@_measure("false positives", scores_failures=True)
 def false_positives(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
     return rows["false_positives"]
 
 
-@_measure("Mean false negatives", scores_failures=True)
+@_measure("false negatives", **_OF_THE_ANSWER)
 def false_negatives(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
     return rows["false_negatives"]
-
-
-def _extra(rows: pd.DataFrame, name: str) -> Any:
-    texts = rows["extras"]
-    found = [json.loads(text).get(name) if isinstance(text, str) else None for text in texts]
-    return pd.Series(np.array(found, float), rows.index).clip(-_HUGE, _HUGE)

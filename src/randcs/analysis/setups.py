@@ -1,8 +1,8 @@
 """The settings behind stored rows, under the names that figures and commands use."""
 
 import json
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -54,6 +54,15 @@ class Setup:
         """The value of a setting, by any of its spellings. None if the setup lacks it."""
         key = self.find(name)
         return None if key is None else self.values[key]
+
+    def without(self, keys: Collection[str]) -> "Setup":
+        """A copy that lacks these settings."""
+        values = {key: value for key, value in self.values.items() if key not in keys}
+        return replace(self, values=values, own=self.own.difference(keys))
+
+    def is_given_to_method(self, key: str) -> bool:
+        """Whether the method is told this setting's value."""
+        return key in self.own
 
     def has(self, name: str, wanted: Iterable[Any]) -> bool:
         """Whether the setting has one of these values. s and k may be given as shares of n."""

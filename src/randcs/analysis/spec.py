@@ -1,12 +1,12 @@
 """What a figure shows: one entry under `figures`, once it has been checked."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
 
-from randcs.analysis.measures import measure_named
+from randcs.analysis.measures import MEASURES, check_measure
 from randcs.core.errors import InputError
 from randcs.core.settings import choice, listed, mapping, number, only_keys, text
 
@@ -41,21 +41,32 @@ class FigureSpec:
     success_below: float = 0.01
     over: str | None = None
     published: Published | None = None
+    average: str | None = None
+    compare: str | None = None
+    tune: tuple[str, ...] = ()
+    tune_by: str = "halves"
 
     @property
     def timed(self) -> bool:
         """Whether it shows a time, on either axis."""
-        return self.x == "seconds" or any(measure_named(y).timed for y in self.y)
+        return self.x == "seconds" or any(MEASURES[y].timed for y in self.y if y in MEASURES)
 
     @property
     def settings(self) -> list[str]:
-        """The settings that it names."""
+        """The settings that choose its rows, or lay them out."""
         axis = [] if self.x is None or self.x in MEASURED_AXES else [self.x]
         return [*axis, *(self.panels or ()), *self.where]
 
 
-def parse_figure(keys: Mapping[str, Any], at: str = "") -> FigureSpec:
-    """Check a figure's keys. `at` is where they stand in a config, for the messages.
+def parse_figure(
+    keys: Mapping[str, Any], at: str = "", measures: Collection[str] | None = None
+) -> FigureSpec:
+    """Check a figure's keys.
+
+    Args:
+        keys: as a config or `plot` gives them.
+        at: where they stand in a config, for the messages.
+        measures: the names of the user's measures. With None, any name may be one.
 
     Raises:
         InputError: on the first key that is unknown, or whose value cannot be used.
@@ -68,7 +79,11 @@ def parse_figure(keys: Mapping[str, Any], at: str = "") -> FigureSpec:
     if given.get("kind", "curves") != "curves":
         given.setdefault("y", ("success",))
     spec = FigureSpec(**given)
+    if measures is not None:
+        for name in spec.y:
+            check_measure(f"{at}y", name, measures)
     _check_together(spec, at)
+    _check_statistics(spec, at)
     return spec
 
 
@@ -86,6 +101,27 @@ def _check_together(spec: FigureSpec, at: str) -> None:
         raise InputError(f"{at}y must be success or jaccard where kind={spec.kind}")
 
 
+def _check_statistics(spec: FigureSpec, at: str) -> None:
+    """Refuse `average`, `compare` or `tune` where the figure could not do as they say."""
+    for key in ("average", "compare"):
+        if getattr(spec, key) is not None and spec.kind != "curves":
+            raise InputError(f"{at}{key} is for curves, and not for kind={spec.kind}")
+    for measure in (MEASURES[y] for y in spec.y if y in MEASURES):
+        if spec.average == "mean" and measure.kind.average != "mean":
+            raise InputError(f"{at}average=mean does not go with {measure.name}, which is a median")
+    if spec.compare and spec.y == ("speedup",):
+        raise InputError(f"{at}compare does not go with speedup; compare y=seconds instead")
+    if spec.compare and spec.methods is not None and spec.compare not in spec.methods:
+        raise InputError(f"{at}compare={spec.compare} is not among the figure's methods; add it")
+    if spec.tune_by != "halves" and not spec.tune:
+        raise InputError(f"{at}tune_by={spec.tune_by} needs tune, the setting to choose")
+    for name in spec.tune:
+        if name == spec.x or name in (spec.panels or ()):
+            raise InputError(
+                f"{at}tune={name} leaves one value of it, so it cannot be x or a panel"
+            )
+
+
 def _as_list(value: Any) -> Any:
     return list(value) if isinstance(value, tuple | set | frozenset | range) else value
 
@@ -96,10 +132,6 @@ def _names(name: str, value: Any) -> tuple[str, ...]:
 
 def _names_or_none(name: str, value: Any) -> tuple[str, ...]:
     return () if _as_list(value) == [] else _names(name, value)
-
-
-def _measures(name: str, value: Any) -> tuple[str, ...]:
-    return tuple(measure_named(y, name).name for y in _names(name, value))
 
 
 def _where(name: str, value: Any) -> dict[str, tuple[Any, ...]]:
@@ -131,11 +163,15 @@ def _published(name: str, value: Any) -> Published:
     for point in listed(f"{name}.points", value["points"]):
         if not mapping(f"{name}.points", point).keys() >= {"method", "x", "value"}:
             raise InputError(f"each of {name}.points needs a method, an x and a value")
+        if not isinstance(point["value"], Real) or not isinstance(point["x"], Real | str):
+            raise InputError(
+                f"{name}.points has {point}; its value must be a number, and x one too"
+            )
     return Published(text(f"{name}.credit", value["credit"]), tuple(value["points"]))
 
 
 _KEYS: dict[str, Callable[[str, Any], Any]] = {
-    "y": _measures,
+    "y": _names,
     "x": text,
     "panels": _names_or_none,
     "kind": lambda name, value: choice(name, value, ("curves", "phase", "transitions")),
@@ -151,4 +187,8 @@ _KEYS: dict[str, Callable[[str, Any], Any]] = {
     "success_below": _error_level,
     "over": text,
     "published": _published,
+    "average": lambda name, value: choice(name, value, ("mean", "median")),
+    "compare": text,
+    "tune": _names_or_none,
+    "tune_by": lambda name, value: choice(name, value, ("halves", "trial")),
 }

@@ -34,7 +34,7 @@ def main(argv: list[str]) -> int:
         raise InputError(f"{results} holds no rows yet")
     records, out = records_of(rows), args.out or results
     if view := {key: value for key in "xy" if (value := getattr(args, key)) is not None}:
-        chart_of(rows, parse_figure(view, "--"))  # refuses what these rows cannot show
+        chart_of(rows, parse_figure(view, "--", ()))  # refuses what these rows cannot show
         flags = [word for key, value in view.items() for word in (f"--{key}", value)]
         records.append(Record(command_on("report", results, *flags), view=view, first="later"))
         if out.resolve() == results.resolve():

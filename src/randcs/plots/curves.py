@@ -4,118 +4,175 @@ import math
 from collections import defaultdict
 from typing import Any
 
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from randcs.analysis.labels import reading_order
-from randcs.analysis.layout import Place
-from randcs.analysis.overlay import marks_for
+from randcs.analysis.labels import Labels, reading_order
+from randcs.analysis.overlay import Mark
 from randcs.analysis.points import Point, Summary
 from randcs.analysis.spec import FigureSpec
 from randcs.plots.axes import set_x_axis, set_y_axis, x_label
 from randcs.plots.look import Looks, curve_label
 from randcs.plots.overlay import draw_marks
-from randcs.plots.style import Legend, finish, line_style, mark_failures, new_figure, set_title
+from randcs.plots.style import (
+    Legend,
+    dot_style,
+    finish,
+    line_style,
+    mark_failures,
+    new_figure,
+    set_title,
+)
 
 Styles = dict[str, dict[str, Any]]  # line properties by a curve's label, in the legend's order
+Positions = dict[Any, float]  # where each value of x lies on the axis
+
+_SPREAD = 0.6  # how much of a name's room on the axis its points take, side by side
 
 
-def curves_figure(summaries: list[Summary], spec: FigureSpec, looks: Looks, columns: int) -> Figure:
-    """Several measures stand side by side."""
-    parts = [(summary, panel) for summary in summaries for panel in summary.panels]
+def curves_figure(
+    summaries: list[Summary], marks: list[Mark], spec: FigureSpec, looks: Looks, columns: int
+) -> Figure:
+    """The summaries side by side, with published `marks`, so many IEEE `columns` wide."""
+    parts: list[tuple[Summary, Labels]] = []
+    points: list[Point] = []
+    for summary in summaries:
+        parts += [(summary, panel) for panel in summary.panels]
+        points += summary.points
     parts.sort(key=lambda part: reading_order(part[1]))
-    figure, axes = new_figure(len(parts), columns, len(summaries) if len(summaries) > 1 else 3)
-    styles = curve_styles([p.place for summary in summaries for p in summary.points], looks)
+    several = len(summaries) > 1
+    figure, axes = new_figure(len(parts), columns, across=len(summaries) if several else 3)
+    styles = curve_styles(points, looks)
     legend: Legend = {}
     for ax, (summary, panel) in zip(axes, parts, strict=True):
-        points = [point for point in summary.points if point.place.panel == panel]
-        marks = [mark for mark in marks_for(summary, spec.published) if mark.panel == panel]
-        values = {point.place.x for point in points} - {None} | {mark.x for mark in marks}
-        places = set_x_axis(ax, summary.layout.x, values or _values_of(summary), spec.xscale)
-        draw_curves(ax, points, places, styles, looks, legend)
-        draw_marks(ax, marks, looks, legend, places)
-        ends = [end for p in summary.points if p.trials for end in (p.low, p.value, p.high)]
-        set_y_axis(ax, ends + [mark.value for mark in marks], spec.yscale or summary.measure.scale)
+        own = [point for point in summary.points if point.place.panel == panel]
+        own_marks = [mark for mark in marks if mark.panel == panel]
+        values = _x_values(own) | {mark.x for mark in own_marks}
+        x = summary.layout.x
+        positions = set_x_axis(ax, x, values or _x_values(summary.points), spec.xscale)
+        draw_curves(ax, own, positions, styles, looks, legend)
+        draw_marks(ax, own_marks, summary.methods, looks, legend, positions)
+        heights = _heights(summary.points) + [mark.value for mark in marks]
+        set_y_axis(ax, heights, spec.yscale or summary.measure.scale)
         ax.set_ylim(*spec.ylim)
-        ax.set_xlabel(spec.xlabel or x_label(summary.layout.x))
-        place = ax.get_subplotspec()
-        if len(summaries) > 1 or (place is not None and place.is_first_col()):
+        ax.set_xlabel(spec.xlabel or x_label(x))
+        cell = ax.get_subplotspec()
+        if several or (cell is not None and cell.is_first_col()):
             ax.set_ylabel(spec.ylabel or summary.measure.label)
         set_title(ax, summary.layout.title(panel))
     return finish(figure, in_order(legend, styles))
 
 
-def curve_styles(places: list[Place], looks: Looks) -> Styles:
+def curve_styles(points: list[Point], looks: Looks) -> Styles:
+    """The style of each curve through these points.
+
+    A method's variants differ in their dashes. Where some have no line to show them on, as over
+    names or with one point, they differ in their markers.
+    """
+    by_method: dict[str, dict[str, list[Point]]] = defaultdict(lambda: defaultdict(list))
+    for point in sorted(points, key=lambda point: reading_order(point.place.variant)):
+        by_method[point.place.method][curve_label(point.place, looks)].append(point)
+    over_names = _are_names(_x_values(points))
     styles: Styles = {}
     for method, look in looks.items():
-        own = sorted(
-            (p for p in places if p.method == method), key=lambda p: reading_order(p.variant)
-        )
-        labels = dict.fromkeys(curve_label(place, looks) for place in own)
-        styles |= {label: line_style(look, variant) for variant, label in enumerate(labels)}
+        curves = by_method[method]
+        has_lone_point = any(len(_x_values(curve)) == 1 for curve in curves.values())
+        style = dot_style if over_names or has_lone_point else line_style
+        for variant, label in enumerate(curves):
+            styles[label] = style(look, variant)
     return styles
 
 
 def in_order(legend: Legend, styles: Styles) -> Legend:
+    """The legend with its curves first, in the order of `styles`."""
     return {label: legend[label] for label in styles if label in legend} | legend
 
 
 def draw_curves(
     ax: Axes,
     points: list[Point],
-    places: dict[Any, float],
+    positions: Positions,
     styles: Styles,
     looks: Looks,
     legend: Legend,
 ) -> None:
-    """Draw one panel's points at their `places` on the axis, and add their curves to `legend`."""
+    """Draw one panel's points at their `positions` on the axis; add their curves to `legend`."""
     curves = defaultdict(list)
     for point in points:
         curves[curve_label(point.place, looks)].append(point)
     labels = [label for label in styles if label in curves]
-    named = any(isinstance(value, str) for value in places)  # names have nothing between them
-    for rank, label in reversed([*enumerate(labels)]):  # the first on top
-        shift = 0.6 * ((rank + 0.5) / len(labels) - 0.5) * named
-        shifted = {value: at + shift for value, at in places.items()}
-        for line in _draw_curve(
-            ax, curves[label], shifted, styles[label], legend, joined=not named
-        ):
-            legend[label] = line
+    over_names = _are_names(set(positions))
+    for rank in reversed(range(len(labels))):  # so that the first is on top
+        label = labels[rank]
+        shift = _SPREAD * ((rank + 0.5) / len(labels) - 0.5) if over_names else 0
+        shifted = {value: position + shift for value, position in positions.items()}
+        style = styles[label]
+        _draw_levels(ax, label, curves[label], shifted, style, legend)
+        if over_names:  # there is nothing between two names
+            style = dict(style, linestyle="none")
+        _draw_line(ax, label, curves[label], shifted, style, legend)
 
 
-def _draw_curve(
+def _draw_levels(
     ax: Axes,
+    label: str,
     curve: list[Point],
-    places: dict[Any, float],
+    positions: Positions,
     style: dict[str, Any],
     legend: Legend,
-    *,
-    joined: bool,
-) -> list[Artist]:
-    """A point without a value breaks the line. A method without the setting is a level line."""
-    lines: list[Artist] = []
-    marked = []
+) -> None:
+    """A method that lacks the setting on the axis is a level line."""
+    ends = [min(positions.values(), default=0), max(positions.values(), default=1)]
     faint: dict[str, Any] = dict(style, alpha=1 if len(curve) == 1 else 0.5)
-    for level in (point for point in curve if point.place.x is None and point.trials):
-        ends = [min(places.values(), default=0), max(places.values(), default=1)]
-        lines += ax.plot(ends, [level.value] * 2, **faint)
-        marked += [(end, level) for end in ends]
-    spots = [(places[p.place.x], p) for p in curve if p.place.x is not None]
+    for point in curve:
+        if point.place.x is None and point.trials:
+            (legend[label],) = ax.plot(ends, [point.value] * 2, **faint)
+            if point.failed:
+                mark_failures(ax, ends, [point.value] * 2, legend)
+
+
+def _draw_line(
+    ax: Axes,
+    label: str,
+    curve: list[Point],
+    positions: Positions,
+    style: dict[str, Any],
+    legend: Legend,
+) -> None:
+    """A point without a value breaks the line."""
+    points = [point for point in curve if point.place.x is not None]
     # Against a measured cost, the line follows the swept setting.
-    spots.sort(key=lambda spot: (reading_order(spot[1].place.along), spot[0]))
-    if any(not math.isnan(point.value) for _, point in spots):
-        at, points = zip(*spots, strict=True)
-        lows, highs = [p.low for p in points], [p.high for p in points]
-        ax.vlines(
-            at, lows, highs, color=style["color"], linewidth=0.7, zorder=style.get("zorder", 2)
-        )
-        line = style if joined else dict(style, linestyle="none")
-        lines += ax.plot(at, [p.value for p in points], **line)
-    failed = [(at, p.value) for at, p in marked + spots if p.failed and not math.isnan(p.value)]
-    mark_failures(ax, [at for at, _ in failed], [value for _, value in failed], legend)
-    return lines
+    points.sort(key=lambda point: (reading_order(point.place.along), positions[point.place.x]))
+    valued = [point for point in points if not math.isnan(point.value)]
+    if not valued:
+        return
+
+    def xs(chosen: list[Point]) -> list[float]:
+        return [positions[point.place.x] for point in chosen]
+
+    barred = [point for point in valued if not math.isnan(point.low)]
+    lows = [point.low for point in barred]
+    # A bar without an upper end runs into the frame, which its figure has set by now.
+    highs = [ax.get_ylim()[1] if math.isinf(point.high) else point.high for point in barred]
+    ax.vlines(
+        xs(barred), lows, highs, color=style["color"], linewidth=0.7, zorder=style.get("zorder", 2)
+    )
+    (legend[label],) = ax.plot(xs(points), [point.value for point in points], **style)
+    failed = [point for point in valued if point.failed]
+    mark_failures(ax, xs(failed), [point.value for point in failed], legend)
 
 
-def _values_of(summary: Summary) -> set[Any]:
-    return {point.place.x for point in summary.points} - {None}
+def _x_values(points: list[Point]) -> set[Any]:
+    return {point.place.x for point in points} - {None}
+
+
+def _are_names(values: set[Any]) -> bool:
+    return any(isinstance(value, str) for value in values)
+
+
+def _heights(points: list[Point]) -> list[float]:
+    """All that the y axis must take in."""
+    heights: list[float] = []
+    for point in points:
+        heights += (point.low, point.value, point.high)
+    return [height for height in heights if math.isfinite(height)]

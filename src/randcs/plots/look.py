@@ -1,10 +1,11 @@
 """How a method appears."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from randcs.analysis.labels import spell
 from randcs.analysis.layout import Place
+from randcs.core.text import in_words
 
 
 @dataclass(frozen=True)
@@ -25,3 +26,8 @@ def curve_label(place: Place, looks: Looks) -> str:
     """The legend's name for the curve through this place."""
     label = looks[place.method].label
     return f"{label} ({spell(place.variant)})" if place.variant else label
+
+
+def labels_of(methods: Collection[str], looks: Looks) -> str:
+    """The labels of some methods, as in "A, B and C", in the order of the legend."""
+    return in_words(look.label for method, look in looks.items() if method in methods)

@@ -1,5 +1,6 @@
 """Published points over a panel's curves."""
 
+from collections.abc import Collection
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -20,14 +21,23 @@ _STYLE: dict[str, Any] = {
 
 
 def draw_marks(
-    ax: Axes, marks: list[Mark], looks: Looks, legend: Legend, places: dict[Any, float]
+    ax: Axes,
+    marks: list[Mark],
+    run: Collection[str],
+    looks: Looks,
+    legend: Legend,
+    positions: dict[Any, float],
 ) -> None:
-    """Dots in their method's colour. A method that was not run gets a legend entry of its own."""
+    """Draw dots in their method's colour, at the `positions` of their x if it has one there.
+
+    A method that is not among those `run` has no curve in the legend, so its dots get an entry.
+    """
     for method in dict.fromkeys(mark.method for mark in marks):
         own = [mark for mark in marks if mark.method == method]
-        x, y = [places.get(mark.x, mark.x) for mark in own], [mark.value for mark in own]
+        x = [positions.get(mark.x, mark.x) for mark in own]
+        y = [mark.value for mark in own]
         (dots,) = ax.plot(x, y, color=looks[method].color, **_STYLE)
-        if not any(label.startswith(looks[method].label) for label in legend):
+        if method not in run:
             legend[f"{looks[method].label}, published"] = dots
     if marks:
         legend["published"] = Line2D([], [], color="0.6", **_STYLE)

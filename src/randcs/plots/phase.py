@@ -1,54 +1,64 @@
 """The Donoho-Tanner diagram: a shaded panel per method, or every 50% curve in one panel."""
 
 from collections import defaultdict
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
+from matplotlib.path import Path
 
+from randcs.analysis.contours import ContourPoint, rho_of
 from randcs.analysis.labels import Labels
-from randcs.analysis.overlay import marks_for
+from randcs.analysis.overlay import Mark
 from randcs.analysis.points import Point, Summary
 from randcs.analysis.spec import FigureSpec
-from randcs.analysis.transitions import half_contour, rho_of
+from randcs.analysis.transitions import Beyond
 from randcs.core.result import Array
 from randcs.linalg.transition import complex_l1_transition, l1_transition
-from randcs.plots.curves import curve_styles, draw_curves, in_order
+from randcs.plots.curves import Styles, curve_styles, draw_curves, in_order
 from randcs.plots.look import Looks, curve_label
 from randcs.plots.overlay import draw_marks
 from randcs.plots.style import Legend, finish, line_style, mark_failures, new_figure, set_title
 
 _SHADES = LinearSegmentedColormap.from_list("success", ["#FFFFFF", "#A9BCD0"])
 _NOT_RUN = {"facecolor": "#F4EFE6", "edgecolor": "#B9AE9B", "hatch": "/////", "linewidth": 0}
+_ARROW = Path(
+    [(0, -1), (0, 1), (-0.45, 0.35), (0, 1), (0.45, 0.35)],
+    [Path.MOVETO, Path.LINETO, Path.MOVETO, Path.LINETO, Path.LINETO],
+)
+_ARROWS = {Beyond.ABOVE: _ARROW, Beyond.BELOW: Path(-np.asarray(_ARROW.vertices), _ARROW.codes)}
+_ARROW_SIZE = 7  # points
 
 
-def phase_figure(summary: Summary, spec: FigureSpec, looks: Looks, columns: int) -> Figure:
-    """Each method's share of successes, with its 50% contour and the ℓ1 curve."""
-    grouped: defaultdict[str, defaultdict[Labels, list[Point]]] = defaultdict(
-        lambda: defaultdict(list)
-    )
-    for point in summary.points:
-        grouped[curve_label(point.place, looks)][point.place.panel].append(point)
-    labels = curve_styles([point.place for point in summary.points], looks)
-    parts = [(label, *panel) for label in labels for panel in grouped[label].items()]
+def phase_figure(
+    grid: Summary, contour: Summary, marks: list[Mark], spec: FigureSpec, looks: Looks, columns: int
+) -> Figure:
+    """Each method's share of successes on the `grid`, with its 50% `contour` and the ℓ1 curve."""
+    order = list(curve_styles(grid.points, looks))
+    grids = _by_curve_and_panel(grid.points, looks)
+    contours = _by_curve_and_panel(contour.points, looks)
+    parts = sorted(grids, key=lambda part: order.index(part[0]))
     figure, axes = new_figure(len(parts), columns)
     legend: Legend = {}
-    published = marks_for(summary, spec.published)
-    boxes = np.concatenate([_boxes(points) for *_, points in parts])
-    for ax, (label, panel, points) in zip(axes, parts, strict=True):
+    boxes = np.concatenate([_boxes(points) for points in grids.values()])
+    for ax, (label, panel) in zip(axes, parts, strict=True):
+        points, line = grids[label, panel], contours[label, panel]
+        method = points[0].place.method
         _shade(ax, points)
-        _frame(ax, summary, spec, boxes, legend)
-        contour = half_contour(points)
-        style = line_style(looks[points[0].place.method])
-        ax.plot([p.place.x for p in contour], [p.value for p in contour], **style)
-        marks = [m for m in published if (m.method, m.panel) == (points[0].place.method, panel)]
-        draw_marks(ax, marks, looks, legend, {})
+        _set_frame(ax, spec, boxes, marks)
+        _draw_theory(ax, grid, legend)
+        style = line_style(looks[method])
+        ax.plot([point.place.x for point in line], [point.value for point in line], **style)
+        own_marks = [mark for mark in marks if (mark.method, mark.panel) == (method, panel)]
+        draw_marks(ax, own_marks, grid.methods, looks, legend, {})
         failed = [point for point in points if point.failed]
-        mark_failures(ax, [p.place.x for p in failed], [*map(rho_of, failed)], legend, size=4)
-        set_title(ax, ", ".join(filter(None, [label, summary.layout.title(panel)])))
+        mark_failures(ax, [p.place.x for p in failed], [rho_of(p) for p in failed], legend, size=4)
+        set_title(ax, ", ".join(filter(None, [label, grid.layout.title(panel)])))
         ax.grid(visible=False)
     for share in (1.0, 0.5, 0.0):
         text = f"{share:.0%} success" if spec.y == ("success",) else f"R = {share:g}"
@@ -57,39 +67,78 @@ def phase_figure(summary: Summary, spec: FigureSpec, looks: Looks, columns: int)
     return finish(figure, legend)
 
 
-def transitions_figure(summary: Summary, spec: FigureSpec, looks: Looks, columns: int) -> Figure:
-    """Every method's 50% contour, with the ℓ1 curve."""
-    contours = half_contour(summary.points)
-    styles = curve_styles([point.place for point in contours], looks)
-    grids = ([p for p in summary.points if p.place.method == method] for method in summary.methods)
-    boxes = np.concatenate([*map(_boxes, grids)])
-    figure, axes = new_figure(len(summary.panels), columns)
+def transitions_figure(
+    grid: Summary, contour: Summary, marks: list[Mark], spec: FigureSpec, looks: Looks, columns: int
+) -> Figure:
+    """Every method's 50% `contour` in one panel that spans the `grid`, with the ℓ1 curve."""
+    styles = curve_styles(contour.points, looks)
+    grids = _by_curve_and_panel(grid.points, looks)
+    boxes = np.concatenate([_boxes(points) for points in grids.values()])
+    figure, axes = new_figure(len(grid.panels), columns)
     legend: Legend = {}
-    for ax, panel in zip(axes, summary.panels, strict=True):
-        own = [point for point in contours if point.place.panel == panel]
-        draw_curves(ax, own, {p.place.x: p.place.x for p in own}, styles, looks, legend)
-        marks = [mark for mark in marks_for(summary, spec.published) if mark.panel == panel]
-        draw_marks(ax, marks, looks, legend, {})
-        _frame(ax, summary, spec, boxes, legend)
-        set_title(ax, summary.layout.title(panel))
+    for ax, panel in zip(axes, grid.panels, strict=True):
+        own = [point for point in contour.points if point.place.panel == panel]
+        _set_frame(ax, spec, boxes, marks)
+        positions = {point.place.x: point.place.x for point in own}
+        draw_curves(ax, own, positions, styles, looks, legend)
+        _draw_arrows(ax, own, styles, looks, legend)
+        for point in own:  # a curve that is all arrows must be named too
+            label = curve_label(point.place, looks)
+            legend.setdefault(label, Line2D([], [], **styles[label]))
+        own_marks = [mark for mark in marks if mark.panel == panel]
+        draw_marks(ax, own_marks, grid.methods, looks, legend, {})
+        _draw_theory(ax, grid, legend)
+        set_title(ax, grid.layout.title(panel))
     return finish(figure, in_order(legend, styles))
 
 
-def _frame(ax: Axes, summary: Summary, spec: FigureSpec, boxes: Array, legend: Legend) -> None:
-    """The ℓ1 curve, and axes that take in all that was run."""
-    deltas, kinds = (
-        np.linspace(0.01, 0.99, 99),
-        {dtype[0] for dtype in summary.rows["dtype"].unique()},
-    )
-    if "f" in kinds:
-        theory = [l1_transition(delta)[0] for delta in deltas]
-        (legend["ℓ1 theory"],) = ax.plot(deltas, theory, "--", color="0.2", linewidth=0.8)
-    if "c" in kinds:
-        theory = [*map(complex_l1_transition, deltas)]
-        (legend["complex ℓ1 theory"],) = ax.plot(deltas, theory, ":", color="0.2", linewidth=0.8)
-    ax.set(xlim=(boxes[:, 0].min(), boxes[:, 1].max()), ylim=(0, boxes[:, 3].max()))
+def _by_curve_and_panel(points: list[Point], looks: Looks) -> dict[tuple[str, Labels], list[Point]]:
+    grouped = defaultdict(list)
+    for point in points:
+        grouped[curve_label(point.place, looks), point.place.panel].append(point)
+    return grouped
+
+
+def _set_frame(ax: Axes, spec: FigureSpec, boxes: Array, marks: list[Mark]) -> None:
+    """Axes that take in all that was run, and every published point."""
+    left = min([boxes[:, 0].min(), *(0.95 * mark.x for mark in marks)])
+    right = max([boxes[:, 1].max(), *(1.03 * mark.x for mark in marks)])
+    top = max([boxes[:, 3].max(), *(1.03 * mark.value for mark in marks)])
+    ax.set(xlim=(left, right), ylim=(0, top))
     ax.set(xlabel=spec.xlabel or "k/n", ylabel=spec.ylabel or "s/k")
     ax.set_ylim(*spec.ylim)
+
+
+def _draw_theory(ax: Axes, grid: Summary, legend: Legend) -> None:
+    """The ℓ1 curve of real data, of complex data, or both."""
+    deltas = np.linspace(0.01, 0.99, 99)
+    dtypes = grid.rows["dtype"].unique()
+    if any(dtype.startswith("float") for dtype in dtypes):
+        theory = [l1_transition(delta)[0] for delta in deltas]
+        (legend["ℓ1 theory"],) = ax.plot(deltas, theory, "--", color="0.2", linewidth=0.8)
+    if any(dtype.startswith("complex") for dtype in dtypes):
+        theory = [complex_l1_transition(delta) for delta in deltas]
+        (legend["complex ℓ1 theory"],) = ax.plot(deltas, theory, ":", color="0.2", linewidth=0.8)
+
+
+def _draw_arrows(
+    ax: Axes, points: list[Point], styles: Styles, looks: Looks, legend: Legend
+) -> None:
+    """An arrow at the end of each strip whose 50% point lies beyond it."""
+    at_one_spot: dict[tuple[Any, Beyond], list[ContourPoint]] = defaultdict(list)
+    for point in points:
+        if isinstance(point, ContourPoint) and point.beyond:
+            at_one_spot[point.place.x, point.beyond].append(point)
+    left, right = ax.get_xlim()
+    for (delta, side), crowd in at_one_spot.items():
+        arrow: dict[str, Any] = {"marker": _ARROWS[side], "markersize": _ARROW_SIZE}
+        arrow |= {"linestyle": "none", "markerfacecolor": "none"}
+        for rank, point in enumerate(crowd):
+            side_by_side = 0.015 * (right - left) * (rank - (len(crowd) - 1) / 2)
+            end = max(point.strip) if side is Beyond.ABOVE else min(point.strip)
+            color = styles[curve_label(point.place, looks)]["color"]
+            ax.plot(delta + side_by_side, end, color=color, zorder=3, **arrow)
+        legend[str(side)] = Line2D([], [], color="0.3", **arrow)
 
 
 def _shade(ax: Axes, points: list[Point]) -> None:

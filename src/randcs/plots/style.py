@@ -21,6 +21,7 @@ WIDTHS = {1: 3.5, 2: 7.16}  # inches, by the number of IEEE columns
 SMALL = 7  # points; no text is smaller
 
 _DASHES: tuple[Any, ...] = ("-", "--", ":", "-.", (0, (7, 2)), (0, (4, 1, 1, 1, 1, 1)))
+_VARIANTS_MARKERS = "osD^v<>PXph*"  # each can be filled or empty
 
 _RC = {
     "font.size": 8,
@@ -67,7 +68,19 @@ def line_style(look: Look, variant: int = 0) -> dict[str, Any]:
     }
 
 
+def dot_style(look: Look, variant: int = 0) -> dict[str, Any]:
+    """As `line_style`, for variants that have no line to differ in: each gets its own marker."""
+    style = line_style(look, variant)
+    if variant:
+        others = _VARIANTS_MARKERS.replace(look.marker, "")
+        lap, index = divmod(variant - 1, len(others))
+        style["marker"] = others[index]
+        style["markerfacecolor"] = "none" if (index + lap) % 2 else look.color
+    return style
+
+
 def mark_failures(ax: Axes, x: list[float], y: list[float], legend: Legend, size: int = 10) -> None:
+    """Ring the points at `x` and `y`, and say in the legend what that means."""
     if x:
         style = {"marker": "o", "markersize": size, "markerfacecolor": "none", "color": "#B00000"}
         (legend[FAILED],) = ax.plot(x, y, linestyle="none", zorder=4, **style)  # type: ignore[arg-type]

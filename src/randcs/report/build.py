@@ -69,6 +69,8 @@ def _write(
     svgs = _write_pictures(charts, files)
     for stem, chart in charts.items():
         _write_caption_and_numbers(stem, chart, files)
+        for warning in chart.warnings:
+            warnings.warn(f"figure {stem}: {warning}", stacklevel=1)
     for section in sections:
         for reason in section.skipped:
             warnings.warn(reason, stacklevel=1)
@@ -128,7 +130,7 @@ def _write_caption_and_numbers(stem: str, chart: Chart, files: Written) -> None:
 def _write_table(stem: str, table: TableFile, files: Written) -> None:
     tabulars = []
     for summary in table.summaries:
-        tabulars.append(tabular(table_of(summary, table.looks), intervals=table.intervals))
+        tabulars.append(tabular(table_of(summary, table.chart), intervals=table.intervals))
     files.save(f"tables/{stem}.tex", "\n\\medskip\n".join(tabulars))
     if table.columns:
         files.save(f"tables/{stem}.csv", points_csv(table.summaries, table.columns))

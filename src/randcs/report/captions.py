@@ -1,186 +1,193 @@
-"""What a reader must be told of a figure or a table. It names only what is there."""
+"""A figure's caption: what it shows, how it was made, and the cautions that apply to it.
 
-import json
+It names only what is there.
+"""
+
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator
-from typing import Any
-
-import pandas as pd
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
 
 from randcs.analysis.choosing import how_timed
+from randcs.analysis.contours import ContourPoint
 from randcs.analysis.labels import shown, spell
 from randcs.analysis.layout import Layout
-from randcs.analysis.points import Point, Summary
+from randcs.analysis.points import Summary
 from randcs.analysis.setups import TIMING, is_reserved
-from randcs.analysis.spec import MEASURED_AXES, FigureSpec
-from randcs.analysis.transitions import half_contour
-from randcs.core.text import in_words, span
-from randcs.plots.look import Looks, curve_label
+from randcs.analysis.spec import MEASURED_AXES
+from randcs.analysis.statistics import LEAST_TRIALS, NoBar, why_no_bar
+from randcs.analysis.transitions import Beyond
+from randcs.core.text import in_words
+from randcs.plots.look import Looks, curve_label, labels_of
+from randcs.report import cautions
+from randcs.report.cautions import in_a_sentence
 
-_UNBOUNDED = "a point without one has too few trials, or too short a grid, to be bounded"
-_TINY_ERROR, _LOW_R = 0.01, 0.9
+if TYPE_CHECKING:
+    from randcs.report.chart import Chart
+
+_WHY_NO_BAR = {
+    NoBar.FEW_TRIALS: f"has under {LEAST_TRIALS} trials",
+    NoBar.ALL_AGREE: "has the same value in every trial",
+}
 
 
-def caption(summaries: list[Summary], spec: FigureSpec, looks: Looks) -> str:
-    drawn = {method for summary in summaries for method in summary.methods}
-    if "speedup" in spec.y:
-        drawn.add(str(spec.over))
-    looks = {method: look for method, look in looks.items() if method in drawn}
+def caption(chart: "Chart") -> str:
+    """The caption of the chart's figure."""
+    summaries = chart.summaries
+    drawn = {chart.reference}.union(*(summary.methods for summary in summaries))
+    looks = {method: look for method, look in chart.looks.items() if method in drawn}
     fullest = max(summaries, key=lambda summary: len(summary.points))
-    sentences = [
-        title(summaries, spec) + ".",
-        *_meaning(summaries, spec, looks),
-        trials_note(fullest.points, looks),
-        *(failures_note(summary, looks) for summary in summaries),
-        *_fixed(fullest.layout, looks),
-        *(
-            _timing(summary)
-            for summary in summaries
-            if summary.measure.timed or spec.x == "seconds"
-        ),
-        head_start_note(fullest.rows, looks, spec.over if "speedup" in spec.y else None),
-        *(low_R_note(s.rows, looks) for s in summaries if s.measure.name == "jaccard"),
-        *(look.note for look in looks.values()),
-    ]
-    return " ".join(dict.fromkeys(filter(None, sentences)))
 
-
-def title(summaries: list[Summary], spec: FigureSpec) -> str:
-    first, *others = (summary.measure.label for summary in summaries)
-    measures = in_words([first, *(f"the {_uncapitalised(label)}" for label in others)])
-    if spec.kind == "curves":
-        return f"{measures} against {summaries[0].layout.x}"
-    if spec.kind == "phase":
-        return f"{measures} over k/n and s/k"
-    return f"Where the {_uncapitalised(measures)} falls through 50%, over k/n and s/k"
-
-
-def trials_note(points: list[Point], looks: Looks) -> str:
-    """How many trials stand behind the points."""
-    counts = {}
-    for method, look in looks.items():
-        if own := [point for point in points if point.place.method == method and point.trials]:
-            counts[look.label] = _counts(own)
-    texts = list(counts.values())
-    usual = max(texts, key=texts.count, default="0")
-    others = "".join(f"; {label}: {text}" for label, text in counts.items() if text != usual)
-    return f"Trials per point: {usual}{others}."
-
-
-def failures_note(summary: Summary, looks: Looks) -> str:
-    rows = summary.rows
-    counts = rows.loc[rows["status"] != "ok", "method"].value_counts()
-    if counts.empty:
-        return ""
-    totals = rows["method"].value_counts()
-    shares = [f"{looks[m].label} in {counts[m]} of {totals[m]}" for m in looks if m in counts]
-    fate = "scores as the answer x = 0" if summary.measure.scores_failures else "has no value"
-    return f"Trials failed, {in_words(shares)}: such a trial {fate}, and its point is marked."
-
-
-def head_start_note(rows: pd.DataFrame, looks: Looks, reference: str | None = None) -> str:
-    """Which methods had more measurements than the others, or had to split theirs."""
-    sizes = rows.drop_duplicates("case")
-    sizes = sizes.assign(times=sizes["measurements"] / sizes["k"] / sizes["budget"].fillna(1))
-    if reference:
-        own = rows.drop_duplicates(["reference", "case"])
-        times = own["reference_measurements"] / own["k"] / own["budget"].fillna(1)
-        sizes = pd.concat([sizes, own.assign(method=reference, times=times, rounds=1)])
-    groups = defaultdict(list)
-    for method, look in looks.items():
-        ratios = sizes.loc[sizes["method"] == method, "times"].round().astype(int)
-        if len(ratios) and ratios.max() > 1:
-            groups[span([ratios.min(), ratios.max()])].append(look.label)
-    sentences = []
-    if groups and sizes["method"].nunique() > 1:
-        gets = [f"{in_words(labels)} {times} times as many" for times, labels in groups.items()]
-        sentences.append(f"A method of one matrix gets k measurements; {'; '.join(gets)}.")
-    splitting = set(sizes.loc[sizes["budget"].notna() & (sizes["rounds"] > 1), "method"])
-    if labels := [look.label for method, look in looks.items() if method in splitting]:
-        sentences.append(f"For {in_words(labels)}, the budget is split among the rounds.")
-    return " ".join(sentences)
-
-
-def low_R_note(rows: pd.DataFrame, looks: Looks) -> str:
-    """Why a method's R is low where most of its answers at some point are all but exact."""
-    odd = (rows["relative_error"] < _TINY_ERROR) & (rows["jaccard"] < _LOW_R)
-    odd &= odd.groupby(rows["case"]).transform("mean") >= 0.5
-    sentences = []
-    for method, look in looks.items():
-        if len(own := rows[odd & (rows["method"] == method)]):
-            why = "it returns many tiny nonzeros, which R counts as false positives"
-            if own["false_positives"].sum() < own["false_negatives"].sum():
-                why = "it misses coordinates too small to matter to the error"
-            sentences.append(
-                f"{look.label} has a low R even where its relative error is under {_TINY_ERROR}: "
-                f"{why}. Judge it by success or nmse_db, or give it _support_: largest."
-            )
-    return " ".join(sentences)
-
-
-def _meaning(summaries: list[Summary], spec: FigureSpec, looks: Looks) -> Iterator[str]:
+    sentences = [f"{title(chart)}."]
+    for summary in summaries:
+        sentences += _definitions(summary, chart, looks)
+    sentences += _bars(chart)
+    sentences += _axes(chart, looks)
+    sentences += _tuning(chart, looks)
+    sentences.append(cautions.trials_note(summaries, looks))
+    sentences += [cautions.failures_note(summary, looks) for summary in summaries]
+    with_most_rows = max(summaries, key=lambda summary: len(summary.rows))
+    sentences.append(cautions.convergence_note(with_most_rows.rows, looks))
+    for summary in summaries:
+        sentences.append(cautions.floor_note(summary, looks))
+        sentences.append(cautions.few_trials_note(summary, looks))
+    sentences += _fixed(fullest.layout, looks)
+    sentences.append(cautions.tolerance_note(fullest.rows, looks))
+    for summary in summaries:
+        if summary.measure.timed or chart.spec.x == "seconds":
+            sentences.append(_timing(summary))
+    for summary in summaries:
+        sentences.append(cautions.snr_note(summary.rows, looks))
+    sentences.append(cautions.head_start_note(fullest.rows, looks))
     for summary in summaries:
         if summary.measure.name == "jaccard":
-            yield "R is the Jaccard index of the found and the true support."
-            if labels := _labels_where(summary, looks, lambda entry: "_support_" in entry):
-                yield f"For {labels}, the support is the s largest entries."
-        if summary.measure.name == "success":
-            alone = summary.rows["relative_error"].isna().any()
-            yield f"Success is a relative error below {spec.success_below:g}" + (
-                ", or R = 1 for a method that finds only the support." if alone else "."
-            )
-        labels = _labels_where(summary, looks, lambda entry: "signs" in entry["_needs_"])
-        if labels and summary.measure.name in ("success", "nmse_db", "relative_error"):
+            sentences.append(cautions.low_R_note(summary.rows, looks))
+    sentences += [look.note for look in looks.values()]
+    sentences += _others_points(chart)
+    return " ".join(dict.fromkeys(sentence for sentence in sentences if sentence))
+
+
+def title(chart: "Chart") -> str:
+    """What the chart's figure shows, in a few words."""
+    first, *others = (summary.measure.label for summary in chart.drawn)
+    measures = in_words([first, *map(in_a_sentence, others)])
+    if chart.spec.kind == "curves":
+        return f"{measures} against {chart.summaries[0].layout.x}"
+    if chart.spec.kind == "phase":
+        return f"{measures} over k/n and s/k"
+    return f"The {measures}, against k/n"
+
+
+def _definitions(summary: Summary, chart: "Chart", looks: Looks) -> Iterator[str]:
+    measure = summary.measure
+    if measure.name == "jaccard":
+        yield "R is the Jaccard index of the found and the true support."
+        pruned = summary.methods_whose_entry(lambda entry: "_support_" in entry)
+        if pruned:
+            yield f"For {labels_of(pruned, looks)}, the support is the s largest entries."
+    if measure.name == "success":
+        definition = f"Success is a {measure.definition}"
+        if summary.rows["relative_error"].isna().any():
+            definition += ", or R = 1 for a method that finds only the support"
+        yield f"{definition}."
+    if measure.name in ("success", "nmse_db", "relative_error"):
+        one_bit = summary.methods_whose_entry(lambda entry: "signs" in entry["_needs_"])
+        if one_bit:
+            labels = labels_of(one_bit, looks)
             yield f"For {labels}, given signs, the error is between unit vectors."
-        if summary.measure.name == "speedup":
-            label = looks[str(spec.over)].label
-            yield f"Each time is over {label}'s on the same trial: above 1, {label} is faster."
-        if spec.kind != "phase":
-            bars = f"Bars: {summary.measure.interval}."
-            yield (
-                bars
-                if spec.kind == "curves"
-                else f"Bars follow the {summary.measure.interval}; {_UNBOUNDED}."
-            )
-    if spec.yscale == "near_one":
+    if measure.name == "speedup":
+        label = looks[str(chart.reference)].label
+        yield f"Each time is over {label}'s on the same trial: above 1, {label} is faster."
+    if measure.stated_label:
+        yield f"{measure.stated_label} is the {measure.kind.average} over the trials."
+
+
+def _bars(chart: "Chart") -> Iterator[str]:
+    """What the bars are. The measure is named only where the measures' bars differ."""
+    if chart.spec.kind == "phase":
+        return
+    by_words = defaultdict(list)
+    for summary in chart.drawn:
+        by_words[_bars_in_words(summary)].append(in_a_sentence(summary.measure.label))
+    for words, measures in by_words.items():
+        subject = "Bars" if len(by_words) == 1 else f"Bars of {in_words(measures)}"
+        yield f"{subject}: {words}."
+
+
+def _bars_in_words(summary: Summary) -> str:
+    kind = summary.measure.kind
+    if not kind.needs_spread:
+        return kind.bars
+    reasons = {why_no_bar(point.sample.values) for point in summary.points if point.trials}
+    lacks = " or ".join(words for reason, words in _WHY_NO_BAR.items() if reason in reasons)
+    if not lacks:
+        return kind.bars
+    if None not in reasons:
+        return f"none, since each point {lacks}"
+    return f"{kind.bars}, but none where a point {lacks}"
+
+
+def _axes(chart: "Chart", looks: Looks) -> Iterator[str]:
+    if chart.spec.yscale == "near_one":
         yield "The axis is stretched towards 1."
-    if spec.x in MEASURED_AXES:
-        swept = {name for point in summaries[0].points for name, _ in point.place.along}
+    if chart.spec.x in MEASURED_AXES:
+        swept: set[str] = set()
+        for point in chart.summaries[0].points:
+            swept.update(name for name, _ in point.place.along)
         if swept:
             yield f"A curve's points differ in {in_words(sorted(swept))}."
-    if spec.kind != "curves":
-        yield from _phase_meaning(summaries[0], looks)
+    if chart.contour:
+        yield from _contour(chart.contour, looks, is_alone=chart.spec.kind == "transitions")
 
 
-def _labels_where(summary: Summary, looks: Looks, chosen: Callable[[Any], bool]) -> str:
-    """The labels of the methods whose entries are chosen."""
-    cases = summary.cases
-    methods = set(cases["method"][cases["settings"].map(lambda entry: chosen(json.loads(entry)))])
-    return in_words([look.label for name, look in looks.items() if name in methods] or [""])
+def _contour(contour: Summary, looks: Looks, *, is_alone: bool) -> Iterator[str]:
+    """A contour has bars and arrows only where it `is_alone`, and not over shades."""
+    if is_alone and any(math.isinf(p.high) for p in contour.points if not math.isnan(p.value)):
+        yield "A bar that reaches the frame has no upper end on this grid."
+    yield "k is all the measurements that a method consumed. The theory is for Gaussian matrices."
+    for side in Beyond:
+        curves: dict[str, None] = {}
+        for point in contour.points:
+            if isinstance(point, ContourPoint) and point.beyond is side:
+                curves[curve_label(point.place, looks)] = None
+        if curves:
+            arrows = " (arrows)" if is_alone else ""
+            yield f"At some k/n, the 50% point of {in_words(curves)} is {side}{arrows}."
 
 
-def _phase_meaning(summary: Summary, looks: Looks) -> Iterator[str]:
-    yield "k is all the measurements that a method consumed."
-    yield "A 50% curve is drawn where the grid brackets it. The theory is for Gaussian matrices."
-    contour = half_contour(summary.points)
-    found = {curve_label(p.place, looks) for p in contour if not math.isnan(p.value)}
-    if lacking := [*dict.fromkeys(curve_label(p.place, looks) for p in contour).keys() - found]:
-        yield f"It brackets none for {in_words(sorted(lacking))}."
+def _tuning(chart: "Chart", looks: Looks) -> Iterator[str]:
+    tuned = []
+    for method, look in looks.items():
+        if method in chart.tuning.names:
+            tuned.append(f"{look.label}'s {in_words(chart.tuning.names[method])}")
+    if not tuned:
+        return
+    how = "the value for the even trials is chosen on the odd ones, and the reverse"
+    if chart.spec.tune_by == "trial":
+        how = "each trial gets its best value, which uses the truth and flatters the method"
+    by = in_a_sentence(chart.tuning.by)
+    yield f"Tuned for {by} at each point: {in_words(tuned)}; {how}."
+    yield cautions.edges_note(chart.tuning, chart.looks)
 
 
 def _fixed(layout: Layout, looks: Looks) -> Iterator[str]:
-    def worth_saying(settings: dict[str, object]) -> str:
-        said = {k: v for k, v in settings.items() if v is not None and not is_reserved(k)}
-        return spell(tuple((k, v) for k, v in said.items() if k not in ("study", *TIMING)), " = ")
-
-    if problem := worth_saying(layout.fixed):
-        yield f"Fixed: {problem}."
+    of_problem = _worth_saying(layout.fixed)
+    if of_problem:
+        yield f"Fixed: {of_problem}."
     if layout.usual:
         yield f"Unless a panel says otherwise, {spell(layout.usual, ' = ')}."
     for method, look in looks.items():
-        if own := worth_saying(layout.fixed_own.get(method, {})):
-            yield f"{look.label}: {own}."
+        of_method = _worth_saying(layout.fixed_own.get(method, {}))
+        if of_method:
+            yield f"{look.label}: {of_method}."
+
+
+def _worth_saying(settings: dict[str, Any]) -> str:
+    said = []
+    for name, value in settings.items():
+        if value is not None and not is_reserved(name) and name not in ("study", *TIMING):
+            said.append((name, value))
+    return spell(tuple(said), " = ")
 
 
 def _timing(summary: Summary) -> str:
@@ -188,20 +195,15 @@ def _timing(summary: Summary) -> str:
     forms = {"kernels": "{} kernels", "threads": "threads = {}", "cpu": "{}"}
     fixed = summary.layout.fixed
     shared = [form.format(shown(fixed[name])) for name, form in forms.items() if fixed.get(name)]
-    return f"Timed {how_timed(summary.rows)}" + (f", with {', '.join(shared)}." if shared else ".")
+    conditions = f", with {', '.join(shared)}" if shared else ""
+    return f"Timed {how_timed(summary.rows)}{conditions}."
 
 
-def _counts(points: list[Point]) -> str:
-    def of(own: list[Point]) -> str:
-        return span([min(p.trials for p in own), max(p.trials for p in own)])
-
-    by_n = defaultdict(list)
-    for point in points:
-        by_n[dict(point.place.panel).get("n")].append(point)
-    if len({of(own) for own in by_n.values()}) == 1 or len(by_n) > 4:
-        return of(points)
-    return ", ".join(f"{of(own)} (n = {n})" for n, own in by_n.items())
-
-
-def _uncapitalised(label: str) -> str:
-    return label if label[:2].isupper() else label[0].lower() + label[1:]
+def _others_points(chart: "Chart") -> Iterator[str]:
+    overlay = chart.overlay
+    if chart.spec.published and overlay.drawn:
+        yield f"Dots: published by {chart.spec.published.credit.rstrip('.')}."
+        if overlay.drawn < overlay.offered:
+            yield f"Only {overlay.drawn} of those {overlay.offered} points fit these rows."
+    if chart.ranges:
+        yield "Grey panel: the paper's ranges; an arrow where it states only the lowest."

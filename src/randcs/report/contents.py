@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import pandas as pd
 
 from randcs.analysis.points import NothingToDraw, Summary
 from randcs.analysis.spec import FigureSpec
 from randcs.paper import experiment as paper
-from randcs.plots.look import Looks
 from randcs.report.chart import Chart, chart_of
-from randcs.report.spreadsheet import Columns, cell_columns
+from randcs.report.spreadsheet import COMPARISON_COLUMNS, Columns, cell_columns
 from randcs.report.study import figures_of, file_name, with_views
 from randcs.store.records import Record
 
@@ -21,13 +21,13 @@ class TableFile:
     """One name in the folder `tables`.
 
     Attributes:
-        summaries: a LaTeX table is made of each.
+        summaries: those of the chart's that it holds, each as a LaTeX table.
         intervals: whether they show intervals.
         columns: those of its CSV file. A figure's table has none, since the figure has that file.
     """
 
+    chart: Chart
     summaries: list[Summary]
-    looks: Looks
     intervals: bool = True
     columns: Columns | None = None
 
@@ -81,9 +81,12 @@ def sections_of(rows: pd.DataFrame, records: Sequence[Record]) -> list[Section]:
     return sorted(sections, key=lambda section: last_run.get(section.study, ""), reverse=True)
 
 
-def cell_chart(rows: pd.DataFrame, y: str, records: Sequence[Record]) -> Chart:
-    """The chart of the measure `y` in every cell (n, s) of the rows, whatever was swept."""
-    return chart_of(rows, FigureSpec((y,), "s", ("n",)), records)
+def cell_chart(rows: pd.DataFrame, y: str, records: Sequence[Record], **keys: Any) -> Chart:
+    """The chart of the measure `y` in every cell (n, s) of the rows, whatever was swept.
+
+    `keys` are further fields of its `FigureSpec`.
+    """
+    return chart_of(rows, FigureSpec((y,), "s", ("n",), **keys), records)
 
 
 def _oldest_first(rows: pd.DataFrame, records: Sequence[Record]) -> list[str]:
@@ -120,7 +123,7 @@ def _add_usual_tables(section: Section, records: Sequence[Record], stems: _Stems
     def add(name: str, y: str, columns: Columns) -> None:
         with suppress(NothingToDraw):
             chart = cell_chart(section.rows, y, records)
-            table = TableFile(chart.summaries, chart.looks, intervals=False, columns=columns)
+            table = TableFile(chart, chart.summaries, intervals=False, columns=columns)
             section.tables[stems.claim(prefix + name, section.study)] = table
 
     add("accuracy", "jaccard", cell_columns("mean_R", "low95", "high95"))
@@ -132,7 +135,11 @@ def _add_tables_of_figures(section: Section, stems: _Stems) -> None:
         if chart.spec.kind == "phase":
             continue  # a grid of shares is no table to print
         name = f"{stem}_intervals" if stem in stems else stem
-        section.tables[stems.claim(name, section.study)] = TableFile(chart.drawn, chart.looks)
+        section.tables[stems.claim(name, section.study)] = TableFile(chart, chart.drawn)
+    for stem, chart in section.figures.items():
+        if chart.comparisons:
+            table = TableFile(chart, chart.comparisons, columns=COMPARISON_COLUMNS)
+            section.tables[stems.claim(f"{stem}_compare", section.study)] = table
 
 
 def _charts_or_original(

@@ -22,6 +22,7 @@ _GREEK = {letter: unicodedata.name(letter).split()[-1] for letter in "αβγδε
 _MATH = {
     **{"⌈": r"\lceil", "⌉": r"\rceil", "ℓ": r"\ell", "−": "-", "×": r"\times", "·": r"\cdot"},
     **{"≤": r"\leq", "≥": r"\geq", "≈": r"\approx", "≠": r"\neq", "±": r"\pm", "→": r"\to"},
+    **{"†": r"{}^\dagger", "‡": r"{}^\ddagger", "§": r"{}^\mathsection"},
     **{"∞": r"\infty", "√": r"\surd", "‖": r"\|", "λ": r"\lambda", "Λ": r"\Lambda"},
     **{letter: "\\" + name.lower() for letter, name in _GREEK.items()},
     **{letter: "\\" + _GREEK[letter.lower()].capitalize() for letter in "ΓΔΘΞΠΣΦΨΩ"},
@@ -53,32 +54,60 @@ def figure_environment(name: str, caption: str, *, wide: bool) -> str:
 
 
 def tabular(table: Table, *, intervals: bool) -> str:
-    """To \\input in a document that loads booktabs. Intervals stand under their values."""
-    lines = [r"\toprule", _line([*map(escape, table.settings + table.methods)])]
-    for place, (heads, cells) in enumerate(table.lines):
-        if not place or (len(heads) > 1 and heads[0] != table.lines[place - 1][0][0]):
+    """The table, to \\input in a document that loads booktabs.
+
+    With `intervals`, each stands under its value. A comment above says what the numbers are.
+    """
+    width = len(table.settings) + len(table.methods)
+    with_intervals = intervals and table.has_intervals
+    lines = [f"% {escape(_legend(table, with_intervals))}.", rf"\begin{{tabular}}{{{'r' * width}}}"]
+    lines.append(r"\toprule")
+    if table.measure.kind.is_derived:
+        lines.append(_across(width, "c", escape(table.measure.heading)))
+    lines.append(_line([escape(heading) for heading in table.settings + table.methods]))
+    group = None
+    for row in table.rows:
+        # With several settings, a rule parts the values of the first.
+        own_group = row.heads[0] if len(row.heads) > 1 else ""
+        if own_group != group:
             lines.append(r"\midrule")
-        lines.append(_line([*map(_number, heads), *map(_value, cells)]))
-        if intervals:
-            small = [rf"{{\scriptsize {_number(cell.interval)}}}" for cell in cells]
-            lines.append(_line([""] * len(heads) + small))
-    legend = f"{escape(table.measure.label)}; the best of each line is bold"
-    legend += f"; in brackets, {table.measure.interval}" if intervals else ""
-    align = "r" * (len(table.settings) + len(table.methods))
-    start, end = rf"\begin{{tabular}}{{{align}}}", r"\end{tabular}"
-    return "\n".join([f"% {legend}.", start, *lines, r"\bottomrule", end, ""])
+        group = own_group
+        lines.append(_line([*map(_with_minus_signs, row.heads), *map(_value, row.cells)]))
+        if with_intervals and any(cell.interval for cell in row.cells):
+            small = [rf"{{\scriptsize {_with_minus_signs(cell.interval)}}}" for cell in row.cells]
+            lines.append(_line([""] * len(row.heads) + small))
+    lines.append(r"\bottomrule")
+    for footnote in table.footnotes:
+        lines.append(_across(width, "l", rf"\footnotesize {escape(footnote)}"))
+    lines.append(r"\end{tabular}")
+    return "\n".join(lines) + "\n"
+
+
+def _legend(table: Table, with_intervals: bool) -> str:
+    parts = [table.measure.heading, table.rule]
+    if with_intervals:
+        parts.append(f"in brackets, {table.measure.kind.bars}")
+    return "; ".join(part for part in parts if part)
 
 
 def _line(cells: list[str]) -> str:
     return " & ".join(cells) + r" \\"
 
 
+def _across(width: int, align: str, source: str) -> str:
+    return _line([rf"\multicolumn{{{width}}}{{{align}}}{{{source}}}"])
+
+
 def _value(cell: Cell) -> str:
-    value = rf"\textbf{{{_number(cell.value)}}}" if cell.best else _number(cell.value)
-    return f"{value} ({cell.failed} failed)".strip() if cell.failed else value
+    value = (
+        rf"\textbf{{{_with_minus_signs(cell.value)}}}"
+        if cell.best
+        else _with_minus_signs(cell.value)
+    )
+    return (value + escape(cell.suffix)).strip()
 
 
-def _number(text: str) -> str:
+def _with_minus_signs(text: str) -> str:
     return escape(re.sub(r"(?<![\w.])-(?=\d)", "−", text))
 
 

@@ -26,10 +26,12 @@ class Drawing(NamedTuple):
 def recipe(chart: Chart) -> str:
     """A digest of all that decides the chart's picture: if it is the same, so are the bytes."""
     parts: list[object] = [_drawing_code(), chart.spec, chart.looks, chart.ranges]
+    parts += [chart.overlay.marks, chart.contour and chart.contour.points]
     for summary in chart.summaries:
         dtypes = sorted(set(summary.cases["dtype"]))
         layout = summary.layout
-        parts += [summary.measure.name, layout.x, layout.fixed, summary.points, dtypes]
+        measure = summary.measure
+        parts += [measure.label, measure.scale, layout.x, layout.usual, summary.points, dtypes]
     return digest(repr(parts))
 
 

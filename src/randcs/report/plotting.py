@@ -1,5 +1,6 @@
 """Figures from Python. `columns` is the IEEE width, 1 or 2, and a figure's label is its caption."""
 
+import warnings
 from collections.abc import Collection
 from typing import Any
 
@@ -37,6 +38,9 @@ def plot(rows: pd.DataFrame, *, columns: int = 2, **keys: Any) -> Figure:
             xlabel, ylabel, ylim: the axes' labels, and `[low, high]`.
             success_below: the relative error that counts as a success.
             over: the method that a speed-up belongs to.
+            average: "median", in place of the mean.
+            tune: a method's setting, or a list, to show at the best of its swept values.
+            tune_by: "halves", which chooses on other trials, or "trial", which uses the truth.
             published: `{"file": ..., "credit": ...}`, somebody's points to overlay.
 
     Returns:
@@ -45,12 +49,14 @@ def plot(rows: pd.DataFrame, *, columns: int = 2, **keys: Any) -> Figure:
     Raises:
         InputError: on an unknown key, measure or setting, or if the rows have nothing to draw.
     """
-    spec = parse_figure(with_points(keys))
+    spec = parse_figure(with_points(keys), measures=())
     if not isinstance(rows, pd.DataFrame) or "case" not in rows:
         raise InputError("rows must be those of randcs.load_results, with all their columns")
     if rows.empty:
         raise InputError("there is no row to draw")
     chart = chart_of(_as_loaded(rows), spec, records_of(rows))
+    for warning in chart.warnings:
+        warnings.warn(warning, stacklevel=2)
     figure = chart.draw(columns)
     figure.set_label(chart.caption)
     return figure

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from randcs.analysis.labels import shown, spell
+from randcs.analysis.layout import Place
 from randcs.analysis.points import Point, Summary
 
 _STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r")  # in a spreadsheet
@@ -30,6 +31,10 @@ class Columns:
 FIGURE_COLUMNS = Columns(
     {name: name for name in ("method", "x", "value", "low", "high", "trials", "failed")}
 )
+COMPARISON_COLUMNS = Columns(
+    {"method": "method", "x": "x", "difference": "value"}
+    | {name: name for name in ("low", "high", "p", "p_holm", "trials")}
+)
 
 
 def cell_columns(value: str, low: str, high: str) -> Columns:
@@ -41,22 +46,27 @@ def cell_columns(value: str, low: str, high: str) -> Columns:
 
 
 def points_csv(summaries: list[Summary], columns: Columns = FIGURE_COLUMNS) -> str:
-    """The text of a CSV file with these columns, and a line for each point of the summaries."""
+    """The text of a CSV file with these columns, and a line for each point of the summaries.
+
+    The count of unconverged trials, and whatever only some kinds of point have, come last.
+    """
     lines = []
+    leading: dict[str, None] = {}
+    trailing: dict[str, None] = {}
     for summary in summaries:
         for point in summary.points:
-            fields = _fields(point)
+            last = _last_fields(point)
+            fields = _fields(point) | last
             line = {heading: fields[field] for heading, field in columns.fields.items()}
             if len(summaries) > 1:
                 line["measure"] = summary.measure.name
             if columns.with_settings:
-                for name, value in point.place.panel + point.place.variant + point.place.along:
-                    line[name] = shown(value)
-            lines.append(line)
+                line |= _settings(point.place, taken={*line, *last})
+            leading |= dict.fromkeys(line)
+            trailing |= dict.fromkeys(last)
+            lines.append(line | last)
 
-    headings: dict[str, None] = {}
-    for line in lines:
-        headings |= dict.fromkeys(line)
+    headings = leading | trailing
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(_cell(heading) for heading in headings)
@@ -81,6 +91,25 @@ def _fields(point: Point) -> dict[str, Any]:
         "failed": point.failed,
         "measurements": point.measurements,
     }
+
+
+def _last_fields(point: Point) -> dict[str, Any]:
+    fields = {"unconverged": point.unconverged} | point.more_fields()
+    for name, values in point.chosen:
+        fields[f"chosen_{name}"] = " ".join(shown(value) for value in values)
+    return fields
+
+
+def _settings(place: Place, taken: set[str]) -> dict[str, str]:
+    """A setting whose name is a column's takes its longer spelling."""
+    own = dict(place.own + place.along)
+    settings = {}
+    for name, value in place.panel + place.variant + place.along:
+        heading = name
+        if name in taken:
+            heading = f"{place.method}.{name}" if name in own else f"parameters.{name}"
+        settings[heading] = shown(value)
+    return settings
 
 
 def _cell(value: Any) -> str:

@@ -141,6 +141,7 @@ def _along(spec: FigureSpec, x: str | None) -> FigureSpec:
     """The figure as curves along another axis, without the keys that were for the old one."""
     panels = tuple(panel for panel in spec.panels or () if panel != x)
     moved = replace(spec, x=x, panels=panels or None, xlabel=None, xscale=None, published=None)
+    moved = replace(moved, tune=tuple(name for name in spec.tune if name != x))
     if spec.kind != "curves":
         moved = replace(moved, kind="curves", ylabel=None, ylim=(None, None))
     return moved
@@ -158,7 +159,7 @@ def _checked_figure(name: str, keys: Any, entries: Config) -> dict[str, Any] | N
         mapping(f"figures.{name}", keys)
     at = f"figures.{name}."
     complete = with_points(keys, at)
-    _check_names(parse_figure(complete, at), entries, at)
+    _check_names(parse_figure(complete, at, ()), entries, at)
     return complete
 
 
@@ -167,8 +168,9 @@ def _check_names(spec: FigureSpec, entries: Config, at: str) -> None:
     for key in ("methods", "omit", "beside"):
         for name in getattr(spec, key) or ():
             choice(at + key, name, [*map(str, entries)])
-    if spec.over:
-        choice(at + "over", spec.over, [*map(str, entries)])
+    for key in ("over", "compare"):
+        if getattr(spec, key):
+            choice(at + key, getattr(spec, key), [*map(str, entries)])
     setups = [_setup_of(str(name), e) for name, e in entries.items() if isinstance(e, dict)]
     names = [name for name in spec.settings if name != "method" or name not in spec.where]
     check_known(names, setups, f"{at[:-1]}: the study has")

@@ -1,87 +1,185 @@
-"""Points laid out for reading: a line per setting of the problem, and a column per method."""
+"""Points laid out for reading: a line per setting of the problem, and a column per method.
+
+A table may be printed far from its figure's caption, so it carries its own cautions: a mark on a
+cell or a heading, and a footnote for each mark.
+"""
 
 import math
 from dataclasses import dataclass
 
-from randcs.analysis.labels import Labels, reading_order, shown, spell
+from randcs.analysis.comparisons import Comparison
+from randcs.analysis.contours import ContourPoint
+from randcs.analysis.labels import reading_order, shown, spell
 from randcs.analysis.layout import DELTA
+from randcs.analysis.lines import Column, Line, best_of, lines_of, oracles_of
 from randcs.analysis.measures import Measure
+from randcs.analysis.paired import LEVEL
 from randcs.analysis.points import Point, Summary
-from randcs.analysis.spec import MEASURED_AXES
-from randcs.core.text import three_digits
+from randcs.core.text import in_words, three_digits
 from randcs.plots.look import Looks
+from randcs.report.cautions import snr_gains
+from randcs.report.chart import Chart
+
+_UNCONVERGED, _HIGHER_SNR, _AT_FLOOR, _SIGNIFICANT = "†", "‡", "§", "*"
+_FOOTNOTES = {
+    _SIGNIFICANT: f"p < {LEVEL:g}, after Holm's correction.",
+    _UNCONVERGED: "Some trials did not converge.",
+    _AT_FLOOR: "The error is mere rounding.",
+}
 
 
 @dataclass(frozen=True)
 class Cell:
-    """A value as text, with its interval, its failed trials and whether it is its line's best."""
+    """A value as text, with its interval, its marks, its failed trials and whether it is bold."""
 
     value: str = ""
     interval: str = ""
+    marks: str = ""
     failed: int = 0
     best: bool = False
 
+    @property
+    def suffix(self) -> str:
+        """What follows the value."""
+        return f"{self.marks} ({self.failed} failed)" if self.failed else self.marks
+
     def __str__(self) -> str:
-        return f"{self.value} ({self.failed} failed)".strip() if self.failed else self.value
+        return (self.value + self.suffix).strip()
+
+
+@dataclass(frozen=True)
+class Row:
+    """A line of a table: the values of its settings, and a cell for each method."""
+
+    heads: list[str]
+    cells: list[Cell]
 
 
 @dataclass(frozen=True)
 class Table:
-    """Each line has the values of the `settings`, and a cell for each of the `methods`."""
+    """A table, as text.
+
+    Attributes:
+        settings, methods: the headings of its columns.
+        rule: what its bold or its stars mean, if it can have any.
+        footnotes: what must be printed with it.
+    """
 
     measure: Measure
     settings: list[str]
     methods: list[str]
-    lines: list[tuple[list[str], list[Cell]]]
+    rows: list[Row]
+    rule: str
+    footnotes: list[str]
+
+    @property
+    def has_intervals(self) -> bool:
+        """Whether any of its values has one."""
+        return any(cell.interval for row in self.rows for cell in row.cells)
 
 
-def table_of(summary: Summary, looks: Looks) -> Table:
-    """A method's own settings go into its column's heading, so that a line compares methods."""
-    x, cells = summary.layout.x, {}
-    for point in summary.points:
-        place = point.place
-        at = () if x in MEASURED_AXES or place.x is None else ((x, place.x),)
-        own = place.own + (place.along if x in MEASURED_AXES else ())
-        cells[place.panel + place.problem + at, (place.method, own)] = point
-    order = {method: rank for rank, method in enumerate(looks)}
-    columns = sorted({c for _, c in cells}, key=lambda c: (order[c[0]], reading_order(c[1])))
-    keys = {key for key, _ in cells}
-    levels = {key[:-1] for key in keys if key and key[-1][0] == x}
-    names = [*dict.fromkeys(name for key in sorted(keys, key=len)[::-1] for name, _ in key)]
-    lines = []
-    for key in sorted(keys - levels, key=reading_order):
-        level = key[:-1] if key and key[-1][0] == x else key  # a method without x fits every line
-        points = [cells.get((key, column)) or cells.get((level, column)) for column in columns]
-        lines.append((_heads(key, names), _cells(points, summary.measure, x == DELTA)))
-    labels = [looks[method].label + (f" ({spell(own)})" if own else "") for method, own in columns]
-    return Table(
-        summary.measure, ["k/n" if name == DELTA else name for name in names], labels, lines
+def table_of(summary: Summary, chart: Chart, *, with_bold: bool = True) -> Table:
+    """The table of one of the chart's summaries. Without bold, it runs no paired test."""
+    measure, looks = summary.measure, chart.looks
+    lines = lines_of(summary)
+    columns = _columns(lines, looks)
+    names = _setting_names(lines, summary.layout.x)
+    oracles = oracles_of(summary)
+    rows = []
+    for line in lines:
+        best = best_of(line, measure, oracles) if with_bold else set()
+        cells = [_cell(line.points.get(own), measure, best=own in best) for own in columns]
+        rows.append(Row(_heads(line, names), cells))
+
+    gains = snr_gains(summary.rows)
+    methods = []
+    for column in columns:
+        heading = looks[column.method].label
+        if column.method in gains:
+            heading += _HIGHER_SNR
+        methods.append(f"{heading} ({spell(column.own)})" if column.own else heading)
+    footnotes = _footnotes_of_marks(rows)
+    for method, gain in gains.items():
+        footnotes.append(f"{_HIGHER_SNR} {looks[method].label}'s SNR is {gain} dB higher.")
+    footnotes += _footnotes_of_tuning(summary, chart)
+    settings = ["k/n" if name == DELTA else name for name in names]
+    return Table(measure, settings, methods, rows, _rule(summary, oracles), footnotes)
+
+
+def _columns(lines: list[Line], looks: Looks) -> list[Column]:
+    columns: dict[Column, None] = {}
+    for line in lines:
+        columns |= dict.fromkeys(line.points)
+    order = list(looks)
+    return sorted(columns, key=lambda own: (order.index(own.method), reading_order(own.own)))
+
+
+def _setting_names(lines: list[Line], x: str) -> list[str]:
+    """In the order of the fullest lines, with the axis last."""
+    names: dict[str, object] = {}
+    for line in sorted(lines, key=lambda line: len(line.settings), reverse=True):
+        names |= dict(line.settings)
+    return sorted(names, key=lambda name: name == x)
+
+
+def _heads(line: Line, names: list[str]) -> list[str]:
+    texts = {}
+    for name, value in line.settings:
+        texts[name] = three_digits(value) if name == DELTA else shown(value)
+    return [texts.get(name, "") for name in names]
+
+
+def _cell(point: Point | None, measure: Measure, *, best: bool) -> Cell:
+    if point is None:
+        return Cell()
+    if math.isnan(point.standing):
+        return Cell(failed=point.failed)
+    value = measure.show(point.value)
+    if isinstance(point, ContourPoint) and point.beyond:
+        value = str(point.beyond)
+    interval = ""
+    if not math.isnan(point.low):
+        interval = f"[{measure.show(point.low)}, {measure.show(point.high)}]".replace("inf", "∞")
+    marks = ""
+    if isinstance(point, Comparison) and point.p_holm < LEVEL:
+        marks += _SIGNIFICANT
+    if point.unconverged:
+        marks += _UNCONVERGED
+    if point.at_floor:
+        marks += _AT_FLOOR
+    return Cell(value, interval, marks, point.failed, best)
+
+
+def _footnotes_of_marks(rows: list[Row]) -> list[str]:
+    used: set[str] = set()
+    for row in rows:
+        used.update(*(cell.marks for cell in row.cells))
+    return [f"{mark} {text}" for mark, text in _FOOTNOTES.items() if mark in used]
+
+
+def _footnotes_of_tuning(summary: Summary, chart: Chart) -> list[str]:
+    how = "on each trial, by the truth" if chart.spec.tune_by == "trial" else "on other trials"
+    with_rows = set(summary.cases["method"])
+    footnotes = []
+    for method, names in chart.tuning.names.items():
+        if method in with_rows:
+            footnotes.append(f"{chart.looks[method].label}: {in_words(names)} tuned {how}.")
+    return footnotes
+
+
+def _rule(summary: Summary, oracles: set[str]) -> str:
+    first = summary.points[0]
+    if isinstance(first, Comparison):
+        return f"p is that of {first.test.name}, on the same trials"
+    measure = summary.measure
+    if measure.best is None or measure.kind.test is None:
+        return ""
+    rule = (
+        f"the best of each line is bold, and so is all that a paired test cannot tell from it "
+        f"({measure.kind.test.name}, at the {LEVEL:.0%} level)"
     )
-
-
-def _heads(key: Labels, names: list[str]) -> list[str]:
-    values = {name: three_digits(value) if name == DELTA else shown(value) for name, value in key}
-    return [values.get(name, "") for name in names]
-
-
-def _cells(points: list[Point | None], measure: Measure, contour: bool) -> list[Cell]:
-    """Values that print alike tie, and a line of ties has no best. Nor is failing a way to win."""
-    show = "{:.3f}".format if contour else measure.show
-    counted = [point for point in points if point and not math.isnan(point.value)]
-    fair = [
-        p
-        for p in counted
-        if not p.failed or (measure.scores_failures and measure.name != "false_positives")
-    ]
-    best = ""
-    if measure.best and fair and len({show(point.value) for point in counted}) > 1:
-        best = show(measure.best([point.value for point in fair]))
-    cells = []
-    for point in points:
-        if point is None or point not in counted:
-            cells.append(Cell(failed=point.failed if point else 0))
-            continue
-        value, interval = show(point.value), f"[{show(point.low)}, {show(point.high)}]"
-        interval = "" if math.isnan(point.low) else interval
-        cells.append(Cell(value, interval, point.failed, value == best and point in fair))
-    return cells
+    if oracles:
+        rule += "; never an oracle"
+    if measure.is_cost and any(point.unconverged for point in summary.points):
+        rule += "; never a method that did not converge"
+    return rule

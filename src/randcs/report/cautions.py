@@ -1,0 +1,255 @@
+"""What a reader must be told in order not to be misled. Captions and the terminal both say it.
+
+Each note is a few whole sentences, or empty where there is nothing to tell.
+"""
+
+import json
+import math
+from collections import Counter, defaultdict
+
+import pandas as pd
+
+from randcs.analysis import kinds
+from randcs.analysis.labels import shown
+from randcs.analysis.measures import unconverged
+from randcs.analysis.points import Point, Summary
+from randcs.analysis.statistics import FLOOR_DB, few_carry_mean
+from randcs.analysis.tuning import Tuning
+from randcs.core.text import in_words, span
+from randcs.plots.look import Looks, labels_of
+
+_TINY_ERROR, _LOW_R = 0.01, 0.9
+_DIVERGED = 10  # a relative error, where x = 0 has 1
+_MOST_SIZES = 4  # values of n, for each of which a caption gives the trials
+
+
+def trials_note(summaries: list[Summary], looks: Looks) -> str:
+    """How many trials stand behind the points of each of the summaries."""
+    by_counts = defaultdict(list)
+    for summary in summaries:
+        by_counts[_trials_of_methods(summary.points, looks)].append(summary)
+    if _have_the_same_trials(summaries):
+        fullest = max(summaries, key=lambda summary: len(summary.points))
+        return f"Trials per point: {_trials_of_methods(fullest.points, looks)}."
+    sentences = []
+    for counts, own in by_counts.items():
+        measures = in_words(in_a_sentence(summary.measure.label) for summary in own)
+        sentences.append(f"Trials per point, for {measures}: {counts}.")
+    return " ".join(sentences)
+
+
+def failures_note(summary: Summary, looks: Looks) -> str:
+    """In how many of the summary's trials each method failed, and how those count."""
+    shares = _shares(summary.rows, summary.rows["status"] != "ok", looks)
+    if not shares:
+        return ""
+    fate = "scores as the answer x = 0" if summary.measure.scores_failures else "has no value"
+    return f"Trials failed, {in_words(shares)}: such a trial {fate}, and its point is marked."
+
+
+def convergence_note(rows: pd.DataFrame, looks: Looks) -> str:
+    """In how many of the rows each method did not converge."""
+    stopped = unconverged(rows)
+    shares = _shares(rows, stopped, looks)
+    if not shares:
+        return ""
+    note = f"Trials that did not converge: {in_words(shares)}."
+    diverged = _shares(rows, stopped & (rows["relative_error"] > _DIVERGED), looks)
+    if diverged:
+        note += f" Diverged, to a relative error above {_DIVERGED}: {in_words(diverged)}."
+    return note
+
+
+def floor_note(summary: Summary, looks: Looks) -> str:
+    """Which methods have an NMSE that is mere rounding."""
+    at_floor = [point for point in summary.points if point.at_floor]
+    if not at_floor:
+        return ""
+    labels = labels_of({point.place.method for point in at_floor}, looks)
+    highest = math.ceil(max(point.value for point in at_floor))
+    note = f"At {highest} dB and below, the NMSE of {labels} is at its floor: it is mere rounding"
+    if any(point.value == FLOOR_DB for point in at_floor):
+        note += f", and none is put below {FLOOR_DB:.0f} dB"
+    return note + "."
+
+
+def few_trials_note(summary: Summary, looks: Looks) -> str:
+    """Where a mean says more of a few bad trials than of the usual one."""
+    measure = summary.measure
+    if not kinds.is_mean(measure.kind) or measure.scale == "share":
+        return ""
+    counts: Counter[str] = Counter()
+    for point in summary.points:
+        if point.trials and not point.at_floor and few_carry_mean(point.sample.values):
+            counts[point.place.method] += 1
+    if not counts:
+        return ""
+    points = "1 point" if counts.total() == 1 else f"{counts.total()} points"
+    return (
+        f"At {points} of {labels_of(counts, looks)}, a few trials carry most of the mean "
+        f"{measure.quantity}; average: median shows the typical trial."
+    )
+
+
+def head_start_note(rows: pd.DataFrame, looks: Looks) -> str:
+    """Which methods had more measurements than the others, or had to split theirs."""
+    cases = rows.drop_duplicates("case")
+    multiples = (cases["measurements"] / cases["k"] / cases["budget"].fillna(1)).round().astype(int)
+    by_multiple = defaultdict(list)
+    for method, look in looks.items():
+        own = multiples[cases["method"] == method]
+        if len(own) and own.max() > 1:
+            by_multiple[span([own.min(), own.max()])].append(look.label)
+    sentences = []
+    if by_multiple and cases["method"].nunique() > 1:
+        gets = [
+            f"{in_words(labels)} {times} times as many" for times, labels in by_multiple.items()
+        ]
+        sentences.append(f"A method of one matrix gets k measurements; {'; '.join(gets)}.")
+    splitting = set(cases.loc[cases["budget"].notna() & (cases["rounds"] > 1), "method"])
+    if splitting:
+        sentences.append(
+            f"For {labels_of(splitting, looks)}, the budget is split among the rounds."
+        )
+    return " ".join(sentences)
+
+
+def snr_gains(rows: pd.DataFrame) -> dict[str, str]:
+    """By method, how many decibels of SNR it gains by splitting a budget under plain noise.
+
+    A budget split among v vectors gives matrices of 1/v of the rows. Their columns keep a norm of
+    1, so each measurement has v times the power, while plain noise keeps its variance.
+    """
+    cases = rows.drop_duplicates("case")
+    favoured = cases["budget"].notna() & (cases["noise"] == "plain") & (cases["sigma_w"] > 0)
+    decibels = defaultdict(list)
+    for case in cases[favoured].to_dict("records"):
+        needs = set(json.loads(case["settings"])["_needs_"])
+        has_spare_vectors = bool(needs & {"matrices", "stream"}) and "paired" not in needs
+        vectors = 2 * case["rounds"] if has_spare_vectors else case["rounds"]
+        if vectors > 1:
+            decibels[case["method"]].append(round(10 * math.log10(vectors)))
+    return {method: span([min(own), max(own)]) for method, own in decibels.items()}
+
+
+def snr_note(rows: pd.DataFrame, looks: Looks) -> str:
+    """Which methods meet less noise than the others, though their budget is the same."""
+    gains = snr_gains(rows)
+    clauses = []
+    for method, look in looks.items():
+        if method in gains:
+            clauses.append(f"{look.label}'s SNR is {gains[method]} dB")
+    if not clauses:
+        return ""
+    return (
+        f"{in_words(clauses)} above that of a method of one matrix, since shorter matrices have "
+        "larger entries and plain noise stays the same; noise=scaled makes them equal."
+    )
+
+
+def low_R_note(rows: pd.DataFrame, looks: Looks) -> str:
+    """Why a method's R is low where most of its answers at some point are all but exact."""
+    odd = (rows["relative_error"] < _TINY_ERROR) & (rows["jaccard"] < _LOW_R)
+    odd &= odd.groupby(rows["case"]).transform("mean") >= 0.5
+    sentences = []
+    for method, look in looks.items():
+        own = rows[odd & (rows["method"] == method)]
+        if own.empty:
+            continue
+        why = "it returns many tiny nonzeros, which R counts as false positives"
+        if own["false_positives"].sum() < own["false_negatives"].sum():
+            why = "it misses coordinates too small to matter to the error"
+        sentences.append(
+            f"{look.label} has a low R even where its relative error is under {_TINY_ERROR}: "
+            f"{why}. Judge it by success or nmse_db, or give it _support_: largest."
+        )
+    return " ".join(sentences)
+
+
+def tolerance_note(rows: pd.DataFrame, looks: Looks) -> str:
+    """Which methods ran at a tolerance that is not the one in their entry."""
+    with_extras = rows[rows["extras"].notna()].drop_duplicates(["case", "extras"])
+    used = defaultdict(set)
+    differing = set()
+    for method, entry, extras in with_extras[["method", "settings", "extras"]].to_numpy():
+        if "tol_used" in extras:  # or every other row's JSON would be parsed for nothing
+            tolerance = json.loads(extras).get("tol_used")
+            if tolerance is None:
+                continue
+            used[method].add(tolerance)
+            if tolerance != json.loads(entry).get("tol"):
+                differing.add(method)
+    sentences = []
+    for method, look in looks.items():
+        if method in differing:
+            ends = span(f"{end:.2g}" for end in (min(used[method]), max(used[method])))
+            sentences.append(f"{look.label}'s library was given a tolerance of {ends}.")
+    return " ".join(sentences)
+
+
+def edges_note(tuning: Tuning, looks: Looks) -> str:
+    """Where tuning chose the end of a sweep."""
+    clauses = []
+    for edge, count in sorted(tuning.edges.items()):
+        points = "1 point" if count == 1 else f"{count} points"
+        label = looks[edge.method].label
+        clauses.append(f"{label}'s {edge.side} {edge.name}, {shown(edge.value)}, at {points}")
+    if not clauses:
+        return ""
+    return f"Tuning chose the edge of a sweep, so a wider one may do better: {'; '.join(clauses)}."
+
+
+def in_a_sentence(label: str) -> str:
+    """A measure's label with its article, and without its capital unless it is an abbreviation."""
+    is_abbreviation = label[:2].isupper()
+    return f"the {label}" if is_abbreviation else f"the {label[0].lower()}{label[1:]}"
+
+
+def _shares(rows: pd.DataFrame, chosen: "pd.Series[bool]", looks: Looks) -> list[str]:
+    """As in "AMP in 3 of 40", for each method that has some of the chosen rows."""
+    counts = rows.loc[chosen, "method"].value_counts()
+    totals = rows["method"].value_counts()
+    shares = []
+    for method, look in looks.items():
+        if method in counts:
+            shares.append(f"{look.label} in {counts[method]} of {totals[method]}")
+    return shares
+
+
+def _have_the_same_trials(summaries: list[Summary]) -> bool:
+    """Whether each method has the same counts in every summary that it is in."""
+    counts: dict[str, str] = {}
+    for summary in summaries:
+        for method, text in _trials_by_method(summary.points).items():
+            if counts.setdefault(method, text) != text:
+                return False
+    return True
+
+
+def _trials_by_method(points: list[Point]) -> dict[str, str]:
+    by_method = defaultdict(list)
+    for point in points:
+        if point.trials:
+            by_method[point.place.method].append(point)
+    return {method: _trials_by_size(own) for method, own in by_method.items()}
+
+
+def _trials_of_methods(points: list[Point], looks: Looks) -> str:
+    """The usual count, and then each method that has another."""
+    by_method = _trials_by_method(points)
+    counts = {looks[method].label: by_method[method] for method in looks if method in by_method}
+    texts = list(counts.values())
+    usual = max(texts, key=texts.count, default="0")
+    others = [f"{label}: {text}" for label, text in counts.items() if text != usual]
+    return "; ".join([usual, *others])
+
+
+def _trials_by_size(points: list[Point]) -> str:
+    by_n = defaultdict(list)
+    for point in points:
+        by_n[dict(point.place.panel).get("n")].append(point.trials)
+    ranges = {n: span([min(counts), max(counts)]) for n, counts in by_n.items()}
+    if len(set(ranges.values())) > 1 and len(ranges) <= _MOST_SIZES:
+        return ", ".join(f"{text} (n = {n})" for n, text in ranges.items())
+    counts = [point.trials for point in points]
+    return span([min(counts), max(counts)])

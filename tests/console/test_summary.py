@@ -1,0 +1,44 @@
+"""The tables and notes that a run ends with."""
+
+import pytest
+from drawn import with_values
+from made_up import made_up
+
+from randcs.console.summary import print_summary
+from randcs.store.records import Record
+
+TWO = ("n=100", "s=2", "methods=[htp,amp]", "sigma_w=0", "study=mine")
+
+
+@pytest.fixture
+def printed(capsys):
+    def run(rows, *records):
+        print_summary(rows, list(records))
+        return " ".join(capsys.readouterr().out.replace("─", "").split())
+
+    return run
+
+
+@pytest.mark.parametrize(("threshold", "rate"), [(1e-5, "0.000"), (0.01, "1.000")])
+def test_the_success_rate_is_that_of_the_studys_figure(printed, threshold, rate):
+    figure = {"y": "success", "success_below": threshold}
+    text = printed(made_up(*TWO).assign(relative_error=1e-3), Record("", "mine", "", {"f": figure}))
+    assert f"Success rate (relative error below {threshold}) n s AMP HTP 100 2 {rate}" in text
+    assert text.count("Success rate") == 1
+
+
+def test_unconverged_and_diverged_trials_are_counted(printed):
+    rows = with_values(made_up(*TWO), "converged", amp=False)
+    text = printed(with_values(rows, "relative_error", amp=3e5))
+    assert "did not converge: AMP in 12 of 12. Diverged" in text
+
+
+def test_times_have_their_own_count_of_trials(printed):
+    rows = made_up(*TWO, trials=40)
+    text = printed(rows.assign(workers=1 + (rows["trial"] >= 10)))
+    assert "success rate: 40." in text and "for the median seconds: 10." in text
+
+
+def test_a_higher_snr_is_told(printed):
+    rows = made_up("n=400", "s=10", "k=700", "budget=1", "noise=plain", "methods=[rand,gpsr]")
+    assert "RAND's SNR is 11 dB above" in printed(rows)
