@@ -45,7 +45,7 @@ def test_a_rate_gets_the_exact_sign_test_on_the_trials_that_differ(wins, losses)
     assert (found.value, found.trials) == ((wins - losses) / 40, 40)
 
 
-@pytest.mark.parametrize(("trials", "error"), [(3, 1e-12), (11, 1e-12), (40, 0.04), (600, 0.04)])
+@pytest.mark.parametrize(("trials", "error"), [(3, 1e-12), (11, 1e-12), (40, 0.04), (1100, 0.04)])
 def test_the_sign_flip_test_is_scipys(trials, error):
     differences = np.random.default_rng(2).normal(size=trials).round(1) + 0.1  # with ties
     expected = stats.permutation_test(

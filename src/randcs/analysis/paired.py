@@ -10,7 +10,7 @@ the same p, and is the tests' oracle, but takes too long for each entry of a lar
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache
 
 import numpy as np
 
@@ -28,7 +28,7 @@ LEVEL = 0.05  # a test tells two methods apart if its p is below this
 
 _MOST_ENUMERATED = 24  # differences
 _FLIPS = 4999
-_BLOCK = 512  # differences, whose flips are drawn together
+_BLOCK = 512  # differences: the rows of the table of random signs
 _SHORTEST_TIME = 1e-9  # seconds, in place of a 0 that has no logarithm
 
 
@@ -191,16 +191,17 @@ def _signed_sums(sizes: Array) -> Array:
 
 
 def _sampled_chance(sizes: Array, observed: float) -> float:
-    """Over random signs. The observed ones count as one more draw, which keeps the test exact."""
+    """Over random signs. The observed ones count as one more draw, so p is never 0."""
     sums = np.zeros(_FLIPS)
     for start in range(0, len(sizes), _BLOCK):
         block = sizes[start : start + _BLOCK]
-        sums += block @ _signs(start)[: len(block)]
+        # One table serves every block. Rolled, it gives each block of a draw signs of its own.
+        sums += np.roll(block @ _signs()[: len(block)], start)
     return (1 + int(np.count_nonzero(np.abs(sums) >= observed))) / (1 + _FLIPS)
 
 
-@lru_cache(2)
-def _signs(seed: int) -> Array:
+@cache
+def _signs() -> Array:
     """Random signs for a block of differences, a row for each. Every test shares them."""
-    coins = np.random.default_rng(seed).integers(2, size=(_BLOCK, _FLIPS), dtype=np.int8)
+    coins = np.random.default_rng(0).integers(2, size=(_BLOCK, _FLIPS), dtype=np.int8)
     return 2.0 * coins - 1
