@@ -122,6 +122,12 @@ def test_the_lead_on_sparser_signals_is_judged_for_each_n(rows, sizes, verdict):
     assert claim(rows, "The lead").verdict == verdict
 
 
+@pytest.mark.parametrize(("trials", "verdict"), [(12, YES), (9, PARTLY)])
+def test_a_smaller_lead_is_against_the_claim_unless_its_interval_overlaps(rows, trials, verdict):
+    rows.loc[in_cells(rows, "dws"), "seconds"] = [16, 16, 19] * 4  # the dense cell has 17.5
+    assert claim(rows[rows["trial"] < trials], "The lead").verdict == verdict
+
+
 def test_textbook_times_decide_and_both_are_shown(rows):
     textbook = made_up("kernels=textbook")
     textbook.loc[textbook["method"] == "gpsr", "seconds"] = 2.0

@@ -220,8 +220,3 @@ def few_carry_mean(values: Array) -> bool:
     few = max(1, len(sizes) // 10)
     hold_most = sizes[-few:].sum() > sizes.sum() / 2
     return bool(hold_most and sizes.mean() > 2 * np.median(sizes))
-
-
-def resamples(values: Array, seed: int = 0) -> Array:
-    """Bootstrap samples of the values, one a row, drawn from this seed."""
-    return np.random.default_rng(seed).choice(np.sort(values), (_RESAMPLES, len(values)))

@@ -1,6 +1,5 @@
 """The paper's eight claims on accuracy. docs/findings.md states the rules."""
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -13,7 +12,15 @@ from randcs.analysis.statistics import Estimate, mean_interval, variance_interva
 from randcs.core.result import Array
 from randcs.core.text import three_digits
 from randcs.paper.experiment import METHODS, display_name
-from randcs.paper.verdicts import NOT_REPRODUCED, Cell, Claim, Samples, by_cell, in_every_cell
+from randcs.paper.verdicts import (
+    NOT_REPRODUCED,
+    Cell,
+    Claim,
+    Samples,
+    by_cell,
+    in_every_cell,
+    with_ends,
+)
 
 MIN_TRIALS = 10
 _TIE, _LEVEL, _MUCH = 0.005, 0.03, 0.1  # differences in mean R
@@ -75,7 +82,7 @@ def _in_shared_cells(
     found = {}
     for method, cells in samples.items():
         for cell in sorted(shared):
-            found[method, cell] = _with_ends(interval(cells[cell]))
+            found[method, cell] = with_ends(interval(cells[cell]))
     return found
 
 
@@ -113,7 +120,7 @@ def _judge_difference(
     """A claim on first's R less second's, from the interval of that difference in each cell."""
     means, against = [], []
     for cell, differences in _differences(R, first, second).items():
-        found = _with_ends(mean_interval(differences))
+        found = with_ends(mean_interval(differences))
         means.append(found.value)
         if is_against(Estimate(*np.round(found, _DIGITS))):
             against.append(cell)
@@ -122,13 +129,6 @@ def _judge_difference(
     names = f"{display_name(first)} − {display_name(second)}"
     measured = f"{names}: {_signed(min(means))} to {_signed(max(means))}"
     return in_every_cell(claim, measured, len(means), against)
-
-
-def _with_ends(estimate: Estimate) -> Estimate:
-    """Trials that all agree have no interval, so their cell is judged on the value itself."""
-    if math.isnan(estimate.low):
-        return Estimate(estimate.value, estimate.value, estimate.value)
-    return estimate
 
 
 def _is_behind(difference: Estimate) -> bool:

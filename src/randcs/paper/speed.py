@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from randcs.analysis.choosing import fairly_timed, paired_with
-from randcs.analysis.statistics import resamples
+from randcs.analysis.statistics import median_interval
 from randcs.core.result import Array
 from randcs.core.text import span, three_digits
 from randcs.paper import experiment as paper
@@ -20,6 +20,7 @@ from randcs.paper.verdicts import (
     Samples,
     by_cell,
     in_every_cell,
+    with_ends,
 )
 
 KERNELS = ("textbook", "tuned")  # a verdict is on the first that has times
@@ -94,10 +95,11 @@ def _lead_on_sparser_signals(speedups: Samples) -> Claim:
         sparse, dense = (n, n // 100), (n, 8 * n // 100)
         if sparse not in speedups or dense not in speedups:
             continue
-        sparse_leads.append(float(np.median(speedups[sparse])))
-        dense_leads.append(float(np.median(speedups[dense])))
-        gains = _resampled_medians(speedups, sparse) - _resampled_medians(speedups, dense)
-        if np.quantile(gains, 0.975) < 0:
+        sparse_lead = with_ends(median_interval(speedups[sparse]))
+        dense_lead = with_ends(median_interval(speedups[dense]))
+        sparse_leads.append(sparse_lead.value)
+        dense_leads.append(dense_lead.value)
+        if sparse_lead.high < dense_lead.low:
             against += [sparse, dense]
     if not sparse_leads:
         return claim
@@ -106,11 +108,6 @@ def _lead_on_sparser_signals(speedups: Samples) -> Claim:
     if np.mean(sparse_leads) <= np.mean(dense_leads):
         return replace(claim, verdict=NOT_REPRODUCED)
     return claim
-
-
-def _resampled_medians(speedups: Samples, cell: Cell) -> Array:
-    _, s = cell  # as the seed, so that two cells are resampled independently
-    return np.asarray(np.median(resamples(speedups[cell], seed=s), axis=1))
 
 
 def _range(speedups: Sequence[float] | Array) -> str:
