@@ -12,9 +12,7 @@ from randcs.core.errors import InputError
 from randcs.report.chart import chart_of
 from randcs.report.published import with_points
 from randcs.report.study import preset_figures
-from randcs.store.read import records_of
-from randcs.store.schema import ADDED
-from randcs.store.versions import of_current_versions
+from randcs.store.read import as_loaded, records_of
 
 
 def plot(rows: pd.DataFrame, *, columns: int = 2, **keys: Any) -> Figure:
@@ -54,7 +52,7 @@ def plot(rows: pd.DataFrame, *, columns: int = 2, **keys: Any) -> Figure:
         raise InputError("rows must be those of randcs.load_results, with all their columns")
     if rows.empty:
         raise InputError("there is no row to draw")
-    chart = chart_of(_as_loaded(rows), spec, records_of(rows))
+    chart = chart_of(as_loaded(rows), spec, records_of(rows))
     for warning in chart.warnings:
         warnings.warn(warning, stacklevel=2)
     figure = chart.draw(columns)
@@ -180,14 +178,6 @@ def plot_phase(rows: pd.DataFrame, *, columns: int = 2) -> Figure:
         A matplotlib `Figure`, whose `get_label()` is its caption.
     """
     return _preset(rows, "phase", "phase", columns)
-
-
-def _as_loaded(rows: pd.DataFrame) -> pd.DataFrame:
-    """Rows that pandas read or joined may be of format 1, or of several versions of a solver."""
-    rows = rows.assign(**{name: None for name in ADDED if name not in rows})
-    rows = rows.fillna({name: value for name, value in ADDED.items() if value})
-    rows = rows.sort_values("finished", kind="stable") if "finished" in rows else rows
-    return of_current_versions(rows.reset_index(drop=True), records_of(rows))
 
 
 def _preset(rows: pd.DataFrame, study: str, name: str, columns: int, **changes: Any) -> Figure:

@@ -15,23 +15,35 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from randcs.core.errors import InputError
+from randcs.store.own_columns import with_own_columns
 from randcs.store.records import Record, recall
 from randcs.store.schema import (
+    ADDED,
     CODED,
     DROPPED,
     FOLDER,
     FORMAT,
     FORMAT_KEY,
     REPLACES_KEY,
-    SCHEMAS,
     TEXTS,
     migrated,
+    schema_of,
 )
 from randcs.store.versions import of_current_versions
 
 RECORDS = "randcs.records"
-_KEYS = ["case", "trial", "finished", "fingerprint", "settings", "status", "time_limit"]
+_KEYS = [
+    "case",
+    "trial",
+    "finished",
+    "fingerprint",
+    "settings",
+    "status",
+    "time_limit",
+    "measure_versions",
+]
 _NULLABLE = {
+    "sparsity": "Int64",
     "false_positives": "Int64",
     "false_negatives": "Int64",
     "iterations": "Int64",
@@ -40,17 +52,26 @@ _NULLABLE = {
 
 
 def load_results(folder: str | os.PathLike[str]) -> pd.DataFrame:
-    """The rows stored in a results folder: the newest of each method, settings and trial.
+    """Load the rows of a results folder. A damaged file is skipped with a warning.
 
-    Rows of the user's code are those of the version last run. Dropped rows are left out.
-    Failed trials are among them, with `status` "error". A damaged file is skipped with a warning.
+    Args:
+        folder: the folder that a run had as `results`.
+
+    Returns:
+        The newest row of each method, settings and trial, with a column for each of the studies'
+        own parameters and measures. Rows of your own code are those of the version last run.
+        Dropped rows are left out. Failed trials are among the rows, with `status` "error".
+
+    Raises:
+        ValueError: the folder holds no results, or some of a newer randcs.
     """
     return loaded(stored_in(folder))
 
 
 def loaded(results: Path, *, lean: bool = False) -> pd.DataFrame:
-    """The rows that count, with the folder's records. `lean` is as for `Scan.rows`."""
-    found, records = scan(results), recall(results)
+    """The rows that count in `results`, with its records. `lean` is as for `Scan.rows`."""
+    found = scan(results)
+    records = recall(results)
     for problem in found.damaged:
         warnings.warn(problem, stacklevel=3)
     rows = found.rows(records, lean=lean)
@@ -59,7 +80,26 @@ def loaded(results: Path, *, lean: bool = False) -> pd.DataFrame:
     return with_records(rows, records)
 
 
+def as_loaded(rows: pd.DataFrame) -> pd.DataFrame:
+    """Bring `rows` that pandas has read or joined into the form that `load_results` gives.
+
+    They may be of an older format, or of several versions of the user's code.
+    """
+    records = records_of(rows)
+    rows = rows.assign(**{name: None for name in ADDED if name not in rows})
+    has_no_problem = rows["problem"].isna()  # a row with one has no matrix in any format
+    for name, older_value in ADDED.items():
+        if older_value is not None:
+            is_older = rows[name].isna() & has_no_problem
+            rows[name] = np.where(is_older, older_value, rows[name].to_numpy(object))
+    if "finished" in rows:
+        rows = rows.sort_values("finished", kind="stable")
+    return with_records(of_current_versions(rows.reset_index(drop=True), records), records)
+
+
 def with_records(rows: pd.DataFrame, records: Sequence[Record]) -> pd.DataFrame:
+    """The `rows` with the studies' own columns, and with their folder's `records` attached."""
+    rows = with_own_columns(rows, records)
     if records:
         rows.attrs[RECORDS] = json.dumps([asdict(record) for record in records])
     return rows
@@ -73,7 +113,8 @@ def records_of(rows: pd.DataFrame) -> list[Record]:
 def stored_in(folder: str | os.PathLike[str]) -> Path:
     """The results folder, which must have rows. People name its `trials` folder, too."""
     path = Path(folder)
-    path = path.parent if path.name == FOLDER and not (path / FOLDER).exists() else path
+    if path.name == FOLDER and not (path / FOLDER).exists():
+        path = path.parent
     if not (path / FOLDER).is_dir():
         raise InputError(f"{folder} holds no results; make some with: randcs run results={folder}")
     return path
@@ -111,10 +152,11 @@ class Scan:
         return keys
 
     def rows(self, records: Sequence[Record], *, lean: bool = False) -> pd.DataFrame:
-        """`lean` has rows share their texts, as Python objects: a fifth of the memory."""
+        """The rows that count. With `lean` they share their texts, in a fifth of the memory."""
         return self.at(self.counted(records).index, lean=lean)
 
     def at(self, places: Any, *, lean: bool = False) -> pd.DataFrame:
+        """The rows at these `places` of `table`. `lean` is as for `rows`."""
         return _frame(self.table, lean=lean, places=np.asarray(places))
 
 
@@ -122,14 +164,16 @@ def scan(results: Path) -> Scan:
     """Read every file, though other runs may be writing and merging in the same folder."""
     folder = results / FOLDER
     tables, damaged = _read_all(folder)
-    dropped, also_damaged = _read_all(results / DROPPED)
-    merged = {
-        name
-        for table in tables.values()
-        for name in json.loads(table.schema.metadata.get(REPLACES_KEY, "[]"))
-    }
-    whole, aside = (pa.concat_tables([CODED.empty_table(), *t.values()]) for t in (tables, dropped))
-    return Scan(whole, aside, damaged + also_damaged, [folder / n for n in merged & tables.keys()])
+    dropped_tables, also_damaged = _read_all(results / DROPPED)
+    replaced = set()
+    for table in tables.values():
+        replaced.update(json.loads(table.schema.metadata.get(REPLACES_KEY, "[]")))
+    left_behind = [folder / name for name in replaced & tables.keys()]
+    return Scan(_joined(tables), _joined(dropped_tables), damaged + also_damaged, left_behind)
+
+
+def _joined(tables: dict[str, pa.Table]) -> pa.Table:
+    return pa.concat_tables([CODED.empty_table(), *tables.values()])
 
 
 def _read_all(folder: Path) -> tuple[dict[str, pa.Table], list[str]]:
@@ -170,7 +214,7 @@ def _read(path: Path) -> pa.Table:
                 f"{path} has store format {version}, but this randcs reads up to format {FORMAT}; "
                 "upgrade randcs"
             )
-        if version not in SCHEMAS or not file.schema_arrow.equals(SCHEMAS[version]):
+        if version < 1 or not file.schema_arrow.equals(schema_of(version)):
             raise ValueError("it was not written by randcs")
         coded = pq.ParquetFile(
             stream,
@@ -185,12 +229,16 @@ def _frame(table: pa.Table, *, lean: bool, places: Any = None) -> pd.DataFrame:
     columns = {}
     for name, whole in zip(table.column_names, table.columns, strict=True):
         column = whole if places is None else whole.take(places)
-        if name in TEXTS:
-            column = (
-                column.to_pandas().astype(object) if lean else column.cast(pa.string()).to_pandas()
-            )
-        else:
-            column = column.to_pandas()
-        columns[name] = column.astype(_NULLABLE[name]) if name in _NULLABLE else column
+        columns[name] = _series(name, column, lean=lean)
         pa.default_memory_pool().release_unused()  # or Arrow keeps it, and NumPy asks for more
     return pd.DataFrame(columns, copy=False)
+
+
+def _series(name: str, column: pa.ChunkedArray, *, lean: bool) -> Any:
+    if name in _NULLABLE:
+        return column.to_pandas().astype(_NULLABLE[name])
+    if name not in TEXTS:
+        return column.to_pandas()
+    if lean:
+        return column.to_pandas().astype(object)
+    return column.cast(pa.string()).to_pandas()

@@ -29,6 +29,8 @@ class Record:
         versions: the fingerprint of each function of the user's that it ran.
         redone: those of them that it ran with `redo`.
         view: the `x` and `y` of a `randcs report`.
+        measures: the study's own, by name. Each has its `target` and `settings`, the `version` that
+            was run, its `label`, and which of max and min is `best`.
         first, last: when the command was given.
     """
 
@@ -42,29 +44,38 @@ class Record:
     redone: list[str] = field(default_factory=list)
     first: str = ""
     last: str = ""
+    measures: dict[str, dict[str, Any]] = field(default_factory=dict)
 
 
 def remember(results: Path, record: Record) -> None:
-    """The same command again only moves its record to the end. Rows matter more than records."""
+    """Store a `record` in `results`. The same command again only moves its record to the end.
+
+    Rows matter more than records, so a failure is only warned of.
+    """
     content = asdict(record) | {"first": "", "last": ""}
     path = results / FOLDER / f"{digest(json.dumps(content), size=6)}.json"
-    latest = datetime.now(UTC)
-    with warnings.catch_warnings(action="ignore"):
-        for other in recall(results)[-1:]:  # it is the last, even if the clock was fast then
-            latest = max(latest, datetime.fromisoformat(other.last) + timedelta(microseconds=1))
-    first = now = latest.isoformat(timespec="microseconds")
+    content["first"] = content["last"] = _time_after_every_record(results)
     with suppress(OSError, ValueError):
-        first = _read(path).first
+        content["first"] = _read(path).first
     try:
-        save_bytes(path, json.dumps(content | {"first": first, "last": now}, indent=1).encode())
+        save_bytes(path, json.dumps(content, indent=1).encode())
     except OSError as error:
-        warnings.warn(
-            f"cannot record this command in {path.parent}: {error.strerror}", stacklevel=2
-        )
+        message = f"cannot record this command in {path.parent}: {error.strerror}"
+        warnings.warn(message, stacklevel=2)
+
+
+def _time_after_every_record(results: Path) -> str:
+    """Now, unless a clock that was fast has dated a record later."""
+    time = datetime.now(UTC)
+    with warnings.catch_warnings(action="ignore"):  # loading the rows names a damaged record
+        records = recall(results)
+    if records:
+        time = max(time, datetime.fromisoformat(records[-1].last) + timedelta(microseconds=1))
+    return time.isoformat(timespec="microseconds")
 
 
 def recall(results: Path) -> list[Record]:
-    """The folder's records, the latest last. A damaged one is skipped with a warning."""
+    """The records in `results`, the latest last. A damaged one is skipped with a warning."""
     records = []
     for path in sorted((results / FOLDER).glob("[!.]*.json")):
         try:
@@ -75,11 +86,14 @@ def recall(results: Path) -> list[Record]:
 
 
 def _read(path: Path) -> Record:
-    content, blank = json.loads(path.read_bytes()), asdict(Record("", ""))
-    if not isinstance(content, dict) or not all(
-        isinstance(content.get(key), type(value)) or (key == "study" and content.get(key) is None)
-        for key, value in blank.items()
-    ):
+    content = json.loads(path.read_bytes())
+    if not isinstance(content, dict):
         raise ValueError("it is not a record of a command")
-    datetime.fromisoformat(content["last"])
-    return Record(**{key: content.get(key) for key in blank})  # type: ignore[arg-type]
+    content.setdefault("measures", {})  # the records beside format 2 have none
+    examples = asdict(Record(command="", study=""))
+    for key, example in examples.items():
+        has_no_study = key == "study" and content.get(key) is None
+        if not isinstance(content.get(key), type(example)) and not has_no_study:
+            raise ValueError("it is not a record of a command")
+    datetime.fromisoformat(content["last"])  # raises if it is no time
+    return Record(**{key: content.get(key) for key in examples})  # type: ignore[arg-type]

@@ -1,4 +1,8 @@
-"""The stored row: one method on one trial. docs/results.md explains each column."""
+"""The stored row: one method on one trial. docs/results.md explains each column.
+
+Whatever a study names itself, such as a parameter or a measure, is stored in a column of JSON. So a
+new one needs no new format. `own_columns` gives each a column as the rows are loaded.
+"""
 
 from typing import Any
 
@@ -6,7 +10,7 @@ import pyarrow as pa
 
 Row = dict[str, Any]
 
-FORMAT = 2
+FORMAT = 3
 FORMAT_KEY = b"randcs.format"
 REPLACES_KEY = b"randcs.replaces"  # in a merged file: the names of the files merged into it
 FOLDER = "trials"
@@ -22,11 +26,15 @@ SCHEMA = pa.schema(
         ("trial", pa.int64()),
         ("seed", pa.int64()),
         ("study", pa.string()),
+        ("problem", pa.string()),
+        ("parameters", pa.string()),
         ("matrix", pa.string()),
         ("rho", pa.float64()),
         ("matrix_digest", pa.string()),
+        ("operator", pa.bool_()),
         ("signal", pa.string()),
         ("span", pa.float64()),
+        ("channels", pa.int64()),
         ("sigma_w", pa.float64()),
         ("snr_db", pa.float64()),
         ("noise", pa.string()),
@@ -36,12 +44,14 @@ SCHEMA = pa.schema(
         ("kernels", pa.string()),
         ("dtype", pa.string()),
         ("threads", pa.int64()),
+        ("trace", pa.bool_()),
         ("case", pa.string()),
         ("fingerprint", pa.string()),
         # What came of it.
         ("status", pa.string()),
         ("error", pa.string()),
         ("traceback", pa.string()),
+        ("sparsity", pa.int64()),
         ("jaccard", pa.float64()),
         ("false_positives", pa.int64()),
         ("false_negatives", pa.int64()),
@@ -53,6 +63,10 @@ SCHEMA = pa.schema(
         ("converged", pa.bool_()),
         ("measurements", pa.int64()),
         ("extras", pa.string()),
+        ("measures", pa.string()),
+        ("measure_errors", pa.string()),
+        ("measure_versions", pa.string()),
+        ("traces", pa.string()),
         # Where and when.
         ("time_limit", pa.float64()),
         ("workers", pa.int64()),
@@ -64,23 +78,52 @@ SCHEMA = pa.schema(
     metadata={FORMAT_KEY: str(FORMAT)},
 )
 
-# What format 2 added, and the value of each in a row of format 1.
-ADDED = {"matrix": "gaussian"} | dict.fromkeys(
-    ("rho", "matrix_digest", "snr_db", "fingerprint", "traceback", "extras", "time_limit")
-)
-SCHEMAS = {1: pa.schema([field for field in SCHEMA if field.name not in ADDED]), 2: SCHEMA}
+# The columns that each format added, with the value that a row of an older format has in each.
+_ADDED_BY_FORMAT: dict[int, Row] = {
+    2: {
+        "matrix": "gaussian",
+        "rho": None,
+        "matrix_digest": None,
+        "snr_db": None,
+        "fingerprint": None,
+        "traceback": None,
+        "extras": None,
+        "time_limit": None,
+    },
+    3: {
+        "problem": None,
+        "parameters": None,
+        "operator": False,
+        "channels": 1,
+        "trace": False,
+        "sparsity": None,
+        "measures": None,
+        "measure_errors": None,
+        "measure_versions": None,
+        "traces": None,
+    },
+}
+ADDED: Row = _ADDED_BY_FORMAT[2] | _ADDED_BY_FORMAT[3]
 
 TEXTS = [field.name for field in SCHEMA if field.type == pa.string()]
+
+# In memory each distinct text is held once, and a row has only its number.
 _CODE = pa.dictionary(pa.int32(), pa.string())
 CODED = pa.schema([field.with_type(_CODE) if field.name in TEXTS else field for field in SCHEMA])
 
 
+def schema_of(version: int) -> pa.Schema:
+    """The columns of a file whose format has this `version`."""
+    younger = [added for since, added in _ADDED_BY_FORMAT.items() if since > version]
+    return pa.schema([field for field in SCHEMA if not any(field.name in a for a in younger)])
+
+
 def migrated(table: pa.Table) -> pa.Table:
-    """A table of any format, its texts coded, with today's columns. Its file is not touched."""
-    columns = [
-        table[field.name]
-        if field.name in table.column_names
-        else pa.repeat(pa.scalar(ADDED[field.name], field.type), len(table))
-        for field in CODED
-    ]
+    """A `table` of any format, its texts coded, with today's columns. Its file is not touched."""
+    columns = []
+    for field in CODED:
+        if field.name in table.column_names:
+            columns.append(table[field.name])
+        else:
+            columns.append(pa.repeat(pa.scalar(ADDED[field.name], field.type), len(table)))
     return pa.Table.from_arrays(columns, schema=CODED.with_metadata(table.schema.metadata))
