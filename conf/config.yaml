@@ -21,6 +21,9 @@ budget: null
 sigma_w: 0.1
 snr_db: null
 noise: scaled
+problem: null
+parameters: null
+measures: null
 trials: 10
 first_trial: 0
 seed: 0

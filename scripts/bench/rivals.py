@@ -10,9 +10,9 @@ from bench.timing import in_turns, show
 from randcs import baselines
 from randcs.core.result import Array
 from randcs.problem.instance import Instance
-from randcs.problem.spec import Problem, Signal
+from randcs.problem.spec import Problem
 
-_PROBLEM = Problem(1000, 40, 200, Signal("gaussian"), sigma_w=0)
+_PROBLEM = Problem(1000, 40, 200, "gaussian", sigma_w=0)
 
 
 def against_plain_code() -> None:

@@ -118,7 +118,7 @@ def store() -> None:
             results = Path(scratch) / str(trials)
             sweeps = [Sweep(tuple((case, range(trials)) for case in cases), results)]
             nothing, writer = scan(results).keys, Writer(results, 100 * trials)
-            for case, trial in missing_jobs(sweeps, nothing):
+            for case, trial, _ in missing_jobs(sweeps, nothing):
                 writer.add(case.columns | {"trial": trial, "status": "ok", "jaccard": 1.0})
             writer.close()
             steps.append(

@@ -17,9 +17,9 @@ from bench.harness import command
 from bench.timing import show, timed
 from randcs import load_results
 from randcs.baselines import htp
-from randcs.problem.buffer import MatrixBuffer
 from randcs.problem.instance import Instance
 from randcs.problem.spec import Problem
+from randcs.problem.workspace import Workspace
 
 TRIALS = 20_000
 _SWEEP = ("randcs", "run", "n=300", "k=90", "s=8", "methods=htp", "report=false")
@@ -71,9 +71,9 @@ def against_a_loop() -> None:
 
 
 def _draw_and_solve() -> None:
-    buffer = MatrixBuffer()
+    workspace = Workspace()
     for trial in range(TRIALS):
-        htp(*Instance(Problem(300, 8, 90), trial, buffer=buffer).pair(), 8)
+        htp(*Instance(Problem(300, 8, 90), trial, workspace=workspace).pair(), 8)
 
 
 @contextmanager

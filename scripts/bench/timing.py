@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 
 from randcs.core.result import Array
-from randcs.problem.buffer import MatrixBuffer
 from randcs.problem.instance import Instance
 from randcs.problem.spec import Problem, paper_k
+from randcs.problem.workspace import Workspace
 
 Call = Callable[[], Any]
 
-_BUFFER = MatrixBuffer()  # kept from cell to cell, as a worker keeps its own
+_WORKSPACE = Workspace()  # kept from cell to cell, as a worker keeps its own
 
 
 def cell(n: int, s: int, dtype: str = "float64") -> Instance:
     """The first trial of one of the paper's cells."""
-    return Instance(Problem(n, s, paper_k(n, s)), 0, dtype, _BUFFER)
+    return Instance(Problem(n, s, paper_k(n, s)), 0, dtype, _WORKSPACE)
 
 
 def timed(call: Call) -> tuple[float, Any]:

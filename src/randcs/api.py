@@ -29,9 +29,11 @@ def run(study: str | os.PathLike[str] | None = None, /, **settings: Any) -> pd.D
     Args:
         study: a YAML file of settings.
         **settings: the keys of `randcs run`, which win over the file's. A function, a lambda or a
-            callable object may stand in `methods`, `matrix`, `signal` and `noise`. A method is
-            named after its function, or by a dict: `methods={"ours": solve}`. It is given any of
-            `sparsity`, `sigma` and `rng` that it has an argument for.
+            callable object may stand in `methods`, `measures`, `problem`, `matrix`, `signal` and
+            `noise`. A method or a measure is named after its function, or by a dict, as in
+            `methods={"ours": solve}`. A method is given any of `sparsity`, `sigma` and `rng` that
+            it has an argument for. So it is any other need, parameter or item of a problem's info,
+            if that argument has no default.
 
     Returns:
         A row for each method and trial, as `load_results` gives them. Failed trials are among

@@ -7,13 +7,13 @@ from problems import planted
 
 from randcs.baselines import dws, spgl1
 from randcs.problem.instance import Instance
-from randcs.problem.spec import Ensemble, Problem, Signal
+from randcs.problem.spec import Problem
 
 
 @pytest.fixture(scope="module", params=[0, 4, 13])
 def near_the_transition(request):
     """Trials on which the library's own `dec_tol` leaves an error of 2% or more."""
-    instance = Instance(Problem(200, 24, 80, Signal("gaussian"), 0.0), request.param)
+    instance = Instance(Problem(200, 24, 80, "gaussian", 0.0), request.param)
     return *instance.pair(), instance.z
 
 
@@ -61,7 +61,7 @@ def test_it_has_not_converged_where_no_x_gives_b():
 @pytest.mark.parametrize("max_iter", [50, 120])
 def test_the_librarys_overrun_at_its_limit_costs_nothing(max_iter, monkeypatch):
     """Its history grows in blocks of 10,000, which are made shorter here."""
-    problem = Problem(100, 14, 40, Signal("sign"), 0.0, matrix=Ensemble("correlated", 0.999))
+    problem = Problem(100, 14, 40, "sign", 0.0, matrix="correlated", parameters=(("rho", 0.999),))
     A, b = Instance(problem, 0).pair()
     expected = spgl1(A, b, max_iter=max_iter)
     monkeypatch.setitem(pytest.importorskip("spgl1").spgl1.__globals__, "_allocSize", 50)

@@ -6,7 +6,7 @@ from problems import planted, support
 
 from randcs import peel, rand_estimate, rand_recover, rand_support
 from randcs.problem.instance import Instance
-from randcs.problem.spec import Problem, Signal, paper_k
+from randcs.problem.spec import Problem, paper_k
 
 
 def algorithm_3(A, b):
@@ -95,7 +95,7 @@ def test_bad_rounds_are_refused_by_name(spoil, message):
 def test_peel_recovers_planted_signals(signal, s, rounds, least):
     R = []
     for trial in range(100):
-        instance = Instance(Problem(1000, s, paper_k(1000, s), Signal(signal)), trial)
+        instance = Instance(Problem(1000, s, paper_k(1000, s), signal), trial)
         matrices = instance.stream(rounds)
         found = set(peel(matrices, map(instance.measurements, range(rounds))).support)
         R.append(len(found & set(instance.support)) / len(found | set(instance.support)))

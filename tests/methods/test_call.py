@@ -9,11 +9,12 @@ from made_up import cases, measured
 from randcs.methods.call import call
 from randcs.methods.entry import Method
 from randcs.problem.instance import Instance
-from randcs.problem.matrices import KINDS, Kind
+from randcs.problem.kinds import Kind
+from randcs.problem.matrices import KINDS
 
 
 def test_a_matrix_is_spared_its_drawing_only_after_a_built_in_method(monkeypatch):
-    drawn, draw = [], KINDS["dct"].fill
+    drawn, draw = [], KINDS["dct"].function
     monkeypatch.setitem(KINDS, "dct", Kind(lambda *arguments: drawn.append(draw(*arguments))))
     spoiler = ("+method.mine._target_=solvers.spoils", "+method.mine._read_only_=true")
     rows = measured(

@@ -9,7 +9,6 @@ from made_up import cases
 from randcs.pools.batch import Packer, Unpacker
 from randcs.pools.dask_host import Sealed
 from randcs.pools.job import Job
-from randcs.problem.spec import Ensemble
 
 
 @pytest.fixture
@@ -17,7 +16,7 @@ def jobs():
     """Two trials each of two cases, which share a matrix from a file."""
     found = []
     for case in cases("n=60", "s=3", "methods=[htp,amp]"):
-        problem = replace(case.problem, matrix=Ensemble("A.npy", digest="abc"))
+        problem = replace(case.problem, matrix="A.npy", matrix_digest="abc")
         found += [Job(replace(case, problem=problem), trial) for trial in (0, 1)]
     return found
 

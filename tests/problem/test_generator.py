@@ -12,7 +12,7 @@ from randcs import rand_support
 from randcs.linalg.threads import kernel_threads
 from randcs.problem.gaussian import draw_columns, philox
 from randcs.problem.instance import Instance
-from randcs.problem.spec import Problem, Signal, paper_k, paper_r0
+from randcs.problem.spec import Problem, paper_k, paper_r0
 
 
 def words(text):
@@ -93,8 +93,8 @@ def test_threads_draw_the_same_numbers():
 DIGEST = """
 import hashlib
 from randcs.problem.instance import Instance
-from randcs.problem.spec import Problem, Signal
-instance = Instance(Problem(50, 4, 300, Signal("gaussian")), 2)
+from randcs.problem.spec import Problem
+instance = Instance(Problem(50, 4, 300, "gaussian"), 2)
 arrays = instance.z, instance.matrix(1), instance.measurements(1)
 print(hashlib.sha256(b"".join(array.tobytes() for array in arrays)).hexdigest()[:16])
 """
@@ -109,7 +109,7 @@ def test_the_bits_are_those_of_stored_results_even_without_vector_instructions(t
 
 @pytest.mark.parametrize(("noise", "sd"), [("scaled", 0.5 / np.sqrt(4000)), ("plain", 0.5)])
 def test_measurements_are_the_whole_matrix_times_the_signal_plus_noise(noise, sd):
-    instance = Instance(Problem(100, 7, 4000, Signal("gaussian"), 0.5, noise), 3)
+    instance = Instance(Problem(100, 7, 4000, "gaussian", 0.5, noise), 3)
     w = [instance.measurements(r) - instance.matrix(r) @ instance.z for r in (0, 5)]
     assert np.std(w) == pytest.approx(sd, rel=0.04)
     assert abs(np.corrcoef(w)[0, 1]) < 0.06
@@ -118,8 +118,8 @@ def test_measurements_are_the_whole_matrix_times_the_signal_plus_noise(noise, sd
 @pytest.mark.parametrize(
     ("signal", "law"),
     [
-        (Signal("gaussian"), stats.halfnorm()),
-        (Signal("wide", 100.0), stats.loguniform(0.01, 1)),
+        ("gaussian", stats.halfnorm()),
+        ("wide", stats.loguniform(0.01, 1)),
     ],
 )
 def test_amplitudes_follow_their_law(signal, law):

@@ -131,8 +131,8 @@ def test_a_yaml_file_names_matrices_and_their_settings(tmp_path):
     )
     for place, text in enumerate(texts):
         (file := tmp_path / f"{place}.yaml").write_text(f"n: 64\ns: 2\nmethods: htp\n{text}")
-        assert [case.problem.matrix.rho for case in cases(str(file))] == [0.1, 0.2]
-        assert [case.problem.matrix.name for case in cases(str(file), "matrix=dct")] == ["dct"]
+        assert [case.columns["rho"] for case in cases(str(file))] == [0.1, 0.2]
+        assert [case.problem.matrix for case in cases(str(file), "matrix=dct")] == ["dct"]
 
 
 def test_a_users_functions_get_generators_of_the_problem_and_the_trial_alone():

@@ -6,9 +6,9 @@ import pandas as pd
 
 from randcs.analysis.spec import parse_figure
 from randcs.pools.job import Job
-from randcs.pools.worker import run_job
-from randcs.problem.buffer import MatrixBuffer
+from randcs.pools.row import run_job
 from randcs.problem.instance import Instance
+from randcs.problem.workspace import Workspace
 from randcs.report.chart import chart_of
 from randcs.settings.command_line import parse_command_line
 from randcs.settings.composer import composing, resolved
@@ -99,5 +99,5 @@ def measured(*overrides, trials):
     """Real rows, from trials run in this process."""
     rows = made_up(*overrides, trials=trials)
     jobs = [Job(case, trial) for case in cases(*overrides) for trial in range(trials)]
-    buffer = MatrixBuffer()
-    return rows.assign(**pd.DataFrame(run_job(job, buffer=buffer) for job in jobs))
+    workspace = Workspace()
+    return rows.assign(**pd.DataFrame(run_job(job, workspace=workspace) for job in jobs))

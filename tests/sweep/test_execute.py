@@ -7,6 +7,7 @@ from made_up import cases
 from randcs.console import progress
 from randcs.pools.job import Job
 from randcs.pools.outcomes import Died, Finished, ProblemFailed, Suspected, TimedOut, Untried
+from randcs.problem.workspace import Step
 from randcs.store.write import Writer
 from randcs.sweep.execute import Execution
 from randcs.sweep.queue import Queue
@@ -93,3 +94,15 @@ def test_a_failed_problem_ends_the_run_and_keeps_the_rows_before_it(tmp_path, ex
     with pytest.raises(ValueError, match="no matrix"):
         execute({2: [ProblemFailed("no matrix")]})
     assert pd.read_parquet(tmp_path / "trials")["trial"].tolist() == [0, 1]
+
+
+def test_a_fault_in_a_problem_function_ends_the_run_and_gives_the_method_no_row(execute):
+    step = Step("signal", "mine.spikes")
+    with pytest.raises(ValueError, match=r"signal=mine\.spikes failed: its worker .* \(trial 1\)"):
+        execute({1: [Died(step), Died(step)]})
+
+
+def test_a_job_goes_out_again_without_the_measure_that_ended_its_worker(execute):
+    step = Step("measures.worst", "mine.worst")
+    batches, rows = execute({1: [Died(step), Died(step)]})
+    assert batches[-2:] == [[1], [1]] and set(rows["status"]) == {"ok"}

@@ -11,15 +11,24 @@ if TYPE_CHECKING:
 
 
 def wanted_values(words: list[str]) -> dict[str, list[Any]]:
-    """KEY=VALUE, KEY=A,B or KEY=[A,B]. A value matches as it is written, and as a number."""
+    """Read some filters.
+
+    Args:
+        words: each KEY=VALUE, KEY=A,B or KEY=[A,B].
+
+    Returns:
+        By key, every value that a row may have: each as it is written, and as a number.
+    """
     wanted: dict[str, list[Any]] = {}
     for word in words:
         key, _, text = word.partition("=")
         if not key or not text:
             raise InputError(f"cannot read '{word}'; write KEY=VALUE, with a list as 'KEY=[a,b]'")
-        texts = [text, *(part.strip(" '\"") for part in text.strip("[]").split(","))]
-        key = "method" if key == "methods" else key
-        wanted.setdefault(key, []).extend([*texts, *map(_value, texts)])
+        items = [item.strip(" '\"") for item in text.strip("[]").split(",")]
+        texts = [text, *items]  # a name may hold a comma
+        values = wanted.setdefault("method" if key == "methods" else key, [])
+        values += texts
+        values += [_value(text) for text in texts]
     return wanted
 
 
@@ -33,30 +42,46 @@ def _value(text: str) -> Any:
 
 
 def how_to_replay(row: "pd.Series[Any]", rows: "pd.DataFrame", results: Path) -> str:
-    """The command for this row, with the settings that tell it from the method's other rows."""
+    """Say how to run a trial again.
+
+    Args:
+        row: the trial's.
+        rows: all those of its folder.
+        results: that folder.
+
+    Returns:
+        The command, with the settings that tell the row from the method's others.
+    """
+    if "__main__." in str(row["fingerprint"]):  # no command can import that
+        return "Its data: randcs.load_instance(rows.query(\"status == 'error'\").iloc[0])"
+    cases = rows[rows["method"] == row["method"]].drop_duplicates("case")
+    flags = ["--method", row["method"], "--trial", str(row["trial"])]
+    return shlex.join(["randcs", "replay", str(results), *flags, *_filters_for(row["case"], cases)])
+
+
+def _filters_for(key: str, cases: "pd.DataFrame") -> list[str]:
+    """Few words that leave only the case with this key."""
     from randcs.analysis.choosing import matching
     from randcs.analysis.labels import shown
 
-    if "__main__." in str(row["fingerprint"]):
-        return "Its data: randcs.load_instance(rows.query(\"status == 'error'\").iloc[0])"
-    cases = rows[rows["method"] == row["method"]].drop_duplicates("case")
-    words: list[str] = []
-    for name, value in distinguishing_settings(cases, row["case"]).items():
-        fewer = matching(cases, wanted_values([word := f"{name}={shown(value)}"]))
+    words = []
+    for name, value in distinguishing_settings(cases, key).items():
+        word = f"{name}={shown(value)}"
+        fewer = matching(cases, wanted_values([word]))
         if 0 < len(fewer) < len(cases):
-            cases, words = fewer, [*words, word]
-    if cases["case"].tolist() != [row["case"]]:
-        words = [f"case={row['case']}"]
-    flags = ["--method", row["method"], "--trial", str(row["trial"])]
-    return shlex.join(["randcs", "replay", str(results), *flags, *words])
+            cases = fewer
+            words.append(word)
+    return words if cases["case"].tolist() == [key] else [f"case={key}"]
 
 
 def distinguishing_settings(cases: "pd.DataFrame", key: str) -> dict[str, Any]:
-    """One case's values of the settings in which the cases differ."""
+    """The settings in which some `cases` differ, as the one with this `key` has them."""
     from randcs.analysis.setups import setups_of
 
-    setups, places = setups_of(cases)
-    own = setups[places[cases["case"].tolist().index(key)]].values
+    setups, setup_of_case = setups_of(cases)
+    own = setups[setup_of_case[cases["case"].tolist().index(key)]]
     return {
-        k: v for k, v in own.items() if k != "cpu" and any(u.values.get(k) != v for u in setups)
+        name: value
+        for name, value in own.values.items()
+        if name != "cpu" and any(other.values.get(name) != value for other in setups)
     }

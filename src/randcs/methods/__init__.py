@@ -1,1 +1,1 @@
-"""A method: read its entry, check it, call it on the clock, and score its answer."""
+"""A method and the measures of its answer: read their entries, check them, call them."""

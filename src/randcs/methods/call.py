@@ -12,6 +12,8 @@ import numpy as np
 from randcs.core.result import Array
 from randcs.linalg.library_time import counting_only_the_library
 from randcs.methods.case import Case
+from randcs.methods.entry import Method
+from randcs.methods.offers import offered
 from randcs.problem.instance import Instance
 from randcs.system.imports import locate
 
@@ -30,7 +32,8 @@ class Clock:
     def start(self) -> None:
         if self.watch:
             self.watch(self.seconds)
-        self._cpu, self._wall = time.process_time(), time.perf_counter()
+        self._cpu = time.process_time()
+        self._wall = time.perf_counter()
 
     def stop(self) -> None:
         self.seconds += time.perf_counter() - self._wall
@@ -56,49 +59,55 @@ class Clock:
 
 
 def call(case: Case, instance: Instance, clock: Clock | None = None) -> tuple[Any, Clock]:
-    """What the method returns, and how long it took.
+    """Call a method on the clock.
 
     Its matrix is freshly written, whatever ran before. So every method starts with the caches in
     the same state, and none can spoil another's input.
+
+    Args:
+        case: the method and its problem.
+        instance: the trial.
+        clock: takes the method's time. By default it is a new one.
+
+    Returns:
+        What the method returns, and the clock.
     """
-    needs, clock = case.method.needs, clock or Clock()
-
-    def stream() -> Iterator[Array]:
-        matrices = instance.stream(case.rounds)
-        for _ in range(case.rounds):
-            with clock.paused():
-                A = next(matrices)
-            yield A
-
-    def observed(b: Array) -> Array:
-        return np.where(b > 0, 1, -1).astype(b.dtype) if "signs" in needs else b
-
-    inputs: tuple[Any, Any]
-    if case.method.several:
-        vectors = [observed(instance.measurements(r)) for r in range(case.vectors)]
-        matrices = stream() if "stream" in needs else [*map(instance.matrix, range(case.rounds))]
-        inputs = matrices, vectors
-    else:
-        A, b = instance.pair(writable=not case.method.read_only)
-        inputs = A, observed(b)
-    solve, keywords = locate(case.method.target), _keywords(case, instance)
-    with counting_only_the_library(clock, case.method.target):
-        clock.start()
+    clock = clock or Clock()
+    method = case.method
+    solve = locate(method.target)
+    A, b = _inputs(case, instance, clock)
+    asker = f"method.{method.name}"
+    keywords = {name: offered(name, asker, case, instance) for name in method.keyword_needs}
+    keywords.update(json.loads(method.settings))
+    with counting_only_the_library(clock, method.target):
+        clock.start()  # and not `running`, whose own work would be on the clock
         try:
-            return solve(*inputs, **keywords), clock
+            return solve(A, b, **keywords), clock
         finally:
             clock.stop()
 
 
-_OFFERED: dict[str, Callable[[Case, Instance], Any]] = {
-    "sparsity": lambda case, instance: case.problem.s,
-    "kernels": lambda case, instance: case.kernels,
-    "support": lambda case, instance: instance.support.copy(),
-    "sigma": lambda case, instance: instance.sigma(),
-    "rng": lambda case, instance: instance.generator(),
-}
+def _inputs(case: Case, instance: Instance, clock: Clock) -> tuple[Any, Any]:
+    """A matrix and a vector, or several of each."""
+    method = case.method
+    if not method.several:
+        A, b = instance.pair(writable=not method.read_only)
+        return A, _as_observed(b, method)
+    vectors = [_as_observed(instance.measurements(r), method) for r in range(case.vectors)]
+    if "stream" in method.needs:
+        return _drawn_off_the_clock(instance, case.rounds, clock), vectors
+    return [instance.matrix(r) for r in range(case.rounds)], vectors
 
 
-def _keywords(case: Case, instance: Instance) -> dict[str, Any]:
-    asked = {name: _OFFERED[name](case, instance) for name in case.method.needs & _OFFERED.keys()}
-    return asked | dict(json.loads(case.method.settings))
+def _as_observed(b: Array, method: Method) -> Array:
+    if "signs" in method.needs:
+        return np.where(b > 0, 1, -1).astype(b.dtype)
+    return b
+
+
+def _drawn_off_the_clock(instance: Instance, rounds: int, clock: Clock) -> Iterator[Array]:
+    matrices = instance.stream(rounds)
+    for _ in range(rounds):
+        with clock.paused():
+            A = next(matrices)
+        yield A

@@ -1,24 +1,36 @@
-"""A method on a problem, and the key of its rows."""
+"""A method on a problem: all that decides a row, apart from the trial's number."""
 
 import json
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import PurePath
 from typing import Any
 
-from randcs.core.digest import digest
 from randcs.methods.entry import Method
-from randcs.problem.spec import Problem, is_function
+from randcs.methods.key import key_of
+from randcs.methods.own_measure import OwnMeasure
+from randcs.problem.matrices import KINDS
+from randcs.problem.signals import SIGNALS
+from randcs.problem.spec import Problem
 from randcs.system.privacy import without_paths
 
 _BYTES = {"float32": 4, "float64": 8, "complex64": 8, "complex128": 16}
 _PROCESS_BYTES = 300 * 10**6  # Python, numba and scikit-learn
 
+# Two parameters have stored columns of their own. These are their values where they do not apply.
+PARAMETER_COLUMNS = {"rho": None, "span": 1.0}
+
 
 @dataclass(frozen=True)
 class Case:
-    """A method on a problem: all that decides a row, apart from the trial's number."""
+    """A method on a problem.
+
+    Attributes:
+        rounds: how many matrices the method gets.
+        budget: its measurements in all, as a multiple of k, or None for k in each round.
+        fingerprint: the versions of the user's code behind its answers, once a run has read that.
+        measures: the study's own. They are no part of its key.
+    """
 
     method: Method
     problem: Problem
@@ -29,23 +41,31 @@ class Case:
     threads: int = 1
     study: str = ""
     fingerprint: str = ""
+    measures: tuple[OwnMeasure, ...] = ()
 
     @property
     def vectors(self) -> int:
         """How many measurement vectors the method gets."""
-        spare = self.method.several and "paired" not in self.method.needs
-        return 2 * self.rounds if spare else self.rounds
+        has_spare_vectors = self.method.several and "paired" not in self.method.needs
+        return 2 * self.rounds if has_spare_vectors else self.rounds
 
     @property
     def rows(self) -> int:
         """Rows per matrix: k, or a budget's even share."""
         if self.budget is None:
             return self.problem.k
-        return math.floor(self.budget * self.problem.k + 1e-9) // self.vectors
+        in_all = math.floor(self.budget * self.problem.k + 1e-9)  # 0.29 · 100 is just under 29
+        return in_all // self.vectors
 
     @property
     def is_complex(self) -> bool:
         return self.dtype.startswith("complex")
+
+    @property
+    def has_s_nonzeros(self) -> bool:
+        """Whether the sparsity of its signals is known without drawing them."""
+        kind = SIGNALS.get(str(self.problem.signal))
+        return kind is not None and not kind.random_sparsity
 
     @cached_property
     def drawn(self) -> Problem:
@@ -53,63 +73,81 @@ class Case:
         return replace(self.problem, k=self.rows)
 
     @property
-    def functions(self) -> list[str]:
-        """The names of the user's code behind its rows."""
+    def answering_functions(self) -> list[str]:
+        """The names of the user's code that decides its answers, and so its fingerprint."""
         return sorted({*self.method.functions, *self.problem.functions.values()})
+
+    @property
+    def functions(self) -> list[str]:
+        """The names of all the user's code that its trials run."""
+        return sorted({*self.answering_functions, *(measure.target for measure in self.measures)})
 
     @cached_property
     def memory(self) -> int:
         """The bytes that a worker needs for it, at the most."""
-        n, held = self.problem.n, self.rounds - 1 if "matrices" in self.method.needs else 0
-        entries, double = self.rows * n, 16 if self.is_complex else 8
-        matrix = entries * _BYTES[self.dtype]
-        vectors = double * (n + self.rows) * (20 + 3 * self.rounds)
-        # A file's matrix is held twice as it arrives. A function's is returned, and checked.
-        ensemble = self.problem.matrix
-        source = 2 * entries * double if ensemble.digest or is_function(ensemble.name) else 0
-        if ensemble.name != "gaussian" or self.is_complex:  # Az takes copies of s columns
-            source += 2 * self.rows * self.problem.s * double
-        return int(_PROCESS_BYTES + (self.method.memory + held) * matrix + vectors + source)
+        problem = self.problem
+        entries = self.rows * problem.n
+        double = 16 if self.is_complex else 8
+
+        matrices = self.method.memory
+        if "matrices" in self.method.needs:  # it holds every round's at once
+            matrices += self.rounds - 1
+        if problem.matrix and problem.matrix in KINDS:
+            spare_matrices = KINDS[problem.matrix].spare_matrices
+        else:  # a file's is held twice as it arrives, and a function's is returned and checked
+            spare_matrices = 2
+        vectors = (problem.n + self.rows) * (20 + 3 * self.rounds)
+        if problem.matrix != "gaussian" or self.is_complex:  # Az takes copies of s columns
+            vectors += 2 * self.rows * problem.s
+
+        in_dtype = matrices * entries * _BYTES[self.dtype]
+        in_doubles = (spare_matrices * entries + vectors) * double
+        return int(_PROCESS_BYTES + in_dtype + in_doubles)
 
     @cached_property
     def columns(self) -> dict[str, Any]:
-        """Its part of a stored row. `case` digests the rest, and with the trial is a row's key."""
-        p = self.problem
-        columns = {
+        """Its part of a stored row. `case` is its key, and with the trial a row's."""
+        problem = self.problem
+        settings = {
             "method": self.method.name,
             "settings": self.method.entry(),
-            "n": p.n,
-            "s": p.s,
-            "k": p.k,
-            "seed": p.seed,
-            "signal": p.signal.name,
-            "span": p.signal.span,
-            "sigma_w": p.sigma_w,
-            "noise": p.noise,
+            "n": problem.n,
+            "s": problem.s,
+            "k": problem.k,
+            "seed": problem.seed,
+            "study": self.study,
+            "problem": problem.function,
+            "matrix": problem.matrix,
+            "matrix_digest": problem.matrix_digest,
+            "operator": False,
+            "signal": problem.signal,
+            "channels": 1,
+            "sigma_w": problem.sigma_w,
+            "snr_db": problem.snr_db,
+            "noise": problem.noise,
             "rounds": self.rounds,
             "budget": self.budget,
             "kernels": self.kernels,
             "dtype": self.dtype,
             "threads": self.threads,
-            "study": self.study,
+            "trace": False,
         }
-        # Format 2's settings enter the digest only where they are set, so format 1's keys stand.
-        # A file counts by its name and its numbers, wherever it lies.
-        later = {"rho": p.matrix.rho, "matrix_digest": p.matrix.digest, "snr_db": p.snr_db}
-        kind = None if p.matrix.name == "gaussian" else PurePath(p.matrix.name).name
-        given = {name: v for name, v in (later | {"matrix": kind}).items() if v is not None}
-        text = json.dumps(columns | given, sort_keys=True)
-        return (
-            columns
-            | later
-            | {
-                "matrix": p.matrix.name,
-                "fingerprint": self.fingerprint,
-                "case": digest(text),
-                "settings": without_paths(self.method.entry()),
-                "measurements": self.vectors * self.rows,
-            }
-        )
+        for name, usual in PARAMETER_COLUMNS.items():
+            value = problem.values.get(name)
+            settings[name] = usual if value is None else float(value) + 0.0  # −0.0 is 0.0
+
+        # Rows get published, so they hold no absolute path. The key is of the whole paths.
+        published = {
+            name: without_paths(value) if isinstance(value, str) else value
+            for name, value in problem.parameters
+        }
+        return settings | {
+            "case": key_of(settings, problem.values),
+            "settings": without_paths(self.method.entry()),
+            "parameters": json.dumps(published) if published else None,
+            "fingerprint": self.fingerprint,
+            "measurements": self.vectors * self.rows,
+        }
 
     @cached_property
     def key(self) -> str:

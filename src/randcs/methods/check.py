@@ -1,16 +1,19 @@
-"""Refusing a method's entry before any trial is run."""
+"""Refusing a method or a measure that cannot be called, before any trial is run."""
 
 import inspect
 import json
 
+from randcs.code.arguments import arguments_of
 from randcs.core.errors import InputError
 from randcs.methods.entry import KEYWORD_NEEDS, Method
+from randcs.methods.own_measure import OF_THE_TRIAL, OwnMeasure
+from randcs.problem.spec import Problem
 from randcs.system.imports import locate
 from randcs.system.packaged import builtin_entries
 
 
 def is_as_shipped(method: Method) -> bool:
-    """Whether it is a built-in function with the settings of its entry, which needs no check."""
+    """Whether the `method` is built in and has its entry's settings, so that it needs no check."""
     entry = builtin_entries().get(method.name, {})
     return (
         method.target == entry.get("_target_")
@@ -20,11 +23,11 @@ def is_as_shipped(method: Method) -> bool:
 
 
 def check_callable(method: Method) -> None:
-    """Raise `InputError` unless the target can be imported, and takes these settings."""
-    solve, settings = locate(method.target), json.loads(method.settings)
+    """Raise `InputError` unless the `method`'s function can be imported, and takes its settings."""
+    solve = locate(method.target)
     if not callable(solve):
         raise InputError(f"method.{method.name}._target_={method.target} is not a function")
-    keywords = dict.fromkeys(method.needs & KEYWORD_NEEDS, 1) | settings
+    keywords = dict.fromkeys(method.keyword_needs, 1) | json.loads(method.settings)
     try:
         signature = inspect.signature(solve)
     except ValueError:  # compiled functions may have none
@@ -32,12 +35,44 @@ def check_callable(method: Method) -> None:
     try:
         signature.bind("A", "b", **keywords)
     except TypeError as error:
-        wanted = ",".join(sorted(KEYWORD_NEEDS & signature.parameters.keys() - keywords.keys()))
-        wanted = f"[{wanted}]" if "," in wanted else wanted
-        hint = f"; to be given it, add +method.{method.name}._needs_={wanted}" if wanted else ""
+        unasked = sorted(KEYWORD_NEEDS & signature.parameters.keys() - keywords.keys())
         raise InputError(
             f"method.{method.name}: {method.target}({', '.join(signature.parameters)}) "
-            f"cannot be called with these settings: {error}{hint}"
+            f"cannot be called with these settings: {error}{_how_to_ask(method, solve, unasked)}"
         ) from None
-    if check := getattr(solve, "check_settings", None):  # for what a signature cannot say
-        check(**keywords)
+    if hasattr(solve, "check_settings"):  # for what a signature cannot say
+        solve.check_settings(**keywords)
+
+
+def _how_to_ask(method: Method, solve: object, unasked_needs: list[str]) -> str:
+    """Any other argument without a value may be a parameter, or an item of a problem's info."""
+    given = method.needs | json.loads(method.settings).keys()
+    lacking = [name for name in arguments_of(solve, after=2).required if name not in given]
+    wanted = unasked_needs or lacking
+    if not wanted:
+        return ""
+    names = wanted[0] if len(wanted) == 1 else f"[{','.join(wanted)}]"
+    how = f"to be given it, add +method.{method.name}._needs_={names}"
+    return f"; {how}" if unasked_needs else f"; set it in the entry, or {how}"
+
+
+def check_measure(measure: OwnMeasure, problem: Problem) -> None:
+    """Raise `InputError` unless the `measure` can be called on the trials of this `problem`."""
+    function = locate(measure.target)
+    if not callable(function):
+        raise InputError(f"{measure.step} is not a function")
+    arguments = arguments_of(function)
+    known = [*OF_THE_TRIAL, *sorted(KEYWORD_NEEDS), *problem.values]
+    # What a problem function's info holds is known only once it has run.
+    for name in () if problem.function else arguments.required:
+        if name not in known and name not in measure.keywords:
+            raise InputError(
+                f"{measure.step} asks for {name}; it may ask for {', '.join(known)}, "
+                "or for a parameter"
+            )
+    try:
+        inspect.signature(function).bind(**dict.fromkeys(arguments.names) | measure.keywords)
+    except TypeError as error:
+        raise InputError(f"{measure.step} cannot be called with its settings: {error}") from None
+    except ValueError:  # compiled functions may have no signature
+        return

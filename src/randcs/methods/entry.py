@@ -1,12 +1,12 @@
 """A method's entry under `method`: the function, its settings, and what it needs."""
 
-import inspect
 import itertools
 import json
 import re
 from dataclasses import dataclass
 from typing import Any
 
+from randcs.code.arguments import arguments_of
 from randcs.core.errors import InputError
 from randcs.core.settings import (
     Config,
@@ -22,8 +22,11 @@ from randcs.core.settings import (
 )
 from randcs.system.packaged import builtin_entries
 
-KEYWORD_NEEDS = frozenset({"sparsity", "kernels", "support", "sigma", "rng"})
-NEEDS = ("sparsity", "signs", "matrices", "stream", "paired", "kernels", "support", "sigma", "rng")
+# A need either changes the form of A and b, or is one more keyword argument. Beside the keywords
+# here, it may name a parameter of the study, or an item of a problem's info.
+_INPUT_NEEDS = frozenset({"signs", "matrices", "stream", "paired"})
+KEYWORD_NEEDS = frozenset({"sparsity", "support", "truth", "sigma", "rng", "kernels"})
+NEEDS = _INPUT_NEEDS | KEYWORD_NEEDS
 SUPPORTS = ("nonzero", "largest")
 LOOKS = ("_label_", "_color_", "_marker_", "_note_")
 _OF_THE_TARGET = ("_note_", "_sparse_", "_read_only_", "_complex_", "_library_")
@@ -39,10 +42,14 @@ class Method:
 
     Attributes:
         settings: the JSON of the target's keyword arguments.
+        needs: what it asks for.
+        rounds: how many matrices it gets, in place of r0.
+        lasso: whether it minimises the Lasso objective for its setting `eta`.
+        memory: its peak memory, in matrices.
         sparse: whether it takes a sparse matrix as it is.
         read_only: whether it never writes to its matrix.
         complex: whether it takes complex data. A user's function is trusted to, unless it says not.
-        largest: whether R is scored on the s largest entries of its answer.
+        largest: whether R is scored on the largest entries of its answer, as many as z has.
         library: a package that must be installed for it.
     """
 
@@ -65,14 +72,22 @@ class Method:
         return bool(self.needs & {"matrices", "stream"})
 
     @property
+    def keyword_needs(self) -> frozenset[str]:
+        """The needs that it is given by name."""
+        return self.needs - _INPUT_NEEDS
+
+    @property
     def functions(self) -> list[str]:
         """The names of the user's code that it runs: none, for a built-in method."""
         if not self.target.startswith("randcs."):
             return [self.target]
         settings = json.loads(self.settings)
+        names = _nested_targets(settings)
         estimator = settings.get("estimator")
-        own = estimator != builtin_entries().get(self.name, {}).get("estimator")
-        return [*([estimator] if own and isinstance(estimator, str) else []), *_targets(settings)]
+        shipped_estimator = builtin_entries().get(self.name, {}).get("estimator")
+        if isinstance(estimator, str) and estimator != shipped_estimator:
+            names.insert(0, estimator)
+        return names
 
     def entry(self) -> str:
         """The JSON of all that decides its answer, apart from the rounds."""
@@ -82,80 +97,121 @@ class Method:
         return json.dumps(json.loads(self.settings) | reserved, sort_keys=True)
 
 
-def _targets(value: Any) -> list[str]:
-    """The names under every nested `_target_`."""
+def _nested_targets(value: Any) -> list[str]:
+    """The names under every `_target_` in some settings, however deep."""
+    names = []
     if isinstance(value, dict):
-        own = [value["_target_"]] if isinstance(value.get("_target_"), str) else []
-        return own + _targets([*value.values()])
-    return [name for item in value for name in _targets(item)] if isinstance(value, list) else []
+        if isinstance(value.get("_target_"), str):
+            names.append(value["_target_"])
+        value = list(value.values())
+    if isinstance(value, list):
+        for item in value:
+            names += _nested_targets(item)
+    return names
 
 
 def entry_of(name: Any, entries: Config) -> Config:
-    """The entry, less what it inherited about a built-in function that it no longer calls."""
+    """Look up a method's entry.
+
+    Args:
+        name: the method's.
+        entries: all that stands under `method`.
+
+    Returns:
+        The entry, less what it inherited about a built-in function that it no longer calls.
+    """
     if not isinstance(name, str) or name not in entries:
         raise InputError(f"unknown method {name}; choose from {', '.join(map(str, entries))}")
-    entry, builtin = mapping(f"method.{name}", entries[name]), builtin_entries().get(name, {})
+    entry = mapping(f"method.{name}", entries[name])
+    builtin = builtin_entries().get(name, {})
     if entry.get("_target_") == builtin.get("_target_"):
         return entry
-    return {
-        key: value
-        for key, value in entry.items()
-        if key not in _OF_THE_TARGET or value != builtin.get(key)
-    }
+    inherited = [key for key in _OF_THE_TARGET if entry.get(key) == builtin.get(key)]
+    return {key: value for key, value in entry.items() if key not in inherited}
 
 
 def parse_methods(name: Any, entries: Config) -> list[Method]:
-    """A method for each combination of the values under the entry's `_sweep_`."""
-    entry, at = entry_of(name, entries), f"method.{name}._sweep_"
+    """The method of this `name` among the `entries`, at each combination of its `_sweep_`."""
+    entry = entry_of(name, entries)
+    at = f"method.{name}._sweep_"
     swept = mapping(at, entry["_sweep_"]) if entry.get("_sweep_") else {}
     for key in swept:
         if key in _RESERVED and key != "_rounds_":
             raise InputError(f"{at} cannot sweep {key}; give each value an entry of its own")
-    values = (listed(f"{at}.{key}", value) for key, value in swept.items())
-    return [
-        parse_method(name, entry | dict(zip(swept, chosen, strict=True)))
-        for chosen in itertools.product(*values)
-    ]
+    values = [listed(f"{at}.{key}", value) for key, value in swept.items()]
+    methods = []
+    for combination in itertools.product(*values):
+        chosen = dict(zip(swept, combination, strict=True))
+        methods.append(parse_method(name, entry | chosen))
+    return methods
 
 
 def parse_method(name: str, entry: Config) -> Method:
+    """The method of this `name` that an `entry` describes. Raises `InputError` if it is unsound."""
     at = f"method.{name}."
-    settings = {key: value for key, value in entry.items() if not re.fullmatch("_.+_", str(key))}
-    only_keys(at, {key: None for key in entry if key not in settings}, _RESERVED)
-    target, rounds = entry.get("_target_"), entry.get("_rounds_")
+    reserved, settings = split_entry(entry)
+    only_keys(at, reserved, _RESERVED)
+    target = reserved.get("_target_")
     if not isinstance(target, str):
         raise InputError(f"{at}_target_ is missing; name the function, such as mine.solve")
-    needs = listed("_needs_", entry["_needs_"]) if entry.get("_needs_") else []
-    lasso = flag(at + "_lasso_", entry.get("_lasso_", False))
     if target.startswith("randcs."):
         check_settings(at, **settings)
-    namesake = next((e for e in builtin_entries().values() if e["_target_"] == target), None)
-    traits = {"_sparse_": False, "_read_only_": False, "_complex_": namesake is None}
-    traits |= (namesake or {}) | entry
-    if namesake is None:  # one slip of a user's would spoil other methods' rows
-        traits["_read_only_"] = False
+
+    traits = _traits_of(target, reserved)
+    rounds = reserved.get("_rounds_")
+    library = reserved.get("_library_")
+    support = choice(at + "_support_", reserved.get("_support_", "nonzero"), SUPPORTS)
     method = Method(
         name,
         target,
         json.dumps(settings, sort_keys=True),
-        frozenset(choice(at + "_needs_", need, NEEDS) for need in needs),
-        None if rounds is None else whole_number(at + "_rounds_", rounds),
-        lasso,
-        number(at + "_memory_", entry.get("_memory_", 2), positive=True),
+        needs=_needs_in(at + "_needs_", reserved.get("_needs_"), settings),
+        rounds=None if rounds is None else whole_number(at + "_rounds_", rounds),
+        lasso=flag(at + "_lasso_", reserved.get("_lasso_", False)),
+        memory=number(at + "_memory_", reserved.get("_memory_", 2), positive=True),
         sparse=flag(at + "_sparse_", traits["_sparse_"]),
         read_only=flag(at + "_read_only_", traits["_read_only_"]),
         complex=flag(at + "_complex_", traits["_complex_"]),
-        largest=choice(at + "_support_", entry.get("_support_", "nonzero"), SUPPORTS) == "largest",
-        library=text(at + "_library_", entry["_library_"]) if entry.get("_library_") else None,
+        largest=support == "largest",
+        library=text(at + "_library_", library) if library else None,
     )
-    if lasso and (method.several or "signs" in method.needs or "eta" not in settings):
+    if method.lasso and (method.several or "signs" in method.needs or "eta" not in settings):
         raise InputError(f"{at}_lasso_ is for a method of one matrix and b, with a setting eta")
     if not method.several and (rounds or "paired" in method.needs):
         raise InputError(f"method.{name} takes one matrix; for rounds, add matrices to its _needs_")
     return method
 
 
+def split_entry(entry: Config) -> tuple[Config, Config]:
+    """Part an `entry` into the keys between underscores, and the function's own settings."""
+    reserved = {key: value for key, value in entry.items() if re.fullmatch("_.+_", str(key))}
+    settings = {key: value for key, value in entry.items() if key not in reserved}
+    return reserved, settings
+
+
+def _traits_of(target: str, reserved: Config) -> Config:
+    """What the function can take. A built-in one has the traits of its own entry under any name."""
+    for builtin in builtin_entries().values():
+        if builtin["_target_"] == target:
+            return (
+                {"_sparse_": False, "_read_only_": False, "_complex_": False} | builtin | reserved
+            )
+    # A user's function always gets a matrix that it may write to.
+    return {"_sparse_": False, "_complex_": True} | reserved | {"_read_only_": False}
+
+
+def _needs_in(at: str, stated: Any, settings: Config) -> frozenset[str]:
+    """Whether the study has a parameter or an item of each name is for its caller to check."""
+    if not stated:
+        return frozenset()
+    names = {text(at, need) for need in listed(at, stated)}
+    # From Python, every argument without a default is taken for a need. A setting may fill it.
+    filled_by_settings = settings.keys() - NEEDS
+    return frozenset(names - filled_by_settings)
+
+
 def check_takes_complex(method: Method, cause: str) -> None:
+    """Raise `InputError` if the `method` is for real data. `cause` says why the data is complex."""
     if not method.complex or "signs" in method.needs:
         able = [name for name, entry in builtin_entries().items() if entry.get("_complex_")]
         raise InputError(
@@ -165,10 +221,6 @@ def check_takes_complex(method: Method, cause: str) -> None:
 
 
 def needs_of(function: Any) -> list[str]:
-    """What a function asks for by the names of its parameters, unless they are bound already."""
-    try:
-        names = [*inspect.signature(function).parameters][2:]
-    except ValueError:  # compiled functions may have no signature
-        return []
-    bound = getattr(function, "keywords", {})
-    return [name for name in names if name in ("sparsity", "sigma", "rng") and name not in bound]
+    """Which of `sparsity`, `sigma` and `rng` a `function` has an argument for, after A and b."""
+    names = arguments_of(function, after=2).names
+    return [name for name in names if name in ("sparsity", "sigma", "rng")]

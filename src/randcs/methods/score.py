@@ -13,56 +13,93 @@ from randcs.linalg.thresholds import largest
 
 
 def as_result(answer: Any, n: int, *, complex_too: bool = False) -> Result:
-    """Check what a method returned: a vector, or a `Result`."""
+    """Check what a method returned.
+
+    Args:
+        answer: a vector, or a `Result`.
+        n: the length of the signal.
+        complex_too: whether the problem is complex.
+
+    Returns:
+        A `Result` of plain types, whose support is the nonzeros of its x if it has one.
+
+    Raises:
+        InputError: the answer is anything else.
+    """
     if answer is None:
         raise InputError("the method returned None; expected a vector or a Result")
-    if isinstance(answer, tuple) and not (len(answer) == n and all(map(np.isscalar, answer))):
+    if isinstance(answer, tuple) and not _is_vector(answer, n):
         raise InputError(
             "the method returned a tuple; return x alone, or "
             "randcs.Result.from_x(x, iterations=..., extras={'name': number})"
         )
     given = answer if isinstance(answer, Result) else Result(answer, np.empty(0))
     if given.x is None:
-        x, support = None, np.unique(given.support)
-        if len(support) and (support.dtype.kind not in "iu" or support[0] < 0 or support[-1] >= n):
-            raise InputError(f"the returned support must hold whole numbers from 0 to {n - 1}")
+        x = None
+        support = _checked_support(given.support, n)
     else:
-        x = vector("the returned x", given.x, complex_too=True)
-        if x.dtype.kind == "c" and not complex_too:
-            raise InputError("the returned x is complex, and the problem is real")
-        if len(x) != n:
-            raise InputError(f"the returned x has shape {np.shape(given.x)}; expected ({n},)")
+        x = _checked_x(given.x, n, complex_too)
         support = x.nonzero()[0]
     iterations = None if given.iterations is None else int(given.iterations)
-    return Result(
-        x, support.astype(int, copy=False), iterations, bool(given.converged), _extras(given.extras)
-    )
+    return Result(x, support, iterations, bool(given.converged), _extras(given.extras))
+
+
+def _is_vector(items: tuple[Any, ...], n: int) -> bool:
+    return len(items) == n and all(np.isscalar(item) for item in items)
+
+
+def _checked_support(given: Any, n: int) -> Array:
+    support = np.unique(given)
+    if len(support) and (support.dtype.kind not in "iu" or support[0] < 0 or support[-1] >= n):
+        raise InputError(f"the returned support must hold whole numbers from 0 to {n - 1}")
+    return support.astype(int, copy=False)
+
+
+def _checked_x(given: Any, n: int, complex_too: bool) -> Array:
+    x = vector("the returned x", given, complex_too=True)
+    if x.dtype.kind == "c" and not complex_too:
+        raise InputError("the returned x is complex, and the problem is real")
+    if len(x) != n:
+        raise InputError(f"the returned x has shape {np.shape(given)}; expected ({n},)")
+    return x
 
 
 def accuracy(
     result: Result, z: Array, *, up_to_scale: bool = False, keep: int | None = None
 ) -> dict[str, Any]:
-    """R, the counts behind it, and ‖x − z‖/‖z‖: between unit vectors, if `up_to_scale`.
+    """Score an answer.
 
-    With `keep`, the support is only so many of x's largest nonzeros. The error is that of all of x.
+    Args:
+        result: the answer.
+        z: the truth.
+        up_to_scale: take the error between unit vectors.
+        keep: take only so many of x's largest nonzeros for its support. The error is of all of x.
+
+    Returns:
+        R as `jaccard`, the `false_positives` and `false_negatives` behind it, and ‖x − z‖/‖z‖ as
+        `relative_error`, which is None without an x.
     """
-    x, support = result.x, result.support
-    if keep and x is not None and len(support) > keep:
-        support = largest(x, keep)
-    found, true = len(support), int(np.count_nonzero(z))
+    support = result.support
+    if keep and result.x is not None and len(support) > keep:
+        support = largest(result.x, keep)
+    found = len(support)
+    true = int(np.count_nonzero(z))
     shared = int(np.count_nonzero(z[support]))
     either = found + true - shared
-    error = None
-    if x is not None and true:
-        if up_to_scale:
-            x, z = x / (_norm(x) or 1), z / _norm(z)
-        error = _norm(x - z) / _norm(z)
+    has_an_error = result.x is not None and true > 0
     return {
         "jaccard": shared / either if either else 1.0,
         "false_positives": found - shared,
         "false_negatives": true - shared,
-        "relative_error": error,
+        "relative_error": _relative_error(result.x, z, up_to_scale) if has_an_error else None,
     }
+
+
+def _relative_error(x: Any, z: Array, up_to_scale: bool) -> float:
+    if up_to_scale:
+        x = x / (_norm(x) or 1)
+        z = z / _norm(z)
+    return _norm(x - z) / _norm(z)
 
 
 def _norm(x: Array) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 from randcs.core.result import Array, Result
 from randcs.decoders.rand import rand_estimate, rand_recover, rand_support
 from randcs.problem.instance import Instance
-from randcs.problem.spec import Problem, Signal
+from randcs.problem.spec import Problem
 
 _DRAWS = 400_000
 _Z, _K, _SIGMA_W = np.array([1.0, 1.0, -2.0, 0.0]), 10, 0.3  # the lemmas' problem
@@ -92,7 +92,7 @@ def _runs(
 ) -> Iterator[tuple[Result, Array]]:
     """Each trial's answer and truth, where the algorithm takes `per_round` vectors a matrix."""
     for trial in range(trials):
-        instance = Instance(Problem(_N, _S, k, Signal("sign"), _QUIET, "plain", seed), trial)
+        instance = Instance(Problem(_N, _S, k, "sign", _QUIET, "plain", seed), trial)
         matrices = instance.stream(_R0)
         vectors = (instance.measurements(r) for r in range(per_round * _R0))
         yield algorithm(matrices, vectors), instance.z

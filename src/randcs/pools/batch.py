@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from randcs.core.result import Array
 from randcs.methods.case import Case
-from randcs.pools.job import Job
+from randcs.pools.job import Faults, Job
 
 
 class PackedJob(NamedTuple):
@@ -19,6 +19,7 @@ class PackedJob(NamedTuple):
 
     case_key: str
     trial: int
+    faults: Faults | None
 
 
 @dataclass
@@ -42,7 +43,7 @@ class Packer:
         """The batch for these jobs. What it holds counts as sent."""
         batch = Batch(jobs=[], new_cases={}, new_matrices={})
         for job in jobs:
-            batch.jobs.append(PackedJob(job.case.key, job.trial))
+            batch.jobs.append(PackedJob(job.case.key, job.trial, job.faults))
             if job.case.key not in self._sent_cases:
                 self._add_case(batch, job.case)
         return batch
@@ -50,7 +51,7 @@ class Packer:
     def _add_case(self, batch: Batch, case: Case) -> None:
         batch.new_cases[case.key] = case
         self._sent_cases.add(case.key)
-        digest = case.problem.matrix.digest
+        digest = case.problem.matrix_digest
         if digest and digest not in self._sent_matrices:
             batch.new_matrices[digest] = self._matrices[digest]
             self._sent_matrices.add(digest)
@@ -67,4 +68,4 @@ class Unpacker:
         """The jobs of a batch."""
         self._cases.update(batch.new_cases)
         self._matrices.update(batch.new_matrices)
-        return [Job(self._cases[job.case_key], job.trial) for job in batch.jobs]
+        return [Job(self._cases[job.case_key], job.trial, job.faults) for job in batch.jobs]

@@ -1,9 +1,24 @@
 """The work that a pool is given, and what it may use for it."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from randcs.methods.case import Case
+from randcs.store.schema import Row
+
+
+@dataclass(frozen=True)
+class Faults:
+    """What has ended a worker under a job before. The next one leaves that out, and does the rest.
+
+    Attributes:
+        solve: the columns of the failed row, if the method did. The trial is then only scored.
+        measures: what to say of each measure that did, by name.
+    """
+
+    solve: Row | None = None
+    measures: Mapping[str, str] = field(default_factory=dict)
 
 
 class Job(NamedTuple):
@@ -11,6 +26,7 @@ class Job(NamedTuple):
 
     case: Case
     trial: int
+    faults: Faults | None = None
 
     @property
     def row_key(self) -> tuple[str, int]:

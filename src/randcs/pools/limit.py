@@ -1,4 +1,4 @@
-"""The time limit on one solve."""
+"""The time limit on one solve, or on one call of a problem's function or a measure."""
 
 from randcs.store.schema import Row
 

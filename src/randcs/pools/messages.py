@@ -5,6 +5,7 @@ worker answers `BatchEnded`. The pool sleeps on this pipe, so it wakes once a ba
 row. On the *news* pipe the worker sends `Started` once, and then for each job in turn:
 
     Deadline, DeadlineLifted    any number of times, and only under a time limit
+    InStep                      around each call of the user's problem functions and measures
     Finished or ProblemFailed   once
 
 News is sent as soon as it is known, and stays in the pipe if the worker dies. So the job under way
@@ -20,6 +21,7 @@ from dataclasses import dataclass
 from randcs.code.snapshot import Snapshot
 from randcs.pools.batch import Batch
 from randcs.pools.outcomes import Finished, ProblemFailed
+from randcs.problem.workspace import Step
 
 
 @dataclass
@@ -59,8 +61,15 @@ class Deadline:
 
 @dataclass
 class DeadlineLifted:
-    """The solver has returned, or its clock stands still."""
+    """The user's code has returned, or its clock stands still."""
 
 
-News = Started | Deadline | DeadlineLifted | Finished | ProblemFailed
+@dataclass
+class InStep:
+    """The worker has entered this `step` of the job under way, or with None has left it."""
+
+    step: Step | None
+
+
+News = Started | Deadline | DeadlineLifted | InStep | Finished | ProblemFailed
 Send = Callable[[News], None]

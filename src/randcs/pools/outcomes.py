@@ -7,6 +7,7 @@ A pool only says what happened. What follows from it, such as a row or another t
 from dataclasses import dataclass
 
 from randcs.pools.job import Job
+from randcs.problem.workspace import Step
 from randcs.store.schema import Row
 
 
@@ -35,14 +36,17 @@ class ProblemFailed:
 
 @dataclass
 class TimedOut:
-    """Its worker was killed, because the job had run for `limit` seconds."""
+    """Its worker was killed after `limit` seconds in this `step`, or without one in the solve."""
 
     limit: float
+    step: Step | None = None
 
 
 @dataclass
 class Died:
-    """Its worker died under it."""
+    """Its worker died under it: in this `step`, if it was in one."""
+
+    step: Step | None = None
 
 
 @dataclass

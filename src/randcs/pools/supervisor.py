@@ -16,10 +16,11 @@ from randcs.core.errors import InputError
 from randcs.core.result import Array
 from randcs.pools.batch import Packer
 from randcs.pools.job import Job, Resources
-from randcs.pools.messages import BatchEnded, Deadline, DeadlineLifted, Order, Started
+from randcs.pools.messages import BatchEnded, Deadline, DeadlineLifted, InStep, Order, Started
 from randcs.pools.outcomes import Died, Ended, Finished, Outcome, ProblemFailed, TimedOut, Untried
 from randcs.pools.pool import Running
 from randcs.pools.process import WorkerProcess
+from randcs.problem.workspace import Step
 
 
 @dataclass
@@ -58,6 +59,7 @@ class Supervisor:
         self._jobs: deque[Job] = deque()  # those of its batch that have no outcome yet
         self._has_started = False
         self._deadline: Deadline | None = None
+        self._step: Step | None = None
         self._heard_at = time.monotonic()
 
     @property
@@ -117,12 +119,12 @@ class Supervisor:
     def _verdict(self, job: Job, has_died: bool) -> Outcome:
         """The outcome of the job under which the worker died, or was killed at its deadline."""
         if has_died:
-            return Died()
+            return Died(self._step)
         if self._deadline and self._deadline.for_warm_up:
             # Only a real trial may get a row that says it ran out of time.
             self._shared.skip_warm_up.add(job.case.method.name)
             return Untried()
-        return TimedOut(self._shared.resources.time_limit or 0)
+        return TimedOut(self._shared.resources.time_limit or 0, self._step)
 
     def _read_news(self) -> list[Ended]:
         ended: list[Ended] = []
@@ -134,6 +136,8 @@ class Supervisor:
                     self._deadline = news
                 case DeadlineLifted():
                     self._deadline = None
+                case InStep():
+                    self._step = news.step
                 case Started():
                     self._has_started = True
         if ended:

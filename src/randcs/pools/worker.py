@@ -1,7 +1,7 @@
 """The inside of a worker process: it takes orders, warms each method up, and measures each trial.
 
-`messages` describes what it says to its pool. Whatever a method raises becomes a failed row here.
-A crash or a hang cannot be handled from inside, and is left to the pool's `supervisor`.
+`messages` describes what it says to its pool. A crash or a hang cannot be handled from inside, and
+is left to the pool's `supervisor`.
 """
 
 import gc
@@ -10,33 +10,31 @@ import sys
 import time
 import warnings
 from contextlib import ExitStack, suppress
-from functools import partial
 from multiprocessing.connection import Connection
 
 import psutil
 from threadpoolctl import ThreadpoolController
 
-from randcs.code.failure import describe_failure
 from randcs.linalg.products import warm_up_products
 from randcs.linalg.threads import kernel_threads
-from randcs.methods.call import Clock, call
+from randcs.methods.call import call
 from randcs.methods.case import Case
-from randcs.methods.measure import measure
+from randcs.methods.entry import NEEDS
 from randcs.pools.batch import Unpacker
 from randcs.pools.environment import describe_machine
 from randcs.pools.job import Job
-from randcs.pools.limit import WARM_UP_SECONDS, out_of_time
+from randcs.pools.limit import WARM_UP_SECONDS
 from randcs.pools.messages import BatchEnded, Deadline, DeadlineLifted, News, Order, Send, Started
 from randcs.pools.outcomes import Finished, ProblemFailed
-from randcs.problem.buffer import MatrixBuffer
+from randcs.pools.row import run_job
+from randcs.pools.telling import Telling
 from randcs.problem.instance import Instance
 from randcs.problem.matrices import FIXED
 from randcs.problem.own import ProblemError
 from randcs.problem.spec import Problem
-from randcs.store.schema import Row
+from randcs.problem.workspace import Workspace
 from randcs.system.streams import outliving_the_terminal
 
-_WARM_UP_PROBLEM = Problem(n=64, s=4, k=48)
 _LONGEST_BATCH_SECONDS = 0.6
 _MOST_GROWTH_BYTES = 20e6
 _FIRST_WEIGHING_SECONDS = 0.005
@@ -62,7 +60,8 @@ class Worker:
 
     def __init__(self, send: Send) -> None:
         self._send = send
-        self._buffer = MatrixBuffer()
+        self._telling = Telling(send)
+        self._workspace = Workspace(self._telling.step)
         self._unpacker = Unpacker(FIXED)
         self._users_code = ExitStack()  # never closed: the code is in force for the process's life
         self._libraries = ThreadpoolController()
@@ -75,45 +74,48 @@ class Worker:
         jobs = self._unpacker.unpack(order.batch)
         if order.code is not None:
             self._users_code.enter_context(order.code.in_force())
+        self._telling.time_limit = order.time_limit
         allowance = _Allowance(self._process)
         with ExitStack() as pinned:
             for job in jobs:
-                case = job.case
-                compiled_for = (case.method.target, case.method.settings, case.kernels, case.dtype)
-                is_cold = compiled_for not in self._warm
-                if is_cold:
-                    self._warm_up(case, order)
-                    self._warm[compiled_for] = describe_machine(case.method)
-                # Pinning is slow, so it is done once a batch, and when a library may have loaded.
-                if is_cold or job is jobs[0]:
-                    pinned.enter_context(self._libraries.limit(limits=case.threads))
-                    pinned.enter_context(kernel_threads(case.threads))
-                self._send(self._outcome_of(job, order, self._warm[compiled_for], is_cold))
+                try:
+                    self._send(self._finish(job, order, pinned, is_first=job is jobs[0]))
+                except ProblemError as error:
+                    self._send(ProblemFailed(f"{error} (trial {job.trial})"))
                 if allowance.is_spent():
                     return
 
-    def _outcome_of(
-        self, job: Job, order: Order, machine: dict[str, str], warmed_up: bool
-    ) -> Finished | ProblemFailed:
-        began = time.perf_counter()
-        try:
-            columns = run_job(job, order.time_limit, self._send, self._buffer)
-        except ProblemError as error:
-            return ProblemFailed(f"{error} (trial {job.trial})")
-        cost = time.perf_counter() - began
-        columns.update(machine)
-        return Finished(columns, cost, warmed_up)
+    def _finish(self, job: Job, order: Order, pinned: ExitStack, *, is_first: bool) -> Finished:
+        """Run one job. `pinned` holds the limits on threads until the batch ends."""
+        case = job.case
+        compiled_for = (case.method.target, case.method.settings, case.kernels, case.dtype)
+        is_only_scored = bool(job.faults and job.faults.solve)
+        is_cold = compiled_for not in self._warm and not is_only_scored
+        if is_cold:
+            self._warm_up(job, order)
+            self._warm[compiled_for] = describe_machine(case.method)
+        # Pinning is slow, so it is done once a batch, and when a library may have loaded.
+        if is_cold or is_first:
+            pinned.enter_context(self._libraries.limit(limits=case.threads))
+            pinned.enter_context(kernel_threads(case.threads))
 
-    def _warm_up(self, case: Case, order: Order) -> None:
-        """Get importing and compiling done off the clock, by solving a small problem."""
-        method = case.method
-        if method.name in order.skip_warm_up:
+        began = time.perf_counter()
+        columns = run_job(job, self._workspace, self._telling.clock(), order.time_limit)
+        cost = time.perf_counter() - began
+        if is_only_scored:
+            return Finished(columns)
+        columns.update(self._warm[compiled_for])
+        return Finished(columns, cost, is_cold)
+
+    def _warm_up(self, job: Job, order: Order) -> None:
+        """Get importing and compiling done off the clock, by solving a problem once."""
+        if job.case.method.name in order.skip_warm_up:
             return
-        rounds = 2 if method.several else 1
-        small = Case(method, _WARM_UP_PROBLEM, rounds, kernels=case.kernels, dtype=case.dtype)
+        case, trial, _ = _for_warming_up(job)
+        method = case.method
 
         # Our own compiling comes before the deadline, which is for the user's code.
-        instance = Instance(_WARM_UP_PROBLEM, 0, case.dtype)
+        instance = Instance(case.drawn, trial, case.dtype, self._workspace)
         instance.pair()
         if "kernels" in method.needs and case.kernels == "tuned" and not case.is_complex:
             warm_up_products(case.dtype)
@@ -123,12 +125,23 @@ class Worker:
             self._send(Deadline(time.monotonic() + allowed, for_warm_up=True))
         # A method may be unfit for so small a problem. A real fault shows again in the trial.
         with suppress(BaseException), warnings.catch_warnings(action="ignore"):
-            call(small, instance)
+            call(case, instance)
         if order.time_limit:
             self._send(DeadlineLifted())
 
         gc.freeze()  # a collection that walked every imported module would land on some clock
         self._libraries = ThreadpoolController()  # it knows only the libraries loaded before it
+
+
+def _for_warming_up(job: Job) -> Job:
+    """The method on a small problem, unless it needs what only its own problem's info holds."""
+    case = job.case
+    method = case.method
+    if method.needs - NEEDS - case.problem.values.keys():
+        return job
+    small = Problem(n=64, s=4, k=48, parameters=case.problem.parameters)
+    rounds = 2 if method.several else 1
+    return Job(Case(method, small, rounds, kernels=case.kernels, dtype=case.dtype), trial=0)
 
 
 class _Allowance:
@@ -154,45 +167,3 @@ class _Allowance:
             return False
         self._next_weighing = 2 * age
         return self._process.memory_info().rss > self._most_bytes
-
-
-def run_job(
-    job: Job,
-    time_limit: float | None = None,
-    send: Send | None = None,
-    buffer: MatrixBuffer | None = None,
-) -> Row:
-    """Measure one trial.
-
-    Args:
-        job: the case and the trial.
-        time_limit: the seconds that the solve may take.
-        send: takes the deadlines that follow from that limit, for the pool to enforce.
-        buffer: the memory for its matrix.
-
-    Returns:
-        The measured columns of its row. Whatever the method raises makes that a failed row.
-
-    Raises:
-        ProblemError: if the user's problem cannot be drawn.
-    """
-    clock = Clock()
-    if time_limit and send:
-        clock = Clock(partial(_send_deadline, time_limit, send))
-    try:
-        columns = measure(job.case, job.trial, clock, buffer)
-    except ProblemError:
-        raise
-    except BaseException as error:  # sys.exit() in a solver, too
-        return describe_failure(error)
-    if time_limit and columns["seconds"] > time_limit:  # it returned before the pool looked
-        return out_of_time(time_limit)
-    return columns
-
-
-def _send_deadline(time_limit: float, send: Send, seconds_spent: float | None) -> None:
-    """The clock calls this as it starts, with the seconds so far, and as it stops, with None."""
-    if seconds_spent is None:
-        send(DeadlineLifted())
-    else:
-        send(Deadline(time.monotonic() + time_limit - seconds_spent))

@@ -1,1 +1,1 @@
-"""Signals, the Gaussian generator and one trial's instance."""
+"""Matrices, signals and noise, built in or the user's, and one trial's instance of them."""

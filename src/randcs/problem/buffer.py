@@ -12,7 +12,7 @@ neither asks any care of the caller:
 import gc
 import math
 import weakref
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 
 import numpy as np
 
@@ -28,11 +28,11 @@ class MatrixBuffer:
     def __init__(self) -> None:
         self._memory = np.empty(0, np.uint8)
         self._loans: list[weakref.ref[Array]] = []
-        self._unchanged: Hashable = None  # the identity of a matrix that nobody can have written to
+        self._unchanged: object = None  # the identity of a matrix that nobody can have written to
 
     def lend(
         self,
-        identity: Hashable,
+        identity: object,
         shape: tuple[int, int],
         dtype: np.dtype[np.generic],
         draw: Callable[[Array], None],

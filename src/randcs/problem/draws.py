@@ -26,27 +26,35 @@ class Draws:
 
     @classmethod
     def of(cls, *parts: object) -> "Draws":
+        """The draws whose key is a digest of these `parts`."""
         text = " ".join(map(str, parts))
         return cls(int.from_bytes(bytes.fromhex(digest(text)), "little"))
 
     def fill(self, out: Array, stream: int, scale: float = 1.0) -> None:
         """Fill column-major `out` with N(0, scale²): circular, if it is complex."""
         if out.dtype.kind == "c":
-            out, scale = out.T.view(out.real.dtype).T, scale / math.sqrt(2)
+            out = out.T.view(out.real.dtype).T  # twice the rows: real and imaginary parts in turn
+            scale /= math.sqrt(2)
         _generator().draw_columns(out, self.key, stream, scale)
 
     def normal(self, count: int, stream: int, dtype: type[np.generic] = np.float64) -> Array:
+        """`count` N(0, 1) numbers of this `dtype`, from one `stream`."""
         out = np.empty(count, dtype)
         self.fill(out.reshape(1, count).T, stream)
         return out
 
     def integers(self, count: int, stream: int) -> Array:
+        """`count` uniform 64-bit integers, from one `stream`."""
         return np.asarray(_generator().random_integers(count, self.key, stream))
+
+    def uniform(self, count: int, stream: int) -> Array:
+        """`count` numbers that are uniform between 0 and 1, from one `stream`."""
+        return self.integers(count, stream) / 2.0**64
 
     def subset(self, count: int, of: int, stream: int) -> Array:
         """`count` sorted, distinct numbers below `of`, chosen uniformly."""
         return np.sort(np.argpartition(self.integers(of, stream), count - 1)[:count])
 
     def generator(self, stream: int) -> np.random.Generator:
-        """For a user's function."""
+        """A NumPy generator for this `stream`, to give to a user's function."""
         return np.random.default_rng([self.key, stream])

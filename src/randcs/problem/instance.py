@@ -3,27 +3,41 @@
 import math
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from randcs.core.result import Array
-from randcs.problem.buffer import MatrixBuffer
 from randcs.problem.draws import Draws
 from randcs.problem.gaussian import combine_columns
 from randcs.problem.matrices import FIXED, KINDS
-from randcs.problem.own import ProblemError, drawn_by
-from randcs.problem.signals import draw_signal
-from randcs.problem.spec import Ensemble, Problem, is_function
-
-_GAUSSIAN = Ensemble()
+from randcs.problem.noises import NOISES
+from randcs.problem.own import OwnFunctions
+from randcs.problem.signals import SIGNALS
+from randcs.problem.spec import Problem
+from randcs.problem.workspace import Made, Workspace
 
 
 class Instance:
     """The draws of one trial, which depend on the problem and the trial's number alone.
 
-    Problems that differ only in k, the matrix or the noise share their signal, and those that
-    differ only in the signal's law or the noise share their matrices and their unit noise, so
-    comparisons across them are paired. Round r's matrix has stream 2r, and its noise 2r + 1.
+    The random streams follow from the seed, n, s and the trial, and all but the signal's from k as
+    well. So problems that differ only in a kind, a parameter or the noise level share them, and
+    comparisons across those are paired. Round r's matrix has stream 2r, and its noise 2r + 1.
+
+    Args:
+        problem: what to draw.
+        trial: its number.
+        dtype: the type of the matrices and the measurements.
+        workspace: what is kept from other trials. Without one, nothing is.
+
+    Attributes:
+        z: the signal, in double precision.
+        support: the indices of its nonzeros.
+        info: what a `problem` function returned beside A, b and z.
+
+    Raises:
+        ProblemError: from here or from any method, if a function of the user's fails.
     """
 
     def __init__(
@@ -31,29 +45,38 @@ class Instance:
         problem: Problem,
         trial: int,
         dtype: str = "float64",
-        buffer: MatrixBuffer | None = None,
+        workspace: Workspace | None = None,
     ) -> None:
-        self._buffer = buffer or MatrixBuffer()
-        p = self.problem = problem
+        self.problem = problem
+        self.workspace = workspace or Workspace()
         self._dtype = np.dtype(dtype)
         self._double = np.complex128 if self._dtype.kind == "c" else np.float64
-        # Whether Az can be had from the support's columns alone: the others meet zeros.
-        self._by_columns = p.matrix == _GAUSSIAN and self._dtype.kind == "f"
-        self._draws = Draws.of("matrices", p.seed, p.n, p.s, p.k, trial)
-        self._clean: dict[int, Array] = {}
-        self.z = self._signal(Draws.of("signal", p.seed, p.n, p.s, trial))
+        self._own = OwnFunctions(problem, self._dtype, self.workspace)
+        self._draws = Draws.of("matrices", problem.seed, problem.n, problem.s, problem.k, trial)
+        self._Az: dict[int, Array] = {}  # by round
+        # Any column of a real Gaussian matrix can be drawn alone, and Az needs only the support's.
+        self._by_columns = problem.matrix == "gaussian" and self._dtype.kind == "f"
+
+        self._made = self._made_by_the_user() if problem.function else None
+        self.z = self._signal(Draws.of("signal", problem.seed, problem.n, problem.s, trial))
         self.support = self.z.nonzero()[0]
+        self.info: dict[str, Any] = self._made.info if self._made else {}
 
     def matrix(self, r: int = 0, *, writable: bool = True, freshly_written: bool = True) -> Array:
-        """Round r's column-major matrix. The keywords are those of `MatrixBuffer.lend`."""
-        identity = (self._draws, r, self.problem.matrix, self._dtype)
-        shape = (self.problem.k, self.problem.n)
-        draw = partial(self._draw_matrix, r=r)
-        A = self._buffer.lend(
-            identity, shape, self._dtype, draw, writable=writable, freshly_written=freshly_written
+        """Round `r`'s column-major matrix. The keywords are those of `MatrixBuffer.lend`."""
+        problem = self.problem
+        # A `problem` function may make its matrix from any setting.
+        source = problem if self._made else (problem.matrix, problem.matrix_digest, problem.values)
+        A = self.workspace.buffer.lend(
+            identity=(source, self._draws, r, self._dtype),
+            shape=(problem.k, problem.n),
+            dtype=self._dtype,
+            draw=partial(self._draw_matrix, r=r),
+            writable=writable,
+            freshly_written=freshly_written,
         )
-        if not self._by_columns and r not in self._clean:
-            self._clean[r] = A[:, self.support].astype(self._double) @ self.z[self.support]
+        if not self._by_columns and r not in self._Az:  # now, before anybody writes to it
+            self._Az[r] = A[:, self.support].astype(self._double) @ self.z[self.support]
         return A
 
     def stream(self, rounds: int) -> Iterator[Array]:
@@ -64,60 +87,80 @@ class Instance:
             self._draw_matrix(A, r)
             yield A
 
-    def _draw_matrix(self, A: Array, r: int) -> None:
-        ensemble = self.problem.matrix
-        if ensemble.digest:
-            A[:] = FIXED[ensemble.digest]
-        elif is_function(ensemble.name):
-            arguments = (self._draws.generator(2 * r), *A.shape)
-            A[:] = drawn_by("matrix", ensemble.name, arguments, A.shape, A.dtype)
-        else:
-            KINDS[ensemble.name].fill(A, self._draws, 2 * r, ensemble)
-
-    def generator(self) -> np.random.Generator:
-        """For a method that draws random numbers of its own."""
-        return Draws.of("method", self._draws.key).generator(0)
-
     def pair(self, *, writable: bool = True) -> tuple[Array, Array]:
         """The first matrix, drawn once and as late as can be, and its measurements."""
         if self._by_columns:
             b = self.measurements(0)
             return self.matrix(0, writable=writable), b
-        return self.matrix(0, writable=writable), self.measurements(0)
+        A = self.matrix(0, writable=writable)
+        return A, self.measurements(0)
 
-    def measurements(self, r: int) -> Array:
-        """Round r's b = Az + w."""
-        Az, sigma, noise = self._noiseless(r), self.sigma(r), self.problem.noise
-        if is_function(noise):
-            arguments = self._draws.generator(2 * r + 1), Az.copy(), sigma
-            return drawn_by("noise", noise, arguments, Az.shape, self._dtype).astype(self._dtype)
-        w = sigma * self._draws.normal(len(Az), 2 * r + 1, self._double)
-        return np.asarray((Az + w).astype(self._dtype, copy=False))
+    def measurements(self, r: int = 0) -> Array:
+        """Round `r`'s b = Az + w, as a new array."""
+        if self._made:
+            return self._made.b.astype(self._dtype)
+        Az = self._noiseless(r)
+        stream = 2 * r + 1
+        if "noise" in self.problem.functions:
+            b = self._own.noise(self._draws.generator(stream), Az, self.sigma(r))
+        else:
+            arguments = (Az, self.sigma(r), self._draws, stream)
+            b = NOISES[str(self.problem.noise)].draw(arguments, self.problem.values)
+        return b.astype(self._dtype)
 
     def sigma(self, r: int = 0) -> float:
-        """The standard deviation of each measurement's noise in round r."""
-        p = self.problem
-        if p.snr_db is not None:
-            return float(
-                np.linalg.norm(self._noiseless(r)) / math.sqrt(p.k) * 10 ** (-p.snr_db / 20)
-            )
-        return (p.sigma_w or 0.0) / (1 if p.noise == "plain" else math.sqrt(p.k))
+        """The standard deviation of each measurement's noise in round `r`."""
+        problem = self.problem
+        if self._made:  # how its function scales the noise is not known, so it is measured
+            w = self._made.b - self._noiseless(r)
+            return float(np.linalg.norm(w)) / math.sqrt(problem.k)
+        if problem.snr_db is not None:
+            signal_level = np.linalg.norm(self._noiseless(r)) / math.sqrt(problem.k)
+            return float(signal_level * 10 ** (-problem.snr_db / 20))
+        if problem.noise == "plain":
+            return problem.sigma_w or 0.0
+        return (problem.sigma_w or 0.0) / math.sqrt(problem.k)
 
-    def _noiseless(self, r: int) -> Array:
-        if r not in self._clean and self._by_columns:
-            k, weights = self.problem.k, self.z[self.support] / math.sqrt(self.problem.k)
-            self._clean[r] = combine_columns(k, self._draws.key, 2 * r, self.support, weights)
-        elif r not in self._clean:
-            self.matrix(r, writable=False, freshly_written=False)
-        return self._clean[r]
+    def generator(self) -> np.random.Generator:
+        """A new generator, for a method that draws random numbers of its own."""
+        return Draws.of("method", self._draws.key).generator(0)
+
+    def _made_by_the_user(self) -> Made:
+        identity = (self.problem, self._draws, self._dtype)
+        kept = self.workspace.made
+        if identity not in kept:
+            kept.clear()  # first, so that two are never held at once
+            kept[identity] = self._own.whole(self._draws.generator(0))
+        return kept[identity]
 
     def _signal(self, draws: Draws) -> Array:
-        n, s, signal = self.problem.n, self.problem.s, self.problem.signal
-        if not is_function(signal.name):
-            return draw_signal(signal, n, s, draws, self._double)
-        z = drawn_by("signal", signal.name, (draws.generator(0), n, s), (n,), self._dtype)
-        if not z.any():
-            raise ProblemError(
-                f"signal={signal.name} returned only zeros; there is nothing to find"
-            )
-        return z.astype(self._double)
+        if self._made:
+            return self._made.z.astype(self._double)
+        if "signal" in self.problem.functions:
+            return self._own.signal(draws.generator(0)).astype(self._double)
+        z = np.zeros(self.problem.n, self._double)
+        SIGNALS[str(self.problem.signal)].draw((z, draws, self.problem.s), self.problem.values)
+        return z
+
+    def _draw_matrix(self, A: Array, r: int) -> None:
+        problem = self.problem
+        stream = 2 * r
+        if self._made:
+            A[:] = self._made.A
+        elif problem.matrix_digest:
+            A[:] = FIXED[problem.matrix_digest]
+        elif "matrix" in problem.functions:
+            A[:] = self._own.matrix(self._draws.generator(stream))
+        else:
+            KINDS[str(problem.matrix)].draw((A, self._draws, stream), problem.values)
+
+    def _noiseless(self, r: int) -> Array:
+        if r in self._Az:
+            return self._Az[r]
+        if self._by_columns:
+            k = self.problem.k
+            weights = self.z[self.support] / math.sqrt(k)
+            self._Az[r] = combine_columns(k, self._draws.key, 2 * r, self.support, weights)
+        else:
+            self.matrix(r, writable=False, freshly_written=False)  # which notes Az
+        return self._Az[r]

@@ -1,55 +1,66 @@
-"""The sparse signals that trials try to recover. A law of the nonzeros is one function."""
+"""The sparse signals that trials try to recover.
 
-from collections.abc import Callable
-from typing import Any
+A kind is a function of (z, draws, s) and its parameters. It sets the nonzeros of z, which comes as
+n zeros of float64 or complex128.
+"""
+
+import itertools
 
 import numpy as np
 
 from randcs.core.result import Array
 from randcs.problem.draws import Draws
-from randcs.problem.spec import Signal
+from randcs.problem.kinds import Kinds, Parameter
 
-Law = Callable[[Draws, int, Any, Signal], Array]  # s values of float64 or complex128
+SIGNALS = Kinds()
 
-SIGNALS: dict[str, Law] = {}
-_PLACES, _SIGNS, _SIZES = range(3)
-
-
-def draw_signal(signal: Signal, n: int, s: int, draws: Draws, dtype: Any) -> Array:
-    """A vector of length n with s nonzeros at uniformly random places."""
-    z = np.zeros(n, dtype)
-    z[draws.subset(s, n, _PLACES)] = SIGNALS[signal.name](draws, s, dtype, signal)
-    return z
+_PLACES, _SIGNS, _SIZES, _FIRST_COINS = range(4)  # the streams
 
 
-def _law(function: Law) -> Law:
-    SIGNALS[function.__name__] = function
-    return function
+@SIGNALS.add()
+def binary(z: Array, draws: Draws, s: int) -> None:
+    """s ones."""
+    z[_places(z, draws, s)] = 1
 
 
-@_law
-def binary(draws: Draws, s: int, dtype: Any, signal: Signal) -> Array:
-    return np.ones(s)
-
-
-@_law
-def sign(draws: Draws, s: int, dtype: Any, signal: Signal) -> Array:
+@SIGNALS.add()
+def sign(z: Array, draws: Draws, s: int) -> None:
     """±1, or uniform phases."""
-    integers = draws.integers(s, _SIGNS)
-    if dtype == np.complex128:
-        return np.asarray(np.exp(2j * np.pi * (integers / 2.0**64)))
-    return np.where(integers % 2 == 1, -1.0, 1.0)
+    z[_places(z, draws, s)] = _signs(z, draws, s)
 
 
-@_law
-def gaussian(draws: Draws, s: int, dtype: Any, signal: Signal) -> Array:
-    return draws.normal(s, _SIZES, dtype)
+@SIGNALS.add()
+def gaussian(z: Array, draws: Draws, s: int) -> None:
+    """N(0, 1) nonzeros."""
+    z[_places(z, draws, s)] = draws.normal(s, _SIZES, z.dtype.type)
 
 
-@_law
-def wide(draws: Draws, s: int, dtype: Any, signal: Signal) -> Array:
+@SIGNALS.add(span=Parameter(100, lambda span: span >= 1, "of at least 1"))
+def wide(z: Array, draws: Draws, s: int, span: float) -> None:
     """Random signs, and sizes log-uniform between 1/span and 1."""
-    uniform = draws.integers(s, _SIZES) / 2.0**64
+    sizes = float(span) ** -draws.uniform(s, _SIZES)
     # Rounding to single precision hides the last bit of pow(), which varies between machines.
-    sizes = (signal.span**-uniform).astype(np.float32).astype(np.float64)
-    return np.asarray(sizes * sign(draws, s, dtype, signal))
+    sizes = sizes.astype(np.float32).astype(np.float64)
+    z[_places(z, draws, s)] = sizes * _signs(z, draws, s)
+
+
+@SIGNALS.add(random_sparsity=True)
+def bernoulli(z: Array, draws: Draws, s: int) -> None:
+    """Each entry is N(0, 1) with probability s/n. If none is, the coins are tossed again."""
+    n = len(z)
+    for stream in itertools.count(_FIRST_COINS):
+        places = np.flatnonzero(draws.uniform(n, stream) <= s / n)
+        if len(places):
+            z[places] = draws.normal(len(places), _SIZES, z.dtype.type)
+            return
+
+
+def _places(z: Array, draws: Draws, s: int) -> Array:
+    return draws.subset(s, len(z), _PLACES)
+
+
+def _signs(z: Array, draws: Draws, s: int) -> Array:
+    if z.dtype.kind == "c":
+        return np.asarray(np.exp(2j * np.pi * draws.uniform(s, _SIGNS)))
+    is_odd = draws.integers(s, _SIGNS) % 2 == 1
+    return np.where(is_odd, -1.0, 1.0)

@@ -2,67 +2,66 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 DTYPES = ("float64", "float32", "complex128", "complex64")
-NOISES = ("scaled", "plain")
+
+Value = int | float | str  # of a parameter
 
 
 def paper_k(n: int, s: int) -> int:
-    """The paper's rows per matrix, ⌈2·s·ln n⌉."""
+    """The paper's rows per matrix, ⌈2·s·ln n⌉, for a signal of length `n` with `s` nonzeros."""
     return max(1, math.ceil(2 * s * math.log(n)))
 
 
 def paper_r0(n: int) -> int:
-    """The paper's number of rounds, ⌈ln n⌉."""
+    """The paper's number of rounds, ⌈ln n⌉, for a signal of length `n`."""
     return max(1, math.ceil(math.log(n)))
 
 
 def is_function(name: str) -> bool:
-    """Whether a kind of matrix, signal or noise is the dotted name of a user's function."""
+    """Whether the `name` of a matrix, signal or noise is the dotted one of a user's function."""
     return "." in name
 
 
 @dataclass(frozen=True)
-class Signal:
-    """The law of the nonzeros: one of `signals.SIGNALS`, or a user's function."""
-
-    name: str = "binary"
-    span: float = 1.0
-
-
-@dataclass(frozen=True)
-class Ensemble:
-    """Where matrices come from: one of `matrices.KINDS`, a user's function, or a file.
-
-    A file has the `digest` of its numbers, under which `matrices.FIXED` holds them.
-    """
-
-    name: str = "gaussian"
-    rho: float | None = None
-    digest: str | None = None
-
-
-@dataclass(frozen=True)
 class Problem:
-    """b = Az + w, with z s-sparse of length n, and A of k rows and columns of norm about 1.
+    """b = Az + w, where z has length n and about s nonzeros, and A has k rows.
 
-    With `snr_db`, w's variance follows from ‖Az‖. Otherwise it is σ_w² if `noise` is "plain", as in
-    the paper's theory, and else σ_w²/k, as in its experiments. `noise` may be a user's function.
+    Attributes:
+        signal, noise, matrix: each a built-in kind, or the dotted name of a user's function. The
+            matrix may be a file too. They are None where `function` takes their place.
+        sigma_w, snr_db: the noise level. At most one of them is set.
+        matrix_digest: that of a file's numbers, under which `matrices.FIXED` holds them.
+        function: the user's function that makes all of A, b and z.
+        parameters: the study's parameters that are taken in its trials, as sorted pairs of a name
+            and a value. A solver or a measure may be what takes them.
     """
 
     n: int
     s: int
     k: int
-    signal: Signal = Signal()
+    signal: str | None = "binary"
     sigma_w: float | None = 0.1
-    noise: str = "scaled"
+    noise: str | None = "scaled"
     seed: int = 0
-    matrix: Ensemble = Ensemble()
+    matrix: str | None = "gaussian"
     snr_db: float | None = None
+    matrix_digest: str | None = None
+    function: str | None = None
+    parameters: tuple[tuple[str, Value], ...] = ()
 
-    @property
+    @cached_property
+    def values(self) -> dict[str, Value]:
+        """The parameters, by name."""
+        return dict(self.parameters)
+
+    @cached_property
     def functions(self) -> dict[str, str]:
         """The user's functions behind it, by the setting that names each."""
-        names = {"signal": self.signal.name, "noise": self.noise}
-        names |= {} if self.matrix.digest else {"matrix": self.matrix.name}
-        return {setting: name for setting, name in names.items() if is_function(name)}
+        if self.function:
+            return {"problem": self.function}
+        names = {"signal": self.signal, "noise": self.noise}
+        if not self.matrix_digest:  # a file's name has a dot too
+            names["matrix"] = self.matrix
+        return {setting: name for setting, name in names.items() if name and is_function(name)}

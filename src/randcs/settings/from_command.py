@@ -128,6 +128,7 @@ class _Reader:
                         "results lies in Hydra's own folder; name that with hydra.sweep.dir"
                     )
         context.callbacks.on_multirun_end(**event)
+        _refuse_swept_measures(requests)
         if not hydra_jobs.needs_a_launcher(first_config):
             return Command(asked, requests)
 
@@ -154,6 +155,20 @@ def _refuse_sweeps(arguments: list[Argument]) -> None:
             values = argument.typed.partition("=")[2]
             as_a_list = "" if "(" in values else f"write '{argument.key}=[{values}]', or "
             raise InputError(f"{argument.typed} has several values; {as_a_list}add -m")
+
+
+def _refuse_swept_measures(requests: list["Request"]) -> None:
+    """A measure is no part of a row's key, so two forms of one would each replace the other."""
+    measures_by_study: dict[tuple[Path, str | None], object] = {}
+    for sweep, record in requests:
+        if (
+            measures_by_study.setdefault((sweep.results, record.study), sweep.measures)
+            != sweep.measures
+        ):
+            raise InputError(
+                "a multirun cannot sweep a measure's entry; make the setting a parameter, "
+                "as in +parameters.NAME=1,2"
+            )
 
 
 def _as_published(argv: list[str]) -> str:

@@ -14,7 +14,8 @@ from randcs.settings.layers import Layer, layer_of
 from randcs.settings.yaml_file import read_settings
 from randcs.system.privacy import anonymous
 
-_MERGED_KEYS = ("method", "figures", "cluster")  # any other keyword replaces the file's value
+# Any other keyword replaces the file's value.
+_MERGED_KEYS = ("method", "parameters", "measures", "figures", "cluster")
 
 
 def read_call(study: str | os.PathLike[str] | None, keywords: Keywords) -> Asked:

@@ -18,12 +18,11 @@ def errors_in_one_line(*passing: type[Exception]) -> Iterator[None]:
 
     It cannot go by Hydra's own exceptions, since for some slips Hydra has only an assertion.
     """
-    as_they_are = (InputError, MemoryError, BrokenPipeError, *passing)
     try:
         yield
-    except as_they_are:
-        raise
     except Exception as error:
+        if isinstance(error, (InputError, MemoryError, BrokenPipeError, *passing)):
+            raise
         raise InputError(_in_one_line(error)) from None
 
 
@@ -39,9 +38,16 @@ def _in_one_line(error: Exception) -> str:
             return f"{group}={name} is unknown; choose from {', '.join(error.options)}"
     unknown = _UNKNOWN_KEY.match(text)
     if unknown:
-        return (
-            f"unknown key {unknown[1]}; randcs run --help lists the keys, and +KEY=VALUE adds one"
-        )
+        return _of_an_unknown_key(unknown[1])
     first_paragraph = text.partition("\n\n")[0]
     without_details = first_paragraph.partition("    full_key")[0]
     return " ".join(without_details.split())
+
+
+def _of_an_unknown_key(key: str) -> str:
+    setting, _, inner = key.partition(".")
+    if setting not in ("matrix", "signal", "noise", "problem"):
+        return f"unknown key {key}; randcs run --help lists the keys, and +KEY=VALUE adds one"
+    fault = f"unknown key {key}" if inner else f"{setting} takes only a name here"
+    name = inner.rpartition(".")[2] or "NAME"
+    return f"{fault}; write {setting}=KIND, and a parameter as +parameters.{name}=VALUE"

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from randcs.code.arguments import arguments_of
 from randcs.code.objects import importable_name
 from randcs.core.errors import InputError
 from randcs.core.settings import Config, choice
@@ -22,7 +23,7 @@ from randcs.settings.yaml_file import MOST_VALUES
 from randcs.system.imports import locate
 from randcs.system.packaged import builtin_entries
 
-_TAKE_A_FUNCTION = ("matrix", "signal", "noise", "_target_", "estimator")
+_TAKE_A_FUNCTION = ("matrix", "signal", "noise", "problem", "_target_", "estimator")
 
 
 class Keywords:
@@ -43,8 +44,10 @@ class Keywords:
     def __init__(self, given: Config) -> None:
         self.objects: dict[str, Any] = {}
         self.own_entries: set[str] = set()
-        with_entries = self._with_entries(given)
-        self.settings = {key: self._plain(key, value) for key, value in with_entries.items()}
+        named = self._with_entries(given)
+        if given.get("measures"):
+            named = named | {"measures": self._measures(given["measures"])}
+        self.settings = {key: self._plain(key, value) for key, value in named.items()}
 
     def _with_entries(self, given: Config) -> Config:
         """With only names in `methods`, and an entry under `method` for each that is new."""
@@ -52,7 +55,7 @@ class Keywords:
         if given.get("methods") is None or not isinstance(entries, Mapping):
             return given
         entries = dict(entries)
-        methods = _by_name(given["methods"])
+        methods = _by_name("methods", given["methods"])
         for name, method in methods.items():
             entry = self._entry_for(name, _as_builtin_name(method))
             if entry:
@@ -65,12 +68,25 @@ class Keywords:
 
     def _entry_for(self, name: str, method: Any) -> Config | None:
         if callable(method):
-            return {"_target_": self._dotted_name(method, str(name)), "_needs_": needs_of(method)}
+            # An argument without a default may be the truth, a parameter or an item of the info.
+            needs = dict.fromkeys([*needs_of(method), *arguments_of(method, after=2).required])
+            return {"_target_": self._dotted_name(method, str(name)), "_needs_": list(needs)}
         if method == name:
             return None
         # A built-in method under another name, which its label and colour do not go with.
         builtin = builtin_entries()[choice("methods", method, builtin_entries())]
         return {key: value for key, value in builtin.items() if key not in LOOKS}
+
+    def _measures(self, given: Any) -> Config:
+        """The entries by name, with a dotted name in place of each function."""
+        entries = {}
+        for name, entry in _by_name("measures", given).items():
+            name = str(name).rpartition(".")[2]  # one that was given as "mine.worst"
+            entry = dict(entry) if isinstance(entry, Mapping) else {"_target_": entry}
+            if callable(entry.get("_target_")):
+                entry["_target_"] = self._dotted_name(entry["_target_"], str(name))
+            entries[name] = None if entry == {"_target_": None} else entry
+        return entries
 
     def _plain(self, key: str, value: Any) -> Any:
         if isinstance(value, np.ndarray) and value.ndim > 1:
@@ -103,16 +119,16 @@ class Keywords:
         return dotted
 
 
-def _by_name(methods: Any) -> Mapping[Any, Any]:
-    """`methods` may be one method, a list of them, or a dict that names each."""
-    if isinstance(methods, Mapping):
-        return methods
+def _by_name(key: str, given: Any) -> Mapping[Any, Any]:
+    """`methods` and `measures` may each be one item, a list of them, or a dict that names each."""
+    if isinstance(given, Mapping):
+        return given
     named: dict[str, Any] = {}
-    for method in methods if isinstance(methods, list | tuple) else [methods]:
-        earlier = named.setdefault(_name_of(_as_builtin_name(method)), method)
-        is_repeated = earlier is method or (isinstance(method, str) and earlier == method)
+    for item in given if isinstance(given, list | tuple) else [given]:
+        earlier = named.setdefault(_name_of(_as_builtin_name(item)), item)
+        is_repeated = earlier is item or (isinstance(item, str) and earlier == item)
         if not is_repeated:
-            raise InputError("two methods have one name; give methods={'first': f, 'second': g}")
+            raise InputError(f"two {key} have one name; give {key}={{'first': f, 'second': g}}")
     return named
 
 

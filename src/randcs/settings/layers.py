@@ -202,11 +202,13 @@ def _as_hydra_takes(choices: Choices, options_of: OptionsOf) -> tuple[Layer, lis
             continue
         options = []
         own_kinds[group] = {}
-        for name in map(str, _as_list(chosen)):
-            if name in packaged(group) or name in options_of(group):
-                options.append(quote(name))
+        for kind in _as_list(chosen):
+            if isinstance(kind, dict):  # a name with its settings, as an item of a list
+                own_kinds[group].update(kind)
+            elif str(kind) in packaged(group) or str(kind) in options_of(group):
+                options.append(quote(kind))
             else:
-                own_kinds[group][name] = {}
+                own_kinds[group][str(kind)] = {}
         words.append(f"{group}=[{','.join(options)}]")
     return Layer(settings=own_kinds), words
 

@@ -3,6 +3,7 @@
 import json
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,56 +16,110 @@ from randcs.core.result import Array
 from randcs.methods.case import Case
 from randcs.methods.entry import parse_method
 from randcs.problem.instance import Instance
-from randcs.problem.spec import Ensemble, Problem, Signal
-from randcs.settings.problems import matrix_in
+from randcs.problem.spec import Problem
+from randcs.settings.matrix_file import matrix_file
+from randcs.store.read import as_loaded
 from randcs.store.versions import versions_in
 from randcs.system.imports import from_the_current_folder, locate
 
 
 def load_instance(row: Any, *, matrix: str | Path | None = None) -> tuple[Array, Array, Array]:
-    """The A, b and z of a row from `load_results` or `run`, such as `rows.iloc[0]`.
+    """Draw the problem of a stored row again. It warns if your code behind that has changed.
 
-    For a method of several matrices, A is their stack and b has a vector per row. A method that was
-    given signs saw those of this b. `matrix` says where a matrix's file is, if it has moved.
+    Args:
+        row: one row from `load_results` or `run`, such as `rows.iloc[0]`.
+        matrix: where the file of the row's matrix is, if it has moved.
+
+    Returns:
+        A, b and z. For a method of several matrices, A is their stack and b has a vector in each
+        row. A method that was given signs saw those of this b.
+
+    Raises:
+        ValueError: `row` is not such a row, or its problem cannot be drawn.
     """
     if isinstance(row, pd.DataFrame) or "case" not in row:
         raise InputError("row must be one row of randcs.load_results, such as rows.iloc[0]")
     with from_the_current_folder():
-        case = case_of(row, matrix)
+        case = case_of(row, {"matrix": str(matrix)} if matrix else {})
         with _code_of(case.problem).in_force():
-            return _arrays(case, Instance(case.drawn, int(row["trial"]), case.dtype))
+            return arrays_of(case, int(row["trial"]))
 
 
-def _arrays(case: Case, instance: Instance) -> tuple[Array, Array, Array]:
+def arrays_of(case: Case, trial: int) -> tuple[Array, Array, Array]:
+    """The A, b and z of this `trial` of a `case`, as `load_instance` returns them."""
+    instance = Instance(case.drawn, trial, case.dtype)
     if not case.method.several:
-        return instance.matrix(0), instance.measurements(0), instance.z
-    A = np.array([instance.matrix(r) for r in range(case.rounds)])
-    return A, np.array([instance.measurements(r) for r in range(case.vectors)]), instance.z
+        return *instance.pair(), instance.z
+    matrices = [instance.matrix(r) for r in range(case.rounds)]
+    vectors = [instance.measurements(r) for r in range(case.vectors)]
+    return np.array(matrices), np.array(vectors), instance.z
 
 
-def case_of(stored: Mapping[str, Any], matrix: str | Path | None = None) -> Case:
-    """Warns if a function behind the row's problem has changed since."""
-    row = {name: _plain(value) for name, value in stored.items()}
-    ensemble = Ensemble(row["matrix"], row["rho"])
-    if row["matrix_digest"]:
-        ensemble = matrix_in(str(matrix or row["matrix"])) or ensemble
-        if ensemble.digest != row["matrix_digest"]:
-            raise InputError(f"{matrix or row['matrix']} no longer holds the matrix of this row")
-    signal, noise = Signal(row["signal"], row["span"]), (row["sigma_w"], row["noise"], row["seed"])
-    problem = Problem(row["n"], row["s"], row["k"], signal, *noise, ensemble, row["snr_db"])
-    for name, _ in (
-        _code_of(problem).versions.items() - versions_in(row["fingerprint"] or "").items()
-    ):
-        warnings.warn(f"{name} has changed since this row, and so may its data", stacklevel=3)
-    method = parse_method(row["method"], json.loads(row["settings"]))
+def case_of(stored: Mapping[str, Any], paths: Mapping[str, str]) -> Case:
+    """Read a row's case. It warns if a function behind the problem has changed since.
+
+    Args:
+        stored: the row.
+        paths: by name, those of the matrix, parameters or settings that the row has cut short.
+
+    Returns:
+        The case, without its measures.
+    """
+    # pandas may have read the row from a file of an older format.
+    (row,) = as_loaded(pd.DataFrame([dict(stored)])).to_dict("records")
+    row = {name: None if pd.isna(value) else value for name, value in row.items()}
+
+    parameters = json.loads(row["parameters"] or "{}")
+    parameters.update({name: paths[name] for name in parameters if name in paths})
+    check_paths_are_whole(parameters)
+    problem = Problem(
+        row["n"],
+        row["s"],
+        row["k"],
+        signal=row["signal"],
+        sigma_w=row["sigma_w"],
+        snr_db=row["snr_db"],
+        noise=row["noise"],
+        seed=row["seed"],
+        matrix=row["matrix"],
+        matrix_digest=row["matrix_digest"],
+        function=row["problem"],
+        parameters=tuple(sorted(parameters.items())),
+    )
+    if problem.matrix_digest:
+        problem = _with_its_file(problem, paths.get("matrix", row["matrix"]))
+    _warn_of_edits(problem, row["fingerprint"] or "")
+
+    settings = {name: path for name, path in paths.items() if name not in ("matrix", *parameters)}
+    method = parse_method(row["method"], json.loads(row["settings"]) | settings)
     how = (row[name] for name in ("rounds", "budget", "kernels", "dtype", "threads", "study"))
     return Case(method, problem, *how)
 
 
-def _plain(value: Any) -> Any:
-    return None if pd.isna(value) else value.item() if isinstance(value, np.generic) else value
+def check_paths_are_whole(values: Mapping[str, Any]) -> None:
+    """Raise `InputError` if one of these `values` is a path that its row has cut short."""
+    for name, value in values.items():
+        if isinstance(value, str) and value.startswith("…"):
+            raise InputError(
+                f"the row has {name} cut short, as {value}; add {name}=PATH to randcs replay"
+            )
+
+
+def _with_its_file(problem: Problem, name: str) -> Problem:
+    file = matrix_file(name)
+    if file is None or file.digest != problem.matrix_digest:
+        raise InputError(f"{name} no longer holds the matrix of this row")
+    return replace(problem, matrix=file.name)
+
+
+def _warn_of_edits(problem: Problem, fingerprint: str) -> None:
+    versions_then = versions_in(fingerprint)
+    for name, version in _code_of(problem).versions.items():
+        if versions_then.get(name) != version:
+            warnings.warn(f"{name} has changed since this row, and so may its data", stacklevel=4)
 
 
 def _code_of(problem: Problem) -> Snapshot:
-    found = {name: locate(name) for name in problem.functions.values()}
-    return take_snapshot(found, {k: v for k, v in found.items() if k.startswith("__main__.")})
+    names = list(problem.functions.values())
+    without_a_file = {name: locate(name) for name in names if name.startswith("__main__.")}
+    return take_snapshot(names, without_a_file)

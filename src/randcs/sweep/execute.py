@@ -2,20 +2,24 @@
 
 What follows from each kind of outcome is decided in `Execution._settle`:
 
-    Finished, TimedOut   a row
-    Died                 one more try, alone in its batch; after a second death, a failed row
-    Suspected            back to the queue, to go alone, so that another death names its cause
-    Untried              back to the queue
-    ProblemFailed        the run ends
+    Finished        a row
+    Died            one more try, alone in its batch; a second death is a fault
+    TimedOut        a fault
+    Suspected       back to the queue, to go alone, so that another death names its cause
+    Untried         back to the queue
+    ProblemFailed   the run ends
+
+A fault belongs to the code that was running. In a function of the problem, it ends the run. In the
+solve or in a measure, the job goes out again with that part left out, to get the rest of its row.
 """
 
 from collections.abc import Collection, Mapping
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 from randcs.core.errors import InputError
-from randcs.pools.job import Job
+from randcs.pools.job import Faults, Job
 from randcs.pools.limit import out_of_time
 from randcs.pools.outcomes import (
     Died,
@@ -27,6 +31,8 @@ from randcs.pools.outcomes import (
     Untried,
 )
 from randcs.pools.pool import Pool, Running
+from randcs.problem.own import located
+from randcs.problem.workspace import Step
 from randcs.store.schema import Row
 from randcs.store.write import Writer
 from randcs.sweep.queue import Queue
@@ -60,7 +66,7 @@ class Execution:
         queue: the jobs.
         pool: where they run.
         writer: where their rows go.
-        definitions: the line that defines each of the user's methods, by target. It stands in for
+        definitions: the line that defines each of the user's functions, by name. It stands in for
             the traceback of a failure that has none.
         sharing: how many such runs share the machine. A row's `workers` counts those of all.
     """
@@ -73,7 +79,7 @@ class Execution:
 
     def __post_init__(self) -> None:
         self._jobs_out = 0
-        self._died_once: set[tuple[str, int]] = set()
+        self._died_once: set[tuple[tuple[str, int], Step | None]] = set()
         self._signals: list[int] = []
 
     def run(self, watcher: Watcher, stops: Collection[str]) -> None:
@@ -121,18 +127,40 @@ class Execution:
                 case Finished():
                     self._store(job, outcome, workers, watcher)
                 case TimedOut():
-                    self._store(job, Finished(out_of_time(outcome.limit)), workers, watcher)
-                case Died() if self._deserves_another_try(job):
-                    self._died_once.add(job.row_key)
+                    failure = out_of_time(outcome.limit)
+                    self._take_fault(job, outcome.step, failure, workers, watcher)
+                case Died() if self._deserves_another_try(job, outcome.step):
+                    self._died_once.add((job.row_key, outcome.step))
                     self.queue.put_back([job], alone=True)
                 case Died():
-                    self._store(job, Finished(_DIED_TWICE), workers, watcher)
+                    self._take_fault(job, outcome.step, _DIED_TWICE, workers, watcher)
                 case ProblemFailed():
                     raise InputError(outcome.message)
 
-    def _deserves_another_try(self, job: Job) -> bool:
+    def _deserves_another_try(self, job: Job, step: Step | None) -> bool:
         """A signal that ends the run may be what killed the worker, so then it does not count."""
-        return bool(self._signals) or job.row_key not in self._died_once
+        return bool(self._signals) or (job.row_key, step) not in self._died_once
+
+    def _take_fault(
+        self, job: Job, step: Step | None, failure: Row, workers: int, watcher: Watcher
+    ) -> None:
+        """`failure` has the columns that a failed solve would get. No `step` means the solve."""
+        case = job.case
+        faults = job.faults or Faults()
+        if step:
+            message = located(failure["error"], self.definitions.get(step.function))
+            if not step.measure:
+                raise InputError(f"{step} failed: {message} (trial {job.trial})")
+            faults = replace(faults, measures={**faults.measures, step.measure: message})
+        elif case.has_s_nonzeros and not case.measures:  # there is no rest to get
+            self._store(job, Finished(failure | {"sparsity": case.problem.s}), workers, watcher)
+            return
+        elif faults.solve:  # even getting the rest is too much for a worker
+            self._store(job, Finished(faults.solve), workers, watcher)
+            return
+        else:
+            faults = replace(faults, solve=failure)
+        self.queue.put_back([job._replace(faults=faults)], alone=True)
 
     def _store(self, job: Job, outcome: Finished, workers: int, watcher: Watcher) -> None:
         row = {**job.case.columns, **outcome.columns, "trial": job.trial, "workers": workers}

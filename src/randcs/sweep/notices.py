@@ -6,6 +6,7 @@ import pandas as pd
 
 from randcs.store.records import Record
 from randcs.store.versions import current_versions
+from randcs.sweep.plan import has_measures_of
 from randcs.sweep.spec import Sweep
 
 
@@ -22,6 +23,7 @@ class Notices:
         self._versions_before = current_versions(keys, records)
         fingerprints = keys["fingerprint"].dropna().unique()
         self._versions_seen = " ".join(fingerprints).split()  # each as name@version
+        self._counted = counted
         self._unmarked_cases = set(counted.loc[counted["fingerprint"].isna(), "case"].unique())
 
     def of_edits(self, versions: dict[str, str]) -> Iterator[str]:
@@ -43,4 +45,14 @@ class Notices:
                 yield (
                     f"Rows of {name} from randcs 0.1 have no fingerprint, and count as done; "
                     f"if its code has changed since, add 'redo=[{name}]'."
+                )
+
+    def of_lacking_measures(self, sweep: Sweep) -> Iterator[str]:
+        """A line for each of the sweep's measures that some stored rows lack, as it is now."""
+        for measure in sweep.measures:
+            lacking = int((~has_measures_of(self._counted, (measure,))).sum())
+            if lacking:
+                yield (
+                    f"{lacking:,} stored rows lack the measure {measure.name}, or have an older "
+                    "version of it, so they are run again."
                 )

@@ -6,12 +6,16 @@ read as arrays and grouped by case once.
 
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from randcs.core.result import Array
+from randcs.methods.own_measure import OwnMeasure
 from randcs.pools.job import Job
+from randcs.store.versions import versions_in
 from randcs.sweep.queue import Queue
 from randcs.sweep.spec import Sweep
 
@@ -19,7 +23,8 @@ from randcs.sweep.spec import Sweep
 def missing_jobs(sweeps: Iterable[Sweep], keys: pd.DataFrame) -> list[Job]:
     """The jobs that are still to do.
 
-    A failed row is done again, unless it ran out of a time limit that is no higher now.
+    A failed row is done again, unless it ran out of a time limit that is no higher now. So is a row
+    that lacks one of its case's measures, as that is now.
 
     Args:
         sweeps: what is asked for. They may overlap.
@@ -32,6 +37,7 @@ def missing_jobs(sweeps: Iterable[Sweep], keys: pd.DataFrame) -> list[Job]:
     stored_trials = keys["trial"].to_numpy()
     exceeded_limits = keys["time_limit"].to_numpy()
     is_good = (keys["status"] == "ok").to_numpy()
+    has_measures = cache(partial(has_measures_of, keys))
 
     planned: defaultdict[str, set[int]] = defaultdict(set)
     jobs = []
@@ -42,10 +48,22 @@ def missing_jobs(sweeps: Iterable[Sweep], keys: pd.DataFrame) -> list[Job]:
             if case.key in lines_of_case and case.method.name not in sweep.redo:
                 lines = lines_of_case[case.key]
                 settled_lines = lines[is_settled[lines]]
+                if case.measures:
+                    settled_lines = settled_lines[has_measures(case.measures)[settled_lines]]
                 missing.difference_update(stored_trials[settled_lines].tolist())
             planned[case.key] |= missing
             jobs += [Job(case, trial) for trial in missing]
     return sorted(jobs, key=lambda job: job.trial)
+
+
+def has_measures_of(keys: pd.DataFrame, measures: tuple[OwnMeasure, ...]) -> Array:
+    """Whether each row in `keys` was scored by all these `measures`, in these versions."""
+    wanted = {measure.name: measure.version for measure in measures}
+    texts = keys["measure_versions"]
+    enough = [
+        text for text in texts.dropna().unique() if wanted.items() <= versions_in(text).items()
+    ]
+    return np.asarray(texts.isin(enough))
 
 
 def queue_of(jobs: list[Job], sweeps: list[Sweep], keys: pd.DataFrame) -> Queue:

@@ -18,10 +18,10 @@ import pandas as pd
 from randcs.code.failure import definition
 from randcs.code.snapshot import Snapshot, take_snapshot
 from randcs.methods.case import Case
-from randcs.methods.check import check_callable, is_as_shipped
+from randcs.methods.check import check_callable, check_measure, is_as_shipped
 from randcs.pools.job import Job, Resources
 from randcs.pools.opening import open_pool
-from randcs.problem.own import check_function
+from randcs.problem.own import check_functions
 from randcs.store.read import scan
 from randcs.store.records import Record, recall, remember
 from randcs.store.versions import fingerprint
@@ -122,15 +122,17 @@ def _snapshot_of(requests: list[Request], given: Mapping[str, Any]) -> Snapshot:
 def _with_fingerprints(request: Request, code: Snapshot) -> Request:
     """The request, with the versions of the user's code in its cases and in its record."""
     sweep = request.sweep
+    measures = tuple(m.at_version(code.versions.get(m.target, "")) for m in sweep.measures)
     trials = []
     for case, numbers in sweep.trials:
-        marked = replace(case, fingerprint=fingerprint(case.functions, code.versions))
-        trials.append((marked, numbers))
+        own_fingerprint = fingerprint(case.answering_functions, code.versions)
+        trials.append((replace(case, fingerprint=own_fingerprint, measures=measures), numbers))
 
     found = sorted(sweep.functions & code.versions.keys())
     versions = {name: code.versions[name] for name in found}
     redone = {name for case in sweep.redone_cases for name in case.method.functions}
-    record = replace(request.record, versions=versions, redone=sorted(redone))
+    recorded = {measure.name: measure.as_recorded() for measure in measures}
+    record = replace(request.record, versions=versions, redone=sorted(redone), measures=recorded)
     return Request(replace(sweep, trials=tuple(trials)), record)
 
 
@@ -151,6 +153,7 @@ def _plan(results: Path, resources: Resources, group: list[Request]) -> _Plan:
     for sweep, record in group:
         lines += notices.of_edits(record.versions)
         lines += notices.of_rows_without_fingerprints(sweep)
+        lines += notices.of_lacking_measures(sweep)
 
     queue = queue_of(jobs, sweeps, keys)
     return _Plan(results, resources, jobs, queue, _newest_row(stored.keys, jobs), lines)
@@ -175,9 +178,9 @@ def _prepare(plan: _Plan, code: Snapshot, pools: ExitStack) -> Execution:
 
 
 def _check_functions(cases: list[Case], code: Snapshot) -> dict[str, str | None]:
-    """Refuse what cannot be called. Returns where each of the user's methods is defined."""
+    """Refuse what cannot be called. Returns where each of the user's functions is defined."""
     methods = dict.fromkeys(case.method for case in cases)
-    problem_functions = {item for case in cases for item in case.problem.functions.items()}
+    problems = dict.fromkeys((case.problem, case.measures) for case in cases)
     definitions = {}
     with code.in_force():
         for method in methods:
@@ -186,8 +189,12 @@ def _check_functions(cases: list[Case], code: Snapshot) -> dict[str, str | None]
             if not is_as_shipped(method):
                 check_callable(method)
                 definitions[method.target] = definition(locate(method.target))
-        for setting, name in problem_functions:
-            check_function(setting, name)
+        for problem, measures in problems:
+            check_functions(problem)
+            for measure in measures:
+                check_measure(measure, problem)
+            for name in (*problem.functions.values(), *(measure.target for measure in measures)):
+                definitions[name] = definition(locate(name))
     return definitions
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from randcs.methods.case import Case
+from randcs.methods.own_measure import OwnMeasure
 from randcs.pools.job import Resources
 
 __all__ = ["Resources", "Sweep"]
@@ -30,6 +31,11 @@ class Sweep:
     @property
     def cases(self) -> list[Case]:
         return [case for case, _ in self.trials]
+
+    @property
+    def measures(self) -> tuple[OwnMeasure, ...]:
+        """The study's own, which all its cases share."""
+        return self.trials[0][0].measures
 
     @property
     def redone_cases(self) -> list[Case]:

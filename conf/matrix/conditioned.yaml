@@ -1,0 +1,3 @@
+# Random singular vectors, and singular values in a geometric series over a factor of kappa.
+conditioned:
+  kappa: 10

@@ -1,0 +1,63 @@
+"""A built-in kind of matrix, signal or noise: one function, and the parameters that it takes."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A number that a kind takes by name.
+
+    Attributes:
+        default: its value, unless the study gives one.
+        accepts: whether a finite number will do.
+        expected: the same in words, to follow "is not a number".
+    """
+
+    default: float
+    accepts: Callable[[float], bool]
+    expected: str
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A function, and what a sweep must know of it beforehand.
+
+    Attributes:
+        function: draws it. Its module says with what arguments.
+        parameters: those that the function takes by name.
+        transform: whether a matrix's rows are some of an n × n matrix's.
+        complex: whether it makes the problem complex.
+        spare_matrices: how many more matrices of doubles it holds while it draws.
+        random_sparsity: whether a signal may have another number of nonzeros than s.
+    """
+
+    function: Callable[..., Any]
+    parameters: Mapping[str, Parameter] = field(default_factory=dict)
+    transform: bool = False
+    complex: bool = False
+    spare_matrices: int = 0
+    random_sparsity: bool = False
+
+    def draw(self, arguments: tuple[Any, ...], values: Mapping[str, Any]) -> Any:
+        """Call the function with these `arguments`, and with its own among the `values`."""
+        own = {name: values.get(name, self.parameters[name].default) for name in self.parameters}
+        return self.function(*arguments, **own)
+
+
+class Kinds(dict[str, Kind]):
+    """The kinds of one setting, by name."""
+
+    def add(self, **keywords: Any) -> Callable[[F], F]:
+        """Make a function a kind of its name. `keywords` are its `Parameter`s and its traits."""
+        parameters = {name: v for name, v in keywords.items() if isinstance(v, Parameter)}
+        traits = {name: v for name, v in keywords.items() if name not in parameters}
+
+        def register(function: F) -> F:
+            self[function.__name__] = Kind(function, parameters, **traits)
+            return function
+
+        return register

@@ -1,0 +1,101 @@
+"""Each method of a config on each of its problems."""
+
+import itertools
+from collections.abc import Iterator
+
+from randcs.core.errors import InputError
+from randcs.core.settings import KERNELS, Config, choice, listed, number, text, whole_number
+from randcs.methods.case import Case
+from randcs.methods.entry import NEEDS, Method, check_takes_complex
+from randcs.problem.matrices import KINDS
+from randcs.problem.spec import paper_r0
+from randcs.settings.measures import measures_of
+from randcs.settings.parameters import Parameters, combinations
+from randcs.settings.problems import Problems, with_parameters
+from randcs.settings.signatures import Signatures
+
+
+def cases_of(config: Config, methods: list[Method], parameters: Parameters) -> Iterator[Case]:
+    """Combine the settings.
+
+    Args:
+        config: the settings.
+        methods: those to run.
+        parameters: the study's. A case is repeated only for those that it takes.
+
+    Yields:
+        Each case that can be run.
+
+    Raises:
+        InputError: for the first setting, or combination of them, that cannot be used.
+    """
+    kernels = choice("kernels", config["kernels"], KERNELS)
+    threads = whole_number("threads", config["threads"])
+    study = text("study", config["study"])
+    r0s = [None if r0 is None else whole_number("r0", r0) for r0 in listed("r0", config["r0"])]
+    budgets = [
+        None if budget is None else number("budget", budget, positive=True)
+        for budget in listed("budget", config["budget"])
+    ]
+
+    signatures = Signatures()
+    measures = measures_of(config["measures"], parameters.given)
+    asked_by_measures = set()
+    for measure in measures if parameters.given else ():
+        asked_by_measures |= set(signatures.of(measure.target).names) - measure.keywords.keys()
+
+    problems = Problems(config, parameters, signatures)
+    for (problem, dtype), budget, r0, method in itertools.product(problems, budgets, r0s, methods):
+        rounds = (method.rounds or r0 or paper_r0(problem.n)) if method.several else 1
+        not_yet_set = (method.needs | asked_by_measures) - problem.values.keys()
+        for values in combinations(parameters.taken_by(not_yet_set)):
+            own_problem = with_parameters(problem, values)
+            case = Case(
+                method, own_problem, rounds, budget, kernels, dtype, threads, study, "", measures
+            )
+            if case.rows or not config["skip_impossible"]:
+                _check_matrix(case)
+                _check_method(case)
+                yield case
+
+
+def _check_matrix(case: Case) -> None:
+    problem = case.problem
+    if case.rows < 1:
+        raise InputError(
+            f"budget={case.budget} of k={problem.k} leaves no row for each of {case.method.name}'s "
+            f"{case.vectors} measurement vectors; give a larger budget"
+        )
+    if case.method.several and (problem.matrix_digest or problem.function):
+        raise InputError(
+            f"{case.method.name} needs a new matrix for each round, and {_source_of(case)} has "
+            "only one; leave it out of methods"
+        )
+    if problem.matrix_digest and case.rows != problem.k:
+        raise InputError(
+            f"{_source_of(case)} has {problem.k} rows, so it cannot take budget={case.budget}"
+        )
+    kind = KINDS.get(str(problem.matrix))
+    if kind and kind.transform and case.rows > problem.n:
+        raise InputError(
+            f"{_source_of(case)} has only n={problem.n} rows, not {case.rows}; give a smaller k"
+        )
+
+
+def _check_method(case: Case) -> None:
+    method = case.method
+    if case.is_complex:
+        check_takes_complex(method, f"{_source_of(case)} with dtype={case.dtype} is complex")
+    if case.problem.function:
+        return  # any other need may be an item of its info, which only a trial can tell
+    for need in sorted(method.needs - NEEDS - case.problem.values.keys()):
+        raise InputError(
+            f"method.{method.name} cannot be called, since its need {need} is unknown; choose from "
+            f"{', '.join(sorted(NEEDS))}, or give a value as method.{method.name}.{need} or "
+            f"parameters.{need}"
+        )
+
+
+def _source_of(case: Case) -> str:
+    problem = case.problem
+    return f"problem={problem.function}" if problem.function else f"matrix={problem.matrix}"
