@@ -18,6 +18,7 @@ def with_the_solvers(tmp_path):
     shutil.copy(SOLVERS, tmp_path)
 
 
+@pytest.mark.slow
 def test_jobs_of_a_launcher_in_a_file_fill_one_folder_and_their_failures_show(tmp_path):
     (tmp_path / "study.yaml").write_text(
         "defaults: [{override /hydra/launcher: submitit_local}]\n"
@@ -33,6 +34,7 @@ def test_jobs_of_a_launcher_in_a_file_fill_one_folder_and_their_failures_show(tm
     assert len([*folder.glob("launcher/.submitit/*/*/*.out")]) == 2
 
 
+@pytest.mark.slow
 def test_a_job_sits_out_sigterm_and_ends_with_the_command(tmp_path):
     with started(tmp_path, *SLOW, "trials=900", "-m", "hydra/launcher=submitit_local") as process:
         wait_until(lambda: calls(tmp_path))
@@ -46,6 +48,7 @@ def test_a_job_sits_out_sigterm_and_ends_with_the_command(tmp_path):
     assert process.returncode == 130 and "Stopped" in output and len(stored(tmp_path)) > done + 4
 
 
+@pytest.mark.slow
 def test_ctrl_c_cancels_slurms_jobs(tmp_path, monkeypatch):
     scripts = {
         "sbatch": "echo Submitted batch job 4711",
@@ -80,6 +83,7 @@ def test_nothing_is_submitted_or_run_on_a_slip(tmp_path, overrides, message):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 def test_joblibs_launcher_is_folded_into_the_one_pool(tmp_path):
     joblib = ("-m", "hydra/launcher=joblib", "hydra.launcher.n_jobs=1", "seed=0,1", "workers=null")
     output = here(tmp_path, "run", *TINY[:-1], *SLOW, *joblib)

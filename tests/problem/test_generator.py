@@ -100,6 +100,7 @@ print(hashlib.sha256(b"".join(array.tobytes() for array in arrays)).hexdigest()[
 """
 
 
+@pytest.mark.slow
 def test_the_bits_are_those_of_stored_results_even_without_vector_instructions(tmp_path, capsys):
     exec(DIGEST, {})
     generic = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}

@@ -164,6 +164,7 @@ def test_a_faulty_function_is_named_with_the_cause(fault, message, monkeypatch):
         instance_of(f"{setting}=solvers.bad").pair()
 
 
+@pytest.mark.slow
 def test_a_faulty_function_stops_the_run_and_is_no_methods_failure(tmp_path, monkeypatch):
     monkeypatch.setenv("FAULT", "matrix nan")
     output = run(tmp_path, "matrix=solvers.bad", "methods=[rand,htp]", "trials=5000", status=2)
@@ -187,6 +188,7 @@ def test_a_files_matrix_sets_the_size_and_its_numbers_are_in_the_key(tmp_path, m
             cases(f"matrix='{name}'", "s=2", "methods=htp", more)
 
 
+@pytest.mark.slow
 def test_a_file_is_read_once_and_no_method_can_spoil_it(tmp_path, tmp_path_factory):
     file = tmp_path_factory.mktemp("elsewhere") / "A.npy"
     np.save(file, fft.dct(np.eye(40), norm="ortho")[::2] * 2**0.5)

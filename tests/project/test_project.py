@@ -80,6 +80,7 @@ def follow(page, folder):
                     assert done.returncode == 0, done.stdout.decode()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("page", "made"),
     [
@@ -93,6 +94,7 @@ def test_the_examples_run_as_written(page, made, tmp_path, undrawn):
     assert (tmp_path / made).exists()
 
 
+@pytest.mark.slow
 def test_the_tutorial_ends_in_a_page_with_its_figures(tmp_path):
     follow("tutorial.md", tmp_path)
     figures = tmp_path / "results/next/figures"

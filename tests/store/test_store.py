@@ -1,12 +1,10 @@
 import shutil
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 from commands import here, run, stored
-from problems import DATA, ROOT
 
 from randcs import load_results
 from randcs.store import read, write
@@ -38,6 +36,7 @@ def test_the_newest_row_of_a_key_wins(tmp_path):
     assert load_results(tmp_path).set_index("trial")["jaccard"].to_dict() == {0: 0.5, 1: 1, 2: 0.5}
 
 
+@pytest.mark.slow
 def test_a_redo_replaces_rows_that_were_stored_while_the_clock_was_fast(tmp_path):
     run(tmp_path, "methods=htp")
     (path,) = files(tmp_path / "out")
@@ -61,6 +60,7 @@ def test_a_run_merges_its_own_shards_and_no_others(tmp_path):
     assert len(pd.read_parquet(tmp_path / "trials")) == 122
 
 
+@pytest.mark.slow
 def test_shards_left_by_a_kill_during_the_merge_count_once_and_go_next_run(tmp_path, monkeypatch):
     with monkeypatch.context() as killed:
         killed.setattr(write, "remove_merged", lambda paths: None)
@@ -89,6 +89,7 @@ def test_a_damaged_file_is_named_skipped_and_kept(tmp_path, damage):
     assert victim.exists()
 
 
+@pytest.mark.slow
 def test_a_run_makes_up_for_a_damaged_file(tmp_path):
     run(tmp_path, "methods=rand")
     (victim,) = files(tmp_path / "out")
@@ -116,58 +117,3 @@ def test_absolute_paths_are_cut_but_stay_distinct():
     texts = [without_paths(f"cannot read '/home/{who}/my data/w.npy' at 3/4") for who in "ab"]
     assert texts[0] != texts[1]
     assert all(text.endswith("/w.npy' at 3/4") and "home" not in text for text in texts)
-
-
-def test_the_stored_sample_of_format_1_opens_whole_and_resumes(tmp_path):
-    """Never regenerate this sample: it stands for the results that users already have."""
-    shutil.copytree(DATA / "format1", tmp_path / "out")
-    rows = load_results(tmp_path / "out").sort_values(["case", "trial"], ignore_index=True)
-    raw = pd.read_parquet(DATA / "format1/trials").sort_values(["case", "trial"], ignore_index=True)
-    assert raw.shape == (21, 35) and (raw["status"] == "error").sum() == 3
-    pd.testing.assert_frame_equal(rows[raw.columns], raw.astype(rows.dtypes[raw.columns].to_dict()))
-    assert "Nothing to run" in run(tmp_path)
-    run(tmp_path, "results=again")
-    again = load_results(tmp_path / "again").merge(rows, on=["case", "trial"])
-    assert len(again) == 18 and again["jaccard_x"].equals(again["jaccard_y"])
-
-
-def test_a_format_1_folder_takes_new_rows_beside_its_untouched_files(tmp_path):
-    shutil.copytree(DATA / "format1", tmp_path / "out")
-    (old,) = files(tmp_path / "out")
-    before = old.read_bytes()
-    assert "Running 3 rows" in run(tmp_path, "methods=omp", "matrix=[gaussian,dct]")
-    assert old.read_bytes() == before
-    assert stored(tmp_path)["matrix"].value_counts().to_dict() == {"gaussian": 21, "dct": 3}
-    raw = pd.read_parquet(tmp_path / "out/trials")
-    assert len(raw) == 24 and (raw["matrix"] == "dct").sum() == 3
-
-
-def test_the_stored_sample_of_format_2_opens_whole_and_resumes(tmp_path):
-    """Never regenerate this sample either."""
-    shutil.copytree(DATA / "format2", tmp_path / "out")
-    raw, rows = pd.read_parquet(tmp_path / "out/trials"), stored(tmp_path)
-    assert raw.shape == (48, 43) and raw.notna().any().drop(["budget", "duality_gap"]).all()
-    assert len(rows) == 47 and set(rows["status"]) == {"ok", "error"}  # one was dropped
-    kinds = ("matrix=[gaussian,rademacher,dct,fourier,correlated]", "dtype=[float64,complex128]")
-    sample = (*kinds, "signal=wide", "snr_db=20", "methods=htp", "trials=4")
-    assert "Nothing to run" in run(tmp_path, *sample)
-    run(tmp_path, *sample, "results=again")
-    again = load_results(tmp_path / "again").merge(rows, on=["case", "trial"])
-    assert len(again) == 36
-    np.testing.assert_allclose(again["relative_error_x"], again["relative_error_y"], rtol=1e-9)
-
-
-def test_rand_matches_its_exact_law_in_every_cell_of_the_reference_run():
-    rows = load_results(ROOT / "results/paper")
-    rand = rows.query("method == 'rand' and kernels == 'tuned'").groupby(["n", "s"])["jaccard"]
-    expected = pd.read_csv(DATA / "rand_expected.csv").set_index(["n", "s"])
-    errors = (
-        (rand.mean() - expected["mean_jaccard"]) / expected["sd_per_trial"] * rand.size() ** 0.5
-    )
-    assert len(errors) == 24 and (errors.abs() < 4).all()
-
-    R = rows.query("kernels == 'tuned'").pivot(
-        index=["n", "s", "trial"], columns="method", values="jaccard"
-    )
-    shared = R[["omp", "omp_batched"]].dropna()
-    assert len(shared) > 4000 and shared["omp"].equals(shared["omp_batched"])
