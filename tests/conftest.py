@@ -25,15 +25,10 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 @pytest.fixture
 def undrawn(monkeypatch):
-    """The pictures that reports ask for. They get stand-ins: drawing is most of their time."""
-    asked = []
+    """The pictures that reports ask for. They get stand-ins."""
+    from documents import stand_in_for_pictures
 
-    def pictures(tasks):
-        asked.extend(tasks)
-        return enumerate([dict.fromkeys(("pdf", "svg", "png"), b"picture")] * len(tasks))
-
-    monkeypatch.setattr("randcs.report.build.pictures", pictures)
-    return asked
+    return stand_in_for_pictures(monkeypatch)
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -2,15 +2,11 @@
 
 import ast
 import re
-import runpy
-import shlex
 import shutil
-import subprocess
-from contextlib import chdir
 
 import pandas as pd
 import pytest
-from commands import here
+from documents import follow
 from problems import ROOT
 
 from randcs.system.packaged import builtin_entries, packaged
@@ -49,35 +45,10 @@ MAY_IMPORT = {
 }
 
 
-def commands(block):
-    return block.replace("\\\n", "").splitlines()
-
-
 @pytest.fixture(autouse=True)
 def one_core(monkeypatch):
     """A second worker would cost these small runs more than it saves."""
     monkeypatch.setattr("randcs.pools.local.cores", lambda: 1)
-
-
-def follow(page, folder):
-    """A block that starts with a file's name in a comment is saved, and any other is run."""
-    text = (ROOT / "docs" / page).read_text("utf-8")
-    for language, code in re.findall(r"^```(\w+)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
-        if name := re.match(r"[#%] (\w+\.(?:py|yaml|tex))\n", code):
-            (folder / name[1]).write_text(code, "utf-8")
-        elif language == "python":
-            (folder / "example.py").write_text(code, "utf-8")
-            with chdir(folder):
-                runpy.run_path("example.py", run_name="__main__")
-        elif language == "sh":
-            for program, *words in map(shlex.split, commands(code)):
-                if program == "randcs":
-                    here(folder, *words)
-                elif program != "pdflatex" or shutil.which(program):
-                    done = subprocess.run(
-                        [program, *words], cwd=folder, capture_output=True, input=b""
-                    )
-                    assert done.returncode == 0, done.stdout.decode()
 
 
 @pytest.mark.slow

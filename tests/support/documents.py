@@ -1,0 +1,48 @@
+"""Following a page of the docs, as a reader would."""
+
+import re
+import runpy
+import shlex
+import shutil
+import subprocess
+from contextlib import chdir
+
+from commands import here
+from problems import ROOT
+
+
+def follow(page, folder):
+    """A block that starts with a file's name in a comment is saved, and any other is run."""
+    text = (ROOT / "docs" / page).read_text("utf-8")
+    for language, code in re.findall(r"^```(\w+)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
+        if name := re.match(r"[#%] (\w+\.(?:py|yaml|tex))\n", code):
+            (folder / name[1]).write_text(code, "utf-8")
+        elif language == "python":
+            (folder / "example.py").write_text(code, "utf-8")
+            with chdir(folder):
+                runpy.run_path("example.py", run_name="__main__")
+        elif language == "sh":
+            for program, *words in map(shlex.split, commands(code)):
+                if program == "randcs":
+                    here(folder, *words)
+                elif program != "pdflatex" or shutil.which(program):
+                    done = subprocess.run(
+                        [program, *words], cwd=folder, capture_output=True, input=b""
+                    )
+                    assert done.returncode == 0, done.stdout.decode()
+
+
+def commands(block):
+    return block.replace("\\\n", "").splitlines()
+
+
+def stand_in_for_pictures(patch):
+    """Spare reports their drawing, which is most of their time. Returns what they ask for."""
+    asked = []
+
+    def pictures(tasks):
+        asked.extend(tasks)
+        return enumerate([dict.fromkeys(("pdf", "svg", "png"), b"picture")] * len(tasks))
+
+    patch.setattr("randcs.report.build.pictures", pictures)
+    return asked
