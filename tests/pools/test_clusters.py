@@ -139,6 +139,12 @@ class TestAWorkerWithThreadsANannyAndALimit:
         run(tmp_path, "matrix=A.npy", "methods=oracle", *dask.overrides)
         assert stored(tmp_path)["n"].tolist() == [30] * 3
 
+    def test_a_problem_its_parameter_and_a_measure_are_sent(self, tmp_path, dask):
+        study = ("problem=parts.make", "+parameters.height=5", "measures=parts.worst")
+        broken = ("+method.mine={_target_:parts.solve_badly,fault:raises}", "methods=mine")
+        run(tmp_path, *study, *broken, *dask.overrides, status=1)
+        assert stored(tmp_path)["worst"].tolist() == [5] * 3
+
     def test_another_version_of_randcs_is_refused(self, tmp_path, dask, client, request):
         set_version = "import randcs; randcs.__version__ = {!r}".format
         client.run(exec, set_version("0.0.7"))
