@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from randcs.core import checks
-from randcs.core.result import Result
+from randcs.core.result import Callback, Result
 from randcs.core.settings import check_settings
 from randcs.linalg.products import as_matrix
 from randcs.linalg.scale import column_energy
@@ -24,6 +24,7 @@ def amp(
     *,
     max_iter: int = 500,
     kernels: str = "tuned",
+    callback: Callback | None = None,
 ) -> Result:
     """x ← soft(x + Aᵀr, α‖r‖/√k), then r ← b − Ax + r·‖x‖₀/k, until x stands still.
 
@@ -40,11 +41,12 @@ def amp(
         max_iter: the most iterations.
         kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
             call.
+        callback: is called with x after each iteration, and must not keep or change it.
 
     Returns:
         A `Result`, which is not `converged` if it diverged or `max_iter` came first.
     """
-    check_settings(threshold=threshold, tol=tol, max_iter=max_iter)
+    check_settings(threshold=threshold, tol=tol, max_iter=max_iter, callback=callback)
     matrix = as_matrix(A, kernels)
     k, n = matrix.shape
     b = checks.vector("b", b, k)
@@ -56,7 +58,10 @@ def amp(
         new = soft_threshold(x + checks.finite(matrix.correlate(r)) / energy, alpha * noise)
         undamped = b - matrix.times(new) + r * np.count_nonzero(new) / k
         r = _DAMPING * undamped + (1 - _DAMPING) * r
-        if r @ r > 1e12 * (b @ b):  # diverged
+        diverged = r @ r > 1e12 * (b @ b)
+        if callback is not None:
+            callback(x if diverged else new)
+        if diverged:
             return Result.from_x(x, iteration, converged=False)
         moved = np.linalg.norm(new - x)
         x = new

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from randcs.core import checks
-from randcs.core.result import Array, Result
+from randcs.core.result import Array, Callback, Result
 from randcs.core.settings import check_settings, flag
 from randcs.linalg.products import Matrix, as_matrix
 from randcs.linalg.scale import column_energy
@@ -17,7 +17,13 @@ from randcs.linalg.thresholds import hard_threshold
 
 
 def biht(
-    A: ArrayLike, signs: ArrayLike, sparsity: int, *, max_iter: int = 3000, kernels: str = "tuned"
+    A: ArrayLike,
+    signs: ArrayLike,
+    sparsity: int,
+    *,
+    max_iter: int = 3000,
+    kernels: str = "tuned",
+    callback: Callback | None = None,
 ) -> Result:
     """x ← H_s(x + Aᵀ(y − sign(Ax))), until sign(Ax) = y (Jacques, Laska, Boufounos, Baraniuk 2013).
 
@@ -31,11 +37,13 @@ def biht(
         max_iter: the most iterations.
         kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
             call.
+        callback: is called with x after each iteration, and must not keep or change it.
 
     Returns:
         A `Result` whose x has norm 1. It is `converged` if sign(Ax) fits every sign.
     """
-    return _iterate(as_matrix(A, kernels), signs, sparsity, max_iter, step=1, normalise=False)
+    matrix = as_matrix(A, kernels)
+    return _iterate(matrix, signs, sparsity, max_iter, callback, step=1, normalise=False)
 
 
 def nbiht(
@@ -46,6 +54,7 @@ def nbiht(
     max_iter: int = 150,
     kernels: str = "tuned",
     rescale: bool = True,
+    callback: Callback | None = None,
 ) -> Result:
     """BIHT with x normalised after each step (Friedlander, Jeong, Plan and Yılmaz 2022).
 
@@ -60,13 +69,14 @@ def nbiht(
         kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
             call.
         rescale: whether to adapt the step to the scale of A.
+        callback: is called with x after each iteration, and must not keep or change it.
 
     Returns:
         A `Result` whose x has norm 1. It is `converged` if sign(Ax) fits every sign.
     """
     matrix = as_matrix(A, kernels)
     step = math.sqrt(math.pi / (2 * matrix.shape[0] * _energy(matrix, rescale)))
-    return _iterate(matrix, signs, sparsity, max_iter, step=step, normalise=True)
+    return _iterate(matrix, signs, sparsity, max_iter, callback, step=step, normalise=True)
 
 
 def biht_l2(
@@ -77,6 +87,7 @@ def biht_l2(
     max_iter: int = 3000,
     kernels: str = "tuned",
     rescale: bool = True,
+    callback: Callback | None = None,
 ) -> Result:
     """x ← H_s(x − τ·Aᵀ(y ∘ min(y ∘ Ax, 0))), from Aᵀy/‖Aᵀy‖: BIHT-ℓ2, from the paper of `biht`.
 
@@ -91,42 +102,54 @@ def biht_l2(
         kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
             call.
         rescale: whether to adapt the step to the scale of A.
+        callback: is called with x after each iteration, and must not keep or change it.
 
     Returns:
         A `Result` whose x has norm 1. It is `converged` if sign(Ax) fits every sign.
     """
     matrix = as_matrix(A, kernels)
-    y, s = _one_bit_problem(matrix, signs, sparsity, max_iter)
+    y, s = _one_bit_problem(matrix, signs, sparsity, max_iter, callback)
     tau = 1 / _energy(matrix, rescale)
     x = _unit(checks.finite(matrix.correlate(y)))
     Ax = matrix.times(x)
     for iteration in range(1, max_iter + 1):
         x = hard_threshold(x - tau * matrix.correlate_sparse(y * np.minimum(y * Ax, 0)), s)
         Ax = matrix.times(x)
+        if callback is not None:
+            callback(_unit(x))
         if (y * Ax > 0).all():
             return Result.from_x(_unit(x), iteration)
     return Result.from_x(_unit(x), max_iter, converged=False)
 
 
 def _iterate(
-    A: Matrix, signs: ArrayLike, sparsity: int, max_iter: int, *, step: float, normalise: bool
+    A: Matrix,
+    signs: ArrayLike,
+    sparsity: int,
+    max_iter: int,
+    callback: Callback | None,
+    *,
+    step: float,
+    normalise: bool,
 ) -> Result:
-    y, s = _one_bit_problem(A, signs, sparsity, max_iter)
+    y, s = _one_bit_problem(A, signs, sparsity, max_iter, callback)
     x, wrong = np.zeros(A.shape[1]), y  # sign(A·0) = 0
     for iteration in range(1, max_iter + 1):
         x = hard_threshold(x + step * checks.finite(A.correlate_sparse(wrong)), s)
         if normalise:
             x = _unit(x)
         wrong = y - np.sign(A.times(x))
+        if callback is not None:
+            callback(_unit(x))
         if not wrong.any():
             return Result.from_x(_unit(x), iteration)
     return Result.from_x(_unit(x), max_iter, converged=False)
 
 
 def _one_bit_problem(
-    A: Matrix, signs: ArrayLike, sparsity: int, max_iter: int
+    A: Matrix, signs: ArrayLike, sparsity: int, max_iter: int, callback: Callback | None
 ) -> tuple[Array, int]:
-    check_settings(max_iter=max_iter)
+    check_settings(max_iter=max_iter, callback=callback)
     s = checks.sparsity_within(sparsity, A.shape[1])
     return np.where(checks.vector("signs", signs, A.shape[0]) > 0, 1.0, -1.0), s
 

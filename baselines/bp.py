@@ -7,13 +7,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from randcs.core import checks
-from randcs.core.result import Array, Result
+from randcs.core.result import Array, Callback, Result
 from randcs.core.settings import check_settings
 
 _SIGNS = np.array([[1.0], [-1.0]])
 
 
-def bp(A: ArrayLike, b: ArrayLike, tol: float = 1e-7, *, max_iter: int = 50) -> Result:
+def bp(
+    A: ArrayLike,
+    b: ArrayLike,
+    tol: float = 1e-7,
+    *,
+    max_iter: int = 50,
+    callback: Callback | None = None,
+) -> Result:
     """Minimise ‖x‖₁ subject to Ax = b.
 
     It fits any noise too, so with noise use a Lasso. If no x gives b, it takes the nearest b that
@@ -24,6 +31,7 @@ def bp(A: ArrayLike, b: ArrayLike, tol: float = 1e-7, *, max_iter: int = 50) -> 
         b: the k measurements.
         tol: it stops once the duality gap is under `tol`·‖x‖₁.
         max_iter: the most Newton steps.
+        callback: is called with x after each Newton step, and must not keep or change it.
 
     Returns:
         A `Result` whose x is dense: no entry is exactly zero. It is not `converged` if no x gives
@@ -31,7 +39,7 @@ def bp(A: ArrayLike, b: ArrayLike, tol: float = 1e-7, *, max_iter: int = 50) -> 
     """
     from scipy.linalg import cho_solve
 
-    check_settings(tol=tol, max_iter=max_iter)
+    check_settings(tol=tol, max_iter=max_iter, callback=callback)
     A = checks.dense_matrix(A).astype(np.float64, copy=False)
     A, b, exact = _independent_rows(A, checks.vector("b", b, len(A)))
     if not b.any():
@@ -53,6 +61,8 @@ def bp(A: ArrayLike, b: ArrayLike, tol: float = 1e-7, *, max_iter: int = 50) -> 
         du, dv = _newton(A, factor, r, u, v, centre - u * v - du * dv)
         u = u + 0.995 * _longest(u, du) * du
         v = v + 0.995 * _longest(v, dv) * dv
+        if callback is not None:
+            callback(u[0] - u[1])
     return Result.from_x(u[0] - u[1], max_iter, converged=False)
 
 

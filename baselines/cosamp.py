@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from randcs.core.checks import finite
-from randcs.core.result import Result
+from randcs.core.result import Callback, Result
 from randcs.linalg.greedy import fit_on, greedy_problem
 from randcs.linalg.products import inner
 from randcs.linalg.thresholds import hard_threshold, largest
@@ -20,6 +20,7 @@ def cosamp(
     *,
     max_iter: int = 500,
     kernels: str = "tuned",
+    callback: Callback | None = None,
 ) -> Result:
     """T = supp x with the 2s largest of |Aᵀr|; x = H_s(least squares on T); until ‖r‖ ≤ tol·‖b‖.
 
@@ -34,12 +35,13 @@ def cosamp(
         max_iter: the most iterations.
         kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
             call.
+        callback: is called with x after each iteration, and must not keep or change it.
 
     Returns:
         A `Result` with at most s nonzeros. It is not `converged` if T went round a cycle, if it
         stalled on an x that fits b worse than 0 does, or if `max_iter` came first.
     """
-    A, b, s, enough = greedy_problem(A, b, sparsity, tol, max_iter, kernels)
+    A, b, s, enough = greedy_problem(A, b, sparsity, tol, max_iter, kernels, callback)
     x, r = np.zeros(A.shape[1], b.dtype), b
     seen: dict[bytes, int] = {}
     for done in range(max_iter):
@@ -55,4 +57,6 @@ def cosamp(
             return Result.from_x(x, done, converged=stands_still and beats_zero)
         x = hard_threshold(fit_on(A, b, T), s)
         r = b - A.times(x)
+        if callback is not None:
+            callback(x)
     return Result.from_x(x, max_iter, converged=inner(r, r) <= enough)

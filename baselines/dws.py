@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from randcs.baselines.gpsr import descend
-from randcs.core.result import Result
+from randcs.core.result import Callback, Result
 from randcs.core.settings import check_settings
 from randcs.linalg.lasso import StoppingRule, lasso_problem
 from randcs.linalg.thresholds import largest
@@ -27,6 +27,7 @@ def dws(
     *,
     max_iter: int = 10_000,
     kernels: str = "tuned",
+    callback: Callback | None = None,
 ) -> Result:
     """Minimise ½‖Ax − b‖² + η‖x‖₁ by running GPSR on a small, changing set of columns.
 
@@ -41,12 +42,13 @@ def dws(
         max_iter: the most iterations of each inner solve.
         kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
             call.
+        callback: is called with x after each working set, and must not keep or change it.
 
     Returns:
         A `Result` whose `iterations` counts the working sets. It is not `converged` if the last
         inner solve ran into `max_iter`.
     """
-    check_settings(eta=eta, tol=tol, max_iter=max_iter)
+    check_settings(eta=eta, tol=tol, max_iter=max_iter, callback=callback)
     A, b, eta, g = lasso_problem(A, b, eta, kernels)
     k, n = A.shape
     x, r = np.zeros(n), -b
@@ -61,6 +63,8 @@ def dws(
         before = np.count_nonzero(x_W)
         _, solved = descend(A.restrict(W), x_W, r, g[W], rule, max_iter)
         x[W] = x_W
+        if callback is not None:
+            callback(x)
 
         g = A.correlate(r)
         violated = np.abs(g) > eta

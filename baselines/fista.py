@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from randcs.core.result import Result
+from randcs.core.result import Callback, Result
 from randcs.core.settings import check_settings
 from randcs.linalg.lasso import StoppingRule, lasso_problem
 from randcs.linalg.products import inner
@@ -21,6 +21,7 @@ def fista(
     *,
     max_iter: int = 10_000,
     kernels: str = "tuned",
+    callback: Callback | None = None,
 ) -> Result:
     """Minimise ½‖Ax − b‖² + η‖x‖₁ by x ← soft(y − Aᵀ(Ay − b)/L, η/L), with momentum in y.
 
@@ -35,11 +36,12 @@ def fista(
         max_iter: the most iterations.
         kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
             call.
+        callback: is called with x after each iteration, and must not keep or change it.
 
     Returns:
         A `Result`, which is not `converged` if `max_iter` came first.
     """
-    return shrink(A, b, eta, tol, max_iter, kernels, momentum=True)
+    return shrink(A, b, eta, tol, max_iter, kernels, callback, momentum=True)
 
 
 def shrink(
@@ -49,11 +51,12 @@ def shrink(
     tol: float,
     max_iter: int,
     kernels: str,
+    callback: Callback | None,
     *,
     momentum: bool,
 ) -> Result:
     """The loop of `fista`, or without `momentum` of `ist`, with their arguments and result."""
-    check_settings(eta=eta, tol=tol, max_iter=max_iter)
+    check_settings(eta=eta, tol=tol, max_iter=max_iter, callback=callback)
     A, b, eta, g = lasso_problem(A, b, eta, kernels, complex_too=True)
     x = y = np.zeros(A.shape[1], b.dtype)
     if eta >= np.abs(g).max():
@@ -69,6 +72,8 @@ def shrink(
             if not inner(q, q) > L * inner(d, d):
                 break
             L *= 1.5
+        if callback is not None:
+            callback(new)
         violation = L / rule.energy * np.abs(d).max()
         if rule.settled(violation, np.abs(new).max()) and rule.certified(y, r_y, g):
             return Result.from_x(new, iteration)  # which lies no higher than y

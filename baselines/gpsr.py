@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from randcs.core.result import Array, Result
+from randcs.core.result import Array, Callback, Result
 from randcs.core.settings import check_settings
 from randcs.linalg.jit import jit
 from randcs.linalg.lasso import StoppingRule, lasso_problem
@@ -27,6 +27,7 @@ def gpsr(
     *,
     max_iter: int = 10_000,
     kernels: str = "tuned",
+    callback: Callback | None = None,
 ) -> Result:
     """Minimise ½‖Ax − b‖² + η‖x‖₁ by projected gradient steps on x = u − v, with u, v ≥ 0.
 
@@ -41,22 +42,29 @@ def gpsr(
         max_iter: the most iterations.
         kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
             call.
+        callback: is called with x after each iteration, and must not keep or change it.
 
     Returns:
         A `Result`, which is not `converged` if `max_iter` came first.
     """
-    check_settings(eta=eta, tol=tol, max_iter=max_iter)
+    check_settings(eta=eta, tol=tol, max_iter=max_iter, callback=callback)
     A, b, eta, g = lasso_problem(A, b, eta, kernels)
     x = np.zeros(A.shape[1])
     if eta >= np.abs(g).max():
         return Result.from_x(x, 0)
     rule = StoppingRule.of(A, b, eta, tol)
-    iterations, converged = descend(A, x, -b, g, rule, max_iter)
+    iterations, converged = descend(A, x, -b, g, rule, max_iter, callback)
     return Result.from_x(x, iterations, converged)
 
 
 def descend(
-    A: Matrix, x: Array, r: Array, g: Array, rule: StoppingRule, max_iter: int
+    A: Matrix,
+    x: Array,
+    r: Array,
+    g: Array,
+    rule: StoppingRule,
+    max_iter: int,
+    callback: Callback | None = None,
 ) -> tuple[int, bool]:
     """Improve x and its residual r = Ax − b in place, given the gradient g = Aᵀr.
 
@@ -72,6 +80,8 @@ def descend(
         curvature = float(q @ q)
         lam = min(1.0, -slope / curvature) if curvature else 1.0
         _move(x, r, lam, d, q)
+        if callback is not None:
+            callback(x)
         if met:  # and the step since then only went down
             return iteration, True
         alpha = min(length / curvature if curvature else math.inf, _LONGEST * unit)

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from randcs.core import checks
-from randcs.core.result import Result
+from randcs.core.result import Callback, Result
 from randcs.core.settings import check_settings
 from randcs.linalg.greedy import fit_on
 from randcs.linalg.products import inner, real_or_complex
@@ -15,7 +15,13 @@ _EXACT = 1e-12  # a residual this small a share of b is rounding
 
 
 def htp(
-    A: ArrayLike, b: ArrayLike, sparsity: int, *, max_iter: int = 100, kernels: str = "tuned"
+    A: ArrayLike,
+    b: ArrayLike,
+    sparsity: int,
+    *,
+    max_iter: int = 100,
+    kernels: str = "tuned",
+    callback: Callback | None = None,
 ) -> Result:
     """S = the s largest of |x + Aᵀ(b − Ax)|; x = least squares on S; until S stays the same.
 
@@ -28,12 +34,13 @@ def htp(
         max_iter: the most iterations.
         kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
             call.
+        callback: is called with x after each iteration, and must not keep or change it.
 
     Returns:
         A `Result` with at most s nonzeros. It is not `converged` after a cycle, or if `max_iter`
         came first.
     """
-    check_settings(max_iter=max_iter)
+    check_settings(max_iter=max_iter, callback=callback)
     matrix, b = real_or_complex(A, b, kernels)
     n = matrix.shape[1]
     s = checks.sparsity_within(sparsity, n)
@@ -49,4 +56,6 @@ def htp(
             return Result.from_x(x, len(seen), converged=S.tobytes() == seen[-1])
         seen.append(S.tobytes())
         x = fit_on(matrix, b, S)
+        if callback is not None:
+            callback(x)
     return Result.from_x(x, max_iter, converged=False)

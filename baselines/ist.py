@@ -5,7 +5,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from randcs.baselines.fista import shrink
-from randcs.core.result import Result
+from randcs.core.result import Callback, Result
 
 
 def ist(
@@ -16,6 +16,7 @@ def ist(
     *,
     max_iter: int = 10_000,
     kernels: str = "tuned",
+    callback: Callback | None = None,
 ) -> Result:
     """Minimise ½‖Ax − b‖² + η‖x‖₁ by x ← soft(x − Aᵀ(Ax − b)/L, η/L).
 
@@ -30,8 +31,9 @@ def ist(
         max_iter: the most iterations.
         kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
             call.
+        callback: is called with x after each iteration, and must not keep or change it.
 
     Returns:
         A `Result`, which is not `converged` if `max_iter` came first.
     """
-    return shrink(A, b, eta, tol, max_iter, kernels, momentum=False)
+    return shrink(A, b, eta, tol, max_iter, kernels, callback, momentum=False)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from randcs.core.result import Array, Result
+from randcs.core.result import Array, Callback, Result
 from randcs.core.settings import check_settings, number
 from randcs.linalg.lasso import lasso_problem
 from randcs.linalg.products import Matrix
@@ -22,6 +22,7 @@ def l1_ls(
     *,
     max_iter: int = 400,
     kernels: str = "tuned",
+    callback: Callback | None = None,
 ) -> Result:
     """Minimise ‖Ax − b‖² + λ‖x‖₁ with λ = 2η, by a log barrier on −u ≤ x ≤ u.
 
@@ -33,12 +34,13 @@ def l1_ls(
         max_iter: the most Newton steps.
         kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
             call.
+        callback: is called with x after each Newton step, and must not keep or change it.
 
     Returns:
         A `Result` whose x is dense: no entry is exactly zero. It is not `converged` if rounding or
         `max_iter` stopped it first.
     """
-    check_settings(eta=eta, tol=tol, max_iter=max_iter)
+    check_settings(eta=eta, tol=tol, max_iter=max_iter, callback=callback)
     A, b, eta, g = lasso_problem(A, b, eta, kernels)
     n, lam = A.shape[1], 2 * eta
     top = float(np.abs(g).max())
@@ -77,6 +79,8 @@ def l1_ls(
         else:  # rounding leaves no way down
             return Result.from_x(x, done, converged=False)
         r, x, u = moved
+        if callback is not None:
+            callback(x)
         g = A.correlate(r)
     return Result.from_x(x, max_iter, converged=False)
 

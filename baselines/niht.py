@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from randcs.core.checks import finite
-from randcs.core.result import Result
+from randcs.core.result import Callback, Result
 from randcs.linalg.greedy import greedy_problem
 from randcs.linalg.products import inner
 from randcs.linalg.thresholds import largest
@@ -22,6 +22,7 @@ def niht(
     *,
     max_iter: int = 500,
     kernels: str = "tuned",
+    callback: Callback | None = None,
 ) -> Result:
     """x ← H_s(x + μg), with g = Aᵀr and μ = ‖g_S‖²/‖A_S·g_S‖² on the support S.
 
@@ -36,11 +37,12 @@ def niht(
         max_iter: the most iterations.
         kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
             call.
+        callback: is called with x after each iteration, and must not keep or change it.
 
     Returns:
         A `Result` with at most s nonzeros. It is not `converged` if `max_iter` came first.
     """
-    A, b, s, enough = greedy_problem(A, b, sparsity, tol, max_iter, kernels)
+    A, b, s, enough = greedy_problem(A, b, sparsity, tol, max_iter, kernels, callback)
     x, r, g = np.zeros(A.shape[1], b.dtype), b, finite(A.correlate(b))
     S = largest(g, s)
     for done in range(max_iter):
@@ -64,6 +66,8 @@ def niht(
                 break
             mu /= 2
         x, r, S = x + d, r - Ad, T
+        if callback is not None:
+            callback(x)
         if inner(d, d) <= _STILL**2 * inner(x, x):
             return Result.from_x(x, done + 1)
         g = A.correlate(r)

@@ -7,14 +7,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from randcs.baselines.omp import inverse_norms, omp_problem
-from randcs.core.result import Array, Result
+from randcs.core.result import Array, Callback, Result
+from randcs.core.settings import check_settings
 from randcs.linalg.gram import GramColumns
 from randcs.linalg.thresholds import largest
 
 _ROUNDINGS = 8  # a correlation of fewer machine epsilons is no part of b
 
 
-def omp_batched(A: ArrayLike, b: ArrayLike, sparsity: int) -> Result:
+def omp_batched(
+    A: ArrayLike, b: ArrayLike, sparsity: int, *, callback: Callback | None = None
+) -> Result:
     """The atoms of `omp`, in the same order, from a few matrix-matrix products.
 
     With unit columns, and q_t the t-th atom made orthonormal to those before it, the correlations
@@ -28,12 +31,12 @@ def omp_batched(A: ArrayLike, b: ArrayLike, sparsity: int) -> Result:
         A: the k × n matrix, dense, real or complex.
         b: the k measurements.
         sparsity: the most atoms to pick. No more than k are picked.
+        callback: is called with x after each atom, and must not keep or change it.
 
     Returns:
         A `Result` whose `iterations` counts the atoms.
     """
-    from scipy.linalg import solve_triangular
-
+    check_settings(callback=callback)
     A, b, s = omp_problem(A, b, sparsity, complex_too=True)
     n = A.shape[1]
     eps = float(np.finfo(A.dtype).eps)
@@ -56,10 +59,20 @@ def omp_batched(A: ArrayLike, b: ArrayLike, sparsity: int) -> Result:
         P[t], gains[t] = p / math.sqrt(pivot), c[j] / math.sqrt(pivot)
         c -= gains[t] * P[t]
         atoms.append(j)
-    x, t = np.zeros(n, c.dtype), len(atoms)
+        if callback is not None:
+            callback(_fit(P, gains, atoms) * scale * size)
+    return Result.from_x(_fit(P, gains, atoms) * scale * size, len(atoms))
+
+
+def _fit(P: Array, gains: Array, atoms: list[int]) -> Array:
+    """The least-squares fit by the atoms, whose columns of P are their Gram matrix's factor."""
+    from scipy.linalg import solve_triangular
+
+    t = len(atoms)
+    x = np.zeros(P.shape[1], P.dtype)
     if atoms:
         x[atoms] = solve_triangular(P[:t, atoms], gains[:t].conj(), check_finite=False)
-    return Result.from_x(x * scale * size, t)
+    return x
 
 
 def _likeliest(c: Array, known: Collection[int], s: int, left: int) -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from randcs.core.checks import finite
-from randcs.core.result import Result
+from randcs.core.result import Callback, Result
 from randcs.linalg.greedy import fit_on, greedy_problem
 from randcs.linalg.products import inner
 from randcs.linalg.thresholds import largest
@@ -20,6 +20,7 @@ def sp(
     *,
     max_iter: int = 500,
     kernels: str = "tuned",
+    callback: Callback | None = None,
 ) -> Result:
     """Add the s largest of |Aᵀr| to S, keep the s largest of the fit on those, and fit again.
 
@@ -33,11 +34,12 @@ def sp(
         max_iter: the most iterations.
         kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
             call.
+        callback: is called with x after each iteration, and must not keep or change it.
 
     Returns:
         A `Result` with at most s nonzeros. It is not `converged` if `max_iter` came first.
     """
-    A, b, s, enough = greedy_problem(A, b, sparsity, tol, max_iter, kernels)
+    A, b, s, enough = greedy_problem(A, b, sparsity, tol, max_iter, kernels, callback)
     S = largest(finite(A.correlate(b)), s)
     x = fit_on(A, b, S)
     r = b - A.times(x)
@@ -48,7 +50,10 @@ def sp(
         S = T[largest(fit_on(A, b, T)[T], s)]
         new = fit_on(A, b, S)
         new_r = b - A.times(new)
-        if inner(new_r, new_r) >= inner(r, r):
+        stalled = inner(new_r, new_r) >= inner(r, r)
+        if callback is not None:
+            callback(x if stalled else new)
+        if stalled:
             return Result.from_x(x, done + 1)
         x, r = new, new_r
     return Result.from_x(x, max_iter, converged=inner(r, r) <= enough)

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from randcs.core import checks
-from randcs.core.result import Array, Result
+from randcs.core.result import Array, Callback, Result
 from randcs.core.settings import check_settings, number
 from randcs.linalg.lasso import allowed_gap
 from randcs.linalg.least_squares import least_squares
@@ -31,7 +31,13 @@ _TIGHTEST_DEC_TOL, _LOOSEST_DEC_TOL = 1e-9, 1e-4
 
 
 def spgl1(
-    A: ArrayLike, b: ArrayLike, sigma: float = 0.0, tol: float = 1e-6, *, max_iter: int = 10_000
+    A: ArrayLike,
+    b: ArrayLike,
+    sigma: float = 0.0,
+    tol: float = 1e-6,
+    *,
+    max_iter: int = 10_000,
+    callback: Callback | None = None,
 ) -> Result:
     """Minimise ‖x‖₁ subject to ‖Ax − b‖ ≤ σ·√k.
 
@@ -44,12 +50,13 @@ def spgl1(
         sigma: σ, the standard deviation of the noise in one measurement. 0 gives basis pursuit.
         tol: the library's `opt_tol` and `bp_tol`. Its `dec_tol` is a hundredth of this.
         max_iter: the most iterations.
+        callback: is called with x after each iteration, and must not keep or change it.
 
     Returns:
         A `Result`, which is `converged` if x meets the constraint, and a duality gap shows ‖x‖₁
         to be within 0.1% of the least. A looser `tol` allows a gap so many times wider.
     """
-    check_settings(tol=tol, max_iter=max_iter)
+    check_settings(tol=tol, max_iter=max_iter, callback=callback)
     A = checks.dense_matrix(A).astype(np.float64, copy=False)
     b = checks.vector("b", b, len(A))
     checks.finite(b @ A)
@@ -58,7 +65,12 @@ def spgl1(
     if size <= radius:
         return Result.from_x(np.zeros(A.shape[1]), 0)
     scale = math.sqrt(column_energy(A))
-    run = _Run(A if scale == 1 else A / scale, b / size, radius / size)
+
+    def watch(x: Array) -> None:
+        if callback is not None:
+            callback(x * size / scale)
+
+    run = _Run(A if scale == 1 else A / scale, b / size, radius / size, watch)
     x, iterations = run.solve(tol, max_iter)
     return Result.from_x(x * size / scale, iterations, run.is_solved_by(x, tol))
 
@@ -66,10 +78,11 @@ def spgl1(
 class _Run:
     """One call of the library on a unit b, watched through the functions that it is given."""
 
-    def __init__(self, A: Array, b: Array, radius: float) -> None:
+    def __init__(self, A: Array, b: Array, radius: float, watch: Callback) -> None:
         self._A = A
         self._b = b
         self._radius = radius
+        self._watch = watch
         self._lower_bound = 0.0
         self._latest_x = np.zeros(A.shape[1])
         self._iterates = 0
@@ -128,6 +141,8 @@ class _Run:
     def _one_norm(self, x: Array, weights: float) -> float:
         """‖x‖₁, which the library asks for once at each iterate."""
         self._latest_x = x
+        if self._iterates:  # the first is its start
+            self._watch(x)
         self._iterates += 1
         return float(np.abs(x * weights).sum())
 

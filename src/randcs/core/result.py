@@ -1,6 +1,6 @@
 """What every method returns."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
@@ -8,6 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+
+# What an iterative method calls after each iteration, with the x that it would return if it
+# stopped there. The method may go on using that array, so a callback copies what it keeps.
+Callback = Callable[[Array], object]
 
 
 @dataclass(frozen=True, eq=False)

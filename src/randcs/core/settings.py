@@ -109,12 +109,18 @@ def _optional_positive_number(name: str, value: Any) -> None:
         number(name, value, positive=True)
 
 
+def _optional_function(name: str, value: Any) -> None:
+    if value is not None and not callable(value):
+        raise InputError(f"{name}={value} is not a function; it is called as callback(x)")
+
+
 _CHECK_OF_SETTING: dict[str, Callable[[str, Any], object]] = {
     "eta": _optional_number,
     "threshold": _optional_positive_number,
     "tol": number,
     "max_iter": whole_number,
     "rescale": flag,
+    "callback": _optional_function,
 }
 
 

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from randcs.core.checks import finite
-from randcs.core.result import Result
+from randcs.core.result import Array, Callback, Result
+from randcs.core.settings import check_settings
 from randcs.decoders.rounds import Rounds
 from randcs.linalg.products import inner
 
@@ -18,7 +19,11 @@ _PEEL_AT = 3.5  # standard deviations
 
 
 def peel(
-    matrices: Iterable[ArrayLike], measurements: Iterable[ArrayLike], *, kernels: str = "tuned"
+    matrices: Iterable[ArrayLike],
+    measurements: Iterable[ArrayLike],
+    *,
+    kernels: str = "tuned",
+    callback: Callback | None = None,
 ) -> Result:
     """Average the estimates x + Aᵀ(b − Ax), peeling the clear coordinates off into x as it goes.
 
@@ -31,10 +36,12 @@ def peel(
         measurements: a vector of k measurements for each matrix.
         kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
             call.
+        callback: is called with x after each round, and must not keep or change it.
 
     Returns:
         A `Result` whose x is sparse, and whose `iterations` counts the rounds used.
     """
+    check_settings(callback=callback)
     rounds = Rounds(matrices, measurements, kernels)
     x, weighted, weight = np.zeros(rounds.n), np.zeros(rounds.n), 0.0
     for r, (A, b) in enumerate(rounds, start=1):
@@ -42,10 +49,19 @@ def peel(
         estimate = x + finite(A.correlate(rho)) / rounds.energy
         variance = inner(rho, rho) / rounds.k / rounds.energy
         if variance == 0:
+            if callback is not None:
+                callback(x)
             return Result.from_x(x, r)
         weighted = weighted + estimate / variance
         weight += 1 / variance
         mean, sd = weighted / weight, weight**-0.5
         x = np.where(np.abs(mean) > _PEEL_AT * sd, mean, 0)
-    clear = np.abs(mean) > (math.sqrt(2 * math.log(rounds.n)) + 1) * sd
-    return Result.from_x(np.where(clear, mean, 0), rounds.r0)
+        if callback is not None:
+            callback(_clear_of_noise(mean, sd))
+    return Result.from_x(_clear_of_noise(mean, sd), rounds.r0)
+
+
+def _clear_of_noise(mean: Array, sd: float) -> Array:
+    """The coordinates that lie a standard deviation beyond the largest of n noises."""
+    clear = np.abs(mean) > (math.sqrt(2 * math.log(len(mean))) + 1) * sd
+    return np.where(clear, mean, 0)

@@ -16,12 +16,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from randcs.core.checks import finite
-from randcs.core.result import Array, Result
+from randcs.core.result import Array, Callback, Result
+from randcs.core.settings import check_settings
 from randcs.decoders.rounds import Rounds
 
 
 def rand_estimate(
-    matrices: Iterable[ArrayLike], measurements: Iterable[ArrayLike], *, kernels: str = "tuned"
+    matrices: Iterable[ArrayLike],
+    measurements: Iterable[ArrayLike],
+    *,
+    kernels: str = "tuned",
+    callback: Callback | None = None,
 ) -> Result:
     """Algorithm 1: ẑ_i = the median over r of (Aᵀb)_i.
 
@@ -31,16 +36,21 @@ def rand_estimate(
         measurements: a vector of k measurements for each matrix.
         kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
             call.
+        callback: is called with x after each round, and must not keep or change it.
 
     Returns:
         A `Result` whose x is the dense estimate ẑ, and whose `iterations` is r0.
     """
     rounds = Rounds(matrices, measurements, kernels)
-    return Result.from_x(_median_estimate(rounds), rounds.r0)
+    return _estimate(rounds, callback, thresholded=False)
 
 
 def rand_recover(
-    matrices: Iterable[ArrayLike], measurements: Iterable[ArrayLike], *, kernels: str = "tuned"
+    matrices: Iterable[ArrayLike],
+    measurements: Iterable[ArrayLike],
+    *,
+    kernels: str = "tuned",
+    callback: Callback | None = None,
 ) -> Result:
     """Algorithm 2: Algorithm 1, then zero every ẑ_i with |ẑ_i| < 2σ/√k.
 
@@ -54,14 +64,13 @@ def rand_recover(
             the others give σ.
         kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
             call.
+        callback: is called with x after each round, and must not keep or change it.
 
     Returns:
         A `Result` whose x is the sparse estimate ẑ, and whose `iterations` is r0.
     """
     rounds = Rounds(matrices, measurements, kernels, spare=True)
-    z = _median_estimate(rounds)
-    z[np.abs(z) < _threshold(rounds)] = 0
-    return Result.from_x(z, rounds.r0)
+    return _estimate(rounds, callback, thresholded=True)
 
 
 def rand_support(
@@ -82,7 +91,7 @@ def rand_support(
     """
     rounds = Rounds(matrices, measurements, kernels, spare=True)
     r0 = rounds.r0
-    threshold = _threshold(rounds) * rounds.energy
+    threshold = _threshold(rounds, r0) * rounds.energy
     needed = math.ceil(r0 / 2)
     hits = np.zeros(rounds.n, int)
     for r, (A, b) in enumerate(rounds):
@@ -93,14 +102,28 @@ def rand_support(
     return Result(None, np.flatnonzero(hits >= needed), r0)
 
 
-def _median_estimate(rounds: Rounds) -> Array:
-    v = np.array([finite(A.correlate(b)) for A, b in rounds])
-    # Seen as doubles, a complex v has its two parts side by side, and each gets its own median.
-    return np.asarray(np.median(v.view(np.float64), axis=0).view(v.dtype) / rounds.energy)
+def _estimate(rounds: Rounds, callback: Callback | None, *, thresholded: bool) -> Result:
+    """Algorithm 1, or 2 if `thresholded`. After t rounds, `callback` gets the answer for r0 = t."""
+    check_settings(callback=callback)
+    copies: list[Array] = []
+
+    def answer() -> Array:
+        v = np.array(copies)
+        # Seen as doubles, a complex v has its two parts side by side, and each gets its own median.
+        z: Array = np.median(v.view(np.float64), axis=0).view(v.dtype) / rounds.energy
+        if thresholded:
+            z[np.abs(z) < _threshold(rounds, len(copies))] = 0
+        return z
+
+    for A, b in rounds:
+        copies.append(finite(A.correlate(b)))
+        if callback is not None:
+            callback(answer())
+    return Result.from_x(answer(), rounds.r0)
 
 
-def _threshold(rounds: Rounds) -> float:
-    """2σ/√k, where σ² is the median of ‖b‖² over the second r0 vectors."""
-    squared_norms = np.square(np.abs(rounds.spare)).sum(axis=1)
+def _threshold(rounds: Rounds, r0: int) -> float:
+    """2σ/√k, where σ² is the median of ‖b‖² over r0 of the vectors that have no matrix."""
+    squared_norms = np.square(np.abs(rounds.spare[:r0])).sum(axis=1)
     sigma = math.sqrt(np.median(squared_norms) / rounds.energy)
     return 2 * sigma / math.sqrt(rounds.k)
