@@ -102,3 +102,10 @@ def test_each_of_our_variants_is_compared_and_named():
 def test_a_method_that_was_not_run_is_warned_of(rows):
     (warning,) = chart(rows, compare="gpsr").warnings
     assert warning == "compare needs gpsr and a rival on the same trials"
+
+
+def test_answers_that_differ_only_by_rounding_do_not_differ(rows):
+    errors = rows.loc[rows["method"] == "htp", "relative_error"].to_numpy()
+    rounded = with_values(rows, "relative_error", sp=errors * (1 + 1e-13))
+    found = compared(rounded, y="nmse_db").query("method == 'sp'")
+    assert found[["difference", "p"]].to_numpy().tolist() == [[0, 1], [0, 1]]

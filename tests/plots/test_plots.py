@@ -206,3 +206,20 @@ def test_a_point_of_few_trials_has_no_bar():
     rows = made_up("n=100", "s=[2,4]", "methods=htp").query("s == 2 or trial < 9")
     (bars,) = plot(rows).axes[0].collections
     assert [segment[0, 0] for segment in bars.get_segments()] == [2]
+
+
+@pytest.mark.parametrize(
+    ("overrides", "label"),
+    [
+        (("matrix=conditioned", "+parameters.kappa=[1,10]"), "Condition number κ"),
+        (("noise=flips", "+parameters.flips=[0,0.1]"), "Share of flipped signs"),
+        (("matrix=coherent", "+parameters.F=[5,10]"), "Oversampling factor F"),
+    ],
+)
+def test_a_built_in_parameter_has_a_label(overrides, label):
+    assert plot(made_up("n=100", "s=2", "methods=htp", *overrides)).axes[0].get_xlabel() == label
+
+
+def test_a_users_parameter_does_not_borrow_a_built_in_label():
+    rows = made_up("n=100", "s=2", "methods=htp", "matrix=coherent", "+parameters.F=[5,10]")
+    assert plot(rows.assign(matrix="mine.draw")).axes[0].get_xlabel() == "F"

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 import pytest
-from drawn import with_values
-from made_up import cases, chart, failing, made_up
+from drawn import table, with_values
+from made_up import cases, chart, failing, joined, made_up
 
 from randcs.problem.instance import Instance
 from randcs.report.study import preset_figures
@@ -166,3 +166,28 @@ def test_an_equal_snr_is_not_mentioned(change):
 def test_a_tolerance_other_than_the_stated_one_is_given(used, is_said):
     rows = with_values(made_up(*SMALL), "extras", gpsr=f'{{"tol_used": {used}}}')
     assert (f"GPSR's library was given a tolerance of {used}." in chart(rows).caption) == is_said
+
+
+@pytest.fixture
+def under_octave():
+    rows = with_values(made_up(*SMALL), "versions", gpsr='{"octave": "7.3.0"}')
+    return with_values(rows, "blas", gpsr="unknown or reference BLAS")
+
+
+@pytest.mark.parametrize(
+    ("y", "is_said"), [("seconds", True), ("speedup", True), ("jaccard", False)]
+)
+def test_a_time_taken_under_octave_is_said_to_be(under_octave, y, is_said):
+    said = "GPSR was timed under GNU Octave 7.3.0."
+    assert (said in chart(under_octave, y=y).caption) == is_said
+    assert (said in table(under_octave, y=y).footnotes) == is_said
+
+
+def test_a_solvers_code_tells_curves_apart_without_standing_in_their_labels():
+    rows = made_up(*SMALL).query("method == 'gpsr'")
+    versions = []
+    for code in ("x = first(A, b)", "x = second(A, b)"):
+        settings = rows["settings"].str.replace("{", f'{{"_call_": "{code}", ', n=1)
+        versions.append(rows.assign(settings=settings, case=rows["case"] + code))
+    headings = table(joined(*versions), x="s").methods
+    assert len(set(headings)) == 2 and "(A, b)" not in "".join(headings)

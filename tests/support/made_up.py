@@ -58,6 +58,8 @@ def made_up(*overrides, trials=12):
         "converged": True,
         "duality_gap": None,
         "extras": None,
+        "sparsity": None,
+        "measure_errors": None,
     }
     rows = pd.DataFrame(lines).assign(**rest, cpu="CPU 1", versions='{"randcs": "0.1.0"}')
     rows["relative_error"] = rows["relative_error"].mask(rows["method"] == "rand")

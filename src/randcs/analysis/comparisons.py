@@ -14,6 +14,7 @@ from randcs.analysis.measures import Measure
 from randcs.analysis.paired import holm
 from randcs.analysis.points import Point, Summary
 from randcs.analysis.spec import MEASURED_AXES
+from randcs.analysis.statistics import Estimate
 from randcs.core.text import three_digits
 
 
@@ -53,7 +54,8 @@ def compare(summary: Summary, ours: str, label: str) -> Summary | None:
         for our_column in our_columns:
             for rival in rivals:
                 place = _place(line, our_column, rival, summary.layout.x)
-                found.append(_comparison(line.points[our_column], line.points[rival], place, test))
+                pair = (line.points[our_column], line.points[rival])
+                found.append(_comparison(*pair, place, summary.measure, test))
     found = [comparison for comparison in found if comparison.trials]
     if not found:
         return None
@@ -73,13 +75,16 @@ def _place(line: Line, ours: Column, rival: Column, x: str) -> Place:
     return line.place._replace(method=rival.method, own=own, x=position, along=())
 
 
-def _comparison(ours: Point, theirs: Point, place: Place, test: PairedTest) -> Comparison:
+def _comparison(
+    ours: Point, theirs: Point, place: Place, measure: Measure, test: PairedTest
+) -> Comparison:
     difference = test.run(*ours.paired_with(theirs))
+    estimate = measure.with_infinity(Estimate(difference.value, difference.low, difference.high))
     return Comparison(
         place=place,
-        value=difference.value,
-        low=difference.low,
-        high=difference.high,
+        value=estimate.value,
+        low=estimate.low,
+        high=estimate.high,
         trials=difference.trials,
         failed=ours.failed + theirs.failed,
         unconverged=ours.unconverged + theirs.unconverged,

@@ -54,6 +54,12 @@ def rho_of(point: Point) -> float:
     return float(point.place.along[0][1])
 
 
+def dtypes_with_theory(grid: Summary) -> list[str]:
+    """The dtypes whose ℓ1 theory belongs in the diagram. Of a user's problem nothing is known."""
+    setups = [setup for setup in grid.layout.places if "problem" not in setup.values]
+    return sorted({setup.values["dtype"] for setup in setups})
+
+
 def half_contour(grid: Summary) -> Summary:
     """The 50% points of the summary of a phase diagram."""
     strips: dict[Place, list[Point]] = defaultdict(list)

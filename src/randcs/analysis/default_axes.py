@@ -4,7 +4,7 @@ from collections import defaultdict
 from typing import Any
 
 from randcs.analysis.labels import Formula
-from randcs.analysis.setups import PROBLEM, Setup, is_reserved
+from randcs.analysis.setups import Setup, is_reserved, problem_settings
 
 _NEVER_AN_AXIS = ("seed", "study", "cpu", "matrix_digest")
 
@@ -19,7 +19,7 @@ def swept_setting(formulas: dict[Setup, dict[str, Formula]], ignored: set[str]) 
     Returns:
         Its name, or "s" if nothing was swept.
     """
-    names = ["s", *PROBLEM]  # in this order they win a tie
+    names = ["s", *problem_settings(list(formulas))]  # in this order they win a tie
     for setup in formulas:
         names += setup.values
     merits = {}

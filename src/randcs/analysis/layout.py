@@ -18,14 +18,12 @@ from typing import Any, NamedTuple
 from randcs.analysis.default_axes import swept_setting, varying
 from randcs.analysis.labels import Formula, Labels, spell
 from randcs.analysis.rules import formulas_of
-from randcs.analysis.setups import TIMING, Setup, is_reserved
+from randcs.analysis.setups import FUNCTIONS, NOISE_LEVELS, TIMING, Setup, is_reserved
 from randcs.analysis.spec import MEASURED_AXES, FigureSpec
 
 DELTA, RHO = "k_over_n", "s_over_k"  # the axes of a phase diagram
 
 _AS_ON_THE_AXIS = Formula("as on the axis")
-# A row that lacks one of these has another in its place, so that lacking it is a difference.
-_ALTERNATIVES = ("sigma_w", "snr_db")
 
 
 class Place(NamedTuple):
@@ -109,8 +107,8 @@ def _without_bearing(setups: list[Setup], spec: FigureSpec) -> set[str]:
     ignored = set()
     if not spec.timed:
         ignored = set(TIMING) - {spec.x, *(spec.panels or ())}
-    names = {setup.values["matrix"] for setup in setups}
-    files = {(setup.values["matrix"], setup.values.get("matrix_digest")) for setup in setups}
+    names = {setup.values.get("matrix") for setup in setups}
+    files = {(setup.values.get("matrix"), setup.values.get("matrix_digest")) for setup in setups}
     if len(files) == len(names):
         ignored.add("matrix_digest")
     return ignored
@@ -159,8 +157,22 @@ def _mark_copies_of_the_axis(drafts: list[_Draft]) -> None:
 
 def _take_fixed_of_problem(drafts: list[_Draft]) -> dict[str, Any]:
     """Remove and return the problem's settings that have one value wherever they apply."""
-    settings = [draft.problem for draft in drafts]
-    return _take_agreed(settings, needed_by_all=set(_ALTERNATIVES))
+    # A row that lacks one of these has another in its place, so that lacking it is a difference.
+    needed_by_all = {*FUNCTIONS, *NOISE_LEVELS, *_sometimes_unset(drafts)}
+    return _take_agreed([draft.problem for draft in drafts], needed_by_all)
+
+
+def _sometimes_unset(drafts: list[_Draft]) -> set[str]:
+    """The parameters that the same functions ran with and without, on a default of their own."""
+    by_functions = defaultdict(list)
+    for draft in drafts:
+        setup = draft.setup
+        functions = (setup.method, *(setup.values.get(name) for name in FUNCTIONS))
+        by_functions[functions].append(setup.parameters.intersection(setup.values))
+    unset: set[str] = set()
+    for taken in by_functions.values():
+        unset |= frozenset.union(*taken) - frozenset.intersection(*taken)
+    return unset
 
 
 def _take_fixed_of_methods(drafts: list[_Draft]) -> dict[str, dict[str, Any]]:

@@ -12,6 +12,7 @@ import pandas as pd
 
 from randcs.analysis import kinds
 from randcs.analysis.kinds import Bounds, Kind
+from randcs.analysis.statistics import Estimate
 from randcs.core.errors import InputError
 from randcs.core.result import Array
 from randcs.core.text import three_digits
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 Values = Callable[[pd.DataFrame, "FigureSpec"], Any]
 
 _HUGE = 1e70  # a diverged answer is counted, and its square's variance still fits a double
+_OF_INFINITY = 1e55  # more than this is a share of `_HUGE`, among any number of trials
 _EXTRAS = "extras."
 _ANY_NUMBER = (-math.inf, math.inf)
 _NOT_NEGATIVE = (0.0, math.inf)
@@ -42,6 +44,7 @@ class Measure:
         scale: "share", "linear" or "log".
         best: `max` or `min`, if either is better.
         show: a value as a table prints it.
+        may_be_infinite: whether a trial's value may truly be, as the PSNR of an exact answer is.
         timed: whether the CPU, the kernels and the threads bear on it.
         is_cost: whether a method looks better by stopping before it has converged.
         scores_failures: whether the answer x = 0 has a value of it.
@@ -59,6 +62,7 @@ class Measure:
     scale: str = "linear"
     best: Callable[..., Any] | None = min
     show: Callable[[float], str] = three_digits
+    may_be_infinite: bool = False
     timed: bool = False
     is_cost: bool = False
     scores_failures: bool = False
@@ -82,6 +86,32 @@ class Measure:
     def of(self, rows: pd.DataFrame, spec: "FigureSpec") -> Array:
         """Its value in each of the rows of this figure, with NaN where there is none."""
         return np.asarray(self.values(rows, spec).to_numpy(float, na_value=np.nan))
+
+    def estimate(self, values: Array) -> Estimate:
+        """The value and the bar of a point whose trials have these values."""
+        if not len(values) or self.kind.estimate is None:
+            return Estimate(math.nan)
+        has_both_infinities = values.min() == -_HUGE and values.max() == _HUGE
+        if has_both_infinities and self.kind.average == "mean":
+            return Estimate(math.nan)
+        return self.with_infinity(self.kind.estimate(values, self.within))
+
+    def with_infinity(self, found: Estimate) -> Estimate:
+        """An estimate from values in which a huge number stood for infinity, as it truly is.
+
+        The stand-in lets every statistic work on finite numbers. A bar that it reaches is dropped.
+        """
+        if not self.may_be_infinite:
+            return found
+        if abs(found.value) > _OF_INFINITY:
+            return Estimate(math.copysign(math.inf, found.value))
+        if abs(found.low) > _OF_INFINITY or abs(found.high) > _OF_INFINITY:
+            return Estimate(found.value)
+        return found
+
+    def infinite_among(self, values: Array) -> int:
+        """How many of its values stand for infinity."""
+        return int(np.count_nonzero(np.abs(values) == _HUGE)) if self.may_be_infinite else 0
 
 
 MEASURES: dict[str, Measure] = {}
@@ -123,6 +153,7 @@ def users_measure(name: str, label: str | None, best: str | None, *, is_rate: bo
         stated_label=label,
         within=_ANY_NUMBER,
         best={"max": max, "min": min, None: None}[best],
+        may_be_infinite=True,
         scores_failures=True,
     )
     if is_rate:
@@ -145,7 +176,9 @@ def with_failures_scored(rows: pd.DataFrame) -> pd.DataFrame:
         cpu=_cpu_of_each(rows),
         jaccard=rows["jaccard"].mask(failed, 0),
         false_positives=rows["false_positives"].mask(failed, 0),
-        false_negatives=rows["false_negatives"].mask(failed, rows["s"]),
+        false_negatives=rows["false_negatives"].mask(
+            failed, rows["sparsity"].astype(float).fillna(rows["s"])
+        ),
         relative_error=rows["relative_error"].mask(failed & ~without_x, 1),
         seconds=rows["seconds"].mask(failed),
         iterations=rows["iterations"].mask(failed),
@@ -159,6 +192,13 @@ def unconverged(rows: pd.DataFrame) -> "pd.Series[bool]":
     return (rows["status"] == "ok") & ~said_converged
 
 
+def measure_errors(rows: pd.DataFrame, name: str) -> "pd.Series[Any]":
+    """For each of the rows, the message with which the user's measure `name` failed, if it did."""
+    texts = rows["measure_errors"].astype(object)
+    messages = {text: json.loads(text).get(name) for text in texts.dropna().unique()}
+    return texts.map(messages)
+
+
 def _cpu_of_each(rows: pd.DataFrame) -> "pd.Series[Any]":
     """A worker that died or was stopped never said what it ran on. Its neighbours did."""
     cpu = rows["cpu"].fillna(rows.groupby("case")["cpu"].transform("first"))
@@ -168,12 +208,13 @@ def _cpu_of_each(rows: pd.DataFrame) -> "pd.Series[Any]":
 def _column(name: str, rows: pd.DataFrame, spec: "FigureSpec") -> Any:
     if name not in rows:
         return pd.Series(np.nan, rows.index)
-    return rows[name].astype("Float64").clip(-_HUGE, _HUGE)
+    return pd.Series(rows[name].to_numpy(float, na_value=np.nan), rows.index).clip(-_HUGE, _HUGE)
 
 
 def _extra(name: str) -> Measure:
     key = name.removeprefix(_EXTRAS)
-    return Measure(name, partial(_from_extras, key), key, within=_ANY_NUMBER, best=None)
+    values = partial(_from_extras, key)
+    return Measure(name, values, key, within=_ANY_NUMBER, best=None, may_be_infinite=True)
 
 
 def _from_extras(key: str, rows: pd.DataFrame, spec: "FigureSpec") -> Any:

@@ -10,9 +10,9 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from randcs.analysis.labels import Formula, Labels, shown
-from randcs.analysis.layout import DELTA, RHO, Layout, Place
+from randcs.analysis.layout import DELTA, RHO, Layout
 from randcs.analysis.points import Summary
-from randcs.analysis.setups import CSV_COLUMNS, PROBLEM, Setup, is_shared
+from randcs.analysis.setups import CSV_COLUMNS, PROBLEM, Setup, is_shared, plain_name
 from randcs.analysis.spec import MEASURED_AXES, FigureSpec
 
 # What else a figure's own CSV file may have, which serves as a file of points.
@@ -131,24 +131,31 @@ def _panels_for(method: str, x: Any, stated: dict[str, Any], summary: Summary) -
     places = summary.layout.places
     # Its own method's rows decide, if there are any: they alone have that method's settings.
     judges = [setup for setup in places if setup.method == method] or list(places)
+    # A parameter that some of them have, and others lack, tells problems apart.
+    of_other_problems = set()
+    for name in stated:
+        if plain_name(name) in judges[0].parameters and any(own.find(name) for own in judges):
+            of_other_problems.add(name)
     fitting = set()
     for setup in judges:
-        place = places[setup]
-        if place.panel not in fitting and _fits(x, stated, setup, place, summary.layout):
-            fitting.add(place.panel)
+        lacking = [name for name in stated if not setup.find(name)]
+        if any(is_shared(name) or name in of_other_problems for name in lacking):
+            continue  # such as an SNR, beside rows whose noise has none
+        panel = places[setup].panel
+        if panel not in fitting and _fits(x, stated, setup, summary.layout):
+            fitting.add(panel)
     return [
         panel for panel in summary.panels if any(_lies_in(own, panel, stated) for own in fitting)
     ]
 
 
-def _fits(x: Any, stated: dict[str, Any], setup: Setup, place: Place, layout: Layout) -> bool:
-    axis = layout.x
+def _fits(x: Any, stated: dict[str, Any], setup: Setup, layout: Layout) -> bool:
+    """Whether the setup agrees with those of the stated settings that it has."""
+    axis, place = layout.x, layout.places[setup]
     labels = layout.fixed | layout.fixed_own[setup.method] | dict(place.panel + place.variant)
     for name, value in stated.items():
         key = setup.find(name)
         if key is None:
-            if is_shared(name):
-                return False  # such as an SNR, beside rows whose noise has none
             continue
         moves_with_x = key == setup.find(axis) or (axis == DELTA and key in ("s", "k"))
         if moves_with_x or (axis in MEASURED_AXES and key in setup.own):

@@ -15,6 +15,8 @@ from randcs.analysis.measures import Measure
 from randcs.core.errors import InputError
 from randcs.core.result import Array
 
+_ROUNDING = 1e-9  # two values that agree to this share are the same
+
 
 class NothingToDraw(InputError):
     """The figure is sound, but these rows have nothing for it."""
@@ -63,7 +65,10 @@ class Point:
         _, ours, theirs = np.intersect1d(
             self.sample.trials, other.sample.trials, assume_unique=True, return_indices=True
         )
-        return self.sample.values[ours], other.sample.values[theirs]
+        our_values, their_values = self.sample.values[ours], other.sample.values[theirs]
+        # Two methods that find one answer differ in its last digits, and often always one way.
+        agree = np.isclose(our_values, their_values, rtol=_ROUNDING, atol=0)
+        return our_values, np.where(agree, our_values, their_values)
 
     def more_fields(self) -> dict[str, Any]:
         """By name, what a CSV file must give beyond the fields that all points have."""

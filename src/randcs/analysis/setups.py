@@ -1,6 +1,11 @@
-"""The settings behind stored rows, under the names that figures and commands use."""
+"""The settings behind stored rows, under the names that figures and commands use.
+
+A setting is the problem's, the machine's, a parameter, or a method's own. All four become entries
+of one dict, so that each can be an axis, a panel or a filter with no code of its own.
+"""
 
 import json
+import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -8,23 +13,28 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from randcs.core.digest import digest
 from randcs.core.errors import InputError
 from randcs.core.result import Array
 
-PROBLEM = (
-    *("n", "s", "k", "budget", "matrix", "rho", "matrix_digest", "signal", "span"),
-    *("sigma_w", "snr_db", "noise", "dtype", "seed", "study"),
-)
+# Parameters are listed between these two, next to the functions that most often take them.
+_SHAPE = ("n", "s", "k", "budget", "problem", "matrix", "matrix_digest", "signal")
+_CONDITIONS = ("sigma_w", "snr_db", "noise", "dtype", "seed", "study")
+PROBLEM = _SHAPE + _CONDITIONS
 TIMING = ("kernels", "threads", "cpu")  # these move the time, and not the answer
-
-_ALIASES = {
-    "r0": "rounds",
-    "_rounds_": "rounds",
-    "signal.wide.span": "span",
-    "matrix.correlated.rho": "rho",
-}
+FUNCTIONS = ("problem", "matrix", "signal", "noise")  # the first takes the place of the others
+NOISE_LEVELS = ("sigma_w", "snr_db")  # a row has one at the most
 CSV_COLUMNS = ("method", "x", "value", "low", "high", "trials", "failed", "measure")
-_TAKEN = {*PROBLEM, *TIMING, *CSV_COLUMNS, "rounds", "seconds", "iterations", "trial", "status"}
+# The column of a speed-up's pairs that has the reference's settings. Like every working column, it
+# has a space in its name, which no measure or parameter can have.
+REFERENCE = "reference settings"
+
+_ABSENT_IF_EMPTY = (*FUNCTIONS, *NOISE_LEVELS, "matrix_digest")
+_ALIASES = {"r0": "rounds", "_rounds_": "rounds"}
+_SPELLING_OF_A_PARAMETER = re.compile(r"(?:parameters|(?:matrix|signal|noise)\..+)\.(\w+)")
+# A method's own setting of one of these names is called METHOD.NAME: rows have such a column.
+_TAKEN = {*PROBLEM, *TIMING, *CSV_COLUMNS}
+_TAKEN |= {"rounds", "seconds", "iterations", "trial", "status", "rho", "span"}
 
 
 @dataclass(frozen=True, eq=False)  # each is its own key in a dict
@@ -32,17 +42,25 @@ class Setup:
     """A method with all its settings, on one problem and one CPU.
 
     Attributes:
-        values: by name. A setting that does not apply is absent, as `span` is from a binary signal.
+        values: by name. A setting that does not apply is absent, such as a parameter that none of
+            its functions takes.
         own: the names that are the method's. One that the problem has too is `METHOD.NAME`.
+        parameters: the names of the parameters of all the rows that it was found among.
+        needs: what its method asks for.
     """
 
     method: str
     values: dict[str, Any]
     own: frozenset[str]
-    measurements: int
+    measurements: int = 0
+    parameters: frozenset[str] = frozenset()
+    needs: frozenset[str] = frozenset()
 
     def find(self, name: str) -> str | None:
-        """Its key in `values`, for `eta`, `gpsr.eta` or `method.gpsr.eta`."""
+        """The key in `values` of a setting, for `eta`, `gpsr.eta` or `method.gpsr.eta`."""
+        plain = plain_name(name)
+        if plain in self.parameters:
+            return plain if plain in self.values else None
         name = _ALIASES.get(name, name).removeprefix("method.")
         if name in self.values:
             return name
@@ -55,18 +73,10 @@ class Setup:
         key = self.find(name)
         return None if key is None else self.values[key]
 
-    def without(self, keys: Collection[str]) -> "Setup":
-        """A copy that lacks these settings."""
-        values = {key: value for key, value in self.values.items() if key not in keys}
-        return replace(self, values=values, own=self.own.difference(keys))
-
-    def is_given_to_method(self, key: str) -> bool:
-        """Whether the method is told this setting's value."""
-        return key in self.own
-
     def has(self, name: str, wanted: Iterable[Any]) -> bool:
-        """Whether the setting has one of these values. s and k may be given as shares of n."""
-        if (key := self.find(name)) is None:
+        """Whether the setting has one of the `wanted` values. s and k may be shares of n."""
+        key = self.find(name)
+        if key is None:
             return False
         for value in wanted:
             if key in ("s", "k") and isinstance(value, float) and 0 < value < 1:
@@ -75,60 +85,118 @@ class Setup:
                 return True
         return False
 
+    def without(self, keys: Collection[str]) -> "Setup":
+        """A copy that lacks the settings with these keys."""
+        values = {key: value for key, value in self.values.items() if key not in keys}
+        return replace(self, values=values, own=self.own.difference(keys))
+
+    def is_given_to_method(self, key: str) -> bool:
+        """Whether the method is told the value of the setting with this key."""
+        return key in self.own or (key in self.parameters and key in self.needs)
+
 
 def setups_of(rows: pd.DataFrame) -> tuple[list[Setup], Array]:
-    """The distinct setups, and each row's place in that list."""
-    identity = [name for name in ("case", "method", "cpu", "reference") if name in rows]
-    places = rows.groupby(identity, dropna=False, sort=False).ngroup().to_numpy()
-    firsts = np.unique(places, return_index=True)[1]
-    names = [*identity, *PROBLEM, *TIMING, "settings", "rounds", "measurements"]
-    columns = [rows[name].iloc[firsts].tolist() for name in names]
-    return [
-        _setup(dict(zip(names, row, strict=True))) for row in zip(*columns, strict=True)
-    ], places
+    """The distinct setups of the rows, and each row's index in that list."""
+    identity = [name for name in ("case", "method", "cpu", REFERENCE) if name in rows]
+    setup_of_row = rows.groupby(identity, dropna=False, sort=False).ngroup().to_numpy()
+    _, first_rows = np.unique(setup_of_row, return_index=True)
+    names = [*identity, *PROBLEM, *TIMING, "parameters", "settings", "rounds", "measurements"]
+    columns = [rows[name].iloc[first_rows].tolist() for name in names]
+    parameters = parameter_names(columns[names.index("parameters")])
+    setups = []
+    for values in zip(*columns, strict=True):
+        setups.append(_setup(dict(zip(names, values, strict=True)), parameters))
+    return setups, setup_of_row
 
 
-def own_settings(row: Mapping[Any, Any]) -> dict[str, Any]:
-    """The settings of the row's method, with its rounds if it takes several matrices."""
+def parameters_in(text: Any) -> dict[str, Any]:
+    """The parameters in one cell of the column `parameters`, which may be empty."""
+    stored = json.loads(text) if isinstance(text, str) else {}
+    return {name: _scalar(stored[name]) for name in sorted(stored)}
+
+
+def parameter_names(texts: Iterable[Any]) -> frozenset[str]:
+    """The names of all the parameters in some cells of the column `parameters`."""
+    names: set[str] = set()
+    for text in set(texts):
+        names.update(parameters_in(text))
+    return frozenset(names)
+
+
+def problem_settings(setups: list[Setup]) -> list[str]:
+    """The names of the problem's settings and of the setups' parameters, in reading order."""
+    parameters = setups[0].parameters if setups else ()
+    return [*_SHAPE, *sorted(parameters), *_CONDITIONS]
+
+
+def own_settings(row: Mapping[Any, Any], parameters: Collection[str] = ()) -> dict[str, Any]:
+    """The settings of the row's method, with its rounds if it takes several matrices.
+
+    One that has the name of a column, or of one of the `parameters`, is called `METHOD.NAME`.
+    """
     entry = json.loads(row["settings"])
-    own = {
-        f"{row['method']}.{name}" if name in _TAKEN else name: _scalar(value)
-        for name, value in entry.items()
-    }
-    return own | ({"rounds": row["rounds"]} if {"stream", "matrices"} & {*entry["_needs_"]} else {})
+    if "_call_" in entry:  # code cannot stand in a legend, and yet tells curves apart
+        entry["_call_"] = f"#{digest(str(entry['_call_']), size=3)}"
+    own = {}
+    for name, value in entry.items():
+        is_taken = name in _TAKEN or name in parameters
+        own[f"{row['method']}.{name}" if is_taken else name] = _scalar(value)
+    if "stream" in entry["_needs_"] or "matrices" in entry["_needs_"]:
+        own["rounds"] = row["rounds"]
+    return own
 
 
 def check_known(names: Iterable[str], setups: list[Setup], holder: str = "these rows have") -> None:
-    """Refuse a setting that no setup has, with those that there are."""
+    """Refuse a name that is no setting of the setups. `holder` starts the message."""
     for name in names:
-        if not is_shared(name) and not any(setup.find(name) for setup in setups):
-            own = sorted({key for setup in setups for key in setup.own if not is_reserved(key)})
-            choices = ", ".join([*PROBLEM, *TIMING, *own])
-            raise InputError(f"{holder} no setting {name}; choose from {choices}")
+        if is_shared(name) or any(setup.find(name) for setup in setups):
+            continue
+        own: set[str] = set()
+        for setup in setups:
+            own.update(key for key in setup.own if not is_reserved(key))
+        choices = ", ".join([*problem_settings(setups), *TIMING, *sorted(own)])
+        raise InputError(f"{holder} no setting {name}; choose from {choices}")
+
+
+def plain_name(name: str) -> str:
+    """A parameter's own name, from `parameters.NAME` or `matrix.KIND.NAME`. Others stay."""
+    spelled = _SPELLING_OF_A_PARAMETER.fullmatch(name)
+    return spelled[1] if spelled else name
 
 
 def is_shared(name: str) -> bool:
-    """Whether it is a setting of the problem or the machine, and not of a method."""
-    return _ALIASES.get(name, name) in (*PROBLEM, *TIMING)
+    """Whether the name is of a setting that any problem or machine may have."""
+    return name in PROBLEM or name in TIMING
 
 
 def is_reserved(name: str) -> bool:
+    """Whether the name is of a key that randcs reads, such as `_target_`, and no argument."""
     return name.endswith("_") and name.rpartition(".")[2].startswith("_")
 
 
-def _setup(row: Mapping[Any, Any]) -> Setup:
-    shared = {name: row[name] if row[name] == row[name] else None for name in (*PROBLEM, *TIMING)}
-    if row["signal"] != "wide":
-        del shared["span"]
-    for name in ("rho", "matrix_digest", "sigma_w", "snr_db"):
-        if shared[name] is None:
-            del shared[name]
-    shared |= json.loads(row.get("reference", "{}"))
-    own = own_settings(row)
-    return Setup(row["method"], shared | own, frozenset(own), row["measurements"])
+def _setup(row: Mapping[Any, Any], parameters: frozenset[str]) -> Setup:
+    values = _present(row, _SHAPE) | parameters_in(row["parameters"])
+    values |= _present(row, _CONDITIONS + TIMING)
+    values |= json.loads(row.get(REFERENCE, "{}"))
+    own = own_settings(row, parameters)
+    needs = frozenset(json.loads(own["_needs_"]))
+    return Setup(
+        row["method"], values | own, frozenset(own), row["measurements"], parameters, needs
+    )
+
+
+def _present(row: Mapping[Any, Any], names: tuple[str, ...]) -> dict[str, Any]:
+    values = {}
+    for name in names:
+        if not pd.isna(row[name]):
+            values[name] = row[name]
+        elif name not in _ABSENT_IF_EMPTY:
+            values[name] = None  # no budget is a value like any other
+    return values
 
 
 def _scalar(value: Any) -> Any:
+    """A finite number or a text as it is, and anything else as its JSON."""
     if isinstance(value, np.generic):
         value = value.item()
     if type(value) in (int, str) or (type(value) is float and np.isfinite(value)):

@@ -1,6 +1,5 @@
 """From rows to the points of a figure or table."""
 
-import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -9,18 +8,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from randcs.analysis.choosing import behind, fairly_timed, matching, of_methods, paired_with
+from randcs.analysis.choosing import fairly_timed, matching, of_methods
 from randcs.analysis.labels import Labels, reading_order
 from randcs.analysis.layout import Place, lay_out
-from randcs.analysis.measures import Measure, unconverged, with_failures_scored
+from randcs.analysis.measures import Measure, measure_errors, unconverged, with_failures_scored
 from randcs.analysis.points import NothingToDraw, Point, Sample, Summary
-from randcs.analysis.setups import Setup, check_known, setups_of
+from randcs.analysis.setups import FUNCTIONS, Setup, check_known, setups_of
 from randcs.analysis.spec import MEASURED_AXES, FigureSpec
-from randcs.analysis.statistics import Estimate, at_floor
+from randcs.analysis.speedups import behind, paired_with
+from randcs.analysis.statistics import at_floor
 from randcs.analysis.tuning import Tuning, tune
 from randcs.core.errors import InputError
 from randcs.core.result import Array
 from randcs.core.text import natural
+
+# Working columns. No measure or parameter can have such a name.
+_VALUE, _FAILED, _UNCONVERGED = "trial value", "has failed", "is unconverged"
+_PLACE, _HAS_VALUE = "place index", "has value"
 
 
 def summarise(
@@ -75,20 +79,23 @@ def _rows_for(
     measure: Measure, rows: pd.DataFrame, methods: list[str], spec: FigureSpec
 ) -> pd.DataFrame:
     """The rows that count for the measure, with its value and whether they failed or converged."""
-    rows = rows.assign(is_unconverged=unconverged(rows))
     if measure.name == "speedup":
+        rows = rows.assign(**{_UNCONVERGED: unconverged(rows)})
         rows = paired_with(fairly_timed(rows), str(spec.over))
-        rows["is_unconverged"] |= rows["reference_unconverged"]
+        rows[_UNCONVERGED] |= rows["reference_unconverged"]
     else:
         rows = rows[rows["method"].isin(methods)]
         if measure.timed or spec.x == "seconds":
             rows = fairly_timed(rows)
-    rows = rows.assign(trial_value=measure.of(rows, spec), has_failed=rows["status"] != "ok")
+        rows = rows.assign(**{_UNCONVERGED: unconverged(rows)})
+    has_failed = (rows["status"] != "ok") | measure_errors(rows, measure.name).notna()
+    rows[_FAILED] = has_failed
+    rows[_VALUE] = measure.of(rows, spec)
 
     # A method may lack a measure, as one that finds only a support lacks an error. But one that
     # failed in every trial stays, so that the figure says so.
-    with_a_value = rows.loc[rows["trial_value"].notna(), "method"].unique()
-    with_an_answer = rows.loc[~rows["has_failed"], "method"].unique()
+    with_a_value = rows.loc[~has_failed & rows[_VALUE].notna(), "method"].unique()
+    with_an_answer = rows.loc[~has_failed, "method"].unique()
     return rows[rows["method"].isin(with_a_value) | ~rows["method"].isin(with_an_answer)]
 
 
@@ -105,9 +112,9 @@ def _summary(rows: pd.DataFrame, measure: Measure, spec: FigureSpec, tuning: Tun
 
     index_of_place = {place: index for index, place in enumerate(places)}
     place_of_setup = np.array([index_of_place[layout.places[setup]] for setup in setups])
-    rows = _each_trial_once(rows.assign(place_index=place_of_setup[setup_of_row]))
+    rows = _each_trial_once(rows.assign(**{_PLACE: place_of_setup[setup_of_row]}))
     trials = _Trials(rows, measure, spec, tuning)
-    groups: Any = rows.groupby("place_index").indices
+    groups: Any = rows.groupby(_PLACE).indices
     points = []
     for index, members in groups.items():
         point = trials.point(places[index], members)
@@ -127,10 +134,13 @@ def _with_axis_of_reference(spec: FigureSpec, setups: list[Setup]) -> FigureSpec
 
 def _each_trial_once(rows: pd.DataFrame) -> pd.DataFrame:
     """A trial may have been run again under other kernels or threads, to the same answer."""
-    if not rows.duplicated(["place_index", "trial"]).any():
+    if not rows.duplicated([_PLACE, "trial"]).any():
         return rows
-    ok_and_tuned_first = rows.sort_values(["status", "kernels", "case"], ascending=False)
-    return ok_and_tuned_first.drop_duplicates(["place_index", "trial"])
+    rows = rows.assign(**{_HAS_VALUE: rows[_VALUE].notna()})
+    ok_and_tuned_first = rows.sort_values(
+        ["status", _HAS_VALUE, "kernels", "case"], ascending=False
+    )
+    return ok_and_tuned_first.drop_duplicates([_PLACE, "trial"])
 
 
 class _Trials:
@@ -142,9 +152,9 @@ class _Trials:
         self._measure = measure
         self._tuning = tuning
         self._numbers = rows["trial"].to_numpy()
-        self._values = rows["trial_value"].to_numpy()
-        self._failed = rows["has_failed"].to_numpy(bool)
-        self._unconverged = rows["is_unconverged"].to_numpy(bool)
+        self._values = rows[_VALUE].to_numpy()
+        self._failed = rows[_FAILED].to_numpy(bool)
+        self._unconverged = rows[_UNCONVERGED].to_numpy(bool)
         self._measurements = rows["measurements"].to_numpy()
         self._dtypes = rows["dtype"].to_numpy()
         self._cases = rows["case"].to_numpy()
@@ -165,9 +175,7 @@ class _Trials:
                 counted = counted[:0]  # it has no place on the axis
         sample = Sample(self._numbers[counted], self._values[counted])
         kind = self._measure.kind
-        estimate = Estimate(math.nan)
-        if len(counted) and kind.estimate:
-            estimate = kind.estimate(sample.values, self._measure.within)
+        estimate = self._measure.estimate(sample.values)
         return Point(
             place=place,
             value=estimate.value,
@@ -201,7 +209,8 @@ def _in_every_panel(points: list[Point]) -> list[Point]:
 
 def _fits(part: Labels, panel: Labels) -> bool:
     for name, value in part:
-        is_lacking = value is None and name != "budget"  # no budget is a value like any other
+        # To have no budget, or a problem in place of a matrix, is a value like any other.
+        is_lacking = value is None and name not in ("budget", *FUNCTIONS)
         if not is_lacking and (name, value) not in panel:
             return False
     return True

@@ -2,16 +2,48 @@
 
 import argparse
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from randcs.console.reporting import command_on, write_and_list
 from randcs.core.errors import InputError
 
-if TYPE_CHECKING:
-    pass
-
 
 def main(argv: list[str]) -> int:
+    """Run the command with the words `argv`, and return its exit status."""
+    args = _parser().parse_args(argv)
+
+    # These take a second to import, which --help should not wait for.
+    from randcs.analysis.spec import parse_figure
+    from randcs.report.chart import chart_of
+    from randcs.report.own_measures import own_measures
+    from randcs.store.read import loaded, records_of, stored_in
+    from randcs.store.records import Record, remember
+
+    results = stored_in(args.results)
+    out = args.out or results
+    rows = loaded(results, lean=True)
+    if rows.empty:
+        raise InputError(f"{results} holds no rows yet")
+    records = records_of(rows)
+
+    view = {}
+    flags = []
+    for key, value in (("x", args.x), ("y", args.y)):
+        if value is not None:
+            view[key] = value
+            flags += [f"--{key}", value]
+    if view:
+        spec = parse_figure(view, "--", own_measures(rows, records))
+        chart_of(rows, spec, records)  # refuses what these rows cannot show
+        # Records are sorted by their dates as text, and any date comes before this word.
+        record = Record(command_on("report", results, *flags), view=view, first="later")
+        records.append(record)
+        if out.resolve() == results.resolve():
+            remember(results, record)
+    write_and_list(rows, records, results, out)
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="randcs report",
         description="Turn stored rows into a report. No trial is run. The folder remembers --x "
@@ -19,25 +51,7 @@ def main(argv: list[str]) -> int:
     )
     add = parser.add_argument
     add("results", type=Path, metavar="DIR", help="a results folder")
-    add("--x", metavar="SETTING", help="the horizontal axis, such as n or eta")
-    add("--y", metavar="MEASURE", help="add a figure of this measure, such as success or nmse_db")
+    add("--x", metavar="SETTING", help="the horizontal axis, such as n, eta or a parameter")
+    add("--y", metavar="MEASURE", help="add a figure of this measure, such as success or your own")
     add("--out", type=Path, metavar="DIR", help="where to write (default: DIR)")
-    args = parser.parse_args(argv)
-
-    from randcs.analysis.spec import parse_figure
-    from randcs.report.chart import chart_of
-    from randcs.store.read import loaded, records_of, stored_in
-    from randcs.store.records import Record, remember
-
-    rows = loaded(results := stored_in(args.results), lean=True)
-    if rows.empty:
-        raise InputError(f"{results} holds no rows yet")
-    records, out = records_of(rows), args.out or results
-    if view := {key: value for key in "xy" if (value := getattr(args, key)) is not None}:
-        chart_of(rows, parse_figure(view, "--", ()))  # refuses what these rows cannot show
-        flags = [word for key, value in view.items() for word in (f"--{key}", value)]
-        records.append(Record(command_on("report", results, *flags), view=view, first="later"))
-        if out.resolve() == results.resolve():
-            remember(results, records[-1])
-    write_and_list(rows, records, results, out)
-    return 0
+    return parser

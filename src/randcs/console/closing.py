@@ -2,22 +2,25 @@
 
 from collections import defaultdict
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
+from randcs.analysis.measures import measure_errors
 from randcs.code.failure import place_of
 from randcs.console.reporting import write_and_list
 from randcs.console.row_filters import how_to_replay
 from randcs.console.summary import print_summary, print_verdicts
 from randcs.paper import experiment as paper
 from randcs.paper.claims import judge
+from randcs.report.cautions import failed_measures
 from randcs.store.read import loaded, records_of
 from randcs.sweep.plan import asked_for
 from randcs.sweep.spec import Sweep
 
 
 def close_run(sweeps: list[Sweep]) -> int:
-    """Print each folder's results and write its report. Returns 1 unless every row is good."""
+    """Print these sweeps' results and write their reports. Returns 1 unless every row is good."""
     by_folder: defaultdict[Path, list[Sweep]] = defaultdict(list)
     for sweep in sweeps:
         by_folder[sweep.results].append(sweep)
@@ -37,10 +40,12 @@ def _close(results: Path, sweeps: list[Sweep]) -> int:
         if any(sweep.report for sweep in sweeps):
             write_and_list(stored, records, results, results, brief=is_reproduction)
     failed = rows[rows["status"] != "ok"]
-    lacking = asked - len(rows) + len(failed)
+    unmeasured = rows[(rows["status"] == "ok") & rows["measure_errors"].notna()]
+    lacking = asked - len(rows) + len(failed) + len(unmeasured)
     if not lacking:
         return 0
     _print_failures(failed, stored, results)
+    _print_failed_measures(rows, stored, results)
     advice = "the same command tries them again"
     if failed["time_limit"].notna().any():
         advice += ", but for those out of time, which need a higher time_limit"
@@ -50,11 +55,25 @@ def _close(results: Path, sweeps: list[Sweep]) -> int:
 
 def _print_failures(failed: pd.DataFrame, stored: pd.DataFrame, results: Path) -> None:
     for method, own in failed.groupby("method"):
-        first = own.sort_values(["trial", "n", "s"]).iloc[0]
+        first = _first_of(own)
+        where = f"trial {first['trial']} of n={first['n']}, s={first['s']}"
         place = place_of(first["traceback"]) if isinstance(first["traceback"], str) else ""
+        if place:
+            where += f", at {place}"
         print(
             f"\n{method} failed in {len(own):,} trials, which score as the answer x = 0. First, in "
-            f"trial {first['trial']} of n={first['n']}, s={first['s']}{place and ', at '}{place}:"
+            f"{where}:"
         )
         print(f"  {' '.join(first['error'].split())}")
         print(f"  {how_to_replay(first, stored, results)}")
+
+
+def _print_failed_measures(rows: pd.DataFrame, stored: pd.DataFrame, results: Path) -> None:
+    for name, note in failed_measures(rows).items():
+        first = _first_of(rows[measure_errors(rows, name).notna()])
+        print(f"\n{note}")
+        print(f"  {how_to_replay(first, stored, results)}")
+
+
+def _first_of(rows: pd.DataFrame) -> "pd.Series[Any]":
+    return rows.sort_values(["trial", "n", "s"]).iloc[0]

@@ -14,7 +14,7 @@ from randcs.report import cautions
 from randcs.report.chart import Chart
 from randcs.report.contents import cell_chart
 from randcs.report.looks import looks_of
-from randcs.report.study import error_measures, figures_of
+from randcs.report.study import error_measures, figures_of, stated_measures
 from randcs.report.tables import table_of
 from randcs.store.records import Record
 
@@ -35,14 +35,15 @@ def print_verdicts(findings: Findings, rows: pd.DataFrame, records: list[Record]
 
 
 def print_summary(rows: pd.DataFrame, records: list[Record]) -> None:
-    """Print a run's R, its error, and its speed-up or else its time, in every cell."""
+    """Print a run's R, its error, its own measures, and its speed-up or time, in every cell."""
     charts = _charts(rows, records)
     for chart in charts:
         _print_chart(chart)
     summaries = [chart.summaries[0] for chart in charts]
     looks = charts[0].looks
     notes = [cautions.trials_note(summaries, looks), cautions.convergence_note(rows, looks)]
-    notes += [cautions.few_trials_note(summary, looks) for summary in summaries]
+    for summary in summaries:
+        notes += [cautions.infinity_note(summary, looks), cautions.few_trials_note(summary, looks)]
     notes += [
         cautions.tolerance_note(rows, looks),
         cautions.head_start_note(rows, looks),
@@ -60,6 +61,12 @@ def _charts(rows: pd.DataFrame, records: list[Record]) -> list[Chart]:
     if "nmse_db" in error_measures(rows):
         with suppress(NothingToDraw):
             charts.append(cell_chart(rows, "nmse_db", records))
+    own: list[str] = []
+    for study in rows["study"].unique():
+        own += stated_measures(study, records)
+    for y in dict.fromkeys(own):
+        with suppress(NothingToDraw):
+            charts.append(cell_chart(rows, y, records))
     for y in ("speedup", "seconds"):
         with suppress(NothingToDraw):
             return [*charts, cell_chart(rows, y, records)]

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from randcs.analysis.choosing import fairly_timed, paired_with
+from randcs.analysis.choosing import fairly_timed
+from randcs.analysis.speedups import paired_with
 from randcs.analysis.statistics import median_interval
 from randcs.core.result import Array
 from randcs.core.text import span, three_digits

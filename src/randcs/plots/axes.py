@@ -8,8 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 
 from randcs.analysis.labels import shown
+from randcs.analysis.layout import Layout
+from randcs.analysis.setups import Setup, plain_name
 from randcs.core.text import natural
 from randcs.problem.matrices import KINDS
+from randcs.problem.parameters import KINDS_OF
 from randcs.problem.signals import SIGNALS
 
 _X_LABELS = {
@@ -21,20 +24,29 @@ _X_LABELS = {
     "budget": "Total measurements, in units of k",
     "signal": "Signal",
     "matrix": "Matrix",
-    "rho": "Correlation ρ",
     "snr_db": "SNR (dB)",
     "seconds": "Median seconds",
     "iterations": "Median iterations",
 }
+_PARAMETER_LABELS = {
+    "rho": "Correlation ρ",
+    "kappa": "Condition number κ",
+    "F": "Oversampling factor F",
+    "flips": "Share of flipped signs",
+}
 _ORDERS = {"signal": [*SIGNALS], "matrix": [*KINDS]}
-_USUAL_SCALES = {"snr_db": "linear", "rho": "linear", "seconds": "log"}
+_USUAL_SCALES = {"snr_db": "linear", "rho": "linear", "flips": "linear", "seconds": "log"}
 _NEAR_ONE_FLOORS = (0, 0.5, 0.9, 0.99)
 _NEAR_ONE_TICKS = (0, 0.5, 0.8, 0.9, 0.97, 0.99, 0.997, 0.999, 1)
 
 
-def x_label(x: str) -> str:
-    """The words under an axis of the setting `x`."""
-    return _X_LABELS.get(x, x)
+def x_label(layout: Layout) -> str:
+    """The words under the x axis of a figure with this layout."""
+    name = plain_name(layout.x)
+    # A user's function may mean something else by a parameter of the same name.
+    if any(_a_built_in_kind_takes(name, setup) for setup in layout.places):
+        return _PARAMETER_LABELS.get(name, name)
+    return _X_LABELS.get(name, name)
 
 
 def set_x_axis(ax: Axes, x: str, values: set[Any], scale: str | None) -> dict[Any, float]:
@@ -47,7 +59,7 @@ def set_x_axis(ax: Axes, x: str, values: set[Any], scale: str | None) -> dict[An
     if any(isinstance(value, str) for value in in_order):
         _set_names(ax, [shown(value) for value in in_order])
         return {value: position for position, value in enumerate(in_order)}
-    _set_numbers(ax, in_order, scale or _USUAL_SCALES.get(x))
+    _set_numbers(ax, in_order, scale or _USUAL_SCALES.get(plain_name(x)))
     return {value: value for value in in_order}
 
 
@@ -74,6 +86,14 @@ def set_y_axis(ax: Axes, ends: list[float], scale: str) -> None:
             ax.set_ylim(low - margin, high + margin)
         else:  # each panel has its own top, or one's times would flatten another's
             ax.set_ylim(bottom=0)
+
+
+def _a_built_in_kind_takes(parameter: str, setup: Setup) -> bool:
+    for setting, kinds in KINDS_OF.items():
+        kind = kinds.get(setup.values.get(setting, ""))
+        if kind and parameter in kind.parameters:
+            return True
+    return False
 
 
 def _set_names(ax: Axes, names: list[str]) -> None:

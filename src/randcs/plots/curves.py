@@ -53,9 +53,9 @@ def curves_figure(
         draw_curves(ax, own, positions, styles, looks, legend)
         draw_marks(ax, own_marks, summary.methods, looks, legend, positions)
         heights = _heights(summary.points) + [mark.value for mark in marks]
-        set_y_axis(ax, heights, spec.yscale or summary.measure.scale)
+        set_y_axis(ax, heights or [0, 1], spec.yscale or summary.measure.scale)
         ax.set_ylim(*spec.ylim)
-        ax.set_xlabel(spec.xlabel or x_label(x))
+        ax.set_xlabel(spec.xlabel or x_label(summary.layout))
         cell = ax.get_subplotspec()
         if several or (cell is not None and cell.is_first_col()):
             ax.set_ylabel(spec.ylabel or summary.measure.label)

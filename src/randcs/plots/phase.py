@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 from matplotlib.path import Path
 
-from randcs.analysis.contours import ContourPoint, rho_of
+from randcs.analysis.contours import ContourPoint, dtypes_with_theory, rho_of
 from randcs.analysis.labels import Labels
 from randcs.analysis.overlay import Mark
 from randcs.analysis.points import Point, Summary
@@ -112,7 +112,7 @@ def _set_frame(ax: Axes, spec: FigureSpec, boxes: Array, marks: list[Mark]) -> N
 def _draw_theory(ax: Axes, grid: Summary, legend: Legend) -> None:
     """The ℓ1 curve of real data, of complex data, or both."""
     deltas = np.linspace(0.01, 0.99, 99)
-    dtypes = grid.rows["dtype"].unique()
+    dtypes = dtypes_with_theory(grid)
     if any(dtype.startswith("float") for dtype in dtypes):
         theory = [l1_transition(delta)[0] for delta in deltas]
         (legend["ℓ1 theory"],) = ax.plot(deltas, theory, "--", color="0.2", linewidth=0.8)

@@ -130,7 +130,9 @@ def _write_caption_and_numbers(stem: str, chart: Chart, files: Written) -> None:
 def _write_table(stem: str, table: TableFile, files: Written) -> None:
     tabulars = []
     for summary in table.summaries:
-        tabulars.append(tabular(table_of(summary, table.chart), intervals=table.intervals))
+        laid_out = table_of(summary, table.chart)
+        titled = len(table.summaries) > 1
+        tabulars.append(tabular(laid_out, intervals=table.intervals, titled=titled))
     files.save(f"tables/{stem}.tex", "\n\\medskip\n".join(tabulars))
     if table.columns:
         files.save(f"tables/{stem}.csv", points_csv(table.summaries, table.columns))

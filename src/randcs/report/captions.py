@@ -9,11 +9,11 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from randcs.analysis.choosing import how_timed
-from randcs.analysis.contours import ContourPoint
+from randcs.analysis.contours import ContourPoint, dtypes_with_theory
 from randcs.analysis.labels import shown, spell
 from randcs.analysis.layout import Layout
 from randcs.analysis.points import Summary
-from randcs.analysis.setups import TIMING, is_reserved
+from randcs.analysis.setups import TIMING, is_reserved, plain_name
 from randcs.analysis.spec import MEASURED_AXES
 from randcs.analysis.statistics import LEAST_TRIALS, NoBar, why_no_bar
 from randcs.analysis.transitions import Beyond
@@ -45,17 +45,20 @@ def caption(chart: "Chart") -> str:
     sentences += _axes(chart, looks)
     sentences += _tuning(chart, looks)
     sentences.append(cautions.trials_note(summaries, looks))
-    sentences += [cautions.failures_note(summary, looks) for summary in summaries]
+    for summary in summaries:
+        sentences.append(cautions.failures_note(summary, looks))
+        sentences.append(cautions.measure_failure_note(summary.rows, summary.measure.name))
     with_most_rows = max(summaries, key=lambda summary: len(summary.rows))
     sentences.append(cautions.convergence_note(with_most_rows.rows, looks))
     for summary in summaries:
         sentences.append(cautions.floor_note(summary, looks))
+        sentences.append(cautions.infinity_note(summary, looks))
         sentences.append(cautions.few_trials_note(summary, looks))
     sentences += _fixed(fullest.layout, looks)
     sentences.append(cautions.tolerance_note(fullest.rows, looks))
     for summary in summaries:
         if summary.measure.timed or chart.spec.x == "seconds":
-            sentences.append(_timing(summary))
+            sentences += [_timing(summary), cautions.octave_note(summary.rows, looks)]
     for summary in summaries:
         sentences.append(cautions.snr_note(summary.rows, looks))
     sentences.append(cautions.head_start_note(fullest.rows, looks))
@@ -72,7 +75,7 @@ def title(chart: "Chart") -> str:
     first, *others = (summary.measure.label for summary in chart.drawn)
     measures = in_words([first, *map(in_a_sentence, others)])
     if chart.spec.kind == "curves":
-        return f"{measures} against {chart.summaries[0].layout.x}"
+        return f"{measures} against {plain_name(chart.summaries[0].layout.x)}"
     if chart.spec.kind == "phase":
         return f"{measures} over k/n and s/k"
     return f"The {measures}, against k/n"
@@ -84,7 +87,8 @@ def _definitions(summary: Summary, chart: "Chart", looks: Looks) -> Iterator[str
         yield "R is the Jaccard index of the found and the true support."
         pruned = summary.methods_whose_entry(lambda entry: "_support_" in entry)
         if pruned:
-            yield f"For {labels_of(pruned, looks)}, the support is the s largest entries."
+            labels = labels_of(pruned, looks)
+            yield f"For {labels}, the support is as many of the largest entries as z has nonzeros."
     if measure.name == "success":
         definition = f"Success is a {measure.definition}"
         if summary.rows["relative_error"].isna().any():
@@ -144,7 +148,9 @@ def _contour(contour: Summary, looks: Looks, *, is_alone: bool) -> Iterator[str]
     """A contour has bars and arrows only where it `is_alone`, and not over shades."""
     if is_alone and any(math.isinf(p.high) for p in contour.points if not math.isnan(p.value)):
         yield "A bar that reaches the frame has no upper end on this grid."
-    yield "k is all the measurements that a method consumed. The theory is for Gaussian matrices."
+    yield "k is all the measurements that a method consumed."
+    if dtypes_with_theory(contour):
+        yield "The theory is for Gaussian matrices, without noise."
     for side in Beyond:
         curves: dict[str, None] = {}
         for point in contour.points:

@@ -5,13 +5,14 @@ Each note is a few whole sentences, or empty where there is nothing to tell.
 
 import json
 import math
+import textwrap
 from collections import Counter, defaultdict
 
 import pandas as pd
 
 from randcs.analysis import kinds
 from randcs.analysis.labels import shown
-from randcs.analysis.measures import unconverged
+from randcs.analysis.measures import measure_errors, unconverged
 from randcs.analysis.points import Point, Summary
 from randcs.analysis.statistics import FLOOR_DB, few_carry_mean
 from randcs.analysis.tuning import Tuning
@@ -20,20 +21,21 @@ from randcs.plots.look import Looks, labels_of
 
 _TINY_ERROR, _LOW_R = 0.01, 0.9
 _DIVERGED = 10  # a relative error, where x = 0 has 1
+_LONGEST_MESSAGE = 300  # characters
 _MOST_SIZES = 4  # values of n, for each of which a caption gives the trials
 
 
 def trials_note(summaries: list[Summary], looks: Looks) -> str:
     """How many trials stand behind the points of each of the summaries."""
+    if _have_the_same_trials(summaries):
+        points = [point for summary in summaries for point in summary.points]
+        return f"Trials per point: {_trials_of_methods(points, looks)}."
     by_counts = defaultdict(list)
     for summary in summaries:
         by_counts[_trials_of_methods(summary.points, looks)].append(summary)
-    if _have_the_same_trials(summaries):
-        fullest = max(summaries, key=lambda summary: len(summary.points))
-        return f"Trials per point: {_trials_of_methods(fullest.points, looks)}."
     sentences = []
     for counts, own in by_counts.items():
-        measures = in_words(in_a_sentence(summary.measure.label) for summary in own)
+        measures = in_words(dict.fromkeys(in_a_sentence(summary.measure.label) for summary in own))
         sentences.append(f"Trials per point, for {measures}: {counts}.")
     return " ".join(sentences)
 
@@ -45,6 +47,28 @@ def failures_note(summary: Summary, looks: Looks) -> str:
         return ""
     fate = "scores as the answer x = 0" if summary.measure.scores_failures else "has no value"
     return f"Trials failed, {in_words(shares)}: such a trial {fate}, and its point is marked."
+
+
+def measure_failure_note(rows: pd.DataFrame, name: str) -> str:
+    """In how many of the rows the user's measure `name` failed, and with what message."""
+    messages = measure_errors(rows, name).dropna()
+    if messages.empty:
+        return ""
+    counts = messages.value_counts().sort_index()
+    commonest = textwrap.shorten(str(counts.idxmax()), _LONGEST_MESSAGE, placeholder="…")
+    how = "most often with" if len(counts) > 1 else "with"
+    return (
+        f"The measure {name} has no value in {len(messages):,} of {len(rows):,} rows, where it "
+        f"failed {how}: {commonest.rstrip('.')}."
+    )
+
+
+def failed_measures(rows: pd.DataFrame) -> dict[str, str]:
+    """By name, a `measure_failure_note` for each measure that failed in some of the rows."""
+    names: set[str] = set()
+    for text in rows["measure_errors"].dropna().unique():
+        names.update(json.loads(text))
+    return {name: measure_failure_note(rows, name) for name in sorted(names)}
 
 
 def convergence_note(rows: pd.DataFrame, looks: Looks) -> str:
@@ -73,6 +97,21 @@ def floor_note(summary: Summary, looks: Looks) -> str:
     return note + "."
 
 
+def infinity_note(summary: Summary, looks: Looks) -> str:
+    """Which methods have trials whose value is infinite, and what becomes of their points."""
+    measure = summary.measure
+    methods = set()
+    for point in summary.points:
+        if measure.infinite_among(point.sample.values):
+            methods.add(point.place.method)
+    if not methods:
+        return ""
+    note = f"In some trials of {labels_of(methods, looks)}, {measure.quantity} is infinite"
+    if kinds.is_mean(measure.kind):
+        return f"{note}, and so is the mean, which cannot be drawn; try average: median."
+    return f"{note}; a value or a bar that reaches infinity is not drawn."
+
+
 def few_trials_note(summary: Summary, looks: Looks) -> str:
     """Where a mean says more of a few bad trials than of the usual one."""
     measure = summary.measure
@@ -80,7 +119,8 @@ def few_trials_note(summary: Summary, looks: Looks) -> str:
         return ""
     counts: Counter[str] = Counter()
     for point in summary.points:
-        if point.trials and not point.at_floor and few_carry_mean(point.sample.values):
+        is_ordinary = math.isfinite(point.value) and not point.at_floor
+        if is_ordinary and few_carry_mean(point.sample.values):
             counts[point.place.method] += 1
     if not counts:
         return ""
@@ -185,6 +225,22 @@ def tolerance_note(rows: pd.DataFrame, looks: Looks) -> str:
             ends = span(f"{end:.2g}" for end in (min(used[method]), max(used[method])))
             sentences.append(f"{look.label}'s library was given a tolerance of {ends}.")
     return " ".join(sentences)
+
+
+def octave_note(rows: pd.DataFrame, looks: Looks) -> str:
+    """Which methods were timed under Octave, whose speed is neither Python's nor MATLAB's."""
+    methods, versions = set(), set()
+    for method, text in rows[["method", "versions"]].dropna().drop_duplicates().to_numpy():
+        version = json.loads(text).get("octave")
+        if version:
+            methods.add(method)
+            versions.add(version)
+    if not methods:
+        return ""
+    verb = "was" if len(methods) == 1 else "were"
+    return (
+        f"{labels_of(methods, looks)} {verb} timed under GNU Octave {in_words(sorted(versions))}."
+    )
 
 
 def edges_note(tuning: Tuning, looks: Looks) -> str:

@@ -21,6 +21,7 @@ from randcs.plots.look import Looks
 from randcs.report.captions import caption
 from randcs.report.cautions import edges_note
 from randcs.report.looks import looks_of
+from randcs.report.own_measures import own_measures
 from randcs.store.records import Record
 
 if TYPE_CHECKING:
@@ -83,7 +84,7 @@ class Chart:
         """All that drawing needs, and little enough to send to another process."""
 
         def light(summary: Summary) -> Summary:
-            return replace(summary, rows=summary.cases[["dtype"]].drop_duplicates())
+            return replace(summary, rows=pd.DataFrame())
 
         summaries = [light(summary) for summary in self.summaries]
         contour = self.contour and light(self.contour)
@@ -115,7 +116,7 @@ def chart_of(rows: pd.DataFrame, spec: FigureSpec, records: Sequence[Record] = (
     """
     spec = replace(spec, over=spec.over or paper.REFERENCE)
     try:
-        measures = measures_of(spec, {})
+        measures = measures_of(spec, own_measures(rows, records))
     except InputError as error:  # its rows may have been dropped
         raise NothingToDraw(str(error)) from None
     summaries, tuning = summarise(rows, spec, measures)

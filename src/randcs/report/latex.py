@@ -53,16 +53,17 @@ def figure_environment(name: str, caption: str, *, wide: bool) -> str:
     return "\n".join(lines) + "\n"
 
 
-def tabular(table: Table, *, intervals: bool) -> str:
+def tabular(table: Table, *, intervals: bool, titled: bool = False) -> str:
     """The table, to \\input in a document that loads booktabs.
 
     With `intervals`, each stands under its value. A comment above says what the numbers are.
+    So does a heading, if it is `titled` or they could be taken for something else.
     """
     width = len(table.settings) + len(table.methods)
     with_intervals = intervals and table.has_intervals
     lines = [f"% {escape(_legend(table, with_intervals))}.", rf"\begin{{tabular}}{{{'r' * width}}}"]
     lines.append(r"\toprule")
-    if table.measure.kind.is_derived:
+    if titled or table.measure.kind.is_derived:
         lines.append(_across(width, "c", escape(table.measure.heading)))
     lines.append(_line([escape(heading) for heading in table.settings + table.methods]))
     group = None

@@ -9,10 +9,11 @@ import jinja2
 import pandas as pd
 
 from randcs.analysis.labels import shown
-from randcs.analysis.setups import PROBLEM, Setup, is_reserved, setups_of
+from randcs.analysis.setups import Setup, is_reserved, problem_settings, setups_of
 from randcs.core.text import natural, span
 from randcs.paper import experiment as paper
 from randcs.paper.claims import Findings
+from randcs.report import cautions
 from randcs.report.captions import title
 from randcs.report.contents import Section
 from randcs.report.looks import looks_of
@@ -62,6 +63,7 @@ def render_page(
         default_study=paper.STUDY,
         headline=paper.FIGURES,
         errors=_counted(failed, ["method", "error"]).head(_MOST_ERRORS),
+        failed_measures=cautions.failed_measures(rows),
         machines=_counted(rows, ["cpu", "blas", "threads", "workers", "kernels", "dtype"]),
         versions=_versions(rows),
         command=command,
@@ -76,7 +78,7 @@ def _was_run(section: Section, records: Sequence[Record]) -> list[tuple[str, str
     """The values of each setting of the problem, and then each method with its own."""
     setups, _ = setups_of(section.rows)
     lines = []
-    for name in PROBLEM:
+    for name in problem_settings(setups):
         values = {setup.values.get(name) for setup in setups} - {None}
         if values and name != "study":
             lines.append((name, _values(values)))

@@ -8,6 +8,7 @@ from importlib import metadata, resources
 from typing import NamedTuple
 
 from randcs import __version__
+from randcs.analysis.contours import dtypes_with_theory
 from randcs.core.digest import digest
 from randcs.report.chart import Chart
 from randcs.system.children import cores, starting_safely
@@ -28,10 +29,9 @@ def recipe(chart: Chart) -> str:
     parts: list[object] = [_drawing_code(), chart.spec, chart.looks, chart.ranges]
     parts += [chart.overlay.marks, chart.contour and chart.contour.points]
     for summary in chart.summaries:
-        dtypes = sorted(set(summary.cases["dtype"]))
-        layout = summary.layout
-        measure = summary.measure
-        parts += [measure.label, measure.scale, layout.x, layout.usual, summary.points, dtypes]
+        measure, layout = summary.measure, summary.layout
+        parts += [measure.label, measure.scale, layout.x, layout.fixed, layout.usual]
+        parts += [summary.points, dtypes_with_theory(summary)]
     return digest(repr(parts))
 
 

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from randcs.analysis.spec import parse_figure
 from randcs.core.errors import InputError
 from randcs.report.chart import chart_of
+from randcs.report.own_measures import own_measures
 from randcs.report.published import with_points
 from randcs.report.study import preset_figures
 from randcs.store.read import as_loaded, records_of
@@ -26,7 +27,8 @@ def plot(rows: pd.DataFrame, *, columns: int = 2, **keys: Any) -> Figure:
         columns: the width in IEEE columns, 1 or 2.
         **keys: the figure's keys, all of which may be left out. docs/report.md has the details.
             y: a measure, or a list of them to draw side by side. The default is "jaccard".
-            x: a setting, "seconds" or "iterations". The default is the setting that was swept.
+                One of your own goes by its name, as does any column of numbers that you add.
+            x: a setting, a parameter, "seconds" or "iterations". The default is what was swept.
             panels: a setting or a list, with a panel for each of its values.
             kind: "curves", "phase" or "transitions".
             methods: the methods to draw.
@@ -47,12 +49,14 @@ def plot(rows: pd.DataFrame, *, columns: int = 2, **keys: Any) -> Figure:
     Raises:
         InputError: on an unknown key, measure or setting, or if the rows have nothing to draw.
     """
-    spec = parse_figure(with_points(keys), measures=())
     if not isinstance(rows, pd.DataFrame) or "case" not in rows:
         raise InputError("rows must be those of randcs.load_results, with all their columns")
     if rows.empty:
         raise InputError("there is no row to draw")
-    chart = chart_of(as_loaded(rows), spec, records_of(rows))
+    records = records_of(rows)
+    rows = as_loaded(rows)
+    spec = parse_figure(with_points(keys), measures=own_measures(rows, records))
+    chart = chart_of(rows, spec, records)
     for warning in chart.warnings:
         warnings.warn(warning, stacklevel=2)
     figure = chart.draw(columns)

@@ -1,18 +1,17 @@
 """A study's figures: checked before a run, remembered by the folder, and drawn by the report."""
 
-import json
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from randcs.analysis.setups import PROBLEM, Setup, check_known, own_settings
 from randcs.analysis.spec import FigureSpec, parse_figure
 from randcs.core.errors import InputError
-from randcs.core.settings import Config, choice, mapping, text
+from randcs.core.settings import Config, mapping, text
 from randcs.paper import experiment as paper
+from randcs.report.checks import Directions, check_figure
 from randcs.report.looks import stated_looks
 from randcs.report.published import with_points
 from randcs.store.records import Record
@@ -21,11 +20,12 @@ from randcs.system.packaged import packaged
 Figures = dict[str, FigureSpec]
 
 
-def record_of(config: Config, command: str, source: str = "") -> Record:
+def record_of(config: Config, measures: Directions, command: str, source: str = "") -> Record:
     """What the folder should remember of a run.
 
     Args:
         config: the run's settings, resolved.
+        measures: the study's own, each with its `_best_`.
         command: the command as the page will show it.
         source: the name of its YAML file, if it had one.
 
@@ -40,7 +40,7 @@ def record_of(config: Config, command: str, source: str = "") -> Record:
     figures = {}
     for name, keys in stated.items():
         if keys != inherited.get(name):
-            figures[str(name)] = _checked_figure(str(name), keys, entries)
+            figures[str(name)] = _checked_figure(str(name), keys, config, measures)
     return Record(command, study, source, figures, stated_looks(entries))
 
 
@@ -58,7 +58,7 @@ def figures_of(
     """A study's figures, from its rows and the folder's records.
 
     Returns:
-        Those that the user stated; and those offered, which are a preset's or else the usual three.
+        Those that the user stated; and those offered, which are a preset's or else the usual ones.
     """
     in_force = _records_in_force(study, records)
     stated_keys: dict[str, Any] = {}
@@ -69,6 +69,8 @@ def figures_of(
     offered_keys = preset_figures(study)
     if not offered_keys and not stated:
         offered_keys = _usual_figures(study, rows)
+    if not stated:
+        offered_keys |= _figures_of_own_measures(study, records, taken=offered_keys)
     if stated and _is_only_named_like_the_paper(study, rows, in_force):
         offered_keys = {}
     offered = {}
@@ -105,14 +107,27 @@ def file_name(name: str) -> str:
 
 
 def error_measures(rows: pd.DataFrame) -> list[str]:
-    """The measures of error that suit the rows: success without noise, and the NMSE with it."""
-    noiseless = rows["sigma_w"] == 0
+    """The measures of error that suit the rows: success without noise, and the NMSE with it.
+
+    Where a function may add a noise of its own, both do.
+    """
+    is_silent = rows["sigma_w"] == 0
+    has_no_level = rows["sigma_w"].isna() & rows["snr_db"].isna()
+    is_only_gaussian = rows["noise"].isin(["scaled", "plain"])
     measures = []
-    if noiseless.any():
+    if (is_silent | has_no_level).any():
         measures.append("success")
-    if not noiseless.all():
+    if not (is_silent & is_only_gaussian).all():
         measures.append("nmse_db")
     return measures
+
+
+def stated_measures(study: str, records: Sequence[Record]) -> list[str]:
+    """The names of the study's own measures, by its folder's records."""
+    names: dict[str, object] = {}
+    for record in _records_in_force(study, records):
+        names |= record.measures
+    return list(names)
 
 
 def _records_in_force(study: str, records: Sequence[Record]) -> list[Record]:
@@ -137,6 +152,17 @@ def _usual_figures(study: str, rows: pd.DataFrame) -> dict[str, dict[str, Any]]:
     return figures
 
 
+def _figures_of_own_measures(
+    study: str, records: Sequence[Record], taken: Collection[str]
+) -> dict[str, dict[str, Any]]:
+    figures = {}
+    for measure in stated_measures(study, records):
+        name = f"{file_name(study)}_{file_name(measure)}"
+        is_free = name not in taken and not name.endswith("_1col")
+        figures[name if is_free else f"{name}_measure"] = {"y": measure}
+    return figures
+
+
 def _along(spec: FigureSpec, x: str | None) -> FigureSpec:
     """The figure as curves along another axis, without the keys that were for the old one."""
     panels = tuple(panel for panel in spec.panels or () if panel != x)
@@ -147,7 +173,9 @@ def _along(spec: FigureSpec, x: str | None) -> FigureSpec:
     return moved
 
 
-def _checked_figure(name: str, keys: Any, entries: Config) -> dict[str, Any] | None:
+def _checked_figure(
+    name: str, keys: Any, config: Config, measures: Directions
+) -> dict[str, Any] | None:
     """The keys as the folder keeps them. None takes a preset's figure away."""
     if not re.fullmatch(r"[A-Za-z0-9][\w-]{0,99}", name, re.ASCII) or name.endswith("_1col"):
         raise InputError(
@@ -159,25 +187,5 @@ def _checked_figure(name: str, keys: Any, entries: Config) -> dict[str, Any] | N
         mapping(f"figures.{name}", keys)
     at = f"figures.{name}."
     complete = with_points(keys, at)
-    _check_names(parse_figure(complete, at, ()), entries, at)
+    check_figure(complete, config, measures, at)
     return complete
-
-
-def _check_names(spec: FigureSpec, entries: Config, at: str) -> None:
-    """Any entry will do, since a command may run only some of a study's methods."""
-    for key in ("methods", "omit", "beside"):
-        for name in getattr(spec, key) or ():
-            choice(at + key, name, [*map(str, entries)])
-    for key in ("over", "compare"):
-        if getattr(spec, key):
-            choice(at + key, getattr(spec, key), [*map(str, entries)])
-    setups = [_setup_of(str(name), e) for name, e in entries.items() if isinstance(e, dict)]
-    names = [name for name in spec.settings if name != "method" or name not in spec.where]
-    check_known(names, setups, f"{at[:-1]}: the study has")
-
-
-def _setup_of(method: str, entry: Config) -> Setup:
-    swept = entry["_sweep_"] if isinstance(entry.get("_sweep_"), dict) else {}
-    keys = dict.fromkeys(map(str, [*entry, *swept])) | {"_needs_": ["stream"]}
-    own = own_settings({"method": method, "settings": json.dumps(keys), "rounds": 1})
-    return Setup(method, dict.fromkeys(PROBLEM) | own, frozenset(own), 0)

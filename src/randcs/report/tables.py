@@ -17,7 +17,7 @@ from randcs.analysis.paired import LEVEL
 from randcs.analysis.points import Point, Summary
 from randcs.core.text import in_words, three_digits
 from randcs.plots.look import Looks
-from randcs.report.cautions import snr_gains
+from randcs.report.cautions import octave_note, snr_gains
 from randcs.report.chart import Chart
 
 _UNCONVERGED, _HIGHER_SNR, _AT_FLOOR, _SIGNIFICANT = "†", "‡", "§", "*"
@@ -102,6 +102,9 @@ def table_of(summary: Summary, chart: Chart, *, with_bold: bool = True) -> Table
     for method, gain in gains.items():
         footnotes.append(f"{_HIGHER_SNR} {looks[method].label}'s SNR is {gain} dB higher.")
     footnotes += _footnotes_of_tuning(summary, chart)
+    under_octave = octave_note(summary.rows, looks) if measure.timed else ""
+    if under_octave:
+        footnotes.append(under_octave)
     settings = ["k/n" if name == DELTA else name for name in names]
     return Table(measure, settings, methods, rows, _rule(summary, oracles), footnotes)
 
@@ -134,12 +137,12 @@ def _cell(point: Point | None, measure: Measure, *, best: bool) -> Cell:
         return Cell()
     if math.isnan(point.standing):
         return Cell(failed=point.failed)
-    value = measure.show(point.value)
+    value = _shown(point.value, measure)
     if isinstance(point, ContourPoint) and point.beyond:
         value = str(point.beyond)
     interval = ""
     if not math.isnan(point.low):
-        interval = f"[{measure.show(point.low)}, {measure.show(point.high)}]".replace("inf", "∞")
+        interval = f"[{_shown(point.low, measure)}, {_shown(point.high, measure)}]"
     marks = ""
     if isinstance(point, Comparison) and point.p_holm < LEVEL:
         marks += _SIGNIFICANT
@@ -148,6 +151,10 @@ def _cell(point: Point | None, measure: Measure, *, best: bool) -> Cell:
     if point.at_floor:
         marks += _AT_FLOOR
     return Cell(value, interval, marks, point.failed, best)
+
+
+def _shown(number: float, measure: Measure) -> str:
+    return measure.show(number).replace("-inf", "−∞").replace("inf", "∞")
 
 
 def _footnotes_of_marks(rows: list[Row]) -> list[str]:

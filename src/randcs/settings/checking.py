@@ -45,4 +45,5 @@ class Asked:
         from randcs.report.study import record_of
         from randcs.sweep.run import Request
 
-        return Request(sweep, record_of(self.settings, self.command, self.file_name))
+        measures = {measure.name: measure.best for measure in sweep.measures}
+        return Request(sweep, record_of(self.settings, measures, self.command, self.file_name))
