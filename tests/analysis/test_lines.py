@@ -47,6 +47,14 @@ def test_an_oracle_is_never_in_the_running(need):
     assert in_bold(rows, y="nmse_db") == [{"HTP"}]
 
 
+@pytest.mark.parametrize(("trials", "bold"), [(5, {"HTP", "SP"}), (6, {"HTP"})])
+def test_a_table_says_when_its_trials_are_too_few_to_tell_any_two_apart(trials, bold):
+    rows = errors(trials, htp=0.001)
+    assert in_bold(rows, y="nmse_db") == [bold]
+    said = "Values of 5 or fewer trials cannot be told from the best."
+    assert table(rows, y="nmse_db").footnotes == ([said] if trials == 5 else [])
+
+
 def test_errors_that_are_mere_rounding_tie():
     rows = made_up("n=100", "s=2", "methods=[htp,sp,amp]")
     rows = with_values(rows, "relative_error", htp=2e-16, sp=9e-16)

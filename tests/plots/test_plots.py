@@ -202,6 +202,11 @@ def test_variants_without_a_line_differ_in_their_markers(axis):
     assert len({marker for _, marker in looks_in(figure).values()}) == 4
 
 
+def test_a_level_line_has_its_bar_at_each_end(two_etas):
+    ax = plot(two_etas.query("s == 2"), x="eta").axes[0]
+    assert [segment[0, 0] for segment in ax.collections[-1].get_segments()] == [0.05, 0.1]
+
+
 def test_a_point_of_few_trials_has_no_bar():
     rows = made_up("n=100", "s=[2,4]", "methods=htp").query("s == 2 or trial < 9")
     (bars,) = plot(rows).axes[0].collections

@@ -33,6 +33,11 @@ class ContourPoint(Point):
             return self.value
         return math.inf if self.beyond is Beyond.ABOVE else -math.inf
 
+    @property
+    def paired_trials(self) -> int:
+        """A trial counts once, for the whole strip."""
+        return max(point.trials for point in self.strip.values())
+
     def paired_with(self, other: Any) -> tuple[Array, Array]:
         """For both, each trial's mean over the values of s/k at which both have that trial."""
         pairs = defaultdict(list)

@@ -101,6 +101,16 @@ def best_of(line: Line, measure: Measure, oracles: set[str]) -> set[Column]:
     return tied
 
 
+def too_few_to_tell(line: Line, best: set[Column]) -> int:
+    """The trials behind a line whose `best` had to tie, however far apart they were. Else 0."""
+    if len(best) < 2:
+        return 0
+    trials = min(line.points[column].paired_trials for column in best)
+    # A test can find no more than that all the trials lean one way.
+    least_p = 2.0 ** (1 - trials)
+    return trials if (len(best) - 1) * least_p >= LEVEL else 0
+
+
 def _split(place: Place, x: str) -> tuple[Labels, Column]:
     """A method's own settings go to its column, so that a line compares methods."""
     settings = place.panel + place.problem

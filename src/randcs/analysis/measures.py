@@ -78,6 +78,13 @@ class Measure:
         return label[0].upper() + label[1:] if starts_with_quantity else label
 
     @property
+    def in_a_sentence(self) -> str:
+        """Its label with an article, and without its capital unless it is an abbreviation."""
+        label = self.label
+        is_abbreviation = label[:2].isupper()
+        return f"the {label}" if is_abbreviation else f"the {label[0].lower()}{label[1:]}"
+
+    @property
     def heading(self) -> str:
         """Its name over a table, which has no caption to explain it."""
         heading = f"{self.label} ({self.definition})" if self.definition else self.label

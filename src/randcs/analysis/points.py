@@ -60,6 +60,11 @@ class Point:
         """What it is ranked by among others."""
         return self.value
 
+    @property
+    def paired_trials(self) -> int:
+        """The most pairs that it can give a test."""
+        return self.trials
+
     def paired_with(self, other: Any) -> tuple[Array, Array]:
         """Its values and another such point's, on the trials that both have."""
         _, ours, theirs = np.intersect1d(

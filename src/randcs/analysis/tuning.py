@@ -45,7 +45,7 @@ class Tuning:
     """What was tuned. All is empty if nothing was.
 
     Attributes:
-        by: the label of the measure that decided.
+        by: the measure that decided, in words.
         names: by method, its settings that were tuned.
         candidates: by case, its values of them.
         edges: at how many points each edge of a sweep was chosen.
@@ -94,7 +94,7 @@ def tune(rows: pd.DataFrame, measure: Measure, spec: FigureSpec) -> tuple[pd.Dat
     check_known(spec.tune, setups)
     scored = set(rows["method"][~np.isnan(values)])
     names = _swept([setup for setup in setups if setup.method in scored], spec.tune)
-    tuning = Tuning(measure.label, names)
+    tuning = Tuning(measure.in_a_sentence, names)
 
     losses = -values if measure.best is max else values
     losses = np.where(np.isnan(losses), np.inf, losses)  # to fail is worse than any value

@@ -16,6 +16,7 @@ from randcs.report.contents import cell_chart
 from randcs.report.looks import looks_of
 from randcs.report.study import error_measures, figures_of, stated_measures
 from randcs.report.tables import table_of
+from randcs.report.trial_counts import trials_note
 from randcs.store.records import Record
 
 _LONGEST_TABLE = 60
@@ -41,7 +42,7 @@ def print_summary(rows: pd.DataFrame, records: list[Record]) -> None:
         _print_chart(chart)
     summaries = [chart.summaries[0] for chart in charts]
     looks = charts[0].looks
-    notes = [cautions.trials_note(summaries, looks), cautions.convergence_note(rows, looks)]
+    notes = [trials_note(summaries, looks), cautions.convergence_note(rows, looks)]
     for summary in summaries:
         notes += [cautions.infinity_note(summary, looks), cautions.few_trials_note(summary, looks)]
     notes += [

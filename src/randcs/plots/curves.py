@@ -127,6 +127,7 @@ def _draw_levels(
     for point in curve:
         if point.place.x is None and point.trials:
             (legend[label],) = ax.plot(ends, [point.value] * 2, **faint)
+            _draw_bars(ax, ends, [point, point], style)
             if point.failed:
                 mark_failures(ax, ends, [point.value] * 2, legend)
 
@@ -150,16 +151,23 @@ def _draw_line(
     def xs(chosen: list[Point]) -> list[float]:
         return [positions[point.place.x] for point in chosen]
 
-    barred = [point for point in valued if not math.isnan(point.low)]
-    lows = [point.low for point in barred]
-    # A bar without an upper end runs into the frame, which its figure has set by now.
-    highs = [ax.get_ylim()[1] if math.isinf(point.high) else point.high for point in barred]
-    ax.vlines(
-        xs(barred), lows, highs, color=style["color"], linewidth=0.7, zorder=style.get("zorder", 2)
-    )
+    _draw_bars(ax, xs(valued), valued, style)
     (legend[label],) = ax.plot(xs(points), [point.value for point in points], **style)
     failed = [point for point in valued if point.failed]
     mark_failures(ax, xs(failed), [point.value for point in failed], legend)
+
+
+def _draw_bars(ax: Axes, xs: list[float], points: list[Point], style: dict[str, Any]) -> None:
+    segments = []
+    for x, point in zip(xs, points, strict=True):
+        if not math.isnan(point.low):
+            # A 50% point's bar may have no upper end. It runs into the frame, which is set by now.
+            high = ax.get_ylim()[1] if math.isinf(point.high) else point.high
+            segments.append((x, point.low, high))
+    if segments:
+        at, lows, highs = zip(*segments, strict=True)
+        zorder = style.get("zorder", 2)
+        ax.vlines(at, lows, highs, color=style["color"], linewidth=0.7, zorder=zorder)
 
 
 def _x_values(points: list[Point]) -> set[Any]:

@@ -144,7 +144,9 @@ def _draw_arrows(
 def _shade(ax: Axes, points: list[Point]) -> None:
     """A box per point, on a hatched ground that shows wherever nothing was run."""
     ax.add_patch(Rectangle((0, 0), 1, 1, transform=ax.transAxes, zorder=0, **_NOT_RUN))  # type: ignore[arg-type]
-    corners = [[(a, c), (b, c), (b, d), (a, d)] for a, b, c, d in _boxes(points)]
+    corners = []
+    for left, right, bottom, top in _boxes(points):
+        corners.append([(left, bottom), (right, bottom), (right, top), (left, top)])
     shades = _SHADES(np.array([point.value for point in points]))
     ax.add_collection(PolyCollection(corners, facecolors=shades, edgecolors="face", linewidths=0.3))
 

@@ -20,7 +20,7 @@ from randcs.analysis.transitions import Beyond
 from randcs.core.text import in_words
 from randcs.plots.look import Looks, curve_label, labels_of
 from randcs.report import cautions
-from randcs.report.cautions import in_a_sentence
+from randcs.report.trial_counts import trials_note
 
 if TYPE_CHECKING:
     from randcs.report.chart import Chart
@@ -44,7 +44,7 @@ def caption(chart: "Chart") -> str:
     sentences += _bars(chart)
     sentences += _axes(chart, looks)
     sentences += _tuning(chart, looks)
-    sentences.append(cautions.trials_note(summaries, looks))
+    sentences.append(trials_note(summaries, looks))
     for summary in summaries:
         sentences.append(cautions.failures_note(summary, looks))
         sentences.append(cautions.measure_failure_note(summary.rows, summary.measure.name))
@@ -72,8 +72,8 @@ def caption(chart: "Chart") -> str:
 
 def title(chart: "Chart") -> str:
     """What the chart's figure shows, in a few words."""
-    first, *others = (summary.measure.label for summary in chart.drawn)
-    measures = in_words([first, *map(in_a_sentence, others)])
+    first, *others = (summary.measure for summary in chart.drawn)
+    measures = in_words([first.label, *(measure.in_a_sentence for measure in others)])
     if chart.spec.kind == "curves":
         return f"{measures} against {plain_name(chart.summaries[0].layout.x)}"
     if chart.spec.kind == "phase":
@@ -112,7 +112,7 @@ def _bars(chart: "Chart") -> Iterator[str]:
         return
     by_words = defaultdict(list)
     for summary in chart.drawn:
-        by_words[_bars_in_words(summary)].append(in_a_sentence(summary.measure.label))
+        by_words[_bars_in_words(summary)].append(summary.measure.in_a_sentence)
     for words, measures in by_words.items():
         subject = "Bars" if len(by_words) == 1 else f"Bars of {in_words(measures)}"
         yield f"{subject}: {words}."
@@ -171,8 +171,7 @@ def _tuning(chart: "Chart", looks: Looks) -> Iterator[str]:
     how = "the value for the even trials is chosen on the odd ones, and the reverse"
     if chart.spec.tune_by == "trial":
         how = "each trial gets its best value, which uses the truth and flatters the method"
-    by = in_a_sentence(chart.tuning.by)
-    yield f"Tuned for {by} at each point: {in_words(tuned)}; {how}."
+    yield f"Tuned for {chart.tuning.by} at each point: {in_words(tuned)}; {how}."
     yield cautions.edges_note(chart.tuning, chart.looks)
 
 

@@ -13,7 +13,7 @@ import pandas as pd
 from randcs.analysis import kinds
 from randcs.analysis.labels import shown
 from randcs.analysis.measures import measure_errors, unconverged
-from randcs.analysis.points import Point, Summary
+from randcs.analysis.points import Summary
 from randcs.analysis.statistics import FLOOR_DB, few_carry_mean
 from randcs.analysis.tuning import Tuning
 from randcs.core.text import in_words, span
@@ -22,22 +22,6 @@ from randcs.plots.look import Looks, labels_of
 _TINY_ERROR, _LOW_R = 0.01, 0.9
 _DIVERGED = 10  # a relative error, where x = 0 has 1
 _LONGEST_MESSAGE = 300  # characters
-_MOST_SIZES = 4  # values of n, for each of which a caption gives the trials
-
-
-def trials_note(summaries: list[Summary], looks: Looks) -> str:
-    """How many trials stand behind the points of each of the summaries."""
-    if _have_the_same_trials(summaries):
-        points = [point for summary in summaries for point in summary.points]
-        return f"Trials per point: {_trials_of_methods(points, looks)}."
-    by_counts = defaultdict(list)
-    for summary in summaries:
-        by_counts[_trials_of_methods(summary.points, looks)].append(summary)
-    sentences = []
-    for counts, own in by_counts.items():
-        measures = in_words(dict.fromkeys(in_a_sentence(summary.measure.label) for summary in own))
-        sentences.append(f"Trials per point, for {measures}: {counts}.")
-    return " ".join(sentences)
 
 
 def failures_note(summary: Summary, looks: Looks) -> str:
@@ -255,12 +239,6 @@ def edges_note(tuning: Tuning, looks: Looks) -> str:
     return f"Tuning chose the edge of a sweep, so a wider one may do better: {'; '.join(clauses)}."
 
 
-def in_a_sentence(label: str) -> str:
-    """A measure's label with its article, and without its capital unless it is an abbreviation."""
-    is_abbreviation = label[:2].isupper()
-    return f"the {label}" if is_abbreviation else f"the {label[0].lower()}{label[1:]}"
-
-
 def _shares(rows: pd.DataFrame, chosen: "pd.Series[bool]", looks: Looks) -> list[str]:
     """As in "AMP in 3 of 40", for each method that has some of the chosen rows."""
     counts = rows.loc[chosen, "method"].value_counts()
@@ -270,42 +248,3 @@ def _shares(rows: pd.DataFrame, chosen: "pd.Series[bool]", looks: Looks) -> list
         if method in counts:
             shares.append(f"{look.label} in {counts[method]} of {totals[method]}")
     return shares
-
-
-def _have_the_same_trials(summaries: list[Summary]) -> bool:
-    """Whether each method has the same counts in every summary that it is in."""
-    counts: dict[str, str] = {}
-    for summary in summaries:
-        for method, text in _trials_by_method(summary.points).items():
-            if counts.setdefault(method, text) != text:
-                return False
-    return True
-
-
-def _trials_by_method(points: list[Point]) -> dict[str, str]:
-    by_method = defaultdict(list)
-    for point in points:
-        if point.trials:
-            by_method[point.place.method].append(point)
-    return {method: _trials_by_size(own) for method, own in by_method.items()}
-
-
-def _trials_of_methods(points: list[Point], looks: Looks) -> str:
-    """The usual count, and then each method that has another."""
-    by_method = _trials_by_method(points)
-    counts = {looks[method].label: by_method[method] for method in looks if method in by_method}
-    texts = list(counts.values())
-    usual = max(texts, key=texts.count, default="0")
-    others = [f"{label}: {text}" for label, text in counts.items() if text != usual]
-    return "; ".join([usual, *others])
-
-
-def _trials_by_size(points: list[Point]) -> str:
-    by_n = defaultdict(list)
-    for point in points:
-        by_n[dict(point.place.panel).get("n")].append(point.trials)
-    ranges = {n: span([min(counts), max(counts)]) for n, counts in by_n.items()}
-    if len(set(ranges.values())) > 1 and len(ranges) <= _MOST_SIZES:
-        return ", ".join(f"{text} (n = {n})" for n, text in ranges.items())
-    counts = [point.trials for point in points]
-    return span([min(counts), max(counts)])

@@ -11,7 +11,7 @@ from randcs.analysis.comparisons import Comparison
 from randcs.analysis.contours import ContourPoint
 from randcs.analysis.labels import reading_order, shown, spell
 from randcs.analysis.layout import DELTA
-from randcs.analysis.lines import Column, Line, best_of, lines_of, oracles_of
+from randcs.analysis.lines import Column, Line, best_of, lines_of, oracles_of, too_few_to_tell
 from randcs.analysis.measures import Measure
 from randcs.analysis.paired import LEVEL
 from randcs.analysis.points import Point, Summary
@@ -86,21 +86,20 @@ def table_of(summary: Summary, chart: Chart, *, with_bold: bool = True) -> Table
     names = _setting_names(lines, summary.layout.x)
     oracles = oracles_of(summary)
     rows = []
+    too_few = 0
     for line in lines:
         best = best_of(line, measure, oracles) if with_bold else set()
+        too_few = max(too_few, too_few_to_tell(line, best))
         cells = [_cell(line.points.get(own), measure, best=own in best) for own in columns]
         rows.append(Row(_heads(line, names), cells))
 
     gains = snr_gains(summary.rows)
-    methods = []
-    for column in columns:
-        heading = looks[column.method].label
-        if column.method in gains:
-            heading += _HIGHER_SNR
-        methods.append(f"{heading} ({spell(column.own)})" if column.own else heading)
+    methods = [_heading(column, looks, has_higher_snr=column.method in gains) for column in columns]
     footnotes = _footnotes_of_marks(rows)
     for method, gain in gains.items():
         footnotes.append(f"{_HIGHER_SNR} {looks[method].label}'s SNR is {gain} dB higher.")
+    if too_few:
+        footnotes.append(f"Values of {too_few} or fewer trials cannot be told from the best.")
     footnotes += _footnotes_of_tuning(summary, chart)
     under_octave = octave_note(summary.rows, looks) if measure.timed else ""
     if under_octave:
@@ -115,6 +114,13 @@ def _columns(lines: list[Line], looks: Looks) -> list[Column]:
         columns |= dict.fromkeys(line.points)
     order = list(looks)
     return sorted(columns, key=lambda own: (order.index(own.method), reading_order(own.own)))
+
+
+def _heading(column: Column, looks: Looks, *, has_higher_snr: bool) -> str:
+    heading = looks[column.method].label
+    if has_higher_snr:
+        heading += _HIGHER_SNR
+    return f"{heading} ({spell(column.own)})" if column.own else heading
 
 
 def _setting_names(lines: list[Line], x: str) -> list[str]:

@@ -1,0 +1,68 @@
+"""How many trials stand behind a figure's points, in as few words as are true of them all."""
+
+from collections import defaultdict
+
+from randcs.analysis.points import Point, Summary
+from randcs.core.text import in_words, span
+from randcs.plots.look import Looks
+
+_MOST_SIZES = 4  # values of n, for each of which the trials are given
+_MOST_NAMED = 2  # measures that share a count
+
+
+def trials_note(summaries: list[Summary], looks: Looks) -> str:
+    """The sentences that give the trials of each of the summaries, and of each method in them."""
+    if _have_the_same_trials(summaries):
+        points = [point for summary in summaries for point in summary.points]
+        return f"Trials per point: {_trials_of_methods(points, looks)}."
+    measures_by_count = defaultdict(list)
+    for summary in summaries:
+        count = _trials_of_methods(summary.points, looks)
+        measures_by_count[count].append(summary.measure.in_a_sentence)
+    usual = max(measures_by_count, key=lambda count: len(measures_by_count[count]))
+    sentences = []
+    if len(measures_by_count[usual]) > _MOST_NAMED:
+        sentences.append(f"Trials per point: {usual}.")
+        del measures_by_count[usual]
+    for count, measures in measures_by_count.items():
+        sentences.append(f"Trials per point, for {in_words(dict.fromkeys(measures))}: {count}.")
+    return " ".join(sentences)
+
+
+def _have_the_same_trials(summaries: list[Summary]) -> bool:
+    """Whether each method has the same counts in every summary that it is in."""
+    counts: dict[str, str] = {}
+    for summary in summaries:
+        for method, text in _trials_by_method(summary.points).items():
+            if counts.setdefault(method, text) != text:
+                return False
+    return True
+
+
+def _trials_by_method(points: list[Point]) -> dict[str, str]:
+    by_method = defaultdict(list)
+    for point in points:
+        if point.trials:
+            by_method[point.place.method].append(point)
+    return {method: _trials_by_size(own) for method, own in by_method.items()}
+
+
+def _trials_of_methods(points: list[Point], looks: Looks) -> str:
+    """The usual count, and then each method that has another."""
+    by_method = _trials_by_method(points)
+    counts = {looks[method].label: by_method[method] for method in looks if method in by_method}
+    texts = list(counts.values())
+    usual = max(texts, key=texts.count, default="0")
+    others = [f"{label}: {text}" for label, text in counts.items() if text != usual]
+    return "; ".join([usual, *others])
+
+
+def _trials_by_size(points: list[Point]) -> str:
+    by_n = defaultdict(list)
+    for point in points:
+        by_n[dict(point.place.panel).get("n")].append(point.trials)
+    ranges = {n: span([min(counts), max(counts)]) for n, counts in by_n.items()}
+    if len(set(ranges.values())) > 1 and len(ranges) <= _MOST_SIZES:
+        return ", ".join(f"{text} (n = {n})" for n, text in ranges.items())
+    counts = [point.trials for point in points]
+    return span([min(counts), max(counts)])
