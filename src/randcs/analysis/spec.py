@@ -165,7 +165,7 @@ def _published(name: str, value: Any) -> Published:
             raise InputError(f"each of {name}.points needs a method, an x and a value")
         if not isinstance(point["value"], Real) or not isinstance(point["x"], Real | str):
             raise InputError(
-                f"{name}.points has {point}; its value must be a number, and x one too"
+                f"{name}.points has {point}; give a number as value, and a number or a name as x"
             )
     return Published(text(f"{name}.credit", value["credit"]), tuple(value["points"]))
 

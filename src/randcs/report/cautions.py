@@ -144,10 +144,11 @@ def snr_gains(rows: pd.DataFrame) -> dict[str, str]:
     A budget split among v vectors gives matrices of 1/v of the rows. Their columns keep a norm of
     1, so each measurement has v times the power, while plain noise keeps its variance.
     """
-    cases = rows.drop_duplicates("case")
-    favoured = cases["budget"].notna() & (cases["noise"] == "plain") & (cases["sigma_w"] > 0)
+    favoured = rows["budget"].notna() & (rows["noise"] == "plain") & (rows["sigma_w"] > 0)
+    if not favoured.any():
+        return {}
     decibels = defaultdict(list)
-    for case in cases[favoured].to_dict("records"):
+    for case in rows[favoured].drop_duplicates("case").to_dict("records"):
         needs = set(json.loads(case["settings"])["_needs_"])
         has_spare_vectors = bool(needs & {"matrices", "stream"}) and "paired" not in needs
         vectors = 2 * case["rounds"] if has_spare_vectors else case["rounds"]

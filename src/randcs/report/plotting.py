@@ -41,6 +41,7 @@ def plot(rows: pd.DataFrame, *, columns: int = 2, **keys: Any) -> Figure:
             average: "median", in place of the mean.
             tune: a method's setting, or a list, to show at the best of its swept values.
             tune_by: "halves", which chooses on other trials, or "trial", which uses the truth.
+            compare: makes a table in a report, and changes no figure.
             published: `{"file": ..., "credit": ...}`, somebody's points to overlay.
 
     Returns:
