@@ -42,3 +42,18 @@ def test_times_have_their_own_count_of_trials(printed):
 def test_a_higher_snr_is_told(printed):
     rows = made_up("n=400", "s=10", "k=700", "budget=1", "noise=plain", "methods=[rand,gpsr]")
     assert "RAND's SNR is 11 dB above" in printed(rows)
+
+
+def test_the_tables_have_the_measures_values(printed):
+    rows = made_up(*TWO, trials=3).query("method == 'htp'")
+    text = printed(
+        rows.assign(
+            sigma_w=0.1, jaccard=[0, 1, 1], relative_error=[1, 1, 28**0.5], seconds=[1, 2, 9]
+        )
+    )
+    for heading, value in (
+        ("accuracy R", "0.6667"),
+        ("NMSE (dB)", "10.0"),
+        ("Median seconds", "2"),
+    ):
+        assert f"{heading} n s HTP 100 2 {value} " in text

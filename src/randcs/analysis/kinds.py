@@ -56,6 +56,11 @@ class Kind:
     in_decibels: bool = False
     is_derived: bool = False
 
+    def value(self, values: Array) -> float:
+        """The value that `estimate` gives these trials, without the cost of its bar."""
+        centre = float(np.median(values) if self.average == "median" else np.mean(values))
+        return statistics.decibels(centre) if self.in_decibels else centre
+
 
 def _rate(values: Array, _: Bounds) -> Estimate:
     return statistics.wilson_interval(values)

@@ -94,13 +94,15 @@ class Measure:
         """Its value in each of the rows of this figure, with NaN where there is none."""
         return np.asarray(self.values(rows, spec).to_numpy(float, na_value=np.nan))
 
-    def estimate(self, values: Array) -> Estimate:
-        """The value and the bar of a point whose trials have these values."""
+    def estimate(self, values: Array, *, with_bar: bool) -> Estimate:
+        """The value of a point whose trials have these values, and if wanted its bar."""
         if not len(values) or self.kind.estimate is None:
             return Estimate(math.nan)
         has_both_infinities = values.min() == -_HUGE and values.max() == _HUGE
         if has_both_infinities and self.kind.average == "mean":
             return Estimate(math.nan)
+        if not with_bar:
+            return self.with_infinity(Estimate(self.kind.value(values)))
         return self.with_infinity(self.kind.estimate(values, self.within))
 
     def with_infinity(self, found: Estimate) -> Estimate:

@@ -45,6 +45,7 @@ class FigureSpec:
     compare: str | None = None
     tune: tuple[str, ...] = ()
     tune_by: str = "halves"
+    with_bars: bool = True  # no key: the terminal shows no bars, and should not wait for them
 
     @property
     def timed(self) -> bool:

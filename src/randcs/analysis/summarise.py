@@ -151,6 +151,7 @@ class _Trials:
     ) -> None:
         self._measure = measure
         self._tuning = tuning
+        self._with_bars = spec.with_bars
         self._numbers = rows["trial"].to_numpy()
         self._values = rows[_VALUE].to_numpy()
         self._failed = rows[_FAILED].to_numpy(bool)
@@ -175,7 +176,7 @@ class _Trials:
                 counted = counted[:0]  # it has no place on the axis
         sample = Sample(self._numbers[counted], self._values[counted])
         kind = self._measure.kind
-        estimate = self._measure.estimate(sample.values)
+        estimate = self._measure.estimate(sample.values, with_bar=self._with_bars)
         return Point(
             place=place,
             value=estimate.value,

@@ -2,6 +2,7 @@
 
 import textwrap
 from contextlib import suppress
+from typing import Any
 
 import pandas as pd
 
@@ -56,21 +57,24 @@ def print_summary(rows: pd.DataFrame, records: list[Record]) -> None:
 
 
 def _charts(rows: pd.DataFrame, records: list[Record]) -> list[Chart]:
-    charts = [cell_chart(rows, "jaccard", records)]
+    def in_cells(y: str, **keys: Any) -> Chart:
+        return cell_chart(rows, y, records, with_bars=False, **keys)
+
+    charts = [in_cells("jaccard")]
     for threshold in _thresholds_of_success(rows, records):
-        charts.append(cell_chart(rows, "success", records, success_below=threshold))
+        charts.append(in_cells("success", success_below=threshold))
     if "nmse_db" in error_measures(rows):
         with suppress(NothingToDraw):
-            charts.append(cell_chart(rows, "nmse_db", records))
+            charts.append(in_cells("nmse_db"))
     own: list[str] = []
     for study in rows["study"].unique():
         own += stated_measures(study, records)
     for y in dict.fromkeys(own):
         with suppress(NothingToDraw):
-            charts.append(cell_chart(rows, y, records))
+            charts.append(in_cells(y))
     for y in ("speedup", "seconds"):
         with suppress(NothingToDraw):
-            return [*charts, cell_chart(rows, y, records)]
+            return [*charts, in_cells(y)]
     return charts
 
 
