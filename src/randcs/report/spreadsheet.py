@@ -21,11 +21,12 @@ class Columns:
 
     Attributes:
         fields: by its heading, the field of a point that each column holds. `_fields` lists them.
-        with_settings: whether a column follows for each setting that tells points apart.
+        is_open: whether more follow: one for each setting that tells points apart, the count of
+            unconverged trials, and whatever only some kinds of point have.
     """
 
     fields: dict[str, str]
-    with_settings: bool = True
+    is_open: bool = True
 
 
 FIGURE_COLUMNS = Columns(
@@ -38,29 +39,29 @@ COMPARISON_COLUMNS = Columns(
 
 
 def cell_columns(value: str, low: str, high: str) -> Columns:
-    """The columns for points along s in panels of n, with these headings over the estimate."""
+    """The columns for points along s in panels of n, with these headings over the estimate.
+
+    They are the same for every study, so programs may read them by position.
+    """
     fields = {name: name for name in ("method", "setting", "n")}
     fields |= {"s": "x", "measurements": "measurements", "trials": "trials", "errors": "failed"}
     fields |= {value: "value", low: "low", high: "high"}
-    return Columns(fields, with_settings=False)
+    return Columns(fields, is_open=False)
 
 
 def points_csv(summaries: list[Summary], columns: Columns = FIGURE_COLUMNS) -> str:
-    """The text of a CSV file with these columns, and a line for each point of the summaries.
-
-    The count of unconverged trials, and whatever only some kinds of point have, come last.
-    """
+    """The text of a CSV file with these columns, and a line for each point of the summaries."""
     lines = []
     leading: dict[str, None] = {}
     trailing: dict[str, None] = {}
     for summary in summaries:
         for point in summary.points:
-            last = _last_fields(point)
+            last = _last_fields(point) if columns.is_open else {}
             fields = _fields(point) | last
             line = {heading: fields[field] for heading, field in columns.fields.items()}
             if len(summaries) > 1:
                 line["measure"] = summary.measure.name
-            if columns.with_settings:
+            if columns.is_open:
                 line |= _settings(point.place, taken={*line, *last})
             leading |= dict.fromkeys(line)
             trailing |= dict.fromkeys(last)
