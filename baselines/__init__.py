@@ -28,8 +28,11 @@ if TYPE_CHECKING:
     from randcs.baselines.oracle import oracle as oracle
     from randcs.baselines.picasso import picasso as picasso
     from randcs.baselines.regressor import regressor as regressor
+    from randcs.baselines.sbl import sbl as sbl
+    from randcs.baselines.sl0 import sl0 as sl0
     from randcs.baselines.sp import sp as sp
     from randcs.baselines.spgl1 import spgl1 as spgl1
+    from randcs.baselines.vamp import vamp as vamp
 else:
     __all__ = ["biht_l2", "nbiht"]  # they share biht's file
     for _file in iter_modules(__path__):

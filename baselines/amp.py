@@ -1,6 +1,7 @@
 """Approximate message passing with soft thresholding (Donoho, Maleki and Montanari 2009)."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,7 +18,7 @@ _DAMPING = 0.9  # the new residual's share
 
 
 def amp(
-    A: ArrayLike,
+    A: Any,
     b: ArrayLike,
     threshold: float | None = None,
     tol: float = 1e-6,
@@ -33,7 +34,7 @@ def amp(
     zero-mean entries, and may diverge on other matrices.
 
     Args:
-        A: the real k × n matrix, dense.
+        A: the real k × n matrix: dense, sparse or a `LinearOperator`.
         b: the k measurements.
         threshold: α. None takes the α that reaches the ℓ1 phase transition, which leaves many small
             nonzeros: for a clean support give 3 or more.
@@ -47,7 +48,7 @@ def amp(
         A `Result`, which is not `converged` if it diverged or `max_iter` came first.
     """
     check_settings(threshold=threshold, tol=tol, max_iter=max_iter, callback=callback)
-    matrix = as_matrix(A, kernels)
+    matrix = as_matrix(A, kernels, operators=True)
     k, n = matrix.shape
     b = checks.vector("b", b, k)
     energy = column_energy(matrix.data)

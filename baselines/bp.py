@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from randcs.core import checks
 from randcs.core.result import Array, Callback, Result
 from randcs.core.settings import check_settings
+from randcs.linalg.rows import independent_rows
 
 _SIGNS = np.array([[1.0], [-1.0]])
 
@@ -41,9 +42,10 @@ def bp(
 
     check_settings(tol=tol, max_iter=max_iter, callback=callback)
     A = checks.dense_matrix(A).astype(np.float64, copy=False)
-    A, b, exact = _independent_rows(A, checks.vector("b", b, len(A)))
+    rows = independent_rows(A, checks.vector("b", b, len(A)))
+    A, b = rows.A, rows.b
     if not b.any():
-        return Result.from_x(np.zeros(A.shape[1]), 0, exact)
+        return Result.from_x(np.zeros(A.shape[1]), 0, rows.exact)
 
     # x = u[0] − u[1] with u ≥ 0. The dual is max bᵀy, with the slacks v = 1 ∓ Aᵀy ≥ 0.
     x = cho_solve(_factor(A, np.ones(A.shape[1])), b, check_finite=False) @ A
@@ -52,7 +54,7 @@ def bp(
     for done in range(max_iter):
         x, gap = u[0] - u[1], float(np.vdot(u, v))
         if gap <= tol * np.abs(x).sum():
-            return Result.from_x(x, done, exact)
+            return Result.from_x(x, done, rows.exact)
         factor = _factor(A, (u / v).sum(axis=0))
         r = b - A @ x
         du, dv = _newton(A, factor, r, u, v, -u * v)
@@ -94,20 +96,3 @@ def _factor(A: Array, weights: Array) -> tuple[Array, bool]:
         factor, failed = lapack.dpotrf(gram)
         nudge *= 100
     return factor, False
-
-
-def _independent_rows(A: Array, b: Array) -> tuple[Array, Array, bool]:
-    """The same constraints in independent rows, and whether any x meets them."""
-    from scipy.linalg import lapack
-
-    if len(A) <= A.shape[1]:
-        with np.errstate(over="ignore", invalid="ignore"):
-            gram = checks.finite(A @ A.T)
-        factor, failed = lapack.dpotrf(gram)
-        if not failed and (factor.diagonal() ** 2 > 1e-8 * gram.diagonal()).all():
-            return A, b, True
-    U, sizes, rows = np.linalg.svd(checks.finite(A), full_matrices=False)
-    kept = sizes > 1e-12 * sizes[0]
-    inside = b @ U[:, kept]
-    exact = np.linalg.norm(b - U[:, kept] @ inside) <= 1e-6 * np.linalg.norm(b)
-    return rows[kept], inside / sizes[kept], bool(exact)

@@ -28,7 +28,7 @@ def cosamp(
     least squares is ill-conditioned, and it does worse than `sp`.
 
     Args:
-        A: the k × n matrix, dense, real or complex.
+        A: the k × n matrix, real or complex: dense, sparse or a `LinearOperator`.
         b: the k measurements.
         sparsity: s, the number of nonzeros to keep.
         tol: it stops once ‖b − Ax‖ ≤ `tol`·‖b‖.
@@ -55,7 +55,7 @@ def cosamp(
             # On nearly dependent columns the fit has huge entries that cancel, until it is pruned.
             beats_zero = inner(r, r) <= inner(b, b)
             return Result.from_x(x, done, converged=stands_still and beats_zero)
-        x = hard_threshold(fit_on(A, b, T), s)
+        x = hard_threshold(fit_on(A, b, T, near=x), s)
         r = b - A.times(x)
         if callback is not None:
             callback(x)

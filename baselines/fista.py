@@ -10,7 +10,7 @@ from randcs.core.result import Callback, Result
 from randcs.core.settings import check_settings
 from randcs.linalg.lasso import StoppingRule, lasso_problem
 from randcs.linalg.products import inner
-from randcs.linalg.thresholds import soft_threshold
+from randcs.linalg.thresholds import magnitudes, soft_threshold
 
 
 def fista(
@@ -25,11 +25,12 @@ def fista(
 ) -> Result:
     """Minimise ½‖Ax − b‖² + η‖x‖₁ by x ← soft(y − Aᵀ(Ay − b)/L, η/L), with momentum in y.
 
-    Every iteration reads all of A, so `dws` is faster on sparse solutions.
+    Every iteration reads all of A, so `dws` is faster on sparse solutions. With L channels
+    it is the ℓ2,1 Lasso: ‖x‖₁ is the sum of the rows' Euclidean norms.
 
     Args:
         A: the k × n matrix, real or complex: dense, sparse or a `LinearOperator`.
-        b: the k measurements.
+        b: the k measurements, or a k × L matrix of L channels.
         eta: the weight η of ‖x‖₁. None means 0.1·max|Aᵀb|.
         tol: the largest violation of the optimality conditions, L·max|x − y|, relative to max|x|.
             At the default, converged means within 0.1% of the minimum.
@@ -41,7 +42,7 @@ def fista(
     Returns:
         A `Result`, which is not `converged` if `max_iter` came first.
     """
-    return shrink(A, b, eta, tol, max_iter, kernels, callback, momentum=True)
+    return shrink(A, b, eta, tol, max_iter, kernels, callback, momentum=True, channels=True)
 
 
 def shrink(
@@ -54,12 +55,13 @@ def shrink(
     callback: Callback | None,
     *,
     momentum: bool,
+    channels: bool,
 ) -> Result:
     """The loop of `fista`, or without `momentum` of `ist`, with their arguments and result."""
     check_settings(eta=eta, tol=tol, max_iter=max_iter, callback=callback)
-    A, b, eta, g = lasso_problem(A, b, eta, kernels, complex_too=True)
-    x = y = np.zeros(A.shape[1], b.dtype)
-    if eta >= np.abs(g).max():
+    A, b, eta, g = lasso_problem(A, b, eta, kernels, complex_too=True, channels=channels)
+    x = y = np.zeros_like(g)
+    if eta >= magnitudes(g).max():
         return Result.from_x(x, 0)
     rule = StoppingRule.of(A, b, eta, tol)
     r_x = r_y = -b  # Ax − b and Ay − b
@@ -74,8 +76,8 @@ def shrink(
             L *= 1.5
         if callback is not None:
             callback(new)
-        violation = L / rule.energy * np.abs(d).max()
-        if rule.settled(violation, np.abs(new).max()) and rule.certified(y, r_y, g):
+        violation = L / rule.energy * magnitudes(d).max()
+        if rule.settled(violation, magnitudes(new).max()) and rule.certified(y, r_y, g):
             return Result.from_x(new, iteration)  # which lies no higher than y
         if not momentum or inner(d, new - x) < 0:  # there is none, or it points uphill
             t = 1.0

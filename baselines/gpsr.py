@@ -13,7 +13,7 @@ from randcs.core.result import Array, Callback, Result
 from randcs.core.settings import check_settings
 from randcs.linalg.jit import jit
 from randcs.linalg.lasso import StoppingRule, lasso_problem
-from randcs.linalg.products import Matrix
+from randcs.linalg.matrix import Matrix
 
 _MIN_ITER = 5
 _LONGEST = 1e30

@@ -1,5 +1,7 @@
 """Hard thresholding pursuit (Foucart 2011)."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -15,7 +17,7 @@ _EXACT = 1e-12  # a residual this small a share of b is rounding
 
 
 def htp(
-    A: ArrayLike,
+    A: Any,
     b: ArrayLike,
     sparsity: int,
     *,
@@ -25,11 +27,12 @@ def htp(
 ) -> Result:
     """S = the s largest of |x + Aᵀ(b − Ax)|; x = least squares on S; until S stays the same.
 
-    With too few rows the supports go round in a cycle, and it stops there.
+    With too few rows the supports go round in a cycle, and it stops there. With L channels it is
+    simultaneous HTP, which ranks the rows of x by their Euclidean norms.
 
     Args:
-        A: the k × n matrix, dense, real or complex.
-        b: the k measurements.
+        A: the k × n matrix, real or complex: dense, sparse or a `LinearOperator`.
+        b: the k measurements, or a k × L matrix of L channels.
         sparsity: s, the number of nonzeros to keep.
         max_iter: the most iterations.
         kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
@@ -41,11 +44,11 @@ def htp(
         came first.
     """
     check_settings(max_iter=max_iter, callback=callback)
-    matrix, b = real_or_complex(A, b, kernels)
+    matrix, b = real_or_complex(A, b, kernels, operators=True, channels=True)
     n = matrix.shape[1]
     s = checks.sparsity_within(sparsity, n)
     energy = column_energy(matrix.data)
-    x = np.zeros(n, b.dtype)
+    x = np.zeros((n, *b.shape[1:]), b.dtype)
     seen: list[bytes] = []
     while len(seen) < max_iter:
         r = b - matrix.times(x)
@@ -55,7 +58,7 @@ def htp(
         if S.tobytes() in seen:
             return Result.from_x(x, len(seen), converged=S.tobytes() == seen[-1])
         seen.append(S.tobytes())
-        x = fit_on(matrix, b, S)
+        x = fit_on(matrix, b, S, near=x)
         if callback is not None:
             callback(x)
     return Result.from_x(x, max_iter, converged=False)

@@ -36,4 +36,4 @@ def ist(
     Returns:
         A `Result`, which is not `converged` if `max_iter` came first.
     """
-    return shrink(A, b, eta, tol, max_iter, kernels, callback, momentum=False)
+    return shrink(A, b, eta, tol, max_iter, kernels, callback, momentum=False, channels=False)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from randcs.core.result import Array, Callback, Result
 from randcs.core.settings import check_settings, number
 from randcs.linalg.lasso import lasso_problem
-from randcs.linalg.products import Matrix
+from randcs.linalg.matrix import Matrix
 
 _ALPHA, _BETA, _MOST_HALVINGS = 0.01, 0.5, 60
 _MOST_CG = 5000

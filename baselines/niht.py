@@ -30,7 +30,7 @@ def niht(
     ‖r‖ ≤ tol·‖b‖, or x stands still. It solves no system, and so takes more steps than `htp`.
 
     Args:
-        A: the k × n matrix, dense, real or complex.
+        A: the k × n matrix, real or complex: dense, sparse or a `LinearOperator`.
         b: the k measurements.
         sparsity: s, the number of nonzeros to keep.
         tol: it stops once ‖b − Ax‖ ≤ `tol`·‖b‖.

@@ -54,12 +54,13 @@ def omp(A: ArrayLike, b: ArrayLike, sparsity: int) -> Result:
 
 
 def omp_problem(
-    A: ArrayLike, b: ArrayLike, sparsity: int, *, complex_too: bool = False
+    A: ArrayLike, b: ArrayLike, sparsity: int, *, complex_too: bool = False, channels: bool = False
 ) -> tuple[Array, Array, int]:
     """The checked inputs. No more than k atoms can be independent."""
     A = checks.dense_matrix(A, complex_too=complex_too)
     k, n = A.shape
-    b = checks.vector("b", b, k, complex_too=complex_too)
+    check = checks.vectors if channels else checks.vector
+    b = check("b", b, k, complex_too=complex_too)
     if b.dtype.kind == "c":
         A = A.astype(np.promote_types(A.dtype, np.complex64), copy=False)
     return A, b, min(checks.sparsity_within(sparsity, n), k)

@@ -10,7 +10,7 @@ from randcs.baselines.omp import inverse_norms, omp_problem
 from randcs.core.result import Array, Callback, Result
 from randcs.core.settings import check_settings
 from randcs.linalg.gram import GramColumns
-from randcs.linalg.thresholds import largest
+from randcs.linalg.thresholds import largest, magnitudes
 
 _ROUNDINGS = 8  # a correlation of fewer machine epsilons is no part of b
 
@@ -27,9 +27,12 @@ def omp_batched(
 
     On complex data c and P hold the conjugates, rᴴA and q_tᴴA, which need no conjugate of A.
 
+    With L channels it is simultaneous OMP (Tropp, Gilbert and Strauss 2006): c has a row for each
+    channel, and the next atom is the one whose L correlations have the largest Euclidean norm.
+
     Args:
         A: the k × n matrix, dense, real or complex.
-        b: the k measurements.
+        b: the k measurements, or a k × L matrix of L channels.
         sparsity: the most atoms to pick. No more than k are picked.
         callback: is called with x after each atom, and must not keep or change it.
 
@@ -37,47 +40,50 @@ def omp_batched(
         A `Result` whose `iterations` counts the atoms.
     """
     check_settings(callback=callback)
-    A, b, s = omp_problem(A, b, sparsity, complex_too=True)
+    A, b, s = omp_problem(A, b, sparsity, complex_too=True, channels=True)
     n = A.shape[1]
     eps = float(np.finfo(A.dtype).eps)
     scale = inverse_norms(A)
     size = float(np.linalg.norm(b)) or 1.0
-    c = (b.conj() / size).astype(A.dtype) @ A * scale
-    P, gains = np.empty((s, n), c.dtype), np.empty(s, c.dtype)  # row t: Aᵀq_t, and q_t·b
+    c = (b.T.conj() / size).astype(A.dtype) @ A * scale
+    P = np.empty((s, n), c.dtype)  # row t: Aᵀq_t
+    gains = np.empty((s, *b.shape[1:]), c.dtype)  # row t: q_t·b
     atoms: list[int] = []
     gram = GramColumns(A, scale)
     for t in range(s):
-        j = int(np.abs(c).argmax())
-        if abs(c[j]) < _ROUNDINGS * eps or j in atoms:
+        rank = magnitudes(c.T)
+        j = int(rank.argmax())
+        if rank[j] < _ROUNDINGS * eps or j in atoms:
             break
         if j not in gram.known:
-            gram.compute(_likeliest(c, gram.known, s, s - t))
+            gram.compute(_likeliest(rank, gram.known, s, s - t))
         p = gram.take(j, P[:t])
         pivot = p[j].real
         if pivot <= eps:  # the atom lies in the span of the others
             break
-        P[t], gains[t] = p / math.sqrt(pivot), c[j] / math.sqrt(pivot)
-        c -= gains[t] * P[t]
+        P[t] = p / math.sqrt(pivot)
+        gains[t] = c.T[j] / math.sqrt(pivot)
+        c -= gains[t, ..., None] * P[t]
         atoms.append(j)
         if callback is not None:
-            callback(_fit(P, gains, atoms) * scale * size)
-    return Result.from_x(_fit(P, gains, atoms) * scale * size, len(atoms))
+            callback(_fit(P, gains, atoms, scale) * size)
+    return Result.from_x(_fit(P, gains, atoms, scale) * size, len(atoms))
 
 
-def _fit(P: Array, gains: Array, atoms: list[int]) -> Array:
+def _fit(P: Array, gains: Array, atoms: list[int], scale: Array) -> Array:
     """The least-squares fit by the atoms, whose columns of P are their Gram matrix's factor."""
     from scipy.linalg import solve_triangular
 
     t = len(atoms)
-    x = np.zeros(P.shape[1], P.dtype)
+    x = np.zeros((P.shape[1], *gains.shape[1:]), P.dtype)
     if atoms:
-        x[atoms] = solve_triangular(P[:t, atoms], gains[:t].conj(), check_finite=False)
+        of_unit_columns = solve_triangular(P[:t, atoms], gains[:t].conj(), check_finite=False)
+        x[atoms] = (of_unit_columns.T * scale[atoms]).T
     return x
 
 
-def _likeliest(c: Array, known: Collection[int], s: int, left: int) -> Array:
+def _likeliest(rank: Array, known: Collection[int], s: int, left: int) -> Array:
     """Most of the atoms still unaccounted for. Among few, the later guesses are too often wrong."""
-    rank = np.abs(c)
     rank[list(known)] = 0
     unknown = s - len(known)
     if unknown > 24:

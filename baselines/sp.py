@@ -27,7 +27,7 @@ def sp(
     It stops once ‖r‖ ≤ tol·‖b‖, or when ‖r‖ does not fall, with the iterate before.
 
     Args:
-        A: the k × n matrix, dense, real or complex.
+        A: the k × n matrix, real or complex: dense, sparse or a `LinearOperator`.
         b: the k measurements.
         sparsity: s, the number of nonzeros to keep.
         tol: it stops once ‖b − Ax‖ ≤ `tol`·‖b‖.
@@ -47,8 +47,9 @@ def sp(
         if inner(r, r) <= enough:
             return Result.from_x(x, done)
         T = np.union1d(S, largest(A.correlate(r), s))
-        S = T[largest(fit_on(A, b, T)[T], s)]
-        new = fit_on(A, b, S)
+        wider = fit_on(A, b, T, near=x)
+        S = T[largest(wider[T], s)]
+        new = fit_on(A, b, S, near=wider)
         new_r = b - A.times(new)
         stalled = inner(new_r, new_r) >= inner(r, r)
         if callback is not None:

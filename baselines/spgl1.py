@@ -12,6 +12,7 @@ import logging
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,8 +21,9 @@ from randcs.core import checks
 from randcs.core.result import Array, Callback, Result
 from randcs.core.settings import check_settings, number
 from randcs.linalg.lasso import allowed_gap
-from randcs.linalg.least_squares import least_squares
+from randcs.linalg.least_squares import conjugate_gradients, entries_of, least_squares
 from randcs.linalg.library_time import library_at_work
+from randcs.linalg.products import as_matrix
 from randcs.linalg.scale import column_energy
 from randcs.system.imports import locate
 
@@ -31,7 +33,7 @@ _TIGHTEST_DEC_TOL, _LOOSEST_DEC_TOL = 1e-9, 1e-4
 
 
 def spgl1(
-    A: ArrayLike,
+    A: Any,
     b: ArrayLike,
     sigma: float = 0.0,
     tol: float = 1e-6,
@@ -45,7 +47,7 @@ def spgl1(
     to the phase transition it is slow, and `bp` is more exact.
 
     Args:
-        A: the real k × n matrix, dense.
+        A: the real k × n matrix: dense, sparse or a `LinearOperator`.
         b: the k measurements.
         sigma: σ, the standard deviation of the noise in one measurement. 0 gives basis pursuit.
         tol: the library's `opt_tol` and `bp_tol`. Its `dec_tol` is a hundredth of this.
@@ -57,13 +59,16 @@ def spgl1(
         to be within 0.1% of the least. A looser `tol` allows a gap so many times wider.
     """
     check_settings(tol=tol, max_iter=max_iter, callback=callback)
-    A = checks.dense_matrix(A).astype(np.float64, copy=False)
-    b = checks.vector("b", b, len(A))
-    checks.finite(b @ A)
+    A = as_matrix(A, "textbook", operators=True).data
+    if isinstance(A, np.ndarray):
+        A = A.astype(np.float64, copy=False)
+    k, n = A.shape
+    b = checks.vector("b", b, k)
+    checks.finite(as_matrix(A, "textbook", operators=True).correlate(b))
     size = float(np.linalg.norm(b))
-    radius = number("sigma", sigma) * math.sqrt(len(A))
+    radius = number("sigma", sigma) * math.sqrt(k)
     if size <= radius:
-        return Result.from_x(np.zeros(A.shape[1]), 0)
+        return Result.from_x(np.zeros(n), 0)
     scale = math.sqrt(column_energy(A))
 
     def watch(x: Array) -> None:
@@ -78,8 +83,8 @@ def spgl1(
 class _Run:
     """One call of the library on a unit b, watched through the functions that it is given."""
 
-    def __init__(self, A: Array, b: Array, radius: float, watch: Callback) -> None:
-        self._A = A
+    def __init__(self, A: Any, b: Array, radius: float, watch: Callback) -> None:
+        self._A = as_matrix(A, "textbook", operators=True)
         self._b = b
         self._radius = radius
         self._watch = watch
@@ -92,7 +97,7 @@ class _Run:
         from scipy.sparse.linalg import LinearOperator
 
         bpdn = locate("spgl1.spg_bpdn")
-        operator = LinearOperator(self._A.shape, self._A.dot, self._correlate, dtype=float)
+        operator = LinearOperator(self._A.shape, self._A.times, self._correlate, dtype=float)
         try:
             with _without_its_log(), library_at_work():
                 x, _, _, facts = bpdn(
@@ -114,7 +119,7 @@ class _Run:
 
     def is_solved_by(self, x: Array, tol: float) -> bool:
         """Whether x meets the constraint, with a ‖x‖₁ close to the best lower bound."""
-        r = self._b - self._A @ x
+        r = self._b - self._A.times(x)
         if np.linalg.norm(r) > self._radius + max(2 * tol, 1e-12):
             return False
         enough = (1 - allowed_gap(tol, 1e-6)) * np.abs(x).sum()
@@ -124,14 +129,20 @@ class _Run:
 
     def _levelled(self, r: Array, x: Array) -> Array:
         """The nearest y to r that has one size of Aᵀy all over x's support, as the best y has."""
-        atoms = self._A[:, x != 0].T
-        correlations = atoms @ r
-        level = np.median(np.abs(correlations))
-        return np.asarray(r + least_squares(atoms, level * np.sign(x[x != 0]) - correlations))
+        support = np.flatnonzero(x)
+        atoms = self._A.restrict(support)
+        correlations = atoms.correlate(r)
+        lacking = np.median(np.abs(correlations)) * np.sign(x[support]) - correlations
+        block = entries_of(self._A, support)
+        if block is None:
+            change, _ = conjugate_gradients(atoms.correlate, atoms.times, lacking, atoms.precision)
+        else:
+            change = least_squares(block.T, lacking)
+        return np.asarray(r + change)
 
     def _correlate(self, y: Array) -> Array:
         """Aᵀy, noting the lower bound that y gives."""
-        correlations: Array = y @ self._A
+        correlations = self._A.correlate(y)
         steepest = np.abs(correlations).max()
         if steepest > 0:
             bound = (self._b @ y - self._radius * math.sqrt(y @ y)) / steepest

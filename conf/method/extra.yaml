@@ -16,6 +16,7 @@ peel:
   _label_: peel
   _color_: "#56B4E9"
   _marker_: "*"
+  _sparse_: true
   _note_: peel is randcs's own method.
   _complex_: true
 amp:
@@ -25,6 +26,7 @@ amp:
   _label_: AMP
   _color_: "#AA4499"
   _marker_: "<"
+  _sparse_: true
   _read_only_: true
   threshold: null
   tol: 1e-6
@@ -49,6 +51,7 @@ htp:
   _label_: HTP
   _color_: "#999933"
   _marker_: "d"
+  _sparse_: true
   _complex_: true
   _read_only_: true
   max_iter: 100

@@ -6,6 +6,7 @@ rand:
   _label_: RAND
   _color_: "#000000"
   _marker_: "o"
+  _sparse_: true
   _complex_: true
 rand_estimate:
   _target_: randcs.rand_estimate
@@ -14,6 +15,7 @@ rand_estimate:
   _label_: Algorithm 1
   _color_: "#888888"
   _marker_: "h"
+  _sparse_: true
   _complex_: true
 rand_recover:
   _target_: randcs.rand_recover
@@ -22,6 +24,7 @@ rand_recover:
   _label_: Algorithm 2
   _color_: "#882255"
   _marker_: "p"
+  _sparse_: true
   _complex_: true
 gpsr:
   _target_: randcs.baselines.gpsr

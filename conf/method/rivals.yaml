@@ -15,6 +15,7 @@ oracle:
   _label_: Oracle
   _color_: "#555555"
   _marker_: "+"
+  _sparse_: true
   _note_: The oracle is least squares on the true support.
   _complex_: true
   _read_only_: true
@@ -24,6 +25,7 @@ cosamp:
   _label_: CoSaMP
   _color_: "#CC6677"
   _marker_: "s"
+  _sparse_: true
   _read_only_: true
   _complex_: true
   tol: 1e-5
@@ -34,6 +36,7 @@ sp:
   _label_: SP
   _color_: "#0099BB"
   _marker_: "v"
+  _sparse_: true
   _read_only_: true
   _complex_: true
   _note_: SP is subspace pursuit.
@@ -45,6 +48,7 @@ niht:
   _label_: NIHT
   _color_: "#EE7733"
   _marker_: "^"
+  _sparse_: true
   _read_only_: true
   _complex_: true
   tol: 1e-5
@@ -94,6 +98,7 @@ spgl1:
   _label_: SPGL1
   _color_: "#225555"
   _marker_: "8"
+  _sparse_: true
   _read_only_: true
   _library_: spgl1
   tol: 1e-6
@@ -120,4 +125,37 @@ picasso:
   _library_: pycasso
   eta: 0.1
   tol: 1e-10
+  max_iter: 10000
+sbl:
+  _target_: randcs.baselines.sbl
+  _needs_: [sigma]
+  _label_: SBL
+  _color_: "#BB5566"
+  _marker_: "D"
+  _read_only_: true
+  _memory_: 7
+  tol: 1e-4
+  max_iter: 3000
+vamp:
+  _target_: randcs.baselines.vamp
+  _label_: VAMP
+  _color_: "#228833"
+  _marker_: "P"
+  _read_only_: true
+  _support_: largest
+  _memory_: 7
+  tol: 1e-6
+  max_iter: 500
+sl0:
+  _target_: randcs.baselines.sl0
+  _label_: SL0
+  _color_: "#DDAA33"
+  _marker_: ">"
+  _read_only_: true
+  _support_: largest
+  _memory_: 5
+  sigma_min: null
+  decrease: 0.5
+  step: 2.0
+  inner: 3
   max_iter: 10000

@@ -171,7 +171,7 @@ def test_bad_arrays_are_refused_by_name(name, order):
     cases = [
         (A, b[1:], "79 entries but A has 80 rows"),
     ]
-    cases += [(A[0], b, r"shape \(200,\)"), (A, np.ones((80, 2)), r"shape \(80, 2\)")]
+    cases += [(A[0], b, r"shape \(200,\)"), (A, np.ones((80, 2, 2)), r"shape \(80, 2, 2\)")]
     for bad in (np.nan, np.inf):
         spoiled = A.copy()
         spoiled[7, 123] = bad

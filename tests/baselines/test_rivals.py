@@ -17,7 +17,19 @@ from randcs import baselines
 from randcs.system.packaged import builtin_entries
 
 GREEDY = ("cosamp", "sp", "niht")
-RIVALS = (*GREEDY, "ist", "l1_ls", "bp", "spgl1", "glmnet", "picasso", "biht_l2")
+RIVALS = (
+    *GREEDY,
+    "ist",
+    "l1_ls",
+    "bp",
+    "spgl1",
+    "glmnet",
+    "picasso",
+    "biht_l2",
+    "sbl",
+    "vamp",
+    "sl0",
+)
 
 
 @pytest.mark.parametrize("max_iter", [1, 2, 5])

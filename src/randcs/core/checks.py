@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from randcs.core.errors import InputError
-from randcs.core.result import Array
+from randcs.core.result import Array, has_channels
 from randcs.core.settings import whole_number
 
 NUMBER_KINDS = "biufc"  # NumPy's letters for bool, int, unsigned, float and complex
@@ -69,12 +69,17 @@ def _objects_as_numbers(array: Array) -> Array:
     return array.astype(float)
 
 
+def is_sparse_or_operator(A: Any) -> bool:
+    """Return whether `A` is a sparse matrix or a linear operator, without importing SciPy."""
+    return hasattr(A, "tocsc") or hasattr(A, "matvec")
+
+
 def dense_matrix(A: Any, *, complex_too: bool = False) -> Array:
     """Return `A` as a contiguous matrix of single or double precision, copied only if need be."""
-    if hasattr(A, "toarray") or hasattr(A, "matvec"):
+    if is_sparse_or_operator(A):
         raise InputError(
             f"A is a {type(A).__name__}; this method needs a dense array "
-            "(gpsr, dws and fista take sparse matrices and operators)"
+            "(gpsr, fista and htp are among those that take sparse matrices and operators)"
         )
     array = number_array("A", A, complex_too=complex_too)
     check_matrix_shape(array.shape)
@@ -110,6 +115,20 @@ def vector(
         place = np.flatnonzero(~np.isfinite(array))[0]
         raise InputError(f"{name} holds NaN or infinity, first at index {place}")
     return array.astype(double(array)).ravel()
+
+
+def vectors(name: str, values: ArrayLike, k: int, *, complex_too: bool = False) -> Array:
+    """As `vector`, but `values` may also be a matrix of `k` rows, with a vector in each column."""
+    array = number_array(name, values, complex_too=complex_too)
+    if not has_channels(array):
+        return vector(name, array, k, complex_too=complex_too)
+    if len(array) != k:
+        hint = "; it seems to be transposed" if array.shape[1] == k else ""
+        raise InputError(f"{name} has {len(array)} rows but A has {k}; they must agree{hint}")
+    if not np.isfinite(array).all():
+        row, column = np.argwhere(~np.isfinite(array))[0]
+        raise InputError(f"{name} holds NaN or infinity, first in row {row}, column {column}")
+    return array.astype(double(array), order="C")
 
 
 def double(*arrays: Any) -> type[np.inexact[Any]]:

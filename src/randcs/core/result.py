@@ -14,6 +14,17 @@ Array = NDArray[Any]
 Callback = Callable[[Array], object]
 
 
+def has_channels(values: Any) -> bool:
+    """Return whether `values` holds several vectors, one a column. One row is still one vector."""
+    shape = np.shape(values)
+    return len(shape) == 2 and min(shape) > 1
+
+
+def support_of(x: Array) -> Array:
+    """Return the indices of the nonzeros of `x`, or of its nonzero rows if it has channels."""
+    return np.flatnonzero(np.any(x, axis=1) if has_channels(x) else x)
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     """A recovered signal: what each built-in method returns, and what your own solver may.
@@ -22,8 +33,8 @@ class Result:
     The arguments become attributes of the same names, which cannot be set again.
 
     Args:
-        x: the estimate, shape (n,); None from a method that finds only the support.
-        support: the sorted indices of the nonzero coordinates, counted from 0.
+        x: the estimate, shape (n,), or (n, L) for L channels; None for a support alone.
+        support: the sorted indices of the nonzero coordinates or rows, counted from 0.
         iterations: iterations or rounds done, if the method counts them.
         converged: False if the method ended at a limit instead of at its stopping rule.
         extras: the method's own numbers, which a sweep stores and `y: extras.NAME` draws.
@@ -51,13 +62,12 @@ class Result:
         """Make a result from an estimate, and read the support from it.
 
         Args:
-            x: the estimate, shape (n,). It is kept, not copied.
+            x: the estimate, shape (n,), or (n, L) for L channels. It is kept, not copied.
             iterations: iterations or rounds done, if the method counts them.
             converged: False if the method ended at a limit instead of at its stopping rule.
             extras: the method's own numbers by name, such as `{"restarts": 2}`.
 
         Returns:
-            The result whose support is every entry of `x` that is not exactly 0, however small.
+            The result whose support is every entry or row of `x` that is not 0, however small.
         """
-        support = np.flatnonzero(x)
-        return cls(x, support, iterations, bool(converged), extras or {})
+        return cls(x, support_of(x), iterations, bool(converged), extras or {})

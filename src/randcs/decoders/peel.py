@@ -5,6 +5,7 @@ This is not in the paper. It is a relative of iterative thresholding with fresh 
 
 import math
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,7 +20,7 @@ _PEEL_AT = 3.5  # standard deviations
 
 
 def peel(
-    matrices: Iterable[ArrayLike],
+    matrices: Iterable[Any],
     measurements: Iterable[ArrayLike],
     *,
     kernels: str = "tuned",
@@ -32,7 +33,7 @@ def peel(
 
     Args:
         matrices: r0 matrices of one shape k × n, real or complex, from any iterable. They are used
-            one at a time.
+            one at a time, and may be dense, sparse or `LinearOperator`s.
         measurements: a vector of k measurements for each matrix.
         kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
             call.

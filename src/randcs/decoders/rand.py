@@ -11,6 +11,7 @@ does not treat, Aᵀ is the conjugate transpose.
 
 import math
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,7 +23,7 @@ from randcs.decoders.rounds import Rounds
 
 
 def rand_estimate(
-    matrices: Iterable[ArrayLike],
+    matrices: Iterable[Any],
     measurements: Iterable[ArrayLike],
     *,
     kernels: str = "tuned",
@@ -32,7 +33,7 @@ def rand_estimate(
 
     Args:
         matrices: r0 matrices of one shape k × n, real or complex, from any iterable. They are used
-            one at a time.
+            one at a time, and may be dense, sparse or `LinearOperator`s.
         measurements: a vector of k measurements for each matrix.
         kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
             call.
@@ -46,7 +47,7 @@ def rand_estimate(
 
 
 def rand_recover(
-    matrices: Iterable[ArrayLike],
+    matrices: Iterable[Any],
     measurements: Iterable[ArrayLike],
     *,
     kernels: str = "tuned",
@@ -59,7 +60,7 @@ def rand_recover(
 
     Args:
         matrices: r0 matrices of one shape k × n, real or complex, from any iterable. They are used
-            one at a time.
+            one at a time, and may be dense, sparse or `LinearOperator`s.
         measurements: 2·r0 vectors of k measurements. The first r0 are those of the matrices, and
             the others give σ.
         kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
@@ -74,13 +75,13 @@ def rand_recover(
 
 
 def rand_support(
-    matrices: Iterable[ArrayLike], measurements: Iterable[ArrayLike], *, kernels: str = "tuned"
+    matrices: Iterable[Any], measurements: Iterable[ArrayLike], *, kernels: str = "tuned"
 ) -> Result:
     """Algorithm 3 (RAND): keep i if |(Aᵀb)_i| ≥ 2σ/√k in at least ⌈r0/2⌉ rounds.
 
     Args:
         matrices: r0 matrices of one shape k × n, real or complex, from any iterable. They are used
-            one at a time.
+            one at a time, and may be dense, sparse or `LinearOperator`s.
         measurements: 2·r0 vectors of k measurements. The first r0 are those of the matrices, and
             the others give σ.
         kernels: "tuned" skips what cannot change the answer; "textbook" makes each product one BLAS
@@ -110,13 +111,14 @@ def _estimate(rounds: Rounds, callback: Callback | None, *, thresholded: bool) -
     def answer() -> Array:
         v = np.array(copies)
         # Seen as doubles, a complex v has its two parts side by side, and each gets its own median.
-        z: Array = np.median(v.view(np.float64), axis=0).view(v.dtype) / rounds.energy
+        medians = np.median(v.view(np.float64), axis=0, overwrite_input=True)
+        z: Array = medians.view(v.dtype) / rounds.energy
         if thresholded:
             z[np.abs(z) < _threshold(rounds, len(copies))] = 0
         return z
 
     for A, b in rounds:
-        copies.append(finite(A.correlate(b)))
+        copies.append(finite(A.correlate(b)).copy())  # an operator may use its array again
         if callback is not None:
             callback(answer())
     return Result.from_x(answer(), rounds.r0)

@@ -1,6 +1,7 @@
 """The input of the methods that take several matrices, checked as it arrives."""
 
 from collections.abc import Iterable, Iterator, Sized
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,7 +9,8 @@ from numpy.typing import ArrayLike
 from randcs.core import checks
 from randcs.core.errors import InputError
 from randcs.core.result import Array
-from randcs.linalg.products import ByParts, Complex, Matrix, as_matrix
+from randcs.linalg.matrix import ByParts, Matrix
+from randcs.linalg.products import as_matrix
 from randcs.linalg.scale import column_energy
 
 
@@ -26,7 +28,7 @@ class Rounds:
 
     def __init__(
         self,
-        matrices: Iterable[ArrayLike],
+        matrices: Iterable[Any],
         measurements: Iterable[ArrayLike],
         kernels: str,
         *,
@@ -71,8 +73,8 @@ class Rounds:
         A = next(self._matrices, None)
         if A is None:
             raise InputError(f"got {r} matrices; these measurements need {self.r0}")
-        matrix = as_matrix(A, self._kernels, complex_too=True)
-        if isinstance(matrix, Complex):
+        matrix = as_matrix(A, self._kernels, operators=True, complex_too=True)
+        if matrix.is_complex:
             self._complex = True
             return matrix
         return ByParts(matrix) if self._complex else matrix

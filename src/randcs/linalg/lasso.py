@@ -1,33 +1,43 @@
-"""The Lasso objective ½‖Ax − b‖² + η‖x‖₁, and when a method may say that it has the minimum."""
+"""The Lasso objective ½‖Ax − b‖² + η‖x‖₁, and when a method may say that it has the minimum.
+
+With several channels, |·| is the Euclidean norm of a row throughout: that is the ℓ2,1 Lasso.
+"""
 
 import math
 from dataclasses import dataclass
 from typing import Any, Self
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from randcs.core import checks
 from randcs.core.result import Array
-from randcs.linalg.products import Matrix, as_matrix, inner, real_or_complex
+from randcs.linalg.matrix import Matrix
+from randcs.linalg.products import as_matrix, inner, real_or_complex
 from randcs.linalg.scale import column_energy
+from randcs.linalg.thresholds import magnitudes
 
 CLOSE = 1e-3  # at its default tolerance, a converged method is within this share of the minimum
 _ROUNDINGS = 16  # a gradient of no more is as good as zero
 
 
 def lasso_problem(
-    A: Any, b: ArrayLike, eta: float | None, kernels: str, *, complex_too: bool = False
+    A: Any,
+    b: ArrayLike,
+    eta: float | None,
+    kernels: str,
+    *,
+    complex_too: bool = False,
+    channels: bool = False,
 ) -> tuple[Matrix, Array, float, Array]:
     """The checked A, b and η, and the gradient −Aᵀb at x = 0. No η means 0.1·max|Aᵀb|."""
     if complex_too:
-        matrix, b = real_or_complex(A, b, kernels, operators=True)
+        matrix, b = real_or_complex(A, b, kernels, operators=True, channels=channels)
     else:
         matrix = as_matrix(A, kernels, operators=True)
         b = checks.vector("b", b, matrix.shape[0])
     g = -checks.finite(matrix.correlate(b))
     if eta is None:
-        eta = 0.1 * np.abs(g).max()
+        eta = 0.1 * magnitudes(g).max()
     return matrix, b, float(eta), g
 
 
@@ -72,16 +82,16 @@ class StoppingRule:
 
     def gap(self, x: Array, r: Array, g: Array) -> float:
         """The relative duality gap. With η = 0 it closes only once g is mere rounding."""
-        if self.eta == 0 and np.abs(g).max() <= _ROUNDINGS * self.rounding:
+        if self.eta == 0 and magnitudes(g).max() <= _ROUNDINGS * self.rounding:
             return 0.0
         return _objective_and_gap(x, r, g, self.eta)[1]
 
 
 def objective_and_gap(A: Any, b: Array, x: Array, eta: float | None) -> tuple[float, float]:
     """The objective at x, and the duality gap as a share of it: a bound on its relative excess."""
-    matrix, b = real_or_complex(A, b, "tuned", operators=True)
+    matrix, b = real_or_complex(A, b, "tuned", operators=True, channels=True)
     if eta is None:
-        eta = lasso_problem(A, b, eta, "tuned", complex_too=True)[2]
+        eta = lasso_problem(A, b, eta, "tuned", complex_too=True, channels=True)[2]
     r = matrix.times(x) - b
     g = matrix.correlate(r)
     objective, gap = _objective_and_gap(x, r, g, eta)
@@ -93,8 +103,8 @@ def objective_and_gap(A: Any, b: Array, x: Array, eta: float | None) -> tuple[fl
 def _objective_and_gap(x: Array, r: Array, g: Array, eta: float) -> tuple[float, float]:
     """From r = Ax − b and g = Aᵀr. The dual point is −ρr, for the largest feasible ρ ≤ 1."""
     squares = inner(r, r)
-    penalty = eta * float(np.abs(x).sum())
-    steepest = float(np.abs(g).max())
+    penalty = eta * float(magnitudes(x).sum())
+    steepest = float(magnitudes(g).max())
     rho = 1.0 if steepest <= eta else eta / steepest
     objective = squares / 2 + penalty
     gap = (1 - rho) ** 2 * squares / 2 + penalty + rho * inner(g, x)

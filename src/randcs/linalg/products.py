@@ -1,8 +1,4 @@
-"""The products that every algorithm is written over, in their textbook and tuned forms.
-
-Products are computed in the matrix's own precision, and returned in double precision. On complex
-data Aᵀ is the conjugate transpose, and every product is a BLAS call.
-"""
+"""The tuned forms of the products in `matrix`, and the choice of a form for a method's input."""
 
 from typing import Any
 
@@ -13,45 +9,10 @@ from randcs.core import checks
 from randcs.core.result import Array
 from randcs.core.settings import KERNELS, choice
 from randcs.linalg.kernels import add_lines, add_nonzero_lines, copy_across, dot_few, dot_lines
+from randcs.linalg.matrix import ByParts, Complex, Matrix, Operator
 from randcs.linalg.threads import in_parts, is_one_part
 
 _FEW = 16  # rows; from about here on, BLAS's copy of A pays for itself
-
-
-class Matrix:
-    """Textbook: each product is one BLAS call on the whole matrix (or the operator's own)."""
-
-    def __init__(self, data: Any) -> None:
-        self.data = data
-        self.shape: tuple[int, int] = data.shape
-        self._dtype: Any = np.float32 if data.dtype == np.float32 else np.float64
-
-    @property
-    def precision(self) -> float:
-        """The machine epsilon of its products."""
-        single = self.data.dtype in (np.float32, np.complex64)
-        return float(np.finfo(np.float32 if single else np.float64).eps)
-
-    def times(self, x: Array) -> Array:
-        """Ax."""
-        return np.asarray(self.data @ x.astype(self._dtype, copy=False), np.float64)
-
-    def correlate(self, r: Array) -> Array:
-        """Aᵀr."""
-        with np.errstate(invalid="ignore", over="ignore"):  # `checks.finite` names the cause
-            return np.asarray(self.data.T @ r.astype(self._dtype, copy=False), np.float64)
-
-    def correlate_sparse(self, r: Array) -> Array:
-        """Aᵀr, in a loop where r is mostly zero."""
-        return self.correlate(r)
-
-    def correlate_at(self, r: Array, columns: Array) -> Array:
-        """(Aᵀr)[columns], for sorted, distinct columns."""
-        return self.correlate(r)[columns]
-
-    def restrict(self, columns: Array) -> "Matrix":
-        """A[:, columns], for many products. The columns are sorted and distinct."""
-        return Matrix(self.data[:, columns])
 
 
 class ColumnMajor(Matrix):
@@ -101,56 +62,28 @@ class RowMajor(Matrix):
         return ColumnMajor(out.T)
 
 
-class Operator(Matrix):
-    """A matrix known only by its products. It is never made dense."""
-
-    def restrict(self, columns: Array) -> Matrix:
-        from scipy.sparse import csc_array
-        from scipy.sparse.linalg import aslinearoperator
-
-        m = len(columns)
-        embed = csc_array((np.ones(m), (columns, np.arange(m))), shape=(self.shape[1], m))
-        return Operator(self.data @ aslinearoperator(embed))
-
-
-class Complex(Matrix):
-    """A complex matrix or operator."""
-
-    def __init__(self, data: Any) -> None:
-        super().__init__(data)
-        self._dtype = np.complex64 if data.dtype == np.complex64 else np.complex128
-
-    def times(self, x: Array) -> Array:
-        return np.asarray(self.data @ x.astype(self._dtype, copy=False), np.complex128)
-
-    def correlate(self, r: Array) -> Array:
-        with np.errstate(invalid="ignore", over="ignore"):  # conjugating r spares a copy of A
-            product = self.data.T @ r.conj().astype(self._dtype, copy=False)
-        return np.asarray(product, np.complex128).conj()
-
-
-class ByParts(Matrix):
-    """A real matrix on complex vectors. An operator might drop their imaginary parts."""
-
-    def __init__(self, real: Matrix) -> None:
-        super().__init__(real.data)
-        self._real = real
-
-    def times(self, x: Array) -> Array:
-        return self._real.times(x.real.copy()) + 1j * self._real.times(x.imag.copy())
-
-    def correlate(self, r: Array) -> Array:
-        return self._real.correlate(r.real.copy()) + 1j * self._real.correlate(r.imag.copy())
-
-
 def real_or_complex(
-    A: Any, b: ArrayLike, kernels: str, *, operators: bool = False
+    A: Any, b: ArrayLike, kernels: str, *, operators: bool = False, channels: bool = False
 ) -> tuple[Matrix, Array]:
-    """The checked A and b of a method that takes complex data. If A is complex, so is this b."""
+    """Check the input of a method that takes complex data.
+
+    Args:
+        A: the matrix, as the user gave it.
+        b: the measurements.
+        kernels: "tuned" or "textbook". The tuned products are for one vector.
+        operators: whether a sparse matrix or a linear operator is admitted.
+        channels: whether b may be a matrix with a vector in each column.
+
+    Returns:
+        A's products, and b, which is complex if A is.
+    """
     matrix = as_matrix(A, kernels, operators=operators, complex_too=True)
-    b = checks.vector("b", b, matrix.shape[0], complex_too=True)
-    if isinstance(matrix, Complex):
+    check = checks.vectors if channels else checks.vector
+    b = check("b", b, matrix.shape[0], complex_too=True)
+    if matrix.is_complex:
         return matrix, b.astype(np.complex128, copy=False)
+    if b.ndim == 2 and isinstance(matrix, ColumnMajor | RowMajor):
+        matrix = Matrix(matrix.data)
     if b.dtype.kind == "c":
         return ByParts(matrix), b
     return matrix, b
@@ -166,8 +99,8 @@ def few_times(V: Array, A: Array) -> Array:
 
 
 def inner(u: Array, v: Array) -> float:
-    """The real part of uᴴv."""
-    product = np.vdot(u, v) if u.dtype.kind == "c" else u.dot(v)
+    """The real part of uᴴv, summed over the columns if there are several."""
+    product = np.vdot(u, v) if u.dtype.kind == "c" or u.ndim == 2 else u.dot(v)
     return float(product.real)
 
 
@@ -189,22 +122,26 @@ def as_matrix(
         InputError: if A is not a matrix that is admitted.
     """
     choice("kernels", kernels, KERNELS)
-    if operators and (hasattr(A, "tocsc") or hasattr(A, "matvec")):
-        from scipy.sparse.linalg import aslinearoperator
-
-        checks.check_numbers("A", A.dtype, complex_too=complex_too)
-        checks.check_matrix_shape(A.shape)
-        if np.dtype(A.dtype).kind == "c":
-            return Complex(aslinearoperator(A))
-        if hasattr(A, "matvec"):
-            return Operator(aslinearoperator(A))
-        return Matrix(A.tocsc().astype(np.float64, copy=False))
+    if operators and checks.is_sparse_or_operator(A):
+        return _without_a_dense_copy(A, complex_too)
     data = checks.dense_matrix(A, complex_too=complex_too)
     if data.dtype.kind == "c":
         return Complex(data)
     if kernels == "textbook":
         return Matrix(data)
     return ColumnMajor(data) if data.flags.f_contiguous else RowMajor(data)
+
+
+def _without_a_dense_copy(A: Any, complex_too: bool) -> Matrix:
+    from scipy.sparse.linalg import aslinearoperator
+
+    checks.check_numbers("A", A.dtype, complex_too=complex_too)
+    checks.check_matrix_shape(A.shape)
+    if hasattr(A, "matvec"):
+        return Operator(aslinearoperator(A))
+    if A.dtype.kind == "c":
+        return Complex(A.tocsc())
+    return Matrix(A.tocsc().astype(np.float64, copy=False))
 
 
 class _RowCache:

@@ -10,13 +10,15 @@ from randcs.core.errors import InputError
 from randcs.core.result import Array
 
 _SAMPLE = 16_384  # entries
+_MOST_PROBES = 16
 
 
 def column_energy(A: Any) -> float:
     """The mean squared column norm: exactly 1 for N(0, 1/k) entries, and k for N(0, 1).
 
     A sample of columns tells those two usual scales apart. Only a matrix of neither is read in
-    full, so one with the paper's scale costs no pass and is used exactly as given.
+    full, so one with the paper's scale costs no pass and is used exactly as given. An operator may
+    state its own as the attribute `column_energy`, and is otherwise probed with random vectors.
     """
     k, n = A.shape
     if isinstance(A, np.ndarray):
@@ -27,15 +29,26 @@ def column_energy(A: Any) -> float:
             if sampled > 0 and abs(math.log(sampled / usual)) <= _six_errors(sample.size):
                 return usual
         total, draws = sum_of_squares(A), A.size
-    elif hasattr(A, "matvec"):  # for a random v, the mean of ‖Aᵀv‖² is the sum of A's squares
-        v = np.random.default_rng(0).standard_normal(k)
-        v *= math.sqrt(k / (v @ v))
-        total, draws = sum_of_squares((A.T @ v)[None]), n
+    elif hasattr(A, "column_energy"):
+        return float(A.column_energy)
+    elif hasattr(A, "matvec"):
+        probes = min(max(1, _SAMPLE // n), _MOST_PROBES)
+        total, draws = _probed_sum_of_squares(A, probes), n * probes
     else:
         total, draws = sum_of_squares(A.data[None]), A.nnz
     if total == 0:
         raise InputError("A is all zeros, so it measures nothing")
     return _usual_in_other_units(total / n, k, min(_six_errors(draws), 0.1))
+
+
+def _probed_sum_of_squares(A: Any, probes: int) -> float:
+    """For a random v of norm √k, the mean of ‖Aᵀv‖² is the sum of A's squares."""
+    k = A.shape[0]
+    total = 0.0
+    for v in np.random.default_rng(0).standard_normal((probes, k)):
+        v *= math.sqrt(k / (v @ v))
+        total += sum_of_squares(A.rmatvec(v)[None])
+    return total / probes
 
 
 def _usual_in_other_units(energy: float, k: int, margin: float) -> float:
