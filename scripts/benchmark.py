@@ -8,7 +8,7 @@ and then take turns. Run nothing else meanwhile.
 
 import sys
 
-from bench import harness, kernels, reports, rivals, scaling, small, trial
+from bench import harness, kernels, operators, reports, rivals, scaling, small, trial
 from threadpoolctl import threadpool_limits
 
 from randcs.system.machine import blas_libraries, cpu_model
@@ -20,6 +20,9 @@ BENCHMARKS = {
     "omp": kernels.omp_against_peers,
     "spams": kernels.against_spams,
     "rivals": rivals.against_plain_code,
+    "bayes": rivals.bayesian_and_smoothed,
+    "pylops": operators.against_pylops,
+    "transform": operators.growth,
     "textbook": kernels.tuned_against_textbook,
     "trial": trial.whole_trial,
     "harness": harness.against_benchopt,

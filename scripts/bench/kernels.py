@@ -90,7 +90,7 @@ def dws_against_peers() -> None:
         solvers = [partial(dws, A, b, ETA)]
         solvers += [partial(_library_lasso, name, A, b, **more) for name, more in peers.items()]
         ours, *theirs = in_turns(
-            *(_loosest(solver, A, b) for solver in solvers),
+            *(loosest(solver, A, b) for solver in solvers),
             turns=3,
             same=lambda one, other: np.allclose(one.x, other.x, atol=1e-3),
         )
@@ -105,7 +105,7 @@ def _library_lasso(name: str, A: Array, b: Array, **settings: Any) -> Result:
         return Result.from_x(model.fit(A, b).coef_)
 
 
-def _loosest(solver: Any, A: Array, b: Array) -> Call:
+def loosest(solver: Any, A: Any, b: Array) -> Call:
     """The solver with the loosest tolerance that reaches the gap: each library means its own."""
 
     def reaches(power: int) -> bool:
@@ -160,7 +160,7 @@ def against_spams() -> None:
         return Result.from_x(spams.lasso(column, A, lambda1=ETA, numThreads=1).toarray()[:, 0])
 
     show("OMP", *in_turns(partial(omp_batched, A, b, 20), their_omp, turns=51, same=same_support))
-    ours = _loosest(partial(dws, A, b, ETA), A, b)
+    ours = loosest(partial(dws, A, b, ETA), A, b)
     show(
         "Lasso",
         *in_turns(ours, their_lasso, turns=51, same=lambda p, q: np.allclose(p.x, q.x, atol=1e-3)),
