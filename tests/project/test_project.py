@@ -20,7 +20,8 @@ MAY_IMPORT = {
     "problem": ["core", "system", "linalg", "code"],
     "store": ["core", "system"],
     "code": ["core", "system"],
-    "methods": ["core", "system", "linalg", "problem", "code"],
+    "octave": ["core", "system", "code"],
+    "methods": ["octave", "core", "system", "linalg", "problem", "code"],
     "pools": ["core", "system", "linalg", "problem", "code", "methods", "store.schema"],
     "sweep": ["core", "system", "problem", "code", "methods", "store", "pools"],
     "analysis": ["core", "problem.spec"],
@@ -42,7 +43,7 @@ MAY_IMPORT = {
         *("pools.job", "files.read", "analysis.measures", "report.study"),
     ],
     "console": ["core", "system", "code", "store", "pools", "sweep", "analysis", "paper", "report"],
-    "files": ["core", "system", "linalg", "problem.spec", "code", "methods"],
+    "files": ["octave.source", "core", "system", "linalg", "problem.spec", "code", "methods"],
 }
 
 

@@ -46,15 +46,15 @@ def run(folder, *overrides, status=0, **options):
 
 
 @contextmanager
-def started(folder, *overrides):
+def started(folder, *overrides, command="run"):
     """A run in the background, in a process group of its own as a shell would start it."""
     if not (folder / SOLVERS.name).exists():
         shutil.copy(SOLVERS, folder)
-    command = [*RANDCS, "run", *TINY, *overrides]
+    words = [*RANDCS, command, *(TINY if command == "run" else ()), *overrides]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
     heeding = partial(signal.signal, signal.SIGHUP, signal.SIG_DFL)  # even if we run under nohup
     with subprocess.Popen(
-        command, cwd=folder, start_new_session=True, preexec_fn=heeding, **pipes
+        words, cwd=folder, start_new_session=True, preexec_fn=heeding, **pipes
     ) as process:
         try:
             yield process

@@ -46,17 +46,21 @@ _PICTURE_SUFFIXES = (".png", ".pdf", ".svg")
 def main(argv: list[str]) -> int:
     """Run the command with the arguments `argv`, and return its exit status."""
     args = _parser().parse_intermixed_args(argv)
+
+    from randcs.files.keywords import keywords_for, method_named
+    from randcs.methods.copying import snapshot_of
+
+    given = _given_settings(args)
     with from_the_current_folder():
-        _recover(args)
+        method = method_named(args.method, given)
+        with snapshot_of([method]).in_force():
+            _recover(args, method, keywords_for(method, given))
     return 0
 
 
-def _recover(args: argparse.Namespace) -> None:
-    from randcs.files.keywords import keywords_for, method_named
+def _recover(args: argparse.Namespace, method: "Method", keywords: dict[str, Any]) -> None:
     from randcs.files.recover import recover
 
-    method = method_named(args.method)
-    keywords = keywords_for(method, _given_settings(args))
     _check_paths(args)
 
     inputs = _Inputs(args)
@@ -122,7 +126,7 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_argument
     add("file", type=Path, metavar="FILE", help="the matrix, or a file with both")
     add("second", type=Path, metavar="FILE", nargs="?", help="the measurements")
-    add("--method", default="dws", help="a built-in method, or yours, as mine.solve (default: dws)")
+    add("--method", default="dws", help="a built-in method, mine.solve or FILE.m (default: dws)")
     add("--set", action="append", default=[], metavar="KEY=VALUE", help="any other setting")
     for setting in _SETTINGS:
         add("--" + setting.name.replace("_", "-"), type=setting.kind, help=setting.help)

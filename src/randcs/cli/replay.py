@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import sys
 import traceback
 from dataclasses import replace
 from pathlib import Path
@@ -27,8 +28,8 @@ def main(argv: list[str]) -> int:
         raise InputError(f"--save {args.save} must end in .mat or .npz")
 
     # These take a second to import, which --help should not wait for.
-    from randcs.code.snapshot import take_snapshot
     from randcs.files.write import write_problem
+    from randcs.methods.copying import snapshot_of
     from randcs.settings.stored_trial import arrays_of, case_of, check_paths_are_whole
     from randcs.store.read import loaded, stored_in
 
@@ -39,7 +40,9 @@ def main(argv: list[str]) -> int:
     print(f"{args.method}, trial {trial} of n={row['n']}, s={row['s']}, k={row['k']}")
     with from_the_current_folder():
         case = replace(case_of(row, paths), measures=_measures_of(rows, row["study"]))
-        with take_snapshot(case.functions, given={}).in_force():
+        if case.method.source:
+            check_paths_are_whole(json.loads(case.method.entry()))
+        with snapshot_of([case.method], case.functions).in_force():
             if args.save:
                 write_problem(args.save, *arrays_of(case, trial))
                 print(f"wrote A, b and z to {args.save}")
@@ -114,14 +117,19 @@ def _replay(case: "Case", trial: int, *, pdb: bool) -> int:
 
     from threadpoolctl import threadpool_limits
 
+    from randcs.code.failure import ForeignError
     from randcs.linalg.threads import kernel_threads
     from randcs.methods.call import Clock
+    from randcs.methods.check import check_callable
     from randcs.methods.measuring import take_measure
     from randcs.methods.trial import solve
     from randcs.problem.instance import Instance
     from randcs.problem.own import ProblemError
 
-    locate(case.method.target)  # a function that cannot be imported gets a line, not a traceback
+    # A function that cannot be imported gets a line, and no traceback. So does a missing Octave.
+    locate(case.method.solver_name)
+    if case.method.source:
+        check_callable(case.method)
     try:
         with threadpool_limits(case.threads), kernel_threads(case.threads):
             instance = Instance(case.drawn, trial, case.dtype)
@@ -132,6 +140,9 @@ def _replay(case: "Case", trial: int, *, pdb: bool) -> int:
                 _show(measure.name, take_measure(measure, case, instance, solved.x))
     except (BdbQuit, ProblemError) as error:
         raise InputError(str(error) or "left the debugger") from None
+    except ForeignError as error:  # Python's traceback and debugger would show only our own code
+        print(f"{error.traceback}\n{type(error).__name__}: {error}", file=sys.stderr)
+        return 1
     except (Exception, SystemExit) as error:
         traceback.print_exception(error)
         if pdb:

@@ -7,6 +7,7 @@ library's by their last two parts, in brackets. The brackets also tell the two a
 import inspect
 import re
 import traceback
+from dataclasses import dataclass
 from itertools import dropwhile
 from pathlib import Path
 from typing import Any
@@ -16,8 +17,44 @@ from randcs.system.privacy import anonymous
 
 _MOST_FRAMES = 30
 _MOST_CHARACTERS = 2000
+_MOST_OUTPUT_LINES = 15
 _HARNESS = str(Path(__file__).parents[1])
 _STORED_FRAME = re.compile(r'^File "(.*)", line (\d+)', re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class Frame:
+    """One step of a traceback. Its `file` is named as it is to be stored."""
+
+    file: str
+    line: int | None
+    function: str
+    source: str | None = None
+
+    def __str__(self) -> str:
+        heading = f'File "{self.file}", line {self.line}, in {self.function}'
+        if not self.source:
+            return heading
+        return f"{heading}\n  {anonymous(self.source)}"
+
+
+class ForeignError(Exception):
+    """A failure in another language's process, of which Python's own traceback would say nothing.
+
+    Args:
+        message: one line.
+        frames: its traceback there, the outermost frame first.
+        output: the end of what it had printed.
+    """
+
+    def __init__(self, message: str, frames: list[Frame], output: str) -> None:
+        super().__init__(message)
+        lines = [str(frame) for frame in frames[-_MOST_FRAMES:]]
+        printed = [line for line in anonymous(output).splitlines() if line.strip()]
+        if printed:
+            lines.append("Its output ended with:")
+            lines += [f"  {line}" for line in printed[-_MOST_OUTPUT_LINES:]]
+        self.traceback = "\n".join(lines)
 
 
 def describe_failure(error: BaseException) -> dict[str, Any]:
@@ -25,37 +62,38 @@ def describe_failure(error: BaseException) -> dict[str, Any]:
 
     Our own frames, which lead up to the method's, are left out.
     """
-    frames = traceback.extract_tb(error.__traceback__)
-    methods_frames = list(dropwhile(lambda frame: frame.filename.startswith(_HARNESS), frames))
-    lines = [
-        _frame_text(frame.filename, frame.lineno, frame.name, frame.line)
-        for frame in methods_frames[-_MOST_FRAMES:]
-    ]
     message = f"{type(error).__name__}: {error}"
     return {
         "status": "error",
         "error": anonymous(message[:_MOST_CHARACTERS]),
-        "traceback": "\n".join(lines) or None,
+        "traceback": _traceback_of(error) or None,
     }
 
 
 def definition(solve: Any) -> str | None:
     """A traceback of one frame, for a failure that has none: the line that defines `solve`.
 
-    It is None for compiled code.
+    It is None for compiled code. What stands for another language's code has its own `defined_at`.
     """
+    if isinstance(getattr(solve, "defined_at", None), Frame):
+        return str(solve.defined_at)
     function = inspect.unwrap(getattr(solve, "func", solve))  # a partial has a `func`
     code = getattr(function, "__code__", None)
     if code is None:  # an object that can be called
         code = getattr(type(function).__call__, "__code__", None)
     if code is None:
         return None
-    return _frame_text(code.co_filename, code.co_firstlineno, code.co_name)
+    return str(Frame(_short_name(Path(code.co_filename)), code.co_firstlineno, code.co_name))
+
+
+def places_in(stored_traceback: str) -> list[tuple[str, str]]:
+    """The file and the line of each frame of a traceback."""
+    return _STORED_FRAME.findall(stored_traceback)
 
 
 def place_of(stored_traceback: str) -> str:
     """The file and line of a traceback's last frame in the user's code, or else of its last."""
-    places = _STORED_FRAME.findall(stored_traceback)
+    places = places_in(stored_traceback)
     if not places:
         return ""
     users_places = [(file, line) for file, line in places if not file.startswith("[")]
@@ -63,11 +101,15 @@ def place_of(stored_traceback: str) -> str:
     return f"{file}, line {line}"
 
 
-def _frame_text(file: str, line: int | None, function: str, source: str | None = None) -> str:
-    heading = f'File "{_short_name(Path(file))}", line {line}, in {function}'
-    if not source:
-        return heading
-    return f"{heading}\n  {anonymous(source)}"
+def _traceback_of(error: BaseException) -> str:
+    if isinstance(error, ForeignError):
+        return error.traceback
+    frames = traceback.extract_tb(error.__traceback__)
+    methods_frames = list(dropwhile(lambda frame: frame.filename.startswith(_HARNESS), frames))
+    return "\n".join(
+        str(Frame(_short_name(Path(frame.filename)), frame.lineno, frame.name, frame.line))
+        for frame in methods_frames[-_MOST_FRAMES:]
+    )
 
 
 def _short_name(path: Path) -> str:

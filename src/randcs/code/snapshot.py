@@ -9,7 +9,7 @@ import pickle
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib.machinery import ModuleSpec, SourceFileLoader
 from importlib.util import decode_source, spec_from_file_location
 from pathlib import Path
@@ -34,6 +34,11 @@ class Snapshot:
     files: dict[str, File] = field(default_factory=dict)
     objects: dict[str, bytes] = field(default_factory=dict)
     versions: dict[str, str] = field(default_factory=dict)
+
+    def with_object(self, name: str, thing: Any, version: str) -> "Snapshot":
+        """The same, with one more `thing` under this `name`, whose `version` the caller knows."""
+        objects = self.objects | {name: _pickled(name, thing)}
+        return replace(self, objects=objects, versions=self.versions | {name: version})
 
     @contextmanager
     def in_force(self) -> Iterator[None]:

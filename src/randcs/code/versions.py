@@ -33,7 +33,8 @@ def _own_digest() -> str:
     for package in _OWN_PACKAGES:
         spec = find_spec(package)
         assert spec and spec.origin
-        paths.update(Path(spec.origin).parent.rglob("*.py"))
+        for pattern in ("*.py", "*.m"):
+            paths.update(Path(spec.origin).parent.rglob(pattern))
     texts = []
     for path in paths:
         if not path.name.startswith("."):  # an editor's lock file

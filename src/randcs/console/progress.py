@@ -30,6 +30,7 @@ class Progress:
         self._total = len(jobs)
         self._done = 0
         self._failed = 0
+        self._zero_answers = _ZeroAnswers(jobs)
         counts = Counter(job.case.key for job in jobs)
         sizes = {case.key: case.rows * case.problem.n for case in distinct_cases(jobs)}
         self._forecast = Forecast(counts, sizes, width)
@@ -42,11 +43,14 @@ class Progress:
     def __exit__(self, *_: object) -> None:
         self._display.update(self._done, self._total, self._count())
         self._display.close()
+        self._zero_answers.warn()
 
     def finished(self, job: Job, outcome: Finished) -> None:
         self._done += 1
         if outcome.columns["status"] != "ok":
             self._failed += 1
+        else:
+            self._zero_answers.note(job, outcome)
         cost = outcome.cost or 0
         self._forecast.add(job.case.key, cost, time.monotonic(), warmed_up=outcome.warmed_up)
 
@@ -79,6 +83,36 @@ class Progress:
         if seconds is None:
             return "estimating"
         return f"about {_duration(seconds)} left"
+
+
+class _ZeroAnswers:
+    """Finds the user's methods that answer x = 0 in every trial.
+
+    A solver may fail so in silence, and its rows would pass for those of a poor method.
+    """
+
+    def __init__(self, jobs: list[Job]) -> None:
+        own = [case.method for case in distinct_cases(jobs) if case.method.functions]
+        self._counts = {method.name: 0 for method in own}  # of those with no other answer yet
+
+    def note(self, job: Job, outcome: Finished) -> None:
+        name = job.case.method.name
+        if name not in self._counts:
+            return
+        found_nothing = not outcome.columns["jaccard"] and not outcome.columns["false_positives"]
+        if found_nothing:
+            self._counts[name] += 1
+        else:
+            del self._counts[name]
+
+    def warn(self) -> None:
+        for name, count in self._counts.items():
+            if count:
+                print(
+                    f"warning: {name} answered x = 0 in every trial ({count:,}); "
+                    "check its call and its settings",
+                    file=sys.stderr,
+                )
 
 
 def _describe(job: Job) -> str:

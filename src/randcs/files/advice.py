@@ -55,7 +55,7 @@ def describe_convergence(
 def _iteration_limit(method: Method, keywords: dict[str, Any]) -> object:
     if "max_iter" in keywords:
         return keywords["max_iter"]
-    parameter = inspect.signature(locate(method.target)).parameters.get("max_iter")
+    parameter = inspect.signature(locate(method.solver_name)).parameters.get("max_iter")
     return parameter.default if parameter else None
 
 

@@ -3,6 +3,7 @@
 import inspect
 import json
 from collections.abc import Mapping
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from randcs.core.errors import InputError
 from randcs.core.settings import check_settings, choice, whole_number
 from randcs.methods.check import check_callable
 from randcs.methods.entry import Method, needs_of, parse_method
+from randcs.octave.source import is_m_file
 from randcs.system.imports import locate, require
 from randcs.system.packaged import builtin_entries
 
@@ -18,8 +20,15 @@ _SETTINGS_WITH_FLAGS = {"eta", "tol", "max_iter", "threshold", "sparsity", "sigm
 _NEEDS_WITH_FLAGS = {"sparsity", "sigma"}  # a sweep knows these, and here the user must say
 
 
-def method_named(name: str) -> Method:
-    """Return the built-in method of that `name`, or the user's function if the name is dotted."""
+def method_named(name: str, given: Mapping[str, Any] | None = None) -> Method:
+    """Return the built-in method of that `name`, or the user's function or `.m` file.
+
+    A `.m` file has no signature to tell what it takes, so its entry is made of what is `given`.
+    """
+    if is_m_file(name):
+        entry = dict(given or {})
+        needs = [need for need in ("sparsity", "sigma") if entry.pop(need, None) is not None]
+        return parse_method(PurePath(name).name, entry | {"_target_": name, "_needs_": needs})
     if "." not in name:
         entries = builtin_entries()
         choice("--method", name, sorted(entries))
@@ -46,6 +55,9 @@ def keywords_for(method: Method, given: dict[str, Any]) -> dict[str, Any]:
     Raises:
         InputError: the method takes no such setting or value, or needs one that is not given.
     """
+    if method.source:
+        check_callable(method)
+        return {name: given[name] for name in method.source.variables}
     is_users_own = bool(method.functions)
     if is_users_own:
         return _keywords_for_own(method, given)

@@ -101,6 +101,8 @@ def _from_one_matrix(method: Method, keywords: dict[str, Any], A: Any, b: Array)
         "converged": advice.describe_convergence(method, keywords, result, residual.share),
     }
     doubts = []
+    if is_users_own and not len(result.support):
+        doubts.append(f"{method.name} answered x = 0; check its call and its settings")
 
     if method.lasso:
         _, _, eta, gradient = lasso_problem(A, b, keywords["eta"], "tuned", complex_too=True)
@@ -119,7 +121,7 @@ def _from_one_matrix(method: Method, keywords: dict[str, Any], A: Any, b: Array)
 
 def _call_own(method: Method, keywords: dict[str, Any], A: Any, b: Array) -> Result:
     """Call the user's function, and turn its failure into one line that says where it was."""
-    solve = locate(method.target)
+    solve = locate(method.solver_name)
     is_complex = double(A, b) is np.complex128
     try:
         # A cast that drops an imaginary part would give a wrong answer, so it is an error.

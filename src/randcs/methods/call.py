@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from randcs.core.result import Array
+from randcs.core.self_timed import SelfTimed
 from randcs.linalg.library_time import counting_only_the_library
 from randcs.methods.case import Case
 from randcs.methods.entry import Method
@@ -50,6 +51,22 @@ class Clock:
             self.stop()
 
     @contextmanager
+    def running_elsewhere(self) -> Iterator[None]:
+        """Another process is solving, and will `add` its own time. Only the watch is told."""
+        if self.watch:
+            self.watch(self.seconds)
+        try:
+            yield
+        finally:
+            if self.watch:
+                self.watch(None)
+
+    def add(self, seconds: float, cpu_seconds: float) -> None:
+        """Count a span that another process has timed."""
+        self.seconds += seconds
+        self.cpu_seconds += cpu_seconds
+
+    @contextmanager
     def paused(self) -> Iterator[None]:
         self.stop()
         try:
@@ -74,11 +91,13 @@ def call(case: Case, instance: Instance, clock: Clock | None = None) -> tuple[An
     """
     clock = clock or Clock()
     method = case.method
-    solve = locate(method.target)
+    solve = locate(method.solver_name)
     A, b = _inputs(case, instance, clock)
     asker = f"method.{method.name}"
     keywords = {name: offered(name, asker, case, instance) for name in method.keyword_needs}
     keywords.update(json.loads(method.settings))
+    if isinstance(solve, SelfTimed):
+        return solve.call_timed(A, b, keywords, clock, instance.generator(), case.threads), clock
     with counting_only_the_library(clock, method.target):
         clock.start()  # and not `running`, whose own work would be on the clock
         try:

@@ -143,7 +143,7 @@ class Case:
         }
         return settings | {
             "case": key_of(settings, problem.values),
-            "settings": without_paths(self.method.entry()),
+            "settings": self.method.published_entry(),
             "parameters": json.dumps(published) if published else None,
             "fingerprint": self.fingerprint,
             "measurements": self.vectors * self.rows,

@@ -24,7 +24,7 @@ def is_as_shipped(method: Method) -> bool:
 
 def check_callable(method: Method) -> None:
     """Raise `InputError` unless the `method`'s function can be imported, and takes its settings."""
-    solve = locate(method.target)
+    solve = locate(method.solver_name)
     if not callable(solve):
         raise InputError(f"method.{method.name}._target_={method.target} is not a function")
     keywords = dict.fromkeys(method.keyword_needs, 1) | json.loads(method.settings)

@@ -4,6 +4,7 @@ import itertools
 import json
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from randcs.code.arguments import arguments_of
@@ -20,7 +21,9 @@ from randcs.core.settings import (
     text,
     whole_number,
 )
+from randcs.octave.source import Source, is_m_file, parse_source, published
 from randcs.system.packaged import builtin_entries
+from randcs.system.privacy import without_paths
 
 # A need either changes the form of A and b, or is one more keyword argument. Beside the keywords
 # here, it may name a parameter of the study, or an item of a problem's info.
@@ -30,10 +33,14 @@ NEEDS = _INPUT_NEEDS | KEYWORD_NEEDS
 SUPPORTS = ("nonzero", "largest")
 LOOKS = ("_label_", "_color_", "_marker_", "_note_")
 _OF_THE_TARGET = ("_note_", "_sparse_", "_read_only_", "_complex_", "_library_")
+_OF_AN_M_FILE = ("_call_", "_path_")
 _RESERVED = (
     *("_target_", "_needs_", "_rounds_", "_lasso_", "_memory_", "_sweep_", "_trials_"),
-    *("_sparse_", "_read_only_", "_complex_", "_support_", "_library_", *LOOKS),
+    *("_sparse_", "_read_only_", "_complex_", "_support_", "_library_", *_OF_AN_M_FILE, *LOOKS),
 )
+# In matrices. Octave reads a copy beside ours, and MATLAB code commonly forms its transpose.
+_USUAL_MEMORY = 2
+_USUAL_MEMORY_IN_OCTAVE = 4
 
 
 @dataclass(frozen=True)
@@ -51,6 +58,7 @@ class Method:
         complex: whether it takes complex data. A user's function is trusted to, unless it says not.
         largest: whether R is scored on the largest entries of its answer, as many as z has.
         library: a package that must be installed for it.
+        source: how to call its target, if that is a `.m` file.
     """
 
     name: str
@@ -65,6 +73,12 @@ class Method:
     complex: bool = True
     largest: bool = False
     library: str | None = None
+    source: Source | None = None
+
+    @cached_property
+    def solver_name(self) -> str:
+        """The name under which `locate` finds what to call, while the run's code is in force."""
+        return self.source.name if self.source else self.target
 
     @property
     def several(self) -> bool:
@@ -79,8 +93,8 @@ class Method:
     @property
     def functions(self) -> list[str]:
         """The names of the user's code that it runs: none, for a built-in method."""
-        if not self.target.startswith("randcs."):
-            return [self.target]
+        if self.source or not self.target.startswith("randcs."):
+            return [self.solver_name]
         settings = json.loads(self.settings)
         names = _nested_targets(settings)
         estimator = settings.get("estimator")
@@ -94,7 +108,18 @@ class Method:
         reserved = {"_target_": self.target, "_needs_": sorted(self.needs), "_lasso_": self.lasso}
         if self.largest:  # and not otherwise, so that format 1's keys stand
             reserved["_support_"] = "largest"
+        if self.source:
+            reserved["_call_"] = self.source.call
+        if self.source and self.source.path:
+            reserved["_path_"] = self.source.path
         return json.dumps(json.loads(self.settings) | reserved, sort_keys=True)
+
+    def published_entry(self) -> str:
+        """The same without absolute paths, for a row."""
+        entry = without_paths(self.entry())
+        if not self.source:
+            return entry
+        return json.dumps(json.loads(entry) | {"_call_": published(self.source.call)})
 
 
 def _nested_targets(value: Any) -> list[str]:
@@ -157,7 +182,13 @@ def parse_method(name: str, entry: Config) -> Method:
     if target.startswith("randcs."):
         check_settings(at, **settings)
 
+    needs = _needs_in(at + "_needs_", reserved.get("_needs_"), settings)
+    source = _source_of(at, reserved, needs, settings)
     traits = _traits_of(target, reserved)
+    usual_memory = _USUAL_MEMORY
+    if source:
+        traits["_read_only_"] = True  # it gets a copy
+        usual_memory = _USUAL_MEMORY_IN_OCTAVE
     rounds = reserved.get("_rounds_")
     library = reserved.get("_library_")
     support = choice(at + "_support_", reserved.get("_support_", "nonzero"), SUPPORTS)
@@ -165,15 +196,16 @@ def parse_method(name: str, entry: Config) -> Method:
         name,
         target,
         json.dumps(settings, sort_keys=True),
-        needs=_needs_in(at + "_needs_", reserved.get("_needs_"), settings),
+        needs=frozenset(needs),
         rounds=None if rounds is None else whole_number(at + "_rounds_", rounds),
         lasso=flag(at + "_lasso_", reserved.get("_lasso_", False)),
-        memory=number(at + "_memory_", reserved.get("_memory_", 2), positive=True),
+        memory=number(at + "_memory_", reserved.get("_memory_", usual_memory), positive=True),
         sparse=flag(at + "_sparse_", traits["_sparse_"]),
         read_only=flag(at + "_read_only_", traits["_read_only_"]),
         complex=flag(at + "_complex_", traits["_complex_"]),
         largest=support == "largest",
         library=text(at + "_library_", library) if library else None,
+        source=source,
     )
     if method.lasso and (method.several or "signs" in method.needs or "eta" not in settings):
         raise InputError(f"{at}_lasso_ is for a method of one matrix and b, with a setting eta")
@@ -200,14 +232,27 @@ def _traits_of(target: str, reserved: Config) -> Config:
     return {"_sparse_": False, "_complex_": True} | reserved | {"_read_only_": False}
 
 
-def _needs_in(at: str, stated: Any, settings: Config) -> frozenset[str]:
+def _source_of(at: str, reserved: Config, needs: list[str], settings: Config) -> Source | None:
+    target = reserved["_target_"]
+    stated = [key for key in _OF_AN_M_FILE if reserved.get(key) is not None]
+    if stated and not target.endswith(".m"):
+        raise InputError(f"{at}{stated[0]} is for a _target_ that is a .m file, and not {target}")
+    if not stated and not is_m_file(target):
+        return None
+    if "stream" in needs:
+        raise InputError(f"{at}_needs_ has stream, which a .m file cannot take; ask for matrices")
+    variables = [need for need in needs if need not in _INPUT_NEEDS]
+    return parse_source(at, reserved, variables, settings)
+
+
+def _needs_in(at: str, stated: Any, settings: Config) -> list[str]:
     """Whether the study has a parameter or an item of each name is for its caller to check."""
     if not stated:
-        return frozenset()
-    names = {text(at, need) for need in listed(at, stated)}
+        return []
+    names = dict.fromkeys(text(at, need) for need in listed(at, stated))
     # From Python, every argument without a default is taken for a need. A setting may fill it.
     filled_by_settings = settings.keys() - NEEDS
-    return frozenset(names - filled_by_settings)
+    return [name for name in names if name not in filled_by_settings]
 
 
 def check_takes_complex(method: Method, cause: str) -> None:

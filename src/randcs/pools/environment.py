@@ -3,28 +3,36 @@
 import json
 import platform
 import sys
+from contextlib import suppress
 
+from randcs.core.self_timed import SelfTimed
+from randcs.methods.case import Case
 from randcs.methods.entry import Method
+from randcs.system.imports import locate
 from randcs.system.machine import blas_libraries, cpu_model
 
 _USUAL_PACKAGES = ("randcs", "numpy", "numba", "scipy", "sklearn")
 
 
-def describe_machine(method: Method) -> dict[str, str]:
-    """The `cpu`, `blas` and `versions` columns of a method's rows.
+def describe_machine(case: Case) -> dict[str, str]:
+    """The `cpu`, `blas` and `versions` columns of a case's rows.
 
     Only what is loaded counts, so call it after the method has run.
     """
     versions = {"python": platform.python_version()}
-    for package in (*_USUAL_PACKAGES, *_packages_of(method)):
+    for package in (*_USUAL_PACKAGES, *_packages_of(case.method)):
         version = getattr(sys.modules.get(package), "__version__", None)
         if version:
             versions[package] = str(version)
-    return {
-        "cpu": cpu_model(),
-        "blas": blas_libraries(),
-        "versions": json.dumps(versions, sort_keys=True),
-    }
+    blas = blas_libraries()
+
+    with suppress(Exception, SystemExit):  # if the solver cannot be had, its trials will say why
+        solver = locate(case.method.solver_name)
+        if isinstance(solver, SelfTimed):
+            software = solver.software(case.threads)
+            versions.update(software.versions)
+            blas = software.blas
+    return {"cpu": cpu_model(), "blas": blas, "versions": json.dumps(versions, sort_keys=True)}
 
 
 def _packages_of(method: Method) -> list[str]:

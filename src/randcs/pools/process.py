@@ -28,19 +28,10 @@ from typing import TYPE_CHECKING
 
 import psutil
 
-from randcs.system.children import SAFE_PATH, set_variable, starting_safely
+from randcs.system.children import SAFE_PATH, THREAD_VARIABLES, set_variable, starting_safely, widen
 
 if TYPE_CHECKING:
     from randcs.pools.messages import News
-
-_THREAD_VARIABLES = (
-    "OMP_NUM_THREADS",
-    "OPENBLAS_NUM_THREADS",
-    "MKL_NUM_THREADS",
-    "VECLIB_MAXIMUM_THREADS",
-    "NUMBA_NUM_THREADS",
-)
-_NEWS_PIPE_BYTES = 2**20
 
 
 class WorkerProcess:
@@ -56,11 +47,11 @@ class WorkerProcess:
         context = get_context("loky")
         self.control, their_control = context.Pipe()
         self._news, their_news = context.Pipe(duplex=False)
-        _widen(self._news)
+        widen(self._news.fileno())  # so that it runs on while we write a file
         self._process = context.Process(
             target=_main,
             args=(their_control, their_news, os.environ.get(SAFE_PATH)),
-            env=dict.fromkeys(_THREAD_VARIABLES, str(threads)),
+            env=dict.fromkeys(THREAD_VARIABLES, str(threads)),
         )
         with starting_safely():
             self._process.start()
@@ -119,15 +110,6 @@ def _start_guard(group: int) -> "subprocess.Popen[bytes] | None":
         stderr=subprocess.DEVNULL,
         start_new_session=True,
     )
-
-
-def _widen(pipe: Connection) -> None:
-    """Let a worker run on while the parent writes a file."""
-    if sys.platform == "linux":
-        import fcntl
-
-        with suppress(OSError):
-            fcntl.fcntl(pipe.fileno(), fcntl.F_SETPIPE_SZ, _NEWS_PIPE_BYTES)
 
 
 def _quick_poll(pipe: Connection) -> Callable[[], object]:

@@ -88,12 +88,12 @@ class Worker:
     def _finish(self, job: Job, order: Order, pinned: ExitStack, *, is_first: bool) -> Finished:
         """Run one job. `pinned` holds the limits on threads until the batch ends."""
         case = job.case
-        compiled_for = (case.method.target, case.method.settings, case.kernels, case.dtype)
+        compiled_for = (case.method.solver_name, case.method.settings, case.kernels, case.dtype)
         is_only_scored = bool(job.faults and job.faults.solve)
         is_cold = compiled_for not in self._warm and not is_only_scored
         if is_cold:
             self._warm_up(job, order)
-            self._warm[compiled_for] = describe_machine(case.method)
+            self._warm[compiled_for] = describe_machine(case)
         # Pinning is slow, so it is done once a batch, and when a library may have loaded.
         if is_cold or is_first:
             pinned.enter_context(self._libraries.limit(limits=case.threads))

@@ -9,6 +9,7 @@ import os
 import re
 from collections.abc import Mapping
 from functools import partial
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -71,6 +72,8 @@ class Keywords:
             # An argument without a default may be the truth, a parameter or an item of the info.
             needs = dict.fromkeys([*needs_of(method), *arguments_of(method, after=2).required])
             return {"_target_": self._dotted_name(method, str(name)), "_needs_": list(needs)}
+        if _is_path_of_m_file(method):
+            return {"_target_": os.fspath(method)}
         if method == name:
             return None
         # A built-in method under another name, which its label and colour do not go with.
@@ -143,7 +146,13 @@ def _as_builtin_name(method: Any) -> Any:
     return method
 
 
+def _is_path_of_m_file(item: Any) -> bool:
+    return isinstance(item, str | os.PathLike) and os.fspath(item).endswith(".m")
+
+
 def _name_of(item: Any) -> str:
+    if _is_path_of_m_file(item):
+        return PurePath(item).stem
     if not callable(item):
         return str(item)
     function = item.func if isinstance(item, partial) else item

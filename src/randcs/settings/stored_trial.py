@@ -90,7 +90,11 @@ def case_of(stored: Mapping[str, Any], paths: Mapping[str, str]) -> Case:
         problem = _with_its_file(problem, paths.get("matrix", row["matrix"]))
     _warn_of_edits(problem, row["fingerprint"] or "")
 
-    settings = {name: path for name, path in paths.items() if name not in ("matrix", *parameters)}
+    settings: dict[str, Any] = {
+        name: path for name, path in paths.items() if name not in ("matrix", *parameters)
+    }
+    if "_path_" in settings:  # the folders of a .m method, as A or A,B or [A,B]
+        settings["_path_"] = settings["_path_"].strip("[]").split(",")
     method = parse_method(row["method"], json.loads(row["settings"]) | settings)
     how = (row[name] for name in ("rounds", "budget", "kernels", "dtype", "threads", "study"))
     return Case(method, problem, *how)
@@ -99,10 +103,11 @@ def case_of(stored: Mapping[str, Any], paths: Mapping[str, str]) -> Case:
 def check_paths_are_whole(values: Mapping[str, Any]) -> None:
     """Raise `InputError` if one of these `values` is a path that its row has cut short."""
     for name, value in values.items():
-        if isinstance(value, str) and value.startswith("…"):
-            raise InputError(
-                f"the row has {name} cut short, as {value}; add {name}=PATH to randcs replay"
-            )
+        for item in value if isinstance(value, list) else [value]:
+            if isinstance(item, str) and item.startswith("…"):
+                raise InputError(
+                    f"the row has {name} cut short, as {item}; add {name}=PATH to randcs replay"
+                )
 
 
 def _with_its_file(problem: Problem, name: str) -> Problem:

@@ -165,7 +165,7 @@ class Execution:
     def _store(self, job: Job, outcome: Finished, workers: int, watcher: Watcher) -> None:
         row = {**job.case.columns, **outcome.columns, "trial": job.trial, "workers": workers}
         if row["status"] != "ok" and not row.get("traceback"):
-            row["traceback"] = self.definitions.get(job.case.method.target)
+            row["traceback"] = self.definitions.get(job.case.method.solver_name)
         self.writer.add(row)
         watcher.finished(job, outcome)
         given_up = self.queue.note(job, row, outcome.cost)

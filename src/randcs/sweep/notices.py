@@ -31,7 +31,7 @@ class Notices:
         for name, version in versions.items():
             if self._versions_before.get(name, version) == version:
                 continue
-            shown = name.removeprefix("__main__.")
+            shown = name.removeprefix("__main__.").partition("#")[0]  # as in SL0.m#3fa1c2
             if f"{name}@{version}" in self._versions_seen:
                 yield f"{shown} is back at an earlier version, whose rows count again."
             else:

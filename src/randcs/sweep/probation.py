@@ -9,6 +9,7 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
+from randcs.code.failure import places_in
 from randcs.methods.case import Case
 from randcs.store.schema import Row
 
@@ -66,4 +67,4 @@ def _variant_of(case: Case) -> _Variant:
 
 def _symptom(row: Row) -> str:
     """The error without its numbers, which differ from cell to cell, and where it arose."""
-    return re.sub(r"[\d.]+", "", row["error"]) + str(row.get("traceback"))
+    return re.sub(r"[\d.]+", "", row["error"]) + str(places_in(row.get("traceback") or ""))

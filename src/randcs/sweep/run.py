@@ -16,9 +16,10 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from randcs.code.failure import definition
-from randcs.code.snapshot import Snapshot, take_snapshot
+from randcs.code.snapshot import Snapshot
 from randcs.methods.case import Case
 from randcs.methods.check import check_callable, check_measure, is_as_shipped
+from randcs.methods.copying import snapshot_of
 from randcs.pools.job import Job, Resources
 from randcs.pools.opening import open_pool
 from randcs.problem.own import check_functions
@@ -116,7 +117,8 @@ def check(requests: list[Request]) -> None:
 
 def _snapshot_of(requests: list[Request], given: Mapping[str, Any]) -> Snapshot:
     names = {name for request in requests for name in request.sweep.functions}
-    return take_snapshot(sorted(names), given)
+    methods = {case.method for request in requests for case in request.sweep.cases}
+    return snapshot_of(methods, names, given)
 
 
 def _with_fingerprints(request: Request, code: Snapshot) -> Request:
@@ -188,7 +190,7 @@ def _check_functions(cases: list[Case], code: Snapshot) -> dict[str, str | None]
                 require(method.library, method.name)
             if not is_as_shipped(method):
                 check_callable(method)
-                definitions[method.target] = definition(locate(method.target))
+                definitions[method.solver_name] = definition(locate(method.solver_name))
         for problem, measures in problems:
             check_functions(problem)
             for measure in measures:

@@ -11,9 +11,17 @@ import os
 import signal
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 SAFE_PATH = "PYTHONSAFEPATH"  # set, it keeps the current folder off a new Python's path
+THREAD_VARIABLES = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+    "NUMBA_NUM_THREADS",
+)
+_PIPE_BYTES = 2**20  # the most that Linux allows by default
 
 
 def cores() -> int:
@@ -21,6 +29,15 @@ def cores() -> int:
     from joblib import cpu_count
 
     return int(cpu_count(only_physical_cores=True))
+
+
+def widen(pipe: int) -> None:
+    """Let the `pipe` with this descriptor hold more before its writer must wait, where it can."""
+    if sys.platform == "linux":
+        import fcntl
+
+        with suppress(OSError):
+            fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
 
 
 @contextmanager

@@ -1,0 +1,34 @@
+"""The copy of the user's code that a run works from, whatever language its solvers are in."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from randcs.code.snapshot import Snapshot, take_snapshot
+from randcs.methods.entry import Method
+
+
+def snapshot_of(
+    methods: Iterable[Method], names: Iterable[str] = (), given: Mapping[str, Any] | None = None
+) -> Snapshot:
+    """Copy the user's code. While the copy is in force, `locate` finds each method's solver in it.
+
+    A `.m` method becomes an object that holds its files, and is sent like a notebook's function.
+
+    Args:
+        methods: those whose `.m` files are to be copied.
+        names: those of all the functions that are to be copied.
+        given: those of them that are sent by value, by name.
+
+    Raises:
+        InputError: a file is missing or cannot be read.
+    """
+    sources = {method.source.name: method.source for method in methods if method.source}
+    code = take_snapshot(sorted(set(names) - sources.keys()), given or {})
+    for name, source in sources.items():
+        # Most runs have no such method, and are spared these imports.
+        from randcs.octave.reach import gather
+        from randcs.octave.solver import OctaveSolver
+
+        bundle = gather(source)
+        code = code.with_object(name, OctaveSolver(bundle), bundle.version)
+    return code

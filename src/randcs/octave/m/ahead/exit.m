@@ -1,0 +1,4 @@
+function exit (varargin)
+  % Fail this trial, and leave the process for the next.
+  error ("the solver called exit");
+end

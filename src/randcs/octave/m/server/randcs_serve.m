@@ -1,0 +1,92 @@
+function randcs_serve (requests, replies)
+  % Answer requests until their pipe closes. solver.py describes the messages.
+  % The arguments are the numbers of the two pipes' file descriptors.
+  mlock ();  % a solver may "clear all"
+  setup = receive (requests);
+  prepare (setup);
+  send (replies, struct ("version", OCTAVE_VERSION (), "blas", version ("-blas")));
+  while (true)
+    request = receive (requests);
+    reply = answer (request, setup);
+    request = [];  % an idle process is to hold no matrix
+    send (replies, reply);
+  end
+end
+
+function prepare (setup)
+  crash_dumps_octave_core (false);
+  silent_functions (true);  % or a call without a semicolon would print x, on the clock
+  warning ("off", "Octave:shadowed-function");
+  if (! isempty (setup.threads))
+    try
+      fftw ("threads", setup.threads);
+    end  % this Octave's FFTW may have no threads
+  end
+  % Until it has once freed a large block, glibc hands each one back to the system. Then every
+  % matrix would arrive in new pages, which doubles the cost of a call, and a solver's own time
+  % would depend on the sizes that came before.
+  large_block = ones (2e6, 1);
+  clear large_block;
+  randcs_original_pcg ();  % while the name is still Octave's
+  addpath (setup.behind, "-end");
+  addpath (setup.ahead{:});
+end
+
+function reply = answer (request, setup)
+  try
+    if (! strcmp (pwd (), setup.folder))
+      cd (setup.folder);
+    end
+    if (! isempty (request.package))
+      pkg ("load", request.package);
+      addpath (setup.ahead{:});  % the package has put itself first
+    end
+    seed (request.seed);
+    reply = timed_call (request.arguments);
+  catch failure
+    reply = described (failure);
+  end
+end
+
+function seed (words)
+  % Each distribution has a generator of its own, and they must not run in step.
+  rand ("state", [words; 1]);
+  randn ("state", [words; 2]);
+  rande ("state", [words; 3]);
+  randg ("state", [words; 4]);
+  randp ("state", [words; 5]);
+end
+
+function reply = timed_call (values)
+  cpu_before = cputime ();
+  clock = tic ();  % with a name, so that a solver's own "tic" does not move it
+  [x, iterations, converged, extras] = randcs_call (values{:});
+  reply.seconds = toc (clock);
+  reply.cpu_seconds = cputime () - cpu_before;
+  reply.x = x;
+  reply.iterations = iterations;
+  reply.converged = converged;
+  reply.extras = extras;
+end
+
+function reply = described (failure)
+  reply.message = failure.message;
+  reply.files = {failure.stack.file};
+  reply.functions = {failure.stack.name};
+  reply.lines = {failure.stack.line};
+end
+
+% A pipe is opened for each message, since a solver may fclose ("all").
+
+function value = receive (descriptor)
+  pipe = fopen (sprintf ("/dev/fd/%d", descriptor), "r");
+  value = randcs_read (pipe);
+  fclose (pipe);
+end
+
+function send (descriptor, value)
+  fflush (stdout);  % the log is to be whole when the reply arrives
+  pipe = fopen (sprintf ("/dev/fd/%d", descriptor), "w");
+  randcs_write (pipe, value);
+  fclose (pipe);
+end
