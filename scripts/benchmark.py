@@ -8,7 +8,7 @@ and then take turns. Run nothing else meanwhile.
 
 import sys
 
-from bench import harness, kernels, operators, reports, rivals, scaling, small, trial
+from bench import bridge, harness, kernels, operators, reports, rivals, scaling, small, trial
 from threadpoolctl import threadpool_limits
 
 from randcs.system.machine import blas_libraries, cpu_model
@@ -28,6 +28,7 @@ BENCHMARKS = {
     "harness": harness.against_benchopt,
     "small": small.against_a_loop,
     "million": small.a_million_rows,
+    "octave": bridge.per_call,
     "report": reports.against_the_release,
     "workers": scaling.workers,
     "memory": scaling.memory,
