@@ -24,6 +24,7 @@ noise: scaled
 problem: null
 parameters: null
 measures: null
+trace: false
 trials: 10
 first_trial: 0
 seed: 0

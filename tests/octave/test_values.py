@@ -87,9 +87,12 @@ def test_any_vector_is_an_answer(solver, x):
 
 
 def test_a_call_may_set_the_other_outputs(solver):
-    code = "x = b; iterations = int32(7); converged = false; extras.restarts = 2;"
+    code = (
+        "x = b; iterations = int32(7); converged = false; extras.restarts = 2; extras.f = [3; 1];"
+    )
     result = solver(A, b, code=code, v=0)
-    assert (result.iterations, result.converged, result.extras) == (7, False, {"restarts": 2})
+    assert (result.iterations, result.converged) == (7, False)
+    assert result.extras == {"restarts": 2, "f": [3, 1]}
 
 
 @pytest.mark.parametrize(
@@ -99,6 +102,7 @@ def test_a_call_may_set_the_other_outputs(solver):
         ("x.sol = b; x.f = @sin", "fields sol, f; pick one in _call_"),
         ("x = {b}", "not numeric"),
         ("x = b; iterations = [1, 2]", "iterations must be one real number"),
+        ("x = b; extras.a = eye(2)", "or a row or column of them"),
         ("x = b; extras = 1", "struct of numbers"),
         ("x = b; extras.a = 'text'", "extras.a must be one real number"),
     ],

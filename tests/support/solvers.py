@@ -114,7 +114,7 @@ def told(A, b, sigma, rng):
 
 
 def returns(A, b, what):
-    return {"tuple": (A.T @ b, 5), "extras": Result.from_x(A.T @ b, extras={"x": b})}[what]
+    return {"tuple": (A.T @ b, 5), "extras": Result.from_x(A.T @ b, extras={"x": A})}[what]
 
 
 def child():

@@ -1,6 +1,6 @@
 """What every method returns."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Self
 
@@ -37,7 +37,8 @@ class Result:
         support: the sorted indices of the nonzero coordinates or rows, counted from 0.
         iterations: iterations or rounds done, if the method counts them.
         converged: False if the method ended at a limit instead of at its stopping rule.
-        extras: the method's own numbers, which a sweep stores and `y: extras.NAME` draws.
+        extras: the method's own numbers, which a sweep stores and `y: extras.NAME` draws. A list
+            of numbers, one for each iteration, is a curve for `kind: convergence`.
 
     Example:
         >>> result = Result.from_x(np.array([0.0, 1.5, 0.0, -2.0]), iterations=7)
@@ -49,7 +50,7 @@ class Result:
     support: Array
     iterations: int | None = None
     converged: bool = True
-    extras: Mapping[str, float] = field(default_factory=dict)
+    extras: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
     def from_x(
@@ -57,7 +58,7 @@ class Result:
         x: Array,
         iterations: int | None = None,
         converged: bool = True,
-        extras: Mapping[str, float] | None = None,
+        extras: Mapping[str, float | Sequence[float]] | None = None,
     ) -> Self:
         """Make a result from an estimate, and read the support from it.
 
@@ -65,7 +66,7 @@ class Result:
             x: the estimate, shape (n,), or (n, L) for L channels. It is kept, not copied.
             iterations: iterations or rounds done, if the method counts them.
             converged: False if the method ended at a limit instead of at its stopping rule.
-            extras: the method's own numbers by name, such as `{"restarts": 2}`.
+            extras: the method's own numbers or lists of them, by name, such as `{"restarts": 2}`.
 
         Returns:
             The result whose support is every entry or row of `x` that is not 0, however small.

@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from randcs.core.result import Array
+from randcs.code.arguments import arguments_of
+from randcs.core.result import Array, Callback
 from randcs.core.self_timed import SelfTimed
 from randcs.linalg.library_time import counting_only_the_library
 from randcs.methods.case import Case
 from randcs.methods.entry import Method
-from randcs.methods.offers import offered
+from randcs.methods.offers import ignore, offered
 from randcs.problem.instance import Instance
 from randcs.system.imports import locate
 
@@ -75,7 +76,9 @@ class Clock:
             self.start()
 
 
-def call(case: Case, instance: Instance, clock: Clock | None = None) -> tuple[Any, Clock]:
+def call(
+    case: Case, instance: Instance, clock: Clock | None = None, callback: Callback | None = None
+) -> tuple[Any, Clock]:
     """Call a method on the clock.
 
     Its matrix is freshly written, whatever ran before. So every method starts with the caches in
@@ -85,6 +88,7 @@ def call(case: Case, instance: Instance, clock: Clock | None = None) -> tuple[An
         case: the method and its problem.
         instance: the trial.
         clock: takes the method's time. By default it is a new one.
+        callback: what the method of a traced case is given, if it has an argument of that name.
 
     Returns:
         What the method returns, and the clock.
@@ -95,6 +99,8 @@ def call(case: Case, instance: Instance, clock: Clock | None = None) -> tuple[An
     A, b = _inputs(case, instance, clock)
     asker = f"method.{method.name}"
     keywords = {name: offered(name, asker, case, instance) for name in method.keyword_needs}
+    if case.trace and ("callback" in method.needs or "callback" in arguments_of(solve).names):
+        keywords["callback"] = callback or ignore
     keywords.update(json.loads(method.settings))
     if isinstance(solve, SelfTimed):
         return solve.call_timed(A, b, keywords, clock, instance.generator(), case.threads), clock

@@ -30,6 +30,7 @@ class Case:
         budget: its measurements in all, as a multiple of k, or None for k in each round.
         fingerprint: the versions of the user's code behind its answers, once a run has read that.
         measures: the study's own. They are no part of its key.
+        trace: whether its rows record the course of each solve.
     """
 
     method: Method
@@ -42,6 +43,7 @@ class Case:
     study: str = ""
     fingerprint: str = ""
     measures: tuple[OwnMeasure, ...] = ()
+    trace: bool = False
 
     @property
     def vectors(self) -> int:
@@ -92,6 +94,8 @@ class Case:
         matrices = self.method.memory
         if "matrices" in self.method.needs:  # it holds every round's at once
             matrices += self.rounds - 1
+        if self.trace and not self.method.read_only:  # the residual needs one that is unspoilt
+            matrices += 1
         if problem.matrix and problem.matrix in KINDS:
             spare_matrices = KINDS[problem.matrix].spare_matrices
         else:  # a file's is held twice as it arrives, and a function's is returned and checked
@@ -130,7 +134,7 @@ class Case:
             "kernels": self.kernels,
             "dtype": self.dtype,
             "threads": self.threads,
-            "trace": False,
+            "trace": self.trace,
         }
         for name, usual in PARAMETER_COLUMNS.items():
             value = problem.values.get(name)

@@ -28,7 +28,7 @@ from randcs.system.privacy import without_paths
 # A need either changes the form of A and b, or is one more keyword argument. Beside the keywords
 # here, it may name a parameter of the study, or an item of a problem's info.
 _INPUT_NEEDS = frozenset({"signs", "matrices", "stream", "paired"})
-KEYWORD_NEEDS = frozenset({"sparsity", "support", "truth", "sigma", "rng", "kernels"})
+KEYWORD_NEEDS = frozenset({"sparsity", "support", "truth", "sigma", "rng", "kernels", "callback"})
 NEEDS = _INPUT_NEEDS | KEYWORD_NEEDS
 SUPPORTS = ("nonzero", "largest")
 LOOKS = ("_label_", "_color_", "_marker_", "_note_")
@@ -241,6 +241,11 @@ def _source_of(at: str, reserved: Config, needs: list[str], settings: Config) ->
         return None
     if "stream" in needs:
         raise InputError(f"{at}_needs_ has stream, which a .m file cannot take; ask for matrices")
+    if "callback" in needs:
+        raise InputError(
+            f"{at}_needs_ has callback, which a .m file cannot take; "
+            "set a list in _call_, as in: extras.objective = history"
+        )
     variables = [need for need in needs if need not in _INPUT_NEEDS]
     return parse_source(at, reserved, variables, settings)
 

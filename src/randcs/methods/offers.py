@@ -13,6 +13,11 @@ from randcs.problem.instance import Instance
 from randcs.problem.own import ProblemError
 from randcs.problem.workspace import Step
 
+
+def ignore(x: Any) -> None:
+    """The callback of a solve that nobody traces."""
+
+
 _FACTS: dict[str, Callable[[Case, Instance], Any]] = {
     "sparsity": lambda case, instance: len(instance.support),
     "support": lambda case, instance: instance.support.copy(),
@@ -20,6 +25,7 @@ _FACTS: dict[str, Callable[[Case, Instance], Any]] = {
     "sigma": lambda case, instance: instance.sigma(),
     "rng": lambda case, instance: instance.generator(),
     "kernels": lambda case, instance: case.kernels,
+    "callback": lambda case, instance: ignore,
 }
 
 

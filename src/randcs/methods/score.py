@@ -1,5 +1,6 @@
 """Judging a method's answer against the truth."""
 
+import json
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -9,7 +10,10 @@ import numpy as np
 from randcs.core.checks import vector
 from randcs.core.errors import InputError
 from randcs.core.result import Array, Result
+from randcs.linalg.lasso import objective_and_gap
 from randcs.linalg.thresholds import largest
+from randcs.methods.case import Case
+from randcs.problem.instance import Instance
 
 
 def as_result(answer: Any, n: int, *, complex_too: bool = False) -> Result:
@@ -64,6 +68,24 @@ def _checked_x(given: Any, n: int, complex_too: bool) -> Array:
     return x
 
 
+def built_in_measures(case: Case, instance: Instance, result: Result) -> dict[str, Any]:
+    """The `accuracy` of a checked `result` on this trial, and a Lasso's `duality_gap`."""
+    method = case.method
+    keep = len(instance.support) if method.largest else None
+    measures = accuracy(result, instance.z, up_to_scale="signs" in method.needs, keep=keep)
+    measures["duality_gap"] = _duality_gap(case, instance, result.x)
+    return measures
+
+
+def _duality_gap(case: Case, instance: Instance, x: Array | None) -> float | None:
+    if not case.method.lasso or x is None:
+        return None
+    A = instance.matrix(writable=False, freshly_written=False)
+    eta = json.loads(case.method.settings)["eta"]
+    _, gap = objective_and_gap(A, instance.measurements(), x, eta)
+    return gap
+
+
 def accuracy(
     result: Result, z: Array, *, up_to_scale: bool = False, keep: int | None = None
 ) -> dict[str, Any]:
@@ -106,11 +128,24 @@ def _norm(x: Array) -> float:
     return math.sqrt(np.vdot(x, x).real)
 
 
-def _extras(extras: Any) -> dict[str, float]:
+def _extras(extras: Any) -> dict[str, float | list[float]]:
     if not isinstance(extras, Mapping):
         raise InputError("extras must be a dict, such as {'name': number}")
+    checked = {}
     for name, value in extras.items():
-        number = np.asarray(value if np.isscalar(value) or hasattr(value, "dtype") else None)
-        if not isinstance(name, str) or number.shape or number.dtype.kind not in "biuf":
-            raise InputError(f"extras[{name!r}] must be one real number, under a name")
-    return {name: float(value) for name, value in extras.items()}
+        numbers = _real_numbers(value)
+        if not isinstance(name, str) or numbers is None or numbers.ndim > 1:
+            raise InputError(
+                f"extras[{name!r}] must be one real number or a list of them, under a name"
+            )
+        if numbers.size:  # the list of a method that took no iteration says nothing
+            checked[name] = numbers.astype(float).tolist()
+    return checked
+
+
+def _real_numbers(value: Any) -> Array | None:
+    try:
+        numbers = np.asarray(value)
+    except ValueError:  # lists of unequal lengths
+        return None
+    return numbers if numbers.dtype.kind in "biuf" else None

@@ -2,17 +2,18 @@
 
 import json
 import warnings
+from collections.abc import Collection, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from randcs.core.result import Array
-from randcs.linalg.lasso import objective_and_gap
+from randcs.core.result import Array, Result
 from randcs.methods.call import Clock, call
 from randcs.methods.case import Case
-from randcs.methods.score import accuracy, as_result
+from randcs.methods.score import as_result, built_in_measures
+from randcs.methods.tracing import Tracer
 from randcs.problem.instance import Instance
 
 
@@ -29,45 +30,47 @@ class Solved:
         return cls(np.zeros_like(instance.z), dict(columns))
 
 
-def solve(case: Case, instance: Instance, clock: Clock) -> Solved:
+def solve(
+    case: Case, instance: Instance, clock: Clock, broken_measures: Collection[str] = ()
+) -> Solved:
     """Call the method, and score its answer by the built-in measures.
 
     Args:
         case: the method and its problem.
         instance: the trial.
         clock: takes the method's time.
+        broken_measures: the names of the study's measures that a trace must not call.
 
     Returns:
         The answer, with the columns of a good row. Whatever the method raises passes through.
     """
-    method = case.method
+    tracer = Tracer(case, instance, clock, broken_measures) if case.trace else None
     with _keeping_imaginary_parts() if case.is_complex else nullcontext():
-        answer, _ = call(case, instance, clock)
+        answer, _ = call(case, instance, clock, tracer)
     result = as_result(answer, case.problem.n, complex_too=case.is_complex)
 
-    keep = len(instance.support) if method.largest else None
-    columns = accuracy(result, instance.z, up_to_scale="signs" in method.needs, keep=keep)
+    columns = built_in_measures(case, instance, result)
     columns |= {
         "status": "ok",
-        "duality_gap": _duality_gap(case, instance, result.x),
         "seconds": clock.seconds,
         "cpu_seconds": clock.cpu_seconds,
         "iterations": result.iterations,
         "converged": result.converged,
-        "extras": json.dumps(result.extras) if result.extras else None,
+        "extras": _last_extras(result) if result.extras else None,
     }
+    if tracer:
+        columns["traces"] = tracer.finish(result).to_json()
     return Solved(result.x, columns)
+
+
+def _last_extras(result: Result) -> str:
+    """As JSON. Of a list there is the last item, and a trace has the rest."""
+    last = {}
+    for name, value in result.extras.items():
+        last[name] = value[-1] if isinstance(value, Sequence) else value
+    return json.dumps(last)
 
 
 def _keeping_imaginary_parts() -> AbstractContextManager[Any]:
     """NumPy only warns when it drops one, and the answer would be wrong."""
     return warnings.catch_warnings(action="error", category=np.exceptions.ComplexWarning)
-
-
-def _duality_gap(case: Case, instance: Instance, x: Array | None) -> float | None:
-    if not case.method.lasso or x is None:
-        return None
-    A = instance.matrix(writable=False, freshly_written=False)
-    eta = json.loads(case.method.settings)["eta"]
-    _, gap = objective_and_gap(A, instance.measurements(), x, eta)
-    return gap

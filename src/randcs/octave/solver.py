@@ -21,7 +21,7 @@ import numpy as np
 
 from randcs.code.failure import Frame
 from randcs.core.errors import InputError
-from randcs.core.result import Array, Result
+from randcs.core.result import Array, Result, has_channels
 from randcs.core.self_timed import Clock, SelfTimed, Software
 from randcs.octave import wire
 from randcs.octave.child import Child, Ended, find_octave
@@ -185,13 +185,19 @@ def _vector(x: Any) -> Array:
     return x.ravel() if is_row_or_column else x
 
 
-def _extras(extras: Any) -> dict[str, float]:
+def _extras(extras: Any) -> dict[str, float | list[float]]:
     if _is_unset(extras):
         return {}
     if not isinstance(extras, dict):
         raise InputError("extras must be a struct of numbers, as in: extras.restarts = 2")
-    numbers = {name: _number(f"extras.{name}", value) for name, value in extras.items()}
-    return {name: number for name, number in numbers.items() if number is not None}
+    numbers: dict[str, float | list[float]] = {}
+    for name, value in extras.items():
+        if _is_unset(value):
+            continue
+        if not isinstance(value, np.ndarray) or value.dtype != float or has_channels(value):
+            raise InputError(f"extras.{name} must be one real number, or a row or column of them")
+        numbers[name] = value.item() if value.size == 1 else value.ravel().tolist()
+    return numbers
 
 
 def _number(name: str, value: Any) -> float | None:

@@ -42,7 +42,7 @@ def run_job(
     if faults.solve:
         solved = Solved.failed(instance, faults.solve)
     else:
-        solved = _solved_or_failed(case, instance, clock or Clock(), time_limit)
+        solved = _solved_or_failed(case, instance, clock or Clock(), time_limit, faults)
 
     columns = solved.columns
     columns["sparsity"] = len(instance.support)
@@ -52,10 +52,10 @@ def run_job(
 
 
 def _solved_or_failed(
-    case: Case, instance: Instance, clock: Clock, time_limit: float | None
+    case: Case, instance: Instance, clock: Clock, time_limit: float | None, faults: Faults
 ) -> Solved:
     try:
-        solved = solve(case, instance, clock)
+        solved = solve(case, instance, clock, faults.measures)
     except ProblemError:
         raise
     except BaseException as error:  # sys.exit() in a solver, too

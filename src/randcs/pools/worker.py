@@ -141,7 +141,8 @@ def _for_warming_up(job: Job) -> Job:
         return job
     small = Problem(n=64, s=4, k=48, parameters=case.problem.parameters)
     rounds = 2 if method.several else 1
-    return Job(Case(method, small, rounds, kernels=case.kernels, dtype=case.dtype), trial=0)
+    like_it = Case(method, small, rounds, kernels=case.kernels, dtype=case.dtype, trace=case.trace)
+    return Job(like_it, trial=0)
 
 
 class _Allowance:

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterator
 
 from randcs.core.errors import InputError
-from randcs.core.settings import KERNELS, Config, choice, listed, number, text, whole_number
+from randcs.core.settings import KERNELS, Config, choice, flag, listed, number, text, whole_number
 from randcs.methods.case import Case
 from randcs.methods.entry import NEEDS, Method, check_takes_complex
 from randcs.problem.matrices import KINDS
@@ -32,6 +32,7 @@ def cases_of(config: Config, methods: list[Method], parameters: Parameters) -> I
     kernels = choice("kernels", config["kernels"], KERNELS)
     threads = whole_number("threads", config["threads"])
     study = text("study", config["study"])
+    trace = flag("trace", config["trace"])
     r0s = [None if r0 is None else whole_number("r0", r0) for r0 in listed("r0", config["r0"])]
     budgets = [
         None if budget is None else number("budget", budget, positive=True)
@@ -51,7 +52,16 @@ def cases_of(config: Config, methods: list[Method], parameters: Parameters) -> I
         for values in combinations(parameters.taken_by(not_yet_set)):
             own_problem = with_parameters(problem, values)
             case = Case(
-                method, own_problem, rounds, budget, kernels, dtype, threads, study, "", measures
+                method,
+                own_problem,
+                rounds,
+                budget,
+                kernels,
+                dtype,
+                threads,
+                study,
+                measures=measures,
+                trace=trace,
             )
             if case.rows or not config["skip_impossible"]:
                 _check_matrix(case)

@@ -28,7 +28,7 @@ KEYS = (
     *("study", "n", "s", "s_share_of", "k", "r0", "budget", "matrix", "signal", "sigma_w"),
     *("snr_db", "noise", "problem", "parameters", "measures", "trials", "first_trial", "seed"),
     *("methods", "method", "kernels", "dtype", "figures", "workers", "threads", "memory"),
-    *("time_limit", "cluster", "results", "redo", "report", "skip_impossible"),
+    *("time_limit", "cluster", "results", "redo", "report", "skip_impossible", "trace"),
 )
 # A user's copy of an earlier config.yaml lacks these.
 _YOUNGER_KEYS: Config = {
@@ -37,6 +37,7 @@ _YOUNGER_KEYS: Config = {
     "problem": None,
     "parameters": None,
     "measures": None,
+    "trace": False,
     "figures": {},
     "time_limit": None,
     "skip_impossible": False,

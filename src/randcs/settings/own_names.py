@@ -40,7 +40,7 @@ def _taken_names() -> dict[str, str]:
     from randcs.store.schema import SCHEMA
 
     return {
-        **dict.fromkeys((*NEEDS, *OF_THE_TRIAL, "Az", "callback"), "an argument that randcs gives"),
+        **dict.fromkeys((*NEEDS, *OF_THE_TRIAL, "Az"), "an argument that randcs gives"),
         **dict.fromkeys((*SCHEMA.names, *_IN_A_FIGURES_CSV, "r0"), "a column"),
         **dict.fromkeys(MEASURES, "a built-in measure"),
     }

@@ -96,8 +96,8 @@ def case_of(stored: Mapping[str, Any], paths: Mapping[str, str]) -> Case:
     if "_path_" in settings:  # the folders of a .m method, as A or A,B or [A,B]
         settings["_path_"] = settings["_path_"].strip("[]").split(",")
     method = parse_method(row["method"], json.loads(row["settings"]) | settings)
-    how = (row[name] for name in ("rounds", "budget", "kernels", "dtype", "threads", "study"))
-    return Case(method, problem, *how)
+    how = ("rounds", "budget", "kernels", "dtype", "threads", "study", "trace")
+    return Case(method, problem, **{name: row[name] for name in how})
 
 
 def check_paths_are_whole(values: Mapping[str, Any]) -> None:
