@@ -67,3 +67,10 @@ def counting(A, b, truth, callback, steps):
     for _ in range(steps):
         callback(truth)
     return truth
+
+
+def square(rng, n, k, s):
+    A = rng.standard_normal((k, n))
+    z = np.zeros(n)
+    z[:s] = 1
+    return A, A @ z, z, {"picture": lambda x: x.reshape(8, -1)}

@@ -6,12 +6,12 @@ flag are answered at once, and matplotlib is loaded only for `--plot`.
 
 import argparse
 import json
-import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from randcs.cli import warn
+from randcs.cli.outputs import PICTURE_SUFFIXES, check_output, save_picture
 from randcs.core.errors import InputError
 from randcs.system.imports import from_the_current_folder
 
@@ -40,7 +40,6 @@ _SETTINGS = (
     _Setting("sigma", float, "the noise's standard deviation, for SPGL1 or your own"),
     _Setting("rounds", int, "r0, for cutting a tall matrix into blocks"),
 )
-_PICTURE_SUFFIXES = (".png", ".pdf", ".svg")
 
 
 def main(argv: list[str]) -> int:
@@ -170,20 +169,9 @@ def _check_paths(args: argparse.Namespace) -> None:
     for path in inputs:
         path.stat()  # raises an OSError that names it
     if args.out:
-        _check_output("--out", args.out, VECTOR_SUFFIXES, inputs)
+        check_output("--out", args.out, VECTOR_SUFFIXES, inputs)
     if args.plot:
-        _check_output("--plot", args.plot, _PICTURE_SUFFIXES, inputs)
-
-
-def _check_output(flag: str, path: Path, suffixes: tuple[str, ...], inputs: list[Path]) -> None:
-    if path.suffix.lower() not in suffixes:
-        raise InputError(f"{flag} {path} must end in one of {', '.join(suffixes)}")
-    if path.exists() and any(path.samefile(source) for source in inputs):
-        raise InputError(f"{flag} {path} would overwrite an input; give another name")
-    # Missing folders will be made, in the nearest one that exists.
-    folder = next(parent for parent in path.absolute().parents if parent.exists())
-    if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
-        raise InputError(f"{flag} {path} cannot be written")
+        check_output("--plot", args.plot, PICTURE_SUFFIXES, inputs)
 
 
 def _say(label: str, text: object) -> None:
@@ -245,7 +233,6 @@ def _save_vector(path: Path, recovery: "Recovery") -> None:
 def _save_plot(path: Path, method: "Method", recovery: "Recovery", truth: "Loaded | None") -> None:
     import numpy as np
 
-    from randcs.plots.saving import save_figure
     from randcs.plots.signal import plot_signal
     from randcs.report.looks import looks_of
 
@@ -255,7 +242,4 @@ def _save_plot(path: Path, method: "Method", recovery: "Recovery", truth: "Loade
     look = looks_of([method.name])[method.name]
     y_label = "In the support" if recovery.support_only else "Value"
     figure = plot_signal(recovery.vector(), z, look, y_label)
-
-    picture_format = path.suffix.removeprefix(".").lower()
-    (written,) = save_figure(figure, path.with_suffix(""), [picture_format])
-    _say("wrote", written)
+    _say("wrote", save_picture(figure, path))

@@ -1,16 +1,18 @@
-"""`randcs replay`: one stored trial again, in this process, for a debugger or a profiler."""
+"""`randcs replay`: one stored trial again, in this process, to debug it, profile it or draw it.
+
+Most imports are inside the functions. They take a second, which --help should not wait for.
+"""
 
 import argparse
 import json
 import sys
 import traceback
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from randcs.console.row_filters import distinguishing_settings, wanted_values
+from randcs.cli.outputs import PICTURE_SUFFIXES, check_output, save_picture
 from randcs.core.errors import InputError
-from randcs.core.settings import choice
 from randcs.system.imports import from_the_current_folder, locate
 from randcs.system.privacy import without_paths
 
@@ -19,6 +21,20 @@ if TYPE_CHECKING:
 
     from randcs.methods.case import Case
     from randcs.methods.own_measure import OwnMeasure
+    from randcs.methods.trial import Solved
+    from randcs.plots.look import Look
+    from randcs.plots.recoveries import Answer
+    from randcs.problem.instance import Instance
+
+
+@dataclass
+class _Replayed:
+    """A `case` on an `instance`. `solved` is None if the method failed, and not a measure."""
+
+    case: "Case"
+    instance: "Instance"
+    solved: "Solved | None" = None
+    has_failed: bool = True
 
 
 def main(argv: list[str]) -> int:
@@ -26,28 +42,33 @@ def main(argv: list[str]) -> int:
     args = _parser().parse_intermixed_args(argv)
     if args.save and args.save.suffix.lower() not in (".mat", ".npz"):
         raise InputError(f"--save {args.save} must end in .mat or .npz")
+    if args.plot:
+        check_output("--plot", args.plot, PICTURE_SUFFIXES)
 
-    # These take a second to import, which --help should not wait for.
-    from randcs.files.write import write_problem
+    from randcs.console.trial_rows import rows_of_one_trial
     from randcs.methods.copying import snapshot_of
-    from randcs.settings.stored_trial import arrays_of, case_of, check_paths_are_whole
+    from randcs.settings.stored_trial import check_paths_are_whole
     from randcs.store.read import loaded, stored_in
 
     paths, filters = _paths_and_filters(args.settings)
     rows = loaded(stored_in(args.results), lean=True)
-    row = _pick(rows, args.method, args.trial, filters)
-    trial = int(row["trial"])
-    print(f"{args.method}, trial {trial} of n={row['n']}, s={row['s']}, k={row['k']}")
+    picked = rows_of_one_trial(rows, args.method, args.trial, filters)
+    trial = int(picked[0]["trial"])
     with from_the_current_folder():
-        case = replace(case_of(row, paths), measures=_measures_of(rows, row["study"]))
-        if case.method.source:
-            check_paths_are_whole(json.loads(case.method.entry()))
-        with snapshot_of([case.method], case.functions).in_force():
-            if args.save:
-                write_problem(args.save, *arrays_of(case, trial))
-                print(f"wrote A, b and z to {args.save}")
-            check_paths_are_whole(json.loads(case.method.settings))
-            return _replay(case, trial, pdb=args.pdb)
+        cases = [_case_of(row, rows, paths, is_alone=len(picked) == 1) for row in picked]
+        functions = sorted({name for case in cases for name in case.functions})
+        with snapshot_of([case.method for case in cases], functions).in_force():
+            replayed = []
+            for case in cases:
+                sizes = f"n={case.problem.n}, s={case.problem.s}, k={case.problem.k}"
+                print(f"{case.method.name}, trial {trial} of {sizes}")
+                if args.save and case is cases[0]:
+                    _save_problem(args.save, case, trial)
+                check_paths_are_whole(json.loads(case.method.settings))
+                replayed.append(_replay(case, trial, pdb=args.pdb))
+            if args.plot:
+                _save_plot(args.plot, replayed, rows)
+    return 1 if any(one.has_failed for one in replayed) else 0
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -58,10 +79,11 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_argument
     add("results", type=Path, metavar="DIR", help="a results folder")
     add("settings", nargs="*", metavar="KEY=VALUE", help="settings that pick the row, such as s=20")
-    add("--method", required=True, metavar="NAME")
+    add("--method", required=True, metavar="NAME", help="one, or several as a,b")
     add("--trial", type=int, help="(default: the first that failed, or else the first)")
     add("--pdb", action="store_true", help="enter the debugger where a method or a measure raises")
     add("--save", type=Path, metavar="FILE", help="write A, b and z as .mat or .npz")
+    add("--plot", type=Path, metavar="FILE", help="draw z beside each answer: .png, .pdf or .svg")
     return parser
 
 
@@ -78,27 +100,18 @@ def _paths_and_filters(words: list[str]) -> tuple[dict[str, str], list[str]]:
     return paths, filters
 
 
-def _pick(rows: "pd.DataFrame", method: str, trial: int | None, filters: list[str]) -> Any:
-    """The first row that failed, or else the first of the one case that is left."""
-    from randcs.analysis.choosing import matching
+def _case_of(row: Any, rows: "pd.DataFrame", paths: dict[str, str], *, is_alone: bool) -> "Case":
+    from randcs.settings.stored_trial import case_of, check_paths_are_whole
 
-    choice("--method", method, sorted(rows["method"].unique()))
-    if trial is not None:
-        filters = [*filters, f"trial={trial}"]
-    rows = matching(rows[rows["method"] == method], wanted_values(filters))
-    if rows.empty:
-        raise InputError(f"{method} has no row with {' and '.join(filters)}")
-
-    rows = rows.sort_values(["trial", "n", "s"])
-    for has_failed in (rows["status"] != "ok", rows["measure_errors"].notna()):
-        if has_failed.any():
-            return rows[has_failed].iloc[0]
-    cases = rows.drop_duplicates("case")
-    if len(cases) > 1:
-        settings = distinguishing_settings(cases, rows["case"].iloc[0])
-        example = " ".join(f"{name}={value}" for name, value in settings.items())
-        raise InputError(f"{method} has {len(cases)} cases here; pick one, such as {example}")
-    return rows.iloc[0]
+    if not is_alone:  # another method's path must not become a setting of this one
+        its_names = {"matrix", *json.loads(row["settings"])}
+        if isinstance(row["parameters"], str):
+            its_names.update(json.loads(row["parameters"]))
+        paths = {name: path for name, path in paths.items() if name in its_names}
+    case = case_of(row, paths)
+    if case.method.source:
+        check_paths_are_whole(json.loads(case.method.entry()))
+    return replace(case, measures=_measures_of(rows, row["study"]))
 
 
 def _measures_of(rows: "pd.DataFrame", study: str) -> tuple["OwnMeasure", ...]:
@@ -112,17 +125,22 @@ def _measures_of(rows: "pd.DataFrame", study: str) -> tuple["OwnMeasure", ...]:
     return tuple(measure for measure in measures if not measure.target.startswith("__main__."))
 
 
-def _replay(case: "Case", trial: int, *, pdb: bool) -> int:
+def _save_problem(path: Path, case: "Case", trial: int) -> None:
+    from randcs.files.write import write_problem
+    from randcs.settings.stored_trial import arrays_of
+
+    write_problem(path, *arrays_of(case, trial))
+    print(f"wrote A, b and z to {path}")
+
+
+def _replay(case: "Case", trial: int, *, pdb: bool) -> _Replayed:
     from bdb import BdbQuit
 
     from threadpoolctl import threadpool_limits
 
     from randcs.code.failure import ForeignError
     from randcs.linalg.threads import kernel_threads
-    from randcs.methods.call import Clock
     from randcs.methods.check import check_callable
-    from randcs.methods.measuring import take_measure
-    from randcs.methods.trial import solve
     from randcs.problem.instance import Instance
     from randcs.problem.own import ProblemError
 
@@ -131,28 +149,72 @@ def _replay(case: "Case", trial: int, *, pdb: bool) -> int:
     if case.method.source:
         check_callable(case.method)
     try:
+        replayed = _Replayed(case, Instance(case.drawn, trial, case.dtype))
         with threadpool_limits(case.threads), kernel_threads(case.threads):
-            instance = Instance(case.drawn, trial, case.dtype)
-            solved = solve(case, instance, Clock())
-            for name, value in solved.columns.items():
-                _show(name, value)
-            for measure in case.measures:
-                _show(measure.name, take_measure(measure, case, instance, solved.x))
+            _solve_and_show(replayed)
     except (BdbQuit, ProblemError) as error:
         raise InputError(str(error) or "left the debugger") from None
+    except BrokenPipeError:  # as after `| head`, which is no failure of the method's
+        raise
     except ForeignError as error:  # Python's traceback and debugger would show only our own code
         print(f"{error.traceback}\n{type(error).__name__}: {error}", file=sys.stderr)
-        return 1
     except (Exception, SystemExit) as error:
         traceback.print_exception(error)
         if pdb:
             from pdb import post_mortem
 
             post_mortem(error.__traceback__)
-        return 1
-    return 0
+    return replayed
+
+
+def _solve_and_show(replayed: _Replayed) -> None:
+    from randcs.methods.call import Clock
+    from randcs.methods.measuring import take_measure
+    from randcs.methods.trial import solve
+
+    case = replayed.case
+    solved = replayed.solved = solve(case, replayed.instance, Clock())
+    for name, value in solved.columns.items():
+        if name != "traces":  # which is pages long
+            _show(name, value)
+    for measure in case.measures:
+        _show(measure.name, take_measure(measure, case, replayed.instance, solved.result.x))
+    replayed.has_failed = False
 
 
 def _show(name: str, value: Any) -> None:
     if value is not None:
         print(f"{name:15} {value}")
+
+
+def _save_plot(path: Path, replayed: list[_Replayed], rows: "pd.DataFrame") -> None:
+    from randcs.plots.recoveries import plot_recoveries
+    from randcs.report.looks import looks_of
+    from randcs.store.read import records_of
+
+    first = replayed[0]
+    methods = [one.case.method.name for one in replayed]
+    looks = looks_of(methods, records_of(rows), first.case.study)
+    answers = [_answer_of(one, looks[one.case.method.name]) for one in replayed]
+    picture = first.instance.info.get("picture")
+    figure = plot_recoveries(first.instance.z, answers, picture if callable(picture) else None)
+    print(f"wrote {save_picture(figure, path)}")
+
+
+def _answer_of(replayed: _Replayed, look: "Look") -> "Answer":
+    import numpy as np
+
+    from randcs.plots.recoveries import Answer
+
+    if replayed.solved is None:
+        return Answer(look, None, "failed")
+    result = replayed.solved.result
+    columns = replayed.solved.columns
+    if result.x is None or columns["relative_error"] is None:
+        return Answer(look, result, f"R = {columns['jaccard']:.2f}")
+
+    score = f"relative error {columns['relative_error']:.2g}"
+    if "signs" in replayed.case.method.needs:  # which say nothing of the length of z
+        scale = np.linalg.norm(replayed.instance.z) / (np.linalg.norm(result.x) or 1)
+        return Answer(look, replace(result, x=scale * result.x), f"{score}, rescaled")
+    return Answer(look, result, score)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from randcs.core.result import Array, Result
+from randcs.core.result import Result
 from randcs.methods.call import Clock, call
 from randcs.methods.case import Case
 from randcs.methods.score import as_result, built_in_measures
@@ -19,15 +19,15 @@ from randcs.problem.instance import Instance
 
 @dataclass
 class Solved:
-    """A method's answer `x`, or None for a support alone, and its row's measured `columns`."""
+    """A method's checked `result`, and its row's measured `columns`."""
 
-    x: Array | None
+    result: Result
     columns: dict[str, Any]
 
     @classmethod
     def failed(cls, instance: Instance, columns: dict[str, Any]) -> "Solved":
         """A failure on this `instance`, which the `columns` describe. It counts as x = 0."""
-        return cls(np.zeros_like(instance.z), dict(columns))
+        return cls(Result.from_x(np.zeros_like(instance.z)), dict(columns))
 
 
 def solve(
@@ -60,7 +60,7 @@ def solve(
     }
     if tracer:
         columns["traces"] = tracer.finish(result).to_json()
-    return Solved(result.x, columns)
+    return Solved(result, columns)
 
 
 def _last_extras(result: Result) -> str:

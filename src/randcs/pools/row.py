@@ -47,7 +47,7 @@ def run_job(
     columns = solved.columns
     columns["sparsity"] = len(instance.support)
     if case.measures:
-        columns.update(measure_columns(case, instance, solved.x, faults.measures))
+        columns.update(measure_columns(case, instance, solved.result.x, faults.measures))
     return columns
 
 
