@@ -37,6 +37,12 @@ def test_a_stack_that_fits_neither_way_is_refused_with_both_shapes():
         arranged(MATRICES, VECTORS[:3])
 
 
+@pytest.mark.parametrize("shape", [(0, 3, 5), (2, 0, 5), (2, 3, 0)])
+def test_an_empty_stack_is_refused(shape):
+    with pytest.raises(InputError, match="is empty"):
+        arranged(np.empty(shape), VECTORS.ravel())
+
+
 def test_a_tall_matrix_is_cut_into_blocks_without_the_rows_left_over():
     tall = np.vstack([*MATRICES, np.ones(5)])
     matrices, vectors = arranged(tall, np.arange(7), rounds=1)

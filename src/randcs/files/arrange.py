@@ -79,6 +79,8 @@ def several_matrices(
 
 def _from_stack(A: Loaded, b: Loaded, vectors_per_round: int) -> tuple[Array, Array]:
     """NumPy users stack along the first axis and MATLAB users along the last: see which fits."""
+    if A.values.size == 0:
+        raise InputError(f"the stack {A} is empty")
     numpy_stack = A.values
     matlab_stack = np.moveaxis(A.values, 2, 0)
     likeliest_first = (
