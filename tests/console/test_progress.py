@@ -27,3 +27,15 @@ def test_the_last_line_counts_failures_and_leaves_out_jobs_given_up(jobs, capsys
         shown.finished(jobs[0], Finished({"status": "error"}))
         shown.given_up(jobs[1:])
     assert capsys.readouterr().err == "1 of 1 rows, 1 failed\n"
+
+
+def test_a_line_in_rounds_counts_the_rows_of_this_round_and_of_all(jobs, capsys):
+    with progress.Progress([], 2) as shown:
+        shown.next_round(1, jobs)
+        for job in jobs:
+            shown.finished(job, Finished({"status": "ok"}))
+        shown.next_round(2, jobs)
+        shown.finished(jobs[0], Finished({"status": "ok"}))
+        shown.show([])
+        line = capsys.readouterr().err
+    assert line == "round 2: 1 of 2 rows (3 in all), estimating\n"

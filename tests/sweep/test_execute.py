@@ -9,7 +9,7 @@ from randcs.pools.job import Job
 from randcs.pools.outcomes import Died, Finished, ProblemFailed, Suspected, TimedOut, Untried
 from randcs.problem.workspace import Step
 from randcs.store.write import Writer
-from randcs.sweep.execute import Execution
+from randcs.sweep.execute import Execution, Round
 from randcs.sweep.queue import Queue
 
 GOOD = Finished({"status": "ok"}, cost=0.001)
@@ -106,3 +106,29 @@ def test_a_job_goes_out_again_without_the_measure_that_ended_its_worker(execute)
     step = Step("measures.worst", "mine.worst")
     batches, rows = execute({1: [Died(step), Died(step)]})
     assert batches[-2:] == [[1], [1]] and set(rows["status"]) == {"ok"}
+
+
+def test_a_round_is_asked_for_once_the_rows_before_it_are_on_disk(tmp_path):
+    (case, *_) = cases("n=60", "s=3", "methods=[htp,amp]")
+    seen = []
+
+    def rounds():
+        for number in (1, 2, 3):
+            yield Round(number, [Job(case, 2 * number), Job(case, 2 * number + 1)])
+            seen.append(len(pd.read_parquet(tmp_path / "trials")))
+
+    execution = Execution(Queue([], [], set()), ScriptedPool({}), Writer(tmp_path, 6), {}, 1)
+    with progress.Progress([], 1) as watcher:
+        execution.run(watcher, (), rounds())
+    assert seen == [2, 4, 6]
+
+
+def test_a_method_that_is_given_up_gets_no_job_in_a_later_round(tmp_path, capsys):
+    (case, *_) = cases("n=60", "s=3", "methods=[htp,amp]")
+    broken = Finished({"status": "error", "error": "it broke"})
+    pool = ScriptedPool({trial: [broken] for trial in range(20)})
+    rounds = [Round(i + 1, [Job(case, 4 * i + j) for j in range(4)]) for i in range(5)]
+    with progress.Progress([], 1) as watcher:
+        Execution(Queue([], [], set()), pool, Writer(tmp_path, 20), {}, 1).run(watcher, (), rounds)
+    assert pool.batches == [[0], [1], [2], [3], [4]]
+    assert capsys.readouterr().out.count("Stopped htp") == 1

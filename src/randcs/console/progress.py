@@ -19,22 +19,31 @@ _SLOW_JOB_SECONDS = 60
 class Progress:
     """Counts rows, names a job that takes long, and gives the time left once that can be known.
 
-    It is a sweep's `Watcher`, inside a `with` block.
+    It is a sweep's `Watcher`, inside a `with` block. Nobody knows how many rounds a sweep in rounds
+    will take, so there the bar and the time left are those of the round under way.
 
     Args:
-        jobs: all that are to be run.
+        jobs: all that are to be run, apart from any rounds.
         width: the number of workers.
     """
 
     def __init__(self, jobs: list[Job], width: int) -> None:
+        self._round: int | None = None
+        self._done_in_earlier_rounds = 0
+        self._failed = 0
+        self._stopped_methods: set[str] = set()
+        self._zero_answers = _ZeroAnswers()
+        self._forecast = Forecast({}, {}, width)
+        self._shown_at = time.monotonic()
+        self._expect(jobs)
+
+    def _expect(self, jobs: list[Job]) -> None:
         self._total = len(jobs)
         self._done = 0
-        self._failed = 0
-        self._zero_answers = _ZeroAnswers(jobs)
+        self._zero_answers.follow(jobs)
         counts = Counter(job.case.key for job in jobs)
         sizes = {case.key: case.rows * case.problem.n for case in distinct_cases(jobs)}
-        self._forecast = Forecast(counts, sizes, width)
-        self._shown_at = time.monotonic()
+        self._forecast.expect(counts, sizes)
 
     def __enter__(self) -> Self:
         self._display = _open_display(self._total)
@@ -44,6 +53,11 @@ class Progress:
         self._display.update(self._done, self._total, self._count())
         self._display.close()
         self._zero_answers.warn()
+
+    def next_round(self, number: int, jobs: list[Job]) -> None:
+        self._round = number
+        self._done_in_earlier_rounds += self._done
+        self._expect(jobs)
 
     def finished(self, job: Job, outcome: Finished) -> None:
         self._done += 1
@@ -58,8 +72,10 @@ class Progress:
         self._total -= len(jobs)
         for case in distinct_cases(jobs):
             self._forecast.drop(case.key)
-        name = jobs[0].case.method.name
-        print(f"Stopped {name}: its first trials all failed in the same way.", flush=True)
+            name = case.method.name
+            if name not in self._stopped_methods:
+                self._stopped_methods.add(name)
+                print(f"Stopped {name}: its first trials all failed in the same way.", flush=True)
 
     def show(self, running: list[Running]) -> None:
         is_too_soon = time.monotonic() - self._shown_at < self._display.seconds_between_updates
@@ -74,6 +90,9 @@ class Progress:
 
     def _count(self) -> str:
         text = f"{self._done:,} of {self._total:,} rows"
+        if self._round:
+            in_all = self._done_in_earlier_rounds + self._done
+            text = f"round {self._round}: {text} ({in_all:,} in all)"
         if self._failed:
             text += f", {self._failed:,} failed"
         return text
@@ -82,6 +101,8 @@ class Progress:
         seconds = self._forecast.seconds_left()
         if seconds is None:
             return "estimating"
+        if self._round:
+            return f"about {_duration(seconds)} left in this round"
         return f"about {_duration(seconds)} left"
 
 
@@ -91,9 +112,16 @@ class _ZeroAnswers:
     A solver may fail so in silence, and its rows would pass for those of a poor method.
     """
 
-    def __init__(self, jobs: list[Job]) -> None:
-        own = [case.method for case in distinct_cases(jobs) if case.method.functions]
-        self._counts = {method.name: 0 for method in own}  # of those with no other answer yet
+    def __init__(self) -> None:
+        self._followed: set[str] = set()
+        self._counts: dict[str, int] = {}  # of those with no other answer yet
+
+    def follow(self, jobs: list[Job]) -> None:
+        for case in distinct_cases(jobs):
+            name = case.method.name
+            if case.method.functions and name not in self._followed:
+                self._followed.add(name)
+                self._counts[name] = 0
 
     def note(self, job: Job, outcome: Finished) -> None:
         name = job.case.method.name

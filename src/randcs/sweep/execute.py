@@ -13,10 +13,10 @@ A fault belongs to the code that was running. In a function of the problem, it e
 solve or in a measure, the job goes out again with that part left out, to get the rest of its row.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import closing
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from randcs.core.errors import InputError
 from randcs.pools.job import Faults, Job
@@ -45,14 +45,24 @@ _DIED_TWICE: Row = {
 }
 
 
+class Round(NamedTuple):
+    """Jobs that are chosen once the rows of all earlier ones are stored. The first has number 1."""
+
+    number: int
+    jobs: list[Job]
+
+
 class Watcher(Protocol):
     """What is told of a sweep as it goes."""
+
+    def next_round(self, number: int, jobs: list[Job]) -> None:
+        """These jobs are added, as the round with this number. All earlier ones have ended."""
 
     def finished(self, job: Job, outcome: Finished) -> None:
         """This job has its row."""
 
     def given_up(self, jobs: list[Job]) -> None:
-        """These jobs, all of one method, will not be run."""
+        """These jobs will not be run."""
 
     def show(self, running: list[Running]) -> None:
         """These jobs are under way. It is called many times a second."""
@@ -82,26 +92,42 @@ class Execution:
         self._died_once: set[tuple[tuple[str, int], Step | None]] = set()
         self._signals: list[int] = []
 
-    def run(self, watcher: Watcher, stops: Collection[str]) -> None:
+    def run(self, watcher: Watcher, stops: Collection[str], rounds: Iterable[Round] = ()) -> None:
         """Store a row for every job, and close the pool and the writer.
 
         Args:
             watcher: what is told of the progress.
             stops: the names of the signals that end it early.
+            rounds: further jobs. Each round is asked for only when all rows before it are on disk.
 
         Raises:
             Stopped: after one of those signals.
             InputError: if the user's problem cannot be drawn.
         """
         with noting(stops) as self._signals, closing(self.pool), closing(self.writer):
-            while self.queue or self._jobs_out:
-                if self._signals:
-                    self._settle(self.pool.collect(timeout=0), watcher)
-                    break
-                self._fill_the_pool()  # first, so that no worker stands idle during a write
-                self.writer.flush_if_due()
-                watcher.show(self.pool.running())
-                self._settle(self.pool.collect(_POLL_SECONDS), watcher)
+            self._empty_the_queue(watcher)
+            for number, jobs in rounds:
+                watcher.next_round(number, jobs)
+                given_up = self.queue.extend(jobs)
+                if given_up:
+                    watcher.given_up(given_up)
+                self._empty_the_queue(watcher)
+        self._stop_if_signalled()
+
+    def _empty_the_queue(self, watcher: Watcher) -> None:
+        """Afterwards every row is on disk."""
+        while self.queue or self._jobs_out:
+            if self._signals:
+                self._settle(self.pool.collect(timeout=0), watcher)
+                break
+            self._fill_the_pool()  # first, so that no worker stands idle during a write
+            self.writer.flush_if_due()
+            watcher.show(self.pool.running())
+            self._settle(self.pool.collect(_POLL_SECONDS), watcher)
+        self._stop_if_signalled()
+        self.writer.close()  # it takes more rows all the same
+
+    def _stop_if_signalled(self) -> None:
         if self._signals:
             raise Stopped(self._signals[0])
 

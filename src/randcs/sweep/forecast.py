@@ -23,7 +23,7 @@ class Forecast:
     """
 
     def __init__(self, counts: Mapping[str, int], sizes: Mapping[str, float], width: int) -> None:
-        self._sizes = sizes
+        self._sizes = dict(sizes)
         self._width = width
         self._jobs_left = Counter(counts)
         self._jobs_done: Counter[str] = Counter()
@@ -31,6 +31,11 @@ class Forecast:
         self._last_warm_up_at = 0.0
         self._last_job_at = 0.0
         self._work_since_warm_up = 0.0
+
+    def expect(self, counts: Mapping[str, int], sizes: Mapping[str, float]) -> None:
+        """More jobs are to be run. The arguments are as for a new forecast."""
+        self._jobs_left.update(counts)
+        self._sizes.update(sizes)
 
     def add(self, case: str, seconds: float, now: float, *, warmed_up: bool) -> None:
         """A job of this case has ended `now`, at a cost of `seconds`, perhaps after a warm-up."""

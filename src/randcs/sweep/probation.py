@@ -28,11 +28,19 @@ class Probation:
     """Judges the methods of the `cases` to be run. Those of the `proven` cases have passed."""
 
     def __init__(self, cases: list[Case], proven: list[Case]) -> None:
-        self._variants = {case.key: _variant_of(case) for case in cases}
-        self._case_counts = Counter(self._variants.values())
+        self._variants: dict[str, _Variant] = {}
+        self._case_counts: Counter[_Variant] = Counter()
         self._passed = {_variant_of(case) for case in proven}
         self._given_up: set[_Variant] = set()
         self._symptoms: dict[_Variant, list[str]] = {}
+        self.admit(cases)
+
+    def admit(self, cases: list[Case]) -> None:
+        """These cases are to be run too. Some may be known already."""
+        for case in cases:
+            if case.key not in self._variants:
+                self._variants[case.key] = _variant_of(case)
+                self._case_counts[_variant_of(case)] += 1
 
     def has_passed(self, case: Case) -> bool:
         """Whether the method of this case will never be given up."""

@@ -36,6 +36,12 @@ class Queue:
     def __bool__(self) -> bool:
         return bool(self._waiting)
 
+    def extend(self, jobs: list[Job]) -> list[Job]:
+        """Add these jobs at the end. Returns those that it leaves out, as they are given up."""
+        self._probation.admit(distinct_cases(jobs))
+        self._waiting.extend(jobs)
+        return self._remove_given_up()
+
     def take(self) -> list[Job]:
         """The next batch. A job whose cost is not known fills one by itself."""
         batch: list[Job] = []

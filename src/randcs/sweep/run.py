@@ -3,13 +3,17 @@
 Requests with the same results folder and resources form a group, which has one pool. Every group is
 planned and checked before any is run, so a mistake in the last of a multirun shows at once, and
 leaves no record of the command behind.
+
+A caller may choose a group's trials a round at a time, from the rows of the rounds before. How it
+chooses is its own business. All the rounds share the pool, and one look at what the store lacks.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, ExitStack, closing
 from dataclasses import dataclass, replace
 from datetime import datetime
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -27,7 +31,7 @@ from randcs.store.read import scan
 from randcs.store.records import Record, recall, remember
 from randcs.store.versions import fingerprint
 from randcs.store.write import Writer, remove_merged
-from randcs.sweep.execute import Execution, Watcher
+from randcs.sweep.execute import Execution, Round, Watcher
 from randcs.sweep.notices import Notices
 from randcs.sweep.plan import asked_for, missing_jobs, queue_of
 from randcs.sweep.queue import Queue, distinct_cases
@@ -45,18 +49,30 @@ class Request(NamedTuple):
     record: Record
 
 
+# From a group's requests and the records that its folder will have, to the new trials of each
+# round. None stands for all the trials at once.
+Choose = Callable[[list[Request], list[Record]], Iterable[list[Sweep]] | None]
+
+
 @dataclass
 class _Plan:
     """What one group has to do.
 
     Attributes:
-        newest_row: when the last row of the jobs' cases was stored. New rows must be dated later.
+        jobs: those that are known at the start.
+        rounds: those that are chosen as it goes. A plan has one of the two, or nothing to do.
+        cases: all that may get a job.
+        most_jobs: how many there may be in all.
+        newest_row: when the last row of those cases was stored. New rows must be dated later.
         notices: lines for the user.
     """
 
     results: Path
     resources: Resources
     jobs: list[Job]
+    rounds: Iterator[Round] | None
+    cases: list[Case]
+    most_jobs: int
     queue: Queue
     newest_row: datetime | None
     notices: list[str]
@@ -67,6 +83,7 @@ def run(
     watch: Watch,
     given: Mapping[str, Any] | None = None,
     stops: Collection[str] = STOPS,
+    choose: Choose | None = None,
 ) -> None:
     """Make every check that can be made beforehand, and only then run what is missing.
 
@@ -75,6 +92,7 @@ def run(
         watch: makes what shows a group's progress, from its jobs and its number of workers.
         given: the functions that are sent by value, under the names that the sweeps use.
         stops: the names of the signals that end the run.
+        choose: gives a group's trials in rounds. Without it, all of them are run.
 
     Raises:
         InputError: if a check fails, or the user's problem cannot be drawn.
@@ -90,9 +108,9 @@ def run(
         notices = []
         ready: list[tuple[_Plan, Execution]] = []
         for (results, resources), group in groups.items():
-            plan = _plan(results, resources, group)
+            plan = _plan(results, resources, group, choose)
             notices += plan.notices
-            if plan.jobs:
+            if plan.jobs or plan.rounds:
                 ready.append((plan, _prepare(plan, code, pools)))
 
         for group in groups.values():
@@ -102,9 +120,10 @@ def run(
         for plan, execution in ready:
             width = execution.pool.width
             workers = "1 worker" if width == 1 else f"{width} workers"
-            print(f"Running {len(plan.jobs):,} rows on {workers}, into {plan.results}", flush=True)
+            rows = "rows in rounds" if plan.rounds else f"{len(plan.jobs):,} rows"
+            print(f"Running {rows} on {workers}, into {plan.results}", flush=True)
             with watch(plan.jobs, width) as watcher:
-                execution.run(watcher, stops)
+                execution.run(watcher, stops, plan.rounds or ())
     if not ready:
         print("Nothing to run: every row is already stored.")
 
@@ -138,7 +157,9 @@ def _with_fingerprints(request: Request, code: Snapshot) -> Request:
     return Request(replace(sweep, trials=tuple(trials)), record)
 
 
-def _plan(results: Path, resources: Resources, group: list[Request]) -> _Plan:
+def _plan(
+    results: Path, resources: Resources, group: list[Request], choose: Choose | None
+) -> _Plan:
     stored = scan(results)
     remove_merged(stored.merged)
     records = recall(results)
@@ -147,9 +168,15 @@ def _plan(results: Path, resources: Resources, group: list[Request]) -> _Plan:
     keys = stored.counted(records + coming_records)
 
     sweeps = [request.sweep for request in group]
-    jobs = missing_jobs(sweeps, keys)
+    counted, rows_asked = asked_for(sweeps, keys)
+    parts = choose(group, records + coming_records) if choose else None
+    if parts is None:
+        jobs, rounds = missing_jobs(sweeps, keys), None
+        cases, most_jobs = distinct_cases(jobs), len(jobs)
+    else:
+        jobs, rounds = [], _rounds_to_run(parts, keys)
+        cases, most_jobs = [case for sweep in sweeps for case in sweep.cases], rows_asked
 
-    counted, _ = asked_for(sweeps, keys)
     notices = Notices(stored.keys, records, counted)
     lines: list[str] = []
     for sweep, record in group:
@@ -158,11 +185,22 @@ def _plan(results: Path, resources: Resources, group: list[Request]) -> _Plan:
         lines += notices.of_lacking_measures(sweep)
 
     queue = queue_of(jobs, sweeps, keys)
-    return _Plan(results, resources, jobs, queue, _newest_row(stored.keys, jobs), lines)
+    newest_row = _newest_row(stored.keys, cases)
+    return _Plan(results, resources, jobs, rounds, cases, most_jobs, queue, newest_row, lines)
 
 
-def _newest_row(keys: pd.DataFrame, jobs: list[Job]) -> datetime | None:
-    is_of_their_cases = keys["case"].isin({job.case.key for job in jobs})
+def _rounds_to_run(parts: Iterable[list[Sweep]], keys: pd.DataFrame) -> Iterator[Round] | None:
+    """The rounds that the store lacks some row of. If there is none, no pool need be opened."""
+    rounds = (Round(number, missing_jobs(part, keys)) for number, part in enumerate(parts, 1))
+    to_run = (one for one in rounds if one.jobs)
+    first = next(to_run, None)
+    if first is None:
+        return None
+    return chain([first], to_run)
+
+
+def _newest_row(keys: pd.DataFrame, cases: list[Case]) -> datetime | None:
+    is_of_their_cases = keys["case"].isin({case.key for case in cases})
     if not is_of_their_cases.any():
         return None
     newest: datetime = keys.loc[is_of_their_cases, "finished"].max().to_pydatetime()
@@ -171,9 +209,9 @@ def _newest_row(keys: pd.DataFrame, jobs: list[Job]) -> datetime | None:
 
 def _prepare(plan: _Plan, code: Snapshot, pools: ExitStack) -> Execution:
     """Open the plan's pool, which `pools` will close, and check its functions and its folder."""
-    cases = distinct_cases(plan.jobs)
+    cases = plan.cases
     # The pool comes first, so that its workers start up during the checks.
-    pool = pools.enter_context(closing(open_pool(plan.resources, len(plan.jobs), cases, code)))
+    pool = pools.enter_context(closing(open_pool(plan.resources, plan.most_jobs, cases, code)))
     definitions = _check_functions(cases, code)
     writer = Writer(plan.results, len(plan.jobs), plan.newest_row)
     return Execution(plan.queue, pool, writer, definitions, plan.resources.sharing)
