@@ -47,3 +47,15 @@ def test_an_installed_function_has_its_packages_version():
 
 def test_built_in_methods_have_no_fingerprint():
     assert [case.functions for case in cases("n=60", "s=3", "methods=[rand,htp,lasso]")] == [[]] * 3
+
+
+@pytest.mark.parametrize("home", ["other/site-packages", "target"])
+def test_a_package_that_is_installed_elsewhere_on_the_path_is_not_copied(folder, monkeypatch, home):
+    (folder / home / "theirs").mkdir(parents=True)
+    (folder / home / "theirs/__init__.py").write_text("")
+    (folder / "target/theirs-1.dist-info").mkdir(parents=True)
+    (folder / "target/theirs-1.dist-info/RECORD").write_text("theirs/__init__.py,,")
+    (folder / "target/beside.py").write_text("import theirs")
+    monkeypatch.syspath_prepend(folder / "target")
+    monkeypatch.syspath_prepend(folder / home)
+    assert list(take_snapshot(["beside.solve"], {}).files) == ["beside"]

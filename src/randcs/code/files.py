@@ -22,6 +22,7 @@ from randcs.core.digest import digest
 from randcs.core.errors import InputError
 
 _MAY_HAVE_A_DOCSTRING = (ast.Module, ast.ClassDef, ast.FunctionDef, ast.AsyncFunctionDef)
+_PACKAGE_FOLDERS = frozenset({"site-packages", "dist-packages"})
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,12 @@ def installed_version(name: str) -> str | None:
 def is_library(path: Path) -> bool:
     """Whether this path is in Python's own library or in an installed package."""
     resolved = path.resolve()
-    return any(resolved.is_relative_to(folder) for folder in _library_folders())
+    if any(resolved.is_relative_to(folder) for folder in _library_folders()):
+        return True
+    # Another environment's packages may be on the path too, by PYTHONPATH or a .pth file.
+    if _PACKAGE_FOLDERS.intersection(resolved.parts):
+        return True
+    return any(part.name in _installed_in(part.parent) for part in (resolved, *resolved.parents))
 
 
 def version_of(*parts: object) -> str:
@@ -137,6 +143,17 @@ def _is_installed(spec: ModuleSpec) -> bool:
 def _library_folders() -> list[Path]:
     folders = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
     return [Path(folder).resolve() for folder in folders]
+
+
+@cache
+def _installed_in(folder: Path) -> set[str]:
+    """The files and folders that `pip install --target` has put into this `folder`."""
+    names: set[str] = set()
+    with suppress(OSError):
+        for record in folder.glob("*.dist-info/RECORD"):
+            lines = record.read_text("utf-8", errors="replace").splitlines()
+            names.update(line.partition(",")[0].partition("/")[0] for line in lines)
+    return names
 
 
 def _read(spec: ModuleSpec) -> File:
