@@ -106,26 +106,27 @@ def rand_support(
 def _estimate(rounds: Rounds, callback: Callback | None, *, thresholded: bool) -> Result:
     """Algorithm 1, or 2 if `thresholded`. After t rounds, `callback` gets the answer for r0 = t."""
     check_settings(callback=callback)
-    copies: list[Array] = []
+    copies = np.zeros((rounds.r0, rounds.n))
 
-    def answer() -> Array:
-        v = np.array(copies)
+    def answer(r0: int) -> Array:
         # Seen as doubles, a complex v has its two parts side by side, and each gets its own median.
-        medians = np.median(v.view(np.float64), axis=0, overwrite_input=True)
-        z: Array = medians.view(v.dtype) / rounds.energy
+        # Finding it in place only reorders each coordinate's copies.
+        medians = np.median(copies[:r0].view(np.float64), axis=0, overwrite_input=True)
+        z: Array = medians.view(copies.dtype) / rounds.energy
         if thresholded:
-            z[np.abs(z) < _threshold(rounds, len(copies))] = 0
+            z[np.abs(z) < _threshold(rounds, r0)] = 0
         return z
 
-    for A, b in rounds:
-        copies.append(finite(A.correlate(b)).copy())  # an operator may use its array again
+    for r, (A, b) in enumerate(rounds):
+        v = finite(A.correlate(b))
+        copies = copies.astype(np.result_type(copies, v), copy=False)  # complex, once any v is
+        copies[r] = v
         if callback is not None:
-            callback(answer())
-    return Result.from_x(answer(), rounds.r0)
+            callback(answer(r + 1))
+    return Result.from_x(answer(rounds.r0), rounds.r0)
 
 
 def _threshold(rounds: Rounds, r0: int) -> float:
     """2σ/√k, where σ² is the median of ‖b‖² over r0 of the vectors that have no matrix."""
-    squared_norms = np.square(np.abs(rounds.spare[:r0])).sum(axis=1)
-    sigma = math.sqrt(np.median(squared_norms) / rounds.energy)
+    sigma = math.sqrt(np.median(rounds.spare_energies[:r0]) / rounds.energy)
     return 2 * sigma / math.sqrt(rounds.k)

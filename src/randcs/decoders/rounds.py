@@ -1,6 +1,7 @@
 """The input of the methods that take several matrices, checked as it arrives."""
 
 from collections.abc import Iterable, Iterator, Sized
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ class Rounds:
         k, n: the shape of every matrix.
         r0: the number of pairs.
         energy: the mean squared column norm, 1 at the paper's scale.
-        spare: the other r0 vectors, shape (r0, k), or none.
+        spare_energies: ‖b‖² of each of the other r0 vectors, or of none.
     """
 
     def __init__(
@@ -38,25 +39,32 @@ class Rounds:
             raise InputError("matrices is one matrix; give a list or a stack of shape (r0, k, n)")
         self._matrices = iter(matrices)
         self._kernels = kernels
-        vectors = [
-            checks.vector(f"measurements[{r}]", b, complex_too=True)
-            for r, b in enumerate(measurements)
-        ]
+        # An iterator may write each vector over the last.
+        vectors = list(measurements if isinstance(measurements, Sized) else map(copy, measurements))
         if not vectors or (spare and len(vectors) % 2):
             wanted = "2·r0, an even number" if spare else "one per matrix"
             raise InputError(f"got {len(vectors)} measurement vectors; expected {wanted}")
         self.r0 = len(vectors) // 2 if spare else len(vectors)
-        self._complex = checks.double(*vectors) is np.complex128
+        self._complex = False
+        self._paired: list[Array] = []
+        self.spare_energies: list[float] = []
+        lengths = []
+        for r, given in enumerate(vectors):
+            b = checks.vector(f"measurements[{r}]", given, complex_too=True)
+            self._complex |= b.dtype.kind == "c"
+            lengths.append(len(b))
+            if r < self.r0:
+                self._paired.append(b)
+            else:
+                self.spare_energies.append(float(np.square(np.abs(b)).sum()))
         self._first = self._next(0)
         self.k, self.n = self._first.shape
-        for r, b in enumerate(vectors):
-            if len(b) != self.k:
+        for r, length in enumerate(lengths):
+            if length != self.k:
                 raise InputError(
-                    f"measurements[{r}] has {len(b)} entries but the matrices have {self.k} rows"
+                    f"measurements[{r}] has {length} entries but the matrices have {self.k} rows"
                 )
         self.energy = column_energy(self._first.data)
-        self._paired = vectors[: self.r0]
-        self.spare = np.array(vectors[self.r0 :])
         if not spare and isinstance(matrices, Sized) and len(matrices) > self.r0:
             raise InputError(f"got more matrices than the {self.r0} measurement vectors")
 
