@@ -21,6 +21,8 @@ budget: null
 sigma_w: 0.1
 snr_db: null
 noise: scaled
+operator: false
+channels: 1
 problem: null
 parameters: null
 measures: null

@@ -8,6 +8,7 @@ omp_batched:
   _note_: OMP batched is a faster OMP that picks the same atoms.
   _complex_: true
   _read_only_: true
+  _channels_: true
 peel:
   _target_: randcs.peel
   _needs_: [stream, paired, kernels]
@@ -17,6 +18,7 @@ peel:
   _color_: "#56B4E9"
   _marker_: "*"
   _sparse_: true
+  _operator_: true
   _note_: peel is randcs's own method.
   _complex_: true
 amp:
@@ -27,6 +29,7 @@ amp:
   _color_: "#AA4499"
   _marker_: "<"
   _sparse_: true
+  _operator_: true
   _read_only_: true
   threshold: null
   tol: 1e-6
@@ -40,7 +43,9 @@ fista:
   _color_: "#332288"
   _marker_: ">"
   _sparse_: true
+  _operator_: true
   _read_only_: true
+  _channels_: true
   _complex_: true
   eta: 0.1
   tol: 1e-6
@@ -52,6 +57,8 @@ htp:
   _color_: "#999933"
   _marker_: "d"
   _sparse_: true
+  _operator_: true
   _complex_: true
   _read_only_: true
+  _channels_: true
   max_iter: 100

@@ -7,6 +7,7 @@ rand:
   _color_: "#000000"
   _marker_: "o"
   _sparse_: true
+  _operator_: true
   _complex_: true
 rand_estimate:
   _target_: randcs.rand_estimate
@@ -16,6 +17,7 @@ rand_estimate:
   _color_: "#888888"
   _marker_: "h"
   _sparse_: true
+  _operator_: true
   _complex_: true
 rand_recover:
   _target_: randcs.rand_recover
@@ -25,6 +27,7 @@ rand_recover:
   _color_: "#882255"
   _marker_: "p"
   _sparse_: true
+  _operator_: true
   _complex_: true
 gpsr:
   _target_: randcs.baselines.gpsr
@@ -35,6 +38,7 @@ gpsr:
   _color_: "#E69F00"
   _marker_: "s"
   _sparse_: true
+  _operator_: true
   _read_only_: true
   eta: 0.1
   tol: 0.01
@@ -47,6 +51,7 @@ dws:
   _color_: "#0072B2"
   _marker_: "^"
   _sparse_: true
+  _operator_: true
   _read_only_: true
   eta: 0.1
   tol: 0.01

@@ -16,9 +16,11 @@ oracle:
   _color_: "#555555"
   _marker_: "+"
   _sparse_: true
+  _operator_: true
   _note_: The oracle is least squares on the true support.
   _complex_: true
   _read_only_: true
+  _channels_: true
 cosamp:
   _target_: randcs.baselines.cosamp
   _needs_: [sparsity, kernels]
@@ -26,6 +28,7 @@ cosamp:
   _color_: "#CC6677"
   _marker_: "s"
   _sparse_: true
+  _operator_: true
   _read_only_: true
   _complex_: true
   tol: 1e-5
@@ -37,6 +40,7 @@ sp:
   _color_: "#0099BB"
   _marker_: "v"
   _sparse_: true
+  _operator_: true
   _read_only_: true
   _complex_: true
   _note_: SP is subspace pursuit.
@@ -49,6 +53,7 @@ niht:
   _color_: "#EE7733"
   _marker_: "^"
   _sparse_: true
+  _operator_: true
   _read_only_: true
   _complex_: true
   tol: 1e-5
@@ -74,6 +79,7 @@ ist:
   _complex_: true
   _lasso_: true
   _sparse_: true
+  _operator_: true
   _memory_: 1
   eta: 0.1
   tol: 1e-6
@@ -87,6 +93,7 @@ l1_ls:
   _read_only_: true
   _lasso_: true
   _sparse_: true
+  _operator_: true
   _support_: largest
   _memory_: 1
   eta: 0.1
@@ -99,6 +106,7 @@ spgl1:
   _color_: "#225555"
   _marker_: "8"
   _sparse_: true
+  _operator_: true
   _read_only_: true
   _library_: spgl1
   tol: 1e-6
@@ -133,6 +141,7 @@ sbl:
   _color_: "#BB5566"
   _marker_: "D"
   _read_only_: true
+  _channels_: true
   _memory_: 7
   tol: 1e-4
   max_iter: 3000

@@ -149,7 +149,7 @@ def test_a_users_functions_get_generators_of_the_problem_and_the_trial_alone():
     [
         ("matrix nan", "returned NaN or infinity"),
         ("matrix shape", r"returned shape \(2,\); expected \(32, 64\)"),
-        ("matrix operator", "returned a MatrixLinearOperator; a sweep needs a dense array"),
+        ("matrix operator", "returned a MatrixLinearOperator; only the A of a whole `problem` may"),
         ("matrix complex", "returned complex numbers; give dtype=complex128"),
         ("signal zero", "returned only zeros"),
         ("signal none", "returned None"),

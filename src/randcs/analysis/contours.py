@@ -62,7 +62,7 @@ def rho_of(point: Point) -> float:
 def dtypes_with_theory(grid: Summary) -> list[str]:
     """The dtypes whose ℓ1 theory belongs in the diagram. Of a user's problem nothing is known."""
     setups = [setup for setup in grid.layout.places if "problem" not in setup.values]
-    return sorted({setup.values["dtype"] for setup in setups})
+    return sorted({setup.values["dtype"] for setup in setups if setup.values["channels"] == 1})
 
 
 def half_contour(grid: Summary) -> Summary:

@@ -19,7 +19,7 @@ from randcs.core.result import Array
 
 # Parameters are listed between these two, next to the functions that most often take them.
 _SHAPE = ("n", "s", "k", "budget", "problem", "matrix", "matrix_digest", "signal")
-_CONDITIONS = ("sigma_w", "snr_db", "noise", "dtype", "seed", "study")
+_CONDITIONS = ("sigma_w", "snr_db", "noise", "channels", "operator", "dtype", "seed", "study")
 PROBLEM = _SHAPE + _CONDITIONS
 TIMING = ("kernels", "threads", "cpu")  # these move the time, and not the answer
 FUNCTIONS = ("problem", "matrix", "signal", "noise")  # the first takes the place of the others
@@ -189,7 +189,7 @@ def _present(row: Mapping[Any, Any], names: tuple[str, ...]) -> dict[str, Any]:
     values = {}
     for name in names:
         if not pd.isna(row[name]):
-            values[name] = row[name]
+            values[name] = _scalar(row[name])  # a flag becomes the word that a command has
         elif name not in _ABSENT_IF_EMPTY:
             values[name] = None  # no budget is a value like any other
     return values

@@ -37,7 +37,7 @@ _SETTINGS = (
     _Setting("max_iter", int, "the most iterations"),
     _Setting("threshold", float, "AMP's threshold, in standard deviations"),
     _Setting("sparsity", int, "the number of nonzeros, for the greedy and the one-bit methods"),
-    _Setting("sigma", float, "the noise's standard deviation, for SPGL1 or your own"),
+    _Setting("sigma", float, "the noise's standard deviation, for SPGL1, SBL or your own"),
     _Setting("rounds", int, "r0, for cutting a tall matrix into blocks"),
 )
 
@@ -58,6 +58,7 @@ def main(argv: list[str]) -> int:
 
 
 def _recover(args: argparse.Namespace, method: "Method", keywords: dict[str, Any]) -> None:
+    from randcs.core.result import has_channels, support_of
     from randcs.files.recover import recover
 
     _check_paths(args)
@@ -67,11 +68,11 @@ def _recover(args: argparse.Namespace, method: "Method", keywords: dict[str, Any
     _say("matrix", A)
     _say("measurements", b)
     _say_notes(A, b)
+    channels = b.values.shape[1:] if A.values.ndim == 2 and has_channels(b.values) else ()
     if "support" in method.needs:
         if not inputs.has_truth:
             raise InputError(f"{method.name} needs the true support: give --truth")
-        z = inputs.truth(n=A.values.shape[-1]).as_vector()
-        keywords["support"] = z.nonzero()[0]
+        keywords["support"] = support_of(inputs.truth((A.values.shape[-1], *channels)).as_vectors())
 
     recovery = recover(method, keywords, A, b)
     _say_outcome(recovery)
@@ -80,7 +81,7 @@ def _recover(args: argparse.Namespace, method: "Method", keywords: dict[str, Any
 
     truth = None
     if inputs.has_truth:
-        truth = inputs.truth(recovery.n)
+        truth = inputs.truth((recovery.n, *channels))
         _say_accuracy(method, recovery, truth)
     if args.plot:
         _save_plot(args.plot, method, recovery, truth)
@@ -102,11 +103,11 @@ class _Inputs:
         second = self._open(args.second or args.file)
         return read_problem(first, second, args.matrix, args.measurements)
 
-    def truth(self, n: int) -> "Loaded":
+    def truth(self, shape: tuple[int, ...]) -> "Loaded":
         from randcs.files.read import read_truth
 
         args = self._args
-        return read_truth(self._open(args.truth or args.file), args.truth_name, n)
+        return read_truth(self._open(args.truth or args.file), args.truth_name, shape)
 
     def _open(self, path: Path) -> "File":
         from randcs.files.load import File
@@ -199,13 +200,12 @@ def _say_outcome(recovery: "Recovery") -> None:
 
 
 def _say_accuracy(method: "Method", recovery: "Recovery", truth: "Loaded") -> None:
-    import numpy as np
-
+    from randcs.core.result import support_of
     from randcs.methods.score import accuracy
 
-    z = truth.as_vector()
+    z = truth.as_vectors()
     from_signs = "signs" in method.needs  # which say nothing of z's length
-    keep = int(np.count_nonzero(z)) if method.largest else None
+    keep = len(support_of(z)) if method.largest else None
     score = accuracy(recovery.result, z, up_to_scale=from_signs, keep=keep)
 
     mistakes = f"{score['false_positives']} false, {score['false_negatives']} missed"
@@ -233,13 +233,20 @@ def _save_vector(path: Path, recovery: "Recovery") -> None:
 def _save_plot(path: Path, method: "Method", recovery: "Recovery", truth: "Loaded | None") -> None:
     import numpy as np
 
+    from randcs.linalg.thresholds import magnitudes
     from randcs.plots.signal import plot_signal
     from randcs.report.looks import looks_of
 
-    z = truth.as_vector() if truth else None
+    z = truth.as_vectors() if truth else None
     if z is not None and "signs" in method.needs:  # such a method's x has length 1
         z = z / (np.linalg.norm(z) or 1)
     look = looks_of([method.name])[method.name]
     y_label = "In the support" if recovery.support_only else "Value"
-    figure = plot_signal(recovery.vector(), z, look, y_label)
+    x = recovery.vector()
+    if x.ndim == 2:
+        x = magnitudes(x)
+        y_label = "Norm of the row"
+    if z is not None and z.ndim == 2:
+        z = magnitudes(z)
+    figure = plot_signal(x, z, look, y_label)
     _say("wrote", save_picture(figure, path))

@@ -6,32 +6,37 @@ import numpy as np
 
 from randcs.core.checks import double
 from randcs.core.errors import InputError
-from randcs.core.result import Array
+from randcs.core.result import Array, has_channels
 from randcs.files.loaded import Loaded
 from randcs.files.variable import COMPLEX_ITEMSIZE, is_sparse, is_vector
 from randcs.problem.spec import paper_r0
 from randcs.system.memory import check_fits
 
 
-def one_matrix(A: Loaded, b: Loaded, *, dense: bool) -> tuple[Any, Array]:
+def one_matrix(A: Loaded, b: Loaded, *, dense: bool, channels: bool = False) -> tuple[Any, Array]:
     """Arrange a problem for a method that takes one matrix.
 
     Args:
         A: the matrix.
         b: the measurements, as a row, a column or flat.
         dense: whether the method needs a dense matrix. Otherwise a sparse one stays sparse.
+        channels: whether the method takes a b with a column for each of several channels.
 
     Returns:
-        The k × n matrix, in single precision if it was and else in double, and b, shape (k,).
+        The k × n matrix, in single precision if it was and else in double, and b, shape (k,) or
+        (k, L).
 
     Raises:
         InputError: the shapes do not fit, or a dense copy would not fit in memory.
     """
     A.check_is_matrix()
     k, n = A.values.shape
-    if not is_vector(b.values.shape):
+    if channels and has_channels(b.values):
+        if len(b.values) != k:
+            raise InputError(f"the matrix {A} has {k} rows, and {b} should have as many")
+    elif not is_vector(b.values.shape):
         raise InputError(f"the measurements {b} should be one row or one column")
-    if b.values.size != k:
+    elif b.values.size != k:
         hint = "; the matrix seems to be transposed" if b.values.size == n else ""
         raise InputError(f"the matrix {A} has {k} rows, but {b} has {b.values.size} entries{hint}")
 
@@ -41,7 +46,7 @@ def one_matrix(A: Loaded, b: Loaded, *, dense: bool) -> tuple[Any, Array]:
         matrix = matrix.toarray()
     if matrix.dtype not in (np.float32, np.complex64):
         matrix = matrix.astype(double(matrix), copy=False)
-    return matrix, b.as_vector()
+    return matrix, b.as_vectors()
 
 
 def several_matrices(

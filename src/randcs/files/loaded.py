@@ -7,7 +7,7 @@ import numpy as np
 
 from randcs.core.checks import double
 from randcs.core.errors import InputError
-from randcs.core.result import Array
+from randcs.core.result import Array, has_channels
 from randcs.files.table import Table
 from randcs.files.variable import describe_shape, is_sparse
 
@@ -33,10 +33,10 @@ class Loaded:
         """The headings of its columns, if it has any."""
         return list(self.table.names) if self.table else []
 
-    def as_vector(self) -> Array:
-        """Return a flat copy of a dense array, in double precision."""
-        vector: Array = self.values.astype(double(self.values)).ravel()
-        return vector
+    def as_vectors(self) -> Array:
+        """Return a copy of a dense array in double precision: flat, unless it has channels."""
+        copy: Array = self.values.astype(double(self.values))
+        return copy if has_channels(copy) else copy.ravel()
 
     def check_finite(self) -> None:
         """Refuse it if it holds NaN or infinity, and say where."""

@@ -15,11 +15,18 @@ import numpy as np
 
 from randcs.core.checks import double
 from randcs.core.errors import InputError
-from randcs.core.result import Array
+from randcs.core.result import Array, has_channels
 from randcs.files.choose import MATRIX, MEASUREMENTS, TRUTH
 from randcs.files.load import File
 from randcs.files.loaded import Loaded
-from randcs.files.variable import COMPLEX_ITEMSIZE, Shape, Variable, is_sparse, is_vector
+from randcs.files.variable import (
+    COMPLEX_ITEMSIZE,
+    Shape,
+    Variable,
+    describe_shape,
+    is_sparse,
+    is_vector,
+)
 from randcs.system.memory import check_fits
 
 
@@ -60,13 +67,21 @@ def read_problem(
     return A, b
 
 
-def read_truth(file: File, name: str | None, n: int) -> Loaded:
-    """Read the true signal, of `n` entries, from the variable or column `name` of a `file`."""
-    z = file.array(name, TRUTH, lambda variable: variable.length == n, vector=True)
-    for reading in _readings(z):
-        if reading.values.size == n and is_vector(reading.values.shape):
-            return reading
-    raise InputError(f"the truth {z} is not a vector of {n} entries, one per column of the matrix")
+def read_truth(file: File, name: str | None, shape: Shape) -> Loaded:
+    """Read the true signal, of `shape` (n,) or (n, L), from the variable or column `name`."""
+    if len(shape) == 2:
+        z = file.array(name, TRUTH, lambda variable: variable.shape == shape)
+        fitting = [reading for reading in _readings(z) if reading.values.shape == shape]
+        expected = f"{describe_shape(shape)}, with a column per channel"
+    else:
+        (n,) = shape
+        z = file.array(name, TRUTH, lambda variable: variable.length == n, vector=True)
+        vectors = [reading for reading in _readings(z) if is_vector(reading.values.shape)]
+        fitting = [reading for reading in vectors if reading.values.size == n]
+        expected = f"a vector of {n} entries, one per column of the matrix"
+    if not fitting:
+        raise InputError(f"the truth {z} is not {expected}")
+    return fitting[0]
 
 
 def read_matrix(name: str) -> Array:
@@ -123,6 +138,8 @@ def _could_be_measurements(A: Loaded, variable: Variable) -> bool:
 def _shapes_fit(A: Loaded, b: Loaded) -> bool:
     if _has_rows(A, b.values.size):
         return True
+    if A.values.ndim == 2 and has_channels(b.values):
+        return _has_rows(A, len(b.values))
     return _is_stack(A) and _suits_stack(A, b.values.shape)
 
 

@@ -9,13 +9,15 @@ import numpy as np
 from randcs.code.failure import definition, describe_failure, place_of
 from randcs.core.checks import double
 from randcs.core.errors import InputError
-from randcs.core.result import Array, Result
+from randcs.core.result import Array, Result, has_channels
 from randcs.files import advice
 from randcs.files.arrange import one_matrix, several_matrices
 from randcs.files.loaded import Loaded
 from randcs.linalg.lasso import lasso_problem, objective_and_gap
-from randcs.methods.entry import Method, check_takes_complex
+from randcs.linalg.thresholds import magnitudes
+from randcs.methods.entry import Method
 from randcs.methods.score import as_result
+from randcs.methods.traits import check_takes_channels, check_takes_complex
 from randcs.system.imports import locate
 
 
@@ -75,11 +77,14 @@ def recover(method: Method, keywords: dict[str, Any], A: Loaded, b: Loaded) -> R
     for array in (A, b):
         if array.values.dtype.kind == "c":
             check_takes_complex(method, f"{array.origin} is complex")
+    if A.values.ndim == 2 and has_channels(b.values) and len(b.values) == A.values.shape[0]:
+        check_takes_channels(method, f"the measurements {b} are not one row or one column")
     if method.several:
         rounds = keywords.get("rounds", method.rounds)
         return _from_several_matrices(method, rounds, A, b)
-    matrix, vector = one_matrix(A, b, dense=not method.sparse)
-    return _from_one_matrix(method, keywords, matrix, vector)
+    stays_sparse = method.sparse and not method.functions
+    matrix, measurements = one_matrix(A, b, dense=not stays_sparse, channels=method.channels)
+    return _from_one_matrix(method, keywords, matrix, measurements)
 
 
 def _from_one_matrix(method: Method, keywords: dict[str, Any], A: Any, b: Array) -> Recovery:
@@ -105,11 +110,13 @@ def _from_one_matrix(method: Method, keywords: dict[str, Any], A: Any, b: Array)
         doubts.append(f"{method.name} answered x = 0; check its call and its settings")
 
     if method.lasso:
-        _, _, eta, gradient = lasso_problem(A, b, keywords["eta"], "tuned", complex_too=True)
+        _, _, eta, gradient = lasso_problem(
+            A, b, keywords["eta"], "tuned", complex_too=True, channels=True
+        )
         objective, gap = objective_and_gap(A, b, result.x, eta)
         facts["objective"] = f"{objective:.12g} at eta = {eta:.6g}"
         facts["duality gap"] = f"{gap:.3g} of the objective"
-        largest_correlation = np.abs(gradient).max() or 1
+        largest_correlation = magnitudes(gradient).max() or 1
         doubts += advice.doubts_about_gap(method, result, gap, eta / largest_correlation)
 
     # The Lasso leaves a large residual by design, if η is large.
@@ -128,7 +135,7 @@ def _call_own(method: Method, keywords: dict[str, Any], A: Any, b: Array) -> Res
         with warnings.catch_warnings(action="error", category=np.exceptions.ComplexWarning):
             # It gets copies, since the residual is measured afterwards.
             answer = solve(A.copy(order="K"), b.copy(), **keywords)
-        return as_result(answer, A.shape[1], complex_too=is_complex)
+        return as_result(answer, (A.shape[1], *b.shape[1:]), complex_too=is_complex)
     except (Exception, SystemExit) as error:
         failure = describe_failure(error)
         place = place_of(failure["traceback"] or definition(solve) or "")
@@ -170,4 +177,4 @@ def _residual(fitted: Array, b: Array) -> _Residual:
 def _residual_of_signs(fitted: Array, b: Array) -> _Residual:
     """Signs have no scale, so no share of ‖b‖ is held against the answer."""
     wrong = np.count_nonzero((fitted > 0) != (b > 0))
-    return _Residual(0.0, f"{wrong} of {len(b)} signs are wrong")
+    return _Residual(0.0, f"{wrong} of {b.size} signs are wrong")

@@ -2,16 +2,18 @@
 
 import io
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from randcs.core.errors import InputError
 from randcs.core.result import Array
 from randcs.system.atomic import save_bytes
 
 VECTOR_SUFFIXES = (".npy", ".mat", ".csv")
 
 
-def write_problem(path: Path, A: Array, b: Array, z: Array) -> None:
+def write_problem(path: Path, A: Any, b: Array, z: Array) -> None:
     """Save A, b and z under those names, which `randcs recover` looks for.
 
     Args:
@@ -19,7 +21,18 @@ def write_problem(path: Path, A: Array, b: Array, z: Array) -> None:
         A: the matrix.
         b: the measurements.
         z: the true signal.
+
+    Raises:
+        InputError: the file cannot hold such an A.
     """
+    is_sparse = hasattr(A, "tocsc")
+    if is_sparse and path.suffix.lower() == ".npz":
+        raise InputError(f"{path} cannot hold a sparse matrix beside b and z; save it as .mat")
+    if not is_sparse and not isinstance(A, np.ndarray):
+        raise InputError(
+            f"A is an operator, which has no entries to save in {path}; "
+            "randcs.load_instance gives it in Python"
+        )
     buffer = io.BytesIO()
     if path.suffix.lower() == ".npz":
         np.savez(buffer, A=A, b=b, z=z)
@@ -29,7 +42,7 @@ def write_problem(path: Path, A: Array, b: Array, z: Array) -> None:
 
 
 def write_vector(path: Path, x: Array) -> None:
-    """Save `x` by the suffix of `path`: as a flat array, a column named x, or a number a line."""
+    """Save `x` by the suffix of `path`: as it is, as a variable x, or with a line for each row."""
     buffer = io.BytesIO()
     suffix = path.suffix.lower()
     if suffix == ".npy":
@@ -37,7 +50,7 @@ def write_vector(path: Path, x: Array) -> None:
     elif suffix == ".mat":
         _write_mat(buffer, x=x)
     else:
-        lines = [f"{_in_full(value)}\n" for value in x.tolist()]
+        lines = [",".join(map(_in_full, row)) + "\n" for row in x.reshape(len(x), -1).tolist()]
         buffer.write("".join(lines).encode())
     save_bytes(path, buffer.getvalue())
 

@@ -10,13 +10,17 @@ from typing import Any
 import numpy as np
 
 from randcs.code.arguments import arguments_of
+from randcs.core.errors import InputError
 from randcs.core.result import Array, Callback
 from randcs.core.self_timed import SelfTimed
 from randcs.linalg.library_time import counting_only_the_library
 from randcs.methods.case import Case
 from randcs.methods.entry import Method
 from randcs.methods.offers import ignore, offered
+from randcs.methods.traits import check_takes_channels, check_takes_operator
 from randcs.problem.instance import Instance
+from randcs.problem.own import ProblemError
+from randcs.problem.workspace import Step
 from randcs.system.imports import locate
 
 
@@ -116,12 +120,33 @@ def _inputs(case: Case, instance: Instance, clock: Clock) -> tuple[Any, Any]:
     """A matrix and a vector, or several of each."""
     method = case.method
     if not method.several:
+        _check_form(method, instance)
         A, b = instance.pair(writable=not method.read_only)
+        if hasattr(A, "tocsc") and not method.sparse:
+            from randcs.problem.operators import OwnOperator  # which imports SciPy
+
+            A = OwnOperator(A, A.dtype)
         return A, _as_observed(b, method)
     vectors = [_as_observed(instance.measurements(r), method) for r in range(case.vectors)]
     if "stream" in method.needs:
         return _drawn_off_the_clock(instance, case.rounds, clock), vectors
     return [instance.matrix(r) for r in range(case.rounds)], vectors
+
+
+def _check_form(method: Method, instance: Instance) -> None:
+    """Only a trial shows what a `problem` returns. A misfit is the study's fault, and ends it."""
+    if not instance.problem.function:
+        return
+    returned = f"{Step('problem', instance.problem.function)} returned"
+    try:
+        if not instance.is_dense:
+            sparse = hasattr(instance.matrix(writable=False), "tocsc")
+            form = "a sparse matrix" if sparse else "an operator"
+            check_takes_operator(method, f"{returned} {form}", sparse=sparse)
+        if instance.z.ndim == 2:
+            check_takes_channels(method, f"{returned} {instance.z.shape[1]} channels")
+    except InputError as error:
+        raise ProblemError(str(error)) from None
 
 
 def _as_observed(b: Array, method: Method) -> Array:

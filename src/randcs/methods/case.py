@@ -16,6 +16,7 @@ from randcs.system.privacy import without_paths
 
 _BYTES = {"float32": 4, "float64": 8, "complex64": 8, "complex128": 16}
 _PROCESS_BYTES = 300 * 10**6  # Python, numba and scikit-learn
+_VECTORS_LIKE_X = 20  # z, a method's iterates and temporaries, and a transform's tables
 
 # Two parameters have stored columns of their own. These are their values where they do not apply.
 PARAMETER_COLUMNS = {"rho": None, "span": 1.0}
@@ -87,9 +88,28 @@ class Case:
     @cached_property
     def memory(self) -> int:
         """The bytes that a worker needs for it, at the most."""
+        return self._memory_without_a_matrix if self.problem.operator else self._memory_if_dense
+
+    @cached_property
+    def least_memory(self) -> int:
+        """The bytes without which it cannot run. A `problem` function may turn out to be frugal."""
+        may_get_no_matrix = self.problem.function and (self.method.operator or self.method.sparse)
+        return min(self.memory, self._memory_without_a_matrix) if may_get_no_matrix else self.memory
+
+    @property
+    def _bytes_of_a_double(self) -> int:
+        return 16 if self.is_complex else 8
+
+    @property
+    def _memory_without_a_matrix(self) -> int:
+        like_x = self.problem.n * max(_VECTORS_LIKE_X, 2 * self.rounds)
+        like_b = self.rows * (self.vectors + self.rounds)  # as drawn, and the method's copies
+        return _PROCESS_BYTES + (like_x + like_b) * self.problem.channels * self._bytes_of_a_double
+
+    @property
+    def _memory_if_dense(self) -> int:
         problem = self.problem
         entries = self.rows * problem.n
-        double = 16 if self.is_complex else 8
 
         matrices = self.method.memory
         if "matrices" in self.method.needs:  # it holds every round's at once
@@ -100,12 +120,12 @@ class Case:
             spare_matrices = KINDS[problem.matrix].spare_matrices
         else:  # a file's is held twice as it arrives, and a function's is returned and checked
             spare_matrices = 2
-        vectors = (problem.n + self.rows) * (20 + 3 * self.rounds)
+        vectors = (problem.n + self.rows) * (20 + 3 * self.rounds) * problem.channels
         if problem.matrix != "gaussian" or self.is_complex:  # Az takes copies of s columns
             vectors += 2 * self.rows * problem.s
 
         in_dtype = matrices * entries * _BYTES[self.dtype]
-        in_doubles = (spare_matrices * entries + vectors) * double
+        in_doubles = (spare_matrices * entries + vectors) * self._bytes_of_a_double
         return int(_PROCESS_BYTES + in_dtype + in_doubles)
 
     @cached_property
@@ -123,9 +143,9 @@ class Case:
             "problem": problem.function,
             "matrix": problem.matrix,
             "matrix_digest": problem.matrix_digest,
-            "operator": False,
+            "operator": problem.operator,
             "signal": problem.signal,
-            "channels": 1,
+            "channels": problem.channels,
             "sigma_w": problem.sigma_w,
             "snr_db": problem.snr_db,
             "noise": problem.noise,

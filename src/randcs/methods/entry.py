@@ -32,11 +32,12 @@ KEYWORD_NEEDS = frozenset({"sparsity", "support", "truth", "sigma", "rng", "kern
 NEEDS = _INPUT_NEEDS | KEYWORD_NEEDS
 SUPPORTS = ("nonzero", "largest")
 LOOKS = ("_label_", "_color_", "_marker_", "_note_")
-_OF_THE_TARGET = ("_note_", "_sparse_", "_read_only_", "_complex_", "_library_")
+_TRAITS = ("_sparse_", "_operator_", "_channels_", "_read_only_", "_complex_")
+_OF_THE_TARGET = ("_note_", "_library_", *_TRAITS)
 _OF_AN_M_FILE = ("_call_", "_path_")
 _RESERVED = (
     *("_target_", "_needs_", "_rounds_", "_lasso_", "_memory_", "_sweep_", "_trials_"),
-    *("_sparse_", "_read_only_", "_complex_", "_support_", "_library_", *_OF_AN_M_FILE, *LOOKS),
+    *("_support_", "_library_", *_TRAITS, *_OF_AN_M_FILE, *LOOKS),
 )
 # In matrices. Octave reads a copy beside ours, and MATLAB code commonly forms its transpose.
 _USUAL_MEMORY = 2
@@ -54,8 +55,10 @@ class Method:
         lasso: whether it minimises the Lasso objective for its setting `eta`.
         memory: its peak memory, in matrices.
         sparse: whether it takes a sparse matrix as it is.
+        operator: whether it takes a `LinearOperator`.
+        channels: whether it takes a b of several columns.
         read_only: whether it never writes to its matrix.
-        complex: whether it takes complex data. A user's function is trusted to, unless it says not.
+        complex: whether it takes complex data.
         largest: whether R is scored on the largest entries of its answer, as many as z has.
         library: a package that must be installed for it.
         source: how to call its target, if that is a `.m` file.
@@ -74,6 +77,8 @@ class Method:
     largest: bool = False
     library: str | None = None
     source: Source | None = None
+    operator: bool = True
+    channels: bool = True
 
     @cached_property
     def solver_name(self) -> str:
@@ -184,11 +189,8 @@ def parse_method(name: str, entry: Config) -> Method:
 
     needs = _needs_in(at + "_needs_", reserved.get("_needs_"), settings)
     source = _source_of(at, reserved, needs, settings)
-    traits = _traits_of(target, reserved)
-    usual_memory = _USUAL_MEMORY
-    if source:
-        traits["_read_only_"] = True  # it gets a copy
-        usual_memory = _USUAL_MEMORY_IN_OCTAVE
+    traits = _traits_of(target, reserved, is_m_file=source is not None)
+    usual_memory = _USUAL_MEMORY_IN_OCTAVE if source else _USUAL_MEMORY
     rounds = reserved.get("_rounds_")
     library = reserved.get("_library_")
     support = choice(at + "_support_", reserved.get("_support_", "nonzero"), SUPPORTS)
@@ -201,6 +203,8 @@ def parse_method(name: str, entry: Config) -> Method:
         lasso=flag(at + "_lasso_", reserved.get("_lasso_", False)),
         memory=number(at + "_memory_", reserved.get("_memory_", usual_memory), positive=True),
         sparse=flag(at + "_sparse_", traits["_sparse_"]),
+        operator=flag(at + "_operator_", traits["_operator_"]),
+        channels=flag(at + "_channels_", traits["_channels_"]),
         read_only=flag(at + "_read_only_", traits["_read_only_"]),
         complex=flag(at + "_complex_", traits["_complex_"]),
         largest=support == "largest",
@@ -221,15 +225,16 @@ def split_entry(entry: Config) -> tuple[Config, Config]:
     return reserved, settings
 
 
-def _traits_of(target: str, reserved: Config) -> Config:
+def _traits_of(target: str, reserved: Config, *, is_m_file: bool) -> Config:
     """What the function can take. A built-in one has the traits of its own entry under any name."""
     for builtin in builtin_entries().values():
         if builtin["_target_"] == target:
-            return (
-                {"_sparse_": False, "_read_only_": False, "_complex_": False} | builtin | reserved
-            )
-    # A user's function always gets a matrix that it may write to.
-    return {"_sparse_": False, "_complex_": True} | reserved | {"_read_only_": False}
+            return dict.fromkeys(_TRAITS, False) | builtin | reserved
+    # A user's is trusted with any problem, unless its entry says not.
+    trusted = dict.fromkeys(_TRAITS, True)
+    if is_m_file:  # it gets a copy of the entries
+        return trusted | reserved | {"_read_only_": True, "_operator_": False}
+    return trusted | {"_sparse_": False} | reserved | {"_read_only_": False}
 
 
 def _source_of(at: str, reserved: Config, needs: list[str], settings: Config) -> Source | None:
@@ -258,16 +263,6 @@ def _needs_in(at: str, stated: Any, settings: Config) -> list[str]:
     # From Python, every argument without a default is taken for a need. A setting may fill it.
     filled_by_settings = settings.keys() - NEEDS
     return [name for name in names if name not in filled_by_settings]
-
-
-def check_takes_complex(method: Method, cause: str) -> None:
-    """Raise `InputError` if the `method` is for real data. `cause` says why the data is complex."""
-    if not method.complex or "signs" in method.needs:
-        able = [name for name, entry in builtin_entries().items() if entry.get("_complex_")]
-        raise InputError(
-            f"{cause}, and {method.name} is for real data only; "
-            f"the methods that take complex data are {', '.join(able)}"
-        )
 
 
 def needs_of(function: Any) -> list[str]:

@@ -90,10 +90,11 @@ def take_measure(
     return _as_value(answer)
 
 
-def _array_named(name: str, instance: Instance, x: Array | None) -> Array:
+def _array_named(name: str, instance: Instance, x: Array | None) -> Any:
     """As the problem drew it, whatever the solver or another measure has done to theirs."""
     if name == "A":
-        return instance.matrix(writable=False, freshly_written=False)
+        # Only an array can be lent read-only. A sparse matrix is copied.
+        return instance.matrix(writable=not instance.is_dense, freshly_written=False)
     if name == "b":
         return instance.measurements()
     return np.array(instance.z if name == "z" else x)

@@ -7,21 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from randcs.core.checks import vector
+from randcs.core.checks import number_array, vector, vectors
 from randcs.core.errors import InputError
-from randcs.core.result import Array, Result
+from randcs.core.result import Array, Result, support_of
 from randcs.linalg.lasso import objective_and_gap
 from randcs.linalg.thresholds import largest
 from randcs.methods.case import Case
 from randcs.problem.instance import Instance
 
 
-def as_result(answer: Any, n: int, *, complex_too: bool = False) -> Result:
+def as_result(answer: Any, shape: tuple[int, ...], *, complex_too: bool = False) -> Result:
     """Check what a method returned.
 
     Args:
-        answer: a vector, or a `Result`.
-        n: the length of the signal.
+        answer: an x, or a `Result`.
+        shape: that of the signal, which is (n,) or (n, L).
         complex_too: whether the problem is complex.
 
     Returns:
@@ -30,6 +30,7 @@ def as_result(answer: Any, n: int, *, complex_too: bool = False) -> Result:
     Raises:
         InputError: the answer is anything else.
     """
+    n = shape[0]
     if answer is None:
         raise InputError("the method returned None; expected a vector or a Result")
     if isinstance(answer, tuple) and not _is_vector(answer, n):
@@ -42,8 +43,8 @@ def as_result(answer: Any, n: int, *, complex_too: bool = False) -> Result:
         x = None
         support = _checked_support(given.support, n)
     else:
-        x = _checked_x(given.x, n, complex_too)
-        support = x.nonzero()[0]
+        x = _checked_x(given.x, shape, complex_too)
+        support = support_of(x)
     iterations = None if given.iterations is None else int(given.iterations)
     return Result(x, support, iterations, bool(given.converged), _extras(given.extras))
 
@@ -59,12 +60,17 @@ def _checked_support(given: Any, n: int) -> Array:
     return support.astype(int, copy=False)
 
 
-def _checked_x(given: Any, n: int, complex_too: bool) -> Array:
-    x = vector("the returned x", given, complex_too=True)
+def _checked_x(given: Any, shape: tuple[int, ...], complex_too: bool) -> Array:
+    name = "the returned x"
+    x = number_array(name, given, complex_too=True)
+    if len(shape) == 1:
+        x = vector(name, x, complex_too=True)
+    elif x.shape == shape:
+        x = vectors(name, x, len(x), complex_too=True)
     if x.dtype.kind == "c" and not complex_too:
-        raise InputError("the returned x is complex, and the problem is real")
-    if len(x) != n:
-        raise InputError(f"the returned x has shape {np.shape(given)}; expected ({n},)")
+        raise InputError(f"{name} is complex, and the problem is real")
+    if x.shape != shape:
+        raise InputError(f"{name} has shape {np.shape(given)}; expected {shape}")
     return x
 
 
@@ -93,7 +99,7 @@ def accuracy(
 
     Args:
         result: the answer.
-        z: the truth.
+        z: the truth. If it is a matrix, the support is its rows, and norms are Frobenius.
         up_to_scale: take the error between unit vectors.
         keep: take only so many of x's largest nonzeros for its support. The error is of all of x.
 
@@ -105,8 +111,9 @@ def accuracy(
     if keep and result.x is not None and len(support) > keep:
         support = largest(result.x, keep)
     found = len(support)
-    true = int(np.count_nonzero(z))
-    shared = int(np.count_nonzero(z[support]))
+    is_true = np.any(z, axis=1) if z.ndim == 2 else z
+    true = int(np.count_nonzero(is_true))
+    shared = int(np.count_nonzero(is_true[support]))
     either = found + true - shared
     has_an_error = result.x is not None and true > 0
     return {

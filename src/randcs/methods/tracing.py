@@ -91,7 +91,7 @@ class Tracer:
         if isinstance(x, np.ndarray) and x.dtype.kind in "fc" and not np.isfinite(x).all():
             return {}  # it has diverged, and may yet return an earlier x
         try:
-            result = as_result(x, self._case.problem.n, complex_too=self._case.is_complex)
+            result = as_result(x, self._instance.z.shape, complex_too=self._case.is_complex)
         except InputError as error:
             raise InputError(f"callback takes an x such as the method returns: {error}") from None
         return self._values_of(result)
@@ -119,7 +119,7 @@ class Tracer:
         return float(np.linalg.norm(A @ x - b) / (np.linalg.norm(b) or 1))
 
     @cached_property
-    def _first_pair(self) -> tuple[Array, Array]:
+    def _first_pair(self) -> tuple[Any, Array]:
         A = self._instance.matrix(writable=False, freshly_written=False)
         return A, self._instance.measurements()
 

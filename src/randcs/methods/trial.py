@@ -47,7 +47,7 @@ def solve(
     tracer = Tracer(case, instance, clock, broken_measures) if case.trace else None
     with _keeping_imaginary_parts() if case.is_complex else nullcontext():
         answer, _ = call(case, instance, clock, tracer)
-    result = as_result(answer, case.problem.n, complex_too=case.is_complex)
+    result = as_result(answer, instance.z.shape, complex_too=case.is_complex)
 
     columns = built_in_measures(case, instance, result)
     columns |= {

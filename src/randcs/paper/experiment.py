@@ -33,6 +33,7 @@ _PROBLEM = {
     "sigma_w": 0.1,
     "noise": "scaled",
     "dtype": "float64",
+    "channels": 1,
 }
 _LASSO = {"_needs_": ["kernels"], "eta": 0.1, "tol": 0.01, "max_iter": 10_000}
 _ONE_BIT = {"_needs_": ["kernels", "signs", "sparsity"]}

@@ -24,6 +24,7 @@ _X_LABELS = {
     "budget": "Total measurements, in units of k",
     "signal": "Signal",
     "matrix": "Matrix",
+    "channels": "Channels L",
     "snr_db": "SNR (dB)",
     "seconds": "Median seconds",
     "iterations": "Median iterations",

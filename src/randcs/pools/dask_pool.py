@@ -66,7 +66,7 @@ class DaskPool:
     def __init__(self, resources: Resources, cases: list[Case], code: Snapshot) -> None:
         self._resources = resources
         self._code = code
-        self._smallest = min(cases, key=lambda case: case.memory)
+        self._smallest = min(cases, key=lambda case: case.least_memory)
         self._versions = versions_of(_installed_packages(cases, code))
         self._run_id = uuid.uuid4().hex
         self._remotes: dict[str, _Remote] = {}
@@ -92,9 +92,12 @@ class DaskPool:
     def start(self, jobs: list[Job]) -> bool:
         largest = largest_of(job.case for job in jobs)
         self._check_memory(largest)
+        # A job that might fit no worker, but may need far less, goes to the largest.
+        most_bytes = max((self._memory.get(name, 0) for name in self._remotes), default=0)
+        job_bytes = max(min(largest.memory, most_bytes), largest.least_memory)
         for name, memory in self._memory.items():
             remote = self._remotes.get(name)
-            if remote and remote.call is None and memory >= largest.memory:
+            if remote and remote.call is None and memory >= job_bytes:
                 remote.jobs = deque(jobs)
                 remote.heard_at = time.monotonic()
                 self._call(remote, dask_host.work, Sealed(remote.packer.pack(jobs)))
@@ -177,7 +180,7 @@ class DaskPool:
         for name in sorted(self._memory, key=lambda name: self._memory[name], reverse=True):
             if self._has_all_its_workers:
                 break
-            if name not in self._remotes and self._memory[name] >= self._smallest.memory:
+            if name not in self._remotes and self._memory[name] >= self._smallest.least_memory:
                 self._open_session(name)
 
     def _open_session(self, name: str) -> None:

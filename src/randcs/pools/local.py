@@ -65,7 +65,8 @@ class LocalPool:
         return len(self._busy) < self.width
 
     def start(self, jobs: list[Job]) -> bool:
-        job_bytes = max(job.case.memory for job in jobs)
+        # A job that might not fit, but was let through since it may need far less, runs alone.
+        job_bytes = min(max(job.case.memory for job in jobs), self._memory)
         if job_bytes > self._memory - _reserved_by(self._busy):
             return False
         worker = self._take_worker_for(job_bytes)

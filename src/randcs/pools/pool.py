@@ -7,6 +7,7 @@ from randcs.core.errors import InputError
 from randcs.methods.case import Case
 from randcs.pools.job import Job
 from randcs.pools.outcomes import Ended
+from randcs.problem.matrices import KINDS
 from randcs.system.memory import gigabytes
 
 
@@ -43,7 +44,7 @@ class Pool(Protocol):
 
 def largest_of(cases: Iterable[Case]) -> Case:
     """Of these cases, the one that needs the most memory."""
-    return max(cases, key=lambda case: case.memory)
+    return max(cases, key=lambda case: (case.least_memory, case.memory))
 
 
 def check_memory(case: Case, available: float, limit: str) -> None:
@@ -57,9 +58,19 @@ def check_memory(case: Case, available: float, limit: str) -> None:
     Raises:
         InputError: if the case needs more.
     """
-    if case.memory > available:
+    if case.least_memory > available:
         raise InputError(
             f"{case.method.name} at n={case.problem.n}, s={case.problem.s} needs "
-            f"{gigabytes(case.memory)} of memory, and {limit.format(gigabytes(available))}; "
-            "give a smaller cell, or dtype=float32"
+            f"{gigabytes(case.least_memory)} of memory, and {limit.format(gigabytes(available))}; "
+            f"give a smaller cell, or {_saving_for(case)}"
         )
+
+
+def _saving_for(case: Case) -> str:
+    problem = case.problem
+    kind = KINDS.get(str(problem.matrix))
+    if problem.operator:
+        return "more memory"
+    if problem.function or (kind and kind.transform):
+        return "dtype=float32, or operator=true with methods that take an operator"
+    return "dtype=float32"

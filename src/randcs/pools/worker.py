@@ -10,6 +10,7 @@ import sys
 import time
 import warnings
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from multiprocessing.connection import Connection
 
 import psutil
@@ -67,7 +68,7 @@ class Worker:
         self._libraries = ThreadpoolController()
         self._process = psutil.Process()
         # The columns that describe the machine, for each method that has been warmed up.
-        self._warm: dict[tuple[str, ...], dict[str, str]] = {}
+        self._warm: dict[tuple[object, ...], dict[str, str]] = {}
 
     def carry_out(self, order: Order) -> None:
         """Run the order's jobs in turn, and send the outcome of each."""
@@ -88,7 +89,13 @@ class Worker:
     def _finish(self, job: Job, order: Order, pinned: ExitStack, *, is_first: bool) -> Finished:
         """Run one job. `pinned` holds the limits on threads until the batch ends."""
         case = job.case
-        compiled_for = (case.method.solver_name, case.method.settings, case.kernels, case.dtype)
+        compiled_for = (
+            case.method.solver_name,
+            case.method.settings,
+            case.kernels,
+            case.dtype,
+            _form_of(case),
+        )
         is_only_scored = bool(job.faults and job.faults.solve)
         is_cold = compiled_for not in self._warm and not is_only_scored
         if is_cold:
@@ -133,13 +140,21 @@ class Worker:
         self._libraries = ThreadpoolController()  # it knows only the libraries loaded before it
 
 
+def _form_of(case: Case) -> tuple[bool, bool]:
+    """A solver may compile anew for an operator, and for a matrix b."""
+    return case.problem.operator, case.problem.channels > 1
+
+
 def _for_warming_up(job: Job) -> Job:
     """The method on a small problem, unless it needs what only its own problem's info holds."""
     case = job.case
     method = case.method
     if method.needs - NEEDS - case.problem.values.keys():
         return job
-    small = Problem(n=64, s=4, k=48, parameters=case.problem.parameters)
+    problem = case.problem
+    small = Problem(n=64, s=4, k=48, parameters=problem.parameters, channels=problem.channels)
+    if problem.operator:
+        small = replace(small, matrix="dct", operator=True)
     rounds = 2 if method.several else 1
     like_it = Case(method, small, rounds, kernels=case.kernels, dtype=case.dtype, trace=case.trace)
     return Job(like_it, trial=0)

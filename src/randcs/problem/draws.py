@@ -43,6 +43,13 @@ class Draws:
         self.fill(out.reshape(1, count).T, stream)
         return out
 
+    def normal_like(self, array: Array, stream: int) -> Array:
+        """N(0, 1) numbers in the shape and type of an `array`, drawn column by column.
+
+        So the first columns are the same however many there are.
+        """
+        return self.normal(array.size, stream, array.dtype.type).reshape(array.shape, order="F")
+
     def integers(self, count: int, stream: int) -> Array:
         """`count` uniform 64-bit integers, from one `stream`."""
         return np.asarray(_generator().random_integers(count, self.key, stream))

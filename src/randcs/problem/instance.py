@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from randcs.core.result import Array
+from randcs.core.result import Array, support_of
 from randcs.problem.draws import Draws
 from randcs.problem.gaussian import combine_columns
-from randcs.problem.matrices import FIXED, KINDS
+from randcs.problem.matrices import FIXED, KINDS, fast_transform
 from randcs.problem.noises import NOISES
 from randcs.problem.own import OwnFunctions
 from randcs.problem.signals import SIGNALS
@@ -32,8 +32,9 @@ class Instance:
         workspace: what is kept from other trials. Without one, nothing is.
 
     Attributes:
-        z: the signal, in double precision.
-        support: the indices of its nonzeros.
+        z: the signal, in double precision: a vector, or a matrix with a column for each channel.
+        support: the indices of its nonzeros, or of its nonzero rows.
+        is_dense: whether its matrices are arrays, and not operators or sparse.
         info: what a `problem` function returned beside A, b and z.
 
     Raises:
@@ -59,11 +60,17 @@ class Instance:
 
         self._made = self._made_by_the_user() if problem.function else None
         self.z = self._signal(Draws.of("signal", problem.seed, problem.n, problem.s, trial))
-        self.support = self.z.nonzero()[0]
+        self.support = support_of(self.z)
+        self.is_dense = isinstance(self._made.A, np.ndarray) if self._made else not problem.operator
         self.info: dict[str, Any] = self._made.info if self._made else {}
 
-    def matrix(self, r: int = 0, *, writable: bool = True, freshly_written: bool = True) -> Array:
-        """Round `r`'s column-major matrix. The keywords are those of `MatrixBuffer.lend`."""
+    def matrix(self, r: int = 0, *, writable: bool = True, freshly_written: bool = True) -> Any:
+        """Round `r`'s A: a column-major array, if it `is_dense`.
+
+        The keywords are those of `MatrixBuffer.lend`.
+        """
+        if not self.is_dense:
+            return self._not_dense(r, writable)
         problem = self.problem
         # A `problem` function may make its matrix from any setting.
         source = problem if self._made else (problem.matrix, problem.matrix_digest, problem.values)
@@ -79,15 +86,18 @@ class Instance:
             self._Az[r] = A[:, self.support].astype(self._double) @ self.z[self.support]
         return A
 
-    def stream(self, rounds: int) -> Iterator[Array]:
+    def stream(self, rounds: int) -> Iterator[Any]:
         """The matrices of so many `rounds`, in one array: each is drawn over the one before."""
         A = self.matrix(0)
         yield A
         for r in range(1, rounds):
-            self._draw_matrix(A, r)
+            if self.is_dense:
+                self._draw_matrix(A, r)
+            else:
+                A = self.matrix(r)
             yield A
 
-    def pair(self, *, writable: bool = True) -> tuple[Array, Array]:
+    def pair(self, *, writable: bool = True) -> tuple[Any, Array]:
         """The first matrix, drawn once and as late as can be, and its measurements."""
         if self._by_columns:
             b = self.measurements(0)
@@ -113,9 +123,10 @@ class Instance:
         problem = self.problem
         if self._made:  # how its function scales the noise is not known, so it is measured
             w = self._made.b - self._noiseless(r)
-            return float(np.linalg.norm(w)) / math.sqrt(problem.k)
+            return float(np.linalg.norm(w)) / math.sqrt(w.size)
         if problem.snr_db is not None:
-            signal_level = np.linalg.norm(self._noiseless(r)) / math.sqrt(problem.k)
+            Az = self._noiseless(r)
+            signal_level = np.linalg.norm(Az) / math.sqrt(Az.size)
             return float(signal_level * 10 ** (-problem.snr_db / 20))
         if problem.noise == "plain":
             return problem.sigma_w or 0.0
@@ -138,9 +149,17 @@ class Instance:
             return self._made.z.astype(self._double)
         if "signal" in self.problem.functions:
             return self._own.signal(draws.generator(0)).astype(self._double)
-        z = np.zeros(self.problem.n, self._double)
+        z = np.zeros(self.problem.shape_of_z, self._double)
         SIGNALS[str(self.problem.signal)].draw((z, draws, self.problem.s), self.problem.values)
         return z
+
+    def _not_dense(self, r: int, writable: bool) -> Any:
+        problem = self.problem
+        if not self._made:
+            shape = (problem.k, problem.n)
+            return fast_transform(str(problem.matrix), shape, self._dtype, self._draws, 2 * r)
+        A = self._made.A
+        return A.copy() if writable and hasattr(A, "tocsc") else A
 
     def _draw_matrix(self, A: Array, r: int) -> None:
         problem = self.problem
@@ -158,9 +177,17 @@ class Instance:
         if r in self._Az:
             return self._Az[r]
         if self._by_columns:
-            k = self.problem.k
-            weights = self.z[self.support] / math.sqrt(k)
-            self._Az[r] = combine_columns(k, self._draws.key, 2 * r, self.support, weights)
-        else:
+            self._Az[r] = self._from_the_supports_columns(r)
+        elif self.is_dense:
             self.matrix(r, writable=False, freshly_written=False)  # which notes Az
+        else:  # one round's alone: at a million unknowns, RAND's 28 would be much of its memory
+            self._Az = {r: np.array(self.matrix(r, writable=False) @ self.z)}
         return self._Az[r]
+
+    def _from_the_supports_columns(self, r: int) -> Array:
+        k = self.problem.k
+        weights = self.z[self.support] / math.sqrt(k)
+        combine = partial(combine_columns, k, self._draws.key, 2 * r, self.support)
+        if weights.ndim == 1:
+            return combine(weights)
+        return np.column_stack([combine(channel.copy()) for channel in weights.T])

@@ -29,7 +29,8 @@ class Kind:
     Attributes:
         function: draws it. Its module says with what arguments.
         parameters: those that the function takes by name.
-        transform: whether a matrix's rows are some of an n × n matrix's.
+        transform: for a matrix whose rows are a random subset of a fast transform's, the name of
+            its operator in `linalg.transforms`.
         complex: whether it makes the problem complex.
         spare_matrices: how many more matrices of doubles it holds while it draws.
         random_sparsity: whether a signal may have another number of nonzeros than s.
@@ -37,7 +38,7 @@ class Kind:
 
     function: Callable[..., Any]
     parameters: Mapping[str, Parameter] = field(default_factory=dict)
-    transform: bool = False
+    transform: str | None = None
     complex: bool = False
     spare_matrices: int = 0
     random_sparsity: bool = False

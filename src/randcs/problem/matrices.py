@@ -5,6 +5,7 @@ A, from that one stream of the draws alone.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -26,6 +27,14 @@ def hold(A: Array) -> str:
     return key
 
 
+def fast_transform(kind: str, shape: tuple[int, int], dtype: Any, draws: Draws, stream: int) -> Any:
+    """The operator whose entries, of this `shape` and `dtype`, the `kind` would draw."""
+    from randcs.linalg import transforms  # which imports SciPy
+
+    k, n = shape
+    return getattr(transforms, str(KINDS[kind].transform))(draws.subset(k, n, stream), n, dtype)
+
+
 @KINDS.add()
 def gaussian(A: Array, draws: Draws, stream: int) -> None:
     """N(0, 1/k) entries."""
@@ -41,7 +50,7 @@ def rademacher(A: Array, draws: Draws, stream: int) -> None:
         A.imag = 0
 
 
-@KINDS.add(transform=True)
+@KINDS.add(transform="PartialDCT")
 def dct(A: Array, draws: Draws, stream: int) -> None:
     """k rows of the orthonormal DCT-II, times √(n/k): cos(π·row·(2j + 1)/2n)·√(2/k)."""
     k, n = A.shape
@@ -51,7 +60,7 @@ def dct(A: Array, draws: Draws, stream: int) -> None:
     A[rows == 0] = 1 / math.sqrt(k)
 
 
-@KINDS.add(transform=True, complex=True)
+@KINDS.add(transform="PartialFourier", complex=True)
 def fourier(A: Array, draws: Draws, stream: int) -> None:
     """k rows of the unitary DFT, times √(n/k): exp(−2πi·row·j/n)/√k."""
     k, n = A.shape

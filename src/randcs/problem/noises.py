@@ -16,7 +16,7 @@ NOISES = Kinds()
 @NOISES.add()
 def scaled(Az: Array, sigma: float, draws: Draws, stream: int) -> Array:
     """Gaussian, with σ = σ_w/√k, as in the paper's experiments."""
-    return np.asarray(Az + sigma * draws.normal(len(Az), stream, Az.dtype.type))
+    return np.asarray(Az + sigma * draws.normal_like(Az, stream))
 
 
 @NOISES.add()
@@ -29,7 +29,7 @@ def plain(Az: Array, sigma: float, draws: Draws, stream: int) -> Array:
 def flips(Az: Array, sigma: float, draws: Draws, stream: int, flips: float) -> Array:
     """Scaled noise, and then that share of b's signs reversed. A larger share has those too."""
     b = scaled(Az, sigma, draws, stream)
-    count = round(flips * len(b))
+    count = round(flips * b.size)
     if count:
-        b[Draws.of("flips", draws.key).subset(count, len(b), stream)] *= -1
+        b.flat[Draws.of("flips", draws.key).subset(count, b.size, stream)] *= -1
     return b

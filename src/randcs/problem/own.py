@@ -1,11 +1,13 @@
 """Calling the user's functions behind a problem, and checking what they return.
 
 A matrix, a signal or a noise gets three arguments by position. A whole `problem` gets its own by
-name. Each also gets, by name, any parameter that it has an argument for.
+name. Each also gets, by name, any parameter that it has an argument for. A signal and a problem
+may ask for `channels`, and a problem for `operator`.
 """
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,9 +15,9 @@ import numpy as np
 
 from randcs.code.arguments import arguments_of
 from randcs.code.failure import definition, describe_failure, place_of
-from randcs.core.checks import NUMBER_KINDS
+from randcs.core.checks import NUMBER_KINDS, is_sparse_or_operator
 from randcs.core.errors import InputError
-from randcs.core.result import Array
+from randcs.core.result import Array, has_channels
 from randcs.problem.spec import Problem
 from randcs.problem.workspace import Made, Step, Workspace
 from randcs.system.imports import locate
@@ -61,11 +63,15 @@ def _keywords(step: Step, function: Any, problem: Problem, rng: Any) -> dict[str
     offered: dict[str, Any] = dict(problem.values)
     if step.setting == "problem":
         offered |= {"rng": rng, "n": problem.n, "k": problem.k, "s": problem.s}
-    if not offered:  # reading a signature takes as long as drawing a small problem
+        offered |= {"operator": problem.operator, "channels": problem.channels}
+    if not offered and step.setting != "signal":  # reading a signature is slow
         return {}
     arguments = arguments_of(function, after=len(POSITIONAL[step.setting]))
     if step.setting == "problem":
         offered |= _noise_levels(problem, arguments.required)
+    # In a study of one vector, an argument of this name that has a default is the function's own.
+    if step.setting == "signal" and (problem.channels > 1 or "channels" in arguments.required):
+        offered["channels"] = problem.channels
     return {name: offered[name] for name in arguments.names if name in offered}
 
 
@@ -97,7 +103,7 @@ class OwnFunctions:
     def signal(self, rng: np.random.Generator) -> Array:
         """z, drawn from `rng`."""
         answer = self._call("signal", rng, self.problem.n, self.problem.s)
-        return self._signal("signal", answer)
+        return self._signal("signal", answer, self.problem.shape_of_z)
 
     def noise(self, rng: np.random.Generator, Az: Array, sigma: float) -> Array:
         """b, drawn from `rng` for the noiseless `Az` and the noise level `sigma`."""
@@ -113,30 +119,66 @@ class OwnFunctions:
         info = answer[3] if len(answer) == 4 else {}
         if not isinstance(info, Mapping):
             raise self._wrong_answer("problem", f"as info {_described(info)}; expected a dict")
-        return Made(
-            self._array("problem", A, (self.problem.k, self.problem.n), "as A "),
-            self._array("problem", b, (self.problem.k,), "as b "),
-            self._signal("problem", z, "as z "),
-            dict(info),
-        )
+        shape = self.problem.shape_of_z
+        if self.problem.channels == 1 and isinstance(z, np.ndarray) and has_channels(z):
+            shape = (self.problem.n, z.shape[1])
+        A = self._matrix_of_a_problem(A)
+        z = self._signal("problem", z, shape, "as z ")
+        b = self._array("problem", b, (self.problem.k, *shape[1:]), "as b ")
+        return Made(A, b, z, dict(info))
+
+    def _matrix_of_a_problem(self, A: Any) -> Any:
+        shape = (self.problem.k, self.problem.n)
+        if not is_sparse_or_operator(A):
+            if self.problem.operator:
+                fault = "as A a dense array, and operator=true promises none; give operator=false"
+                raise self._wrong_answer("problem", fault)
+            return self._array("problem", A, shape, "as A ")
+
+        from randcs.problem.operators import OwnOperator, fault_of_products  # which imports SciPy
+
+        if getattr(A, "shape", None) != shape:
+            fault = f"as A shape {getattr(A, 'shape', None)}; expected {shape}"
+            raise self._wrong_answer("problem", fault)
+        if hasattr(A, "tocsc"):
+            A = A.tocsc()
+            self._array("problem", A.data, A.data.shape, "as A ")
+            return A.astype(self.dtype)
+        with self._blamed("problem"):
+            operator = OwnOperator(A, self.dtype)
+            fault_found = fault_of_products(operator)
+        self._array("problem", np.zeros(1, operator.dtype), (1,), "as A ")  # which may be complex
+        if fault_found:
+            raise self._wrong_answer("problem", f"as A an operator whose {fault_found}")
+        return operator
 
     def _step(self, setting: str) -> Step:
         return Step(setting, self.problem.functions[setting])
 
     def _call(self, setting: str, rng: np.random.Generator, *others: Any) -> Any:
         step = self._step(setting)
+        with self._blamed(setting):
+            function = locate(step.function)
+            positional = (rng, *others) if POSITIONAL[setting] else ()
+            return function(*positional, **_keywords(step, function, self.problem, rng))
+
+    @contextmanager
+    def _blamed(self, setting: str) -> Iterator[None]:
+        """Pin whatever goes wrong inside the block on the user's function."""
+        step = self._step(setting)
         try:
             with self.workspace.watching(step):
-                function = locate(step.function)
-                positional = (rng, *others) if POSITIONAL[setting] else ()
-                return function(*positional, **_keywords(step, function, self.problem, rng))
+                yield
         except (Exception, SystemExit) as error:
             failure = describe_failure(error)
             said = " ".join(failure["error"].split())
             raise ProblemError(located(f"{step} raised {said}", failure["traceback"])) from error
 
-    def _signal(self, setting: str, answer: Any, role: str = "") -> Array:
-        z = self._array(setting, answer, (self.problem.n,), role)
+    def _signal(self, setting: str, answer: Any, shape: tuple[int, ...], role: str = "") -> Array:
+        if len(shape) == 2 and _fault_of(answer, shape[:1], self.dtype) is None:
+            fault = f"one vector; expected {shape}, since channels={shape[1]}, which it may ask for"
+            raise self._wrong_answer(setting, role + fault)
+        z = self._array(setting, answer, shape, role)
         if not z.any():
             raise self._wrong_answer(setting, f"{role}only zeros; there is nothing to find")
         return z
@@ -160,8 +202,8 @@ def located(message: str, traceback: str | None) -> str:
 
 def _fault_of(answer: Any, shape: tuple[int, ...], dtype: np.dtype[Any]) -> str | None:
     """Why the answer is no finite array of this shape that `dtype` can hold, or None if it is."""
-    if hasattr(answer, "matvec") or hasattr(answer, "toarray"):
-        return f"a {type(answer).__name__}; a sweep needs a dense array, not an operator"
+    if is_sparse_or_operator(answer):
+        return f"a {type(answer).__name__}; only the A of a whole `problem` may be other than dense"
     try:
         array = np.asarray(answer)
     except ValueError:

@@ -36,6 +36,8 @@ class Problem:
         function: the user's function that makes all of A, b and z.
         parameters: the study's parameters that are taken in its trials, as sorted pairs of a name
             and a value. A solver or a measure may be what takes them.
+        operator: whether A is known not to be dense: a fast transform, or a `function`'s promise.
+        channels: the columns of z and b. At 1 they are vectors, unless a `function` has its own.
     """
 
     n: int
@@ -50,6 +52,12 @@ class Problem:
     matrix_digest: str | None = None
     function: str | None = None
     parameters: tuple[tuple[str, Value], ...] = ()
+    operator: bool = False
+    channels: int = 1
+
+    @property
+    def shape_of_z(self) -> tuple[int, ...]:
+        return (self.n,) if self.channels == 1 else (self.n, self.channels)
 
     @cached_property
     def values(self) -> dict[str, Value]:

@@ -32,9 +32,12 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True)
 class Made:
-    """What a user's `problem` function returned, once it has been checked."""
+    """What a user's `problem` function returned, once it has been checked.
 
-    A: Array
+    A is an array, a sparse matrix by columns, or an `OwnOperator`.
+    """
+
+    A: Any
     b: Array
     z: Array
     info: dict[str, Any]

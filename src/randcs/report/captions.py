@@ -190,6 +190,8 @@ def _fixed(layout: Layout, looks: Looks) -> Iterator[str]:
 def _worth_saying(settings: dict[str, Any]) -> str:
     said = []
     for name, value in settings.items():
+        if (name, value) in (("channels", 1), ("operator", "false")):
+            continue
         if value is not None and not is_reserved(name) and name not in ("study", *TIMING):
             said.append((name, value))
     return spell(tuple(said), " = ")

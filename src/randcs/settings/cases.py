@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from randcs.core.errors import InputError
 from randcs.core.settings import KERNELS, Config, choice, flag, listed, number, text, whole_number
 from randcs.methods.case import Case
-from randcs.methods.entry import NEEDS, Method, check_takes_complex
+from randcs.methods.entry import NEEDS, Method
+from randcs.methods.traits import check_takes_channels, check_takes_complex, check_takes_operator
 from randcs.problem.matrices import KINDS
 from randcs.problem.spec import paper_r0
 from randcs.settings.measures import measures_of
@@ -90,12 +91,26 @@ def _check_matrix(case: Case) -> None:
         raise InputError(
             f"{_source_of(case)} has only n={problem.n} rows, not {case.rows}; give a smaller k"
         )
+    if problem.operator and not problem.function and not (kind and kind.transform):
+        fast = " or ".join(name for name, kind in KINDS.items() if kind.transform)
+        raise InputError(
+            f"operator=true, and {_source_of(case)} has no fast transform; choose {fast}, "
+            "or a problem function that returns an operator"
+        )
+    if problem.channels > 1 and min(case.rows, problem.n) == 1:
+        raise InputError(
+            f"channels={problem.channels} needs k and n above 1, since one row is still a vector"
+        )
 
 
 def _check_method(case: Case) -> None:
     method = case.method
     if case.is_complex:
         check_takes_complex(method, f"{_source_of(case)} with dtype={case.dtype} is complex")
+    if case.problem.operator:
+        check_takes_operator(method, "operator=true", sparse=bool(case.problem.function))
+    if case.problem.channels > 1:
+        check_takes_channels(method, f"channels={case.problem.channels}")
     if case.problem.function:
         return  # any other need may be an item of its info, which only a trial can tell
     for need in sorted(method.needs - NEEDS - case.problem.values.keys()):

@@ -29,6 +29,7 @@ KEYS = (
     *("snr_db", "noise", "problem", "parameters", "measures", "trials", "first_trial", "seed"),
     *("methods", "method", "kernels", "dtype", "figures", "workers", "threads", "memory"),
     *("time_limit", "cluster", "results", "redo", "report", "skip_impossible", "trace"),
+    *("operator", "channels"),
 )
 # A user's copy of an earlier config.yaml lacks these.
 _YOUNGER_KEYS: Config = {
@@ -38,6 +39,8 @@ _YOUNGER_KEYS: Config = {
     "parameters": None,
     "measures": None,
     "trace": False,
+    "operator": False,
+    "channels": 1,
     "figures": {},
     "time_limit": None,
     "skip_impossible": False,

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from randcs.core.errors import InputError
-from randcs.core.settings import Config, choice, listed, number, quoted, whole_number
+from randcs.core.settings import Config, choice, flag, listed, number, quoted, whole_number
 from randcs.problem.matrices import KINDS
 from randcs.problem.spec import DTYPES, Problem, Value
 from randcs.settings.cells import cells_of
@@ -93,13 +93,17 @@ class Problems:
             yield from self._variants(problem, function.parameters, is_complex=False)
 
     def _variants(self, problem: Problem, grid: Grid, is_complex: bool) -> Iterator[Drawn]:
-        """The problem with its seed, at each value of its parameters and in each dtype."""
+        """The problem with its seed, at each value of its parameters, and in each form."""
         problem = replace(problem, seed=whole_number("seed", self.config["seed"], 0))
         dtypes = [choice("dtype", dtype, DTYPES) for dtype in listed("dtype", self.config["dtype"])]
         if is_complex:
             dtypes = [_COMPLEX_OF.get(dtype, dtype) for dtype in dtypes]
-        for values, dtype in itertools.product(combinations(grid), dtypes):
-            yield Drawn(with_parameters(problem, values), dtype)
+        operators = [flag("operator", each) for each in listed("operator", self.config["operator"])]
+        counts = [whole_number("channels", L) for L in listed("channels", self.config["channels"])]
+        for operator, channels in itertools.product(operators, counts):
+            formed = replace(problem, operator=operator, channels=channels)
+            for values, dtype in itertools.product(combinations(grid), dtypes):
+                yield Drawn(with_parameters(formed, values), dtype)
 
     def _named(self, setting: str, stated: Any) -> list[Named]:
         return named_by(setting, stated, self.parameters, self.signatures)

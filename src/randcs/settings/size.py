@@ -7,7 +7,18 @@ from randcs.core.errors import InputError
 from randcs.core.settings import Config, listed, mapping, whole_number
 
 MOST_ROWS = 10_000_000
-_LISTS = ("s", "sigma_w", "r0", "budget", "noise", "dtype", "snr_db", "problem")
+_LISTS = (
+    "s",
+    "sigma_w",
+    "r0",
+    "budget",
+    "noise",
+    "dtype",
+    "snr_db",
+    "problem",
+    "operator",
+    "channels",
+)
 
 
 def check_rows(rows: int) -> None:

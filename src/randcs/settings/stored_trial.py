@@ -23,7 +23,7 @@ from randcs.store.versions import versions_in
 from randcs.system.imports import from_the_current_folder, locate
 
 
-def load_instance(row: Any, *, matrix: str | Path | None = None) -> tuple[Array, Array, Array]:
+def load_instance(row: Any, *, matrix: str | Path | None = None) -> tuple[Any, Array, Array]:
     """Draw the problem of a stored row again. It warns if your code behind that has changed.
 
     Args:
@@ -32,7 +32,8 @@ def load_instance(row: Any, *, matrix: str | Path | None = None) -> tuple[Array,
 
     Returns:
         A, b and z. For a method of several matrices, A is their stack and b has a vector in each
-        row. A method that was given signs saw those of this b.
+        row. A method that was given signs saw those of this b. An operator or a sparse matrix
+        stays one, and several of them come as a list. With channels, b and z have a column each.
 
     Raises:
         ValueError: `row` is not such a row, or its problem cannot be drawn.
@@ -45,14 +46,14 @@ def load_instance(row: Any, *, matrix: str | Path | None = None) -> tuple[Array,
             return arrays_of(case, int(row["trial"]))
 
 
-def arrays_of(case: Case, trial: int) -> tuple[Array, Array, Array]:
+def arrays_of(case: Case, trial: int) -> tuple[Any, Array, Array]:
     """The A, b and z of this `trial` of a `case`, as `load_instance` returns them."""
     instance = Instance(case.drawn, trial, case.dtype)
     if not case.method.several:
         return *instance.pair(), instance.z
     matrices = [instance.matrix(r) for r in range(case.rounds)]
     vectors = [instance.measurements(r) for r in range(case.vectors)]
-    return np.array(matrices), np.array(vectors), instance.z
+    return np.array(matrices) if instance.is_dense else matrices, np.array(vectors), instance.z
 
 
 def case_of(stored: Mapping[str, Any], paths: Mapping[str, str]) -> Case:
@@ -85,6 +86,8 @@ def case_of(stored: Mapping[str, Any], paths: Mapping[str, str]) -> Case:
         matrix_digest=row["matrix_digest"],
         function=row["problem"],
         parameters=tuple(sorted(parameters.items())),
+        operator=row["operator"],
+        channels=row["channels"],
     )
     if problem.matrix_digest:
         problem = _with_its_file(problem, paths.get("matrix", row["matrix"]))
