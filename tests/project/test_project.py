@@ -59,6 +59,7 @@ def one_core(monkeypatch):
     [
         ("own-solver.md", "results/mine/index.html"),
         ("own-data.md", "image.png"),
+        ("operators.md", "ripples.png"),
         ("report.md", "success.pdf"),
     ],
 )
