@@ -117,3 +117,15 @@ def test_absolute_paths_are_cut_but_stay_distinct():
     texts = [without_paths(f"cannot read '/home/{who}/my data/w.npy' at 3/4") for who in "ab"]
     assert texts[0] != texts[1]
     assert all(text.endswith("/w.npy' at 3/4") and "home" not in text for text in texts)
+
+
+def test_every_column_of_loaded_rows_can_be_written_to(tmp_path):
+    numbers = {"seconds": 0.5, "iterations": 3, "converged": True, "parameters": '{"F": 5}'}
+    with_one_file = Writer(tmp_path, 0)
+    for trial in range(2):
+        with_one_file.add({"case": "a", "trial": trial, "status": "ok", **numbers})
+    with_one_file.close()
+    rows = load_results(tmp_path)
+    for column in rows:
+        rows.loc[rows.index == 0, column] = rows.loc[1, column]
+    assert rows["trial"].tolist() == [1, 1]

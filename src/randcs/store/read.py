@@ -235,10 +235,9 @@ def _frame(table: pa.Table, *, lean: bool, places: Any = None) -> pd.DataFrame:
 
 
 def _series(name: str, column: pa.ChunkedArray, *, lean: bool) -> Any:
-    if name in _NULLABLE:
-        return column.to_pandas().astype(_NULLABLE[name])
     if name not in TEXTS:
-        return column.to_pandas()
+        values = column.to_pandas().copy()  # or it may be a view of Arrow's read-only memory
+        return values.astype(_NULLABLE[name]) if name in _NULLABLE else values
     if lean:
         return column.to_pandas().astype(object)
     return column.cast(pa.string()).to_pandas()
