@@ -8,6 +8,14 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_info
 
+# Outside x86, Linux has no "model name", or one as vague as "ARMv8 Processor". These fields of
+# /proc/cpuinfo tell the chips apart there. The first of each group shows the architecture.
+_FIELDS_WITHOUT_A_MODEL_NAME = (
+    ("CPU implementer", "CPU part"),  # ARM
+    ("cpu",),  # POWER
+    ("mvendorid", "marchid"),  # RISC-V
+)
+
 
 def blas_libraries() -> str:
     """Name the loaded BLAS libraries, each with the kernels that it chose for this CPU.
@@ -34,15 +42,34 @@ def cpu_model() -> str:
 
 
 def _linux_cpu_model() -> str:
-    info = {}
-    for line in Path("/proc/cpuinfo").read_text().splitlines():
-        key, _, value = line.partition(":")
-        info[key.strip()] = value.strip()
-    name = info["model name"]
+    values = _cpuinfo()
+    for fields in _FIELDS_WITHOUT_A_MODEL_NAME:
+        if fields[0] in values:
+            return _named_by_fields(values, fields)
+    name = values["model name"][-1]
     if any(character.isdigit() for character in name):
         return name
     # Virtual machines give a bare brand, such as "AMD EPYC", which several generations share.
-    return f"{name} (family {info['cpu family']}, model {info['model']})"
+    return f"{name} (family {values['cpu family'][-1]}, model {values['model'][-1]})"
+
+
+def _cpuinfo() -> dict[str, list[str]]:
+    """Each field of /proc/cpuinfo, with its value on each core."""
+    values: dict[str, list[str]] = {}
+    for line in Path("/proc/cpuinfo").read_text().splitlines():
+        field, _, value = line.partition(":")
+        values.setdefault(field.strip(), []).append(value.strip())
+    return values
+
+
+def _named_by_fields(values: dict[str, list[str]], fields: tuple[str, ...]) -> str:
+    """As in "aarch64 (CPU implementer 0x41, CPU part 0xd05+0xd0b)", for two kinds of core."""
+    parts = []
+    for field in fields:
+        if field in values:
+            distinct = sorted(set(values[field]))
+            parts.append(f"{field} {'+'.join(distinct)}")
+    return f"{platform.machine()} ({', '.join(parts)})"
 
 
 def _macos_cpu_model() -> str:
