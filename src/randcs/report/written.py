@@ -58,11 +58,17 @@ class Written:
             save_bytes(self._out / _LIST, json.dumps(listed, indent=1, sort_keys=True).encode())
 
     def _remove_leftovers(self) -> None:
+        current_by_lower_case = {name.lower(): self._out / name for name in self._now}
         for name in self._before.keys() - self._now.keys():
+            leftover = self._out / name
+            namesake = current_by_lower_case.get(name.lower())
             digest_then = str(self._before[name]).partition(" ")[0]
             with suppress(OSError):
-                if digest((self._out / name).read_bytes()) == digest_then:
-                    (self._out / name).unlink()
+                if namesake and leftover.samefile(namesake):
+                    # The disk ignores case, so this is the new file under its old spelling.
+                    leftover.rename(namesake)
+                elif digest(leftover.read_bytes()) == digest_then:
+                    leftover.unlink()
 
     def _read(self, name: str) -> bytes | None:
         with suppress(OSError):
