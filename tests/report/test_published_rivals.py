@@ -145,3 +145,22 @@ def test_plot_warns_of_points_that_it_leaves_out():
     published = {"points": [{"method": "T", "x": 2, "value": 90}], "credit": "Somebody"}
     with pytest.warns(UserWarning, match="published points: 1 of 1 are left out"):
         plot(made_up("n=100", "s=[2,4]", "methods=htp"), x="s", published=published)
+
+
+def points_in(tmp_path, data):
+    (tmp_path / "theirs.csv").write_bytes(data)
+    return with_points({"published": {"file": tmp_path / "theirs.csv"}})["published"]["points"]
+
+
+@pytest.mark.parametrize(
+    ("name", "code_page"), [("Метод", "cp1251"), ("手法", "cp932"), ("Müller", "cp1252")]
+)
+def test_a_name_in_a_code_page_is_warned_of_as_it_was_read(tmp_path, name, code_page):
+    with pytest.warns(UserWarning, match="theirs.csv is not UTF-8.*save it as UTF-8") as caught:
+        (point,) = points_in(tmp_path, f"method,x,value\n{name},2,0.5".encode(code_page))
+    assert repr(point["method"]) in str(caught[0].message)
+
+
+def test_a_code_page_that_only_a_title_needs_gets_no_warning(tmp_path):
+    data = "Таблица 1\nmethod,x,value\nT,2,0.5".encode("cp1251")
+    assert points_in(tmp_path, data) == [{"method": "T", "x": 2, "value": 0.5}]

@@ -2,13 +2,14 @@
 
 import csv
 import math
+import warnings
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 from randcs.core.errors import InputError
 from randcs.files.cells import lines_and_comments, split
-from randcs.system.encoding import decode
+from randcs.system.encoding import decode_or_guess
 
 _NEEDED = {"method", "x", "value"}
 _LARGEST_BYTES = 10**6
@@ -26,25 +27,41 @@ def with_points(keys: dict[str, Any], at: str = "") -> dict[str, Any]:
     published = dict(published)
     name = str(published.pop("file"))
     try:
-        published["points"] = _points(_text(name))
+        text, is_a_guess = decode_or_guess(_content(name))
+        published["points"] = _points(text)
     except (InputError, csv.Error) as error:
         raise InputError(f"{at}published.file={name}: {error}") from None
+    if is_a_guess:
+        _warn_of_guessed_letters(name, published["points"])
     return keys | {"published": published}
 
 
-def _text(name: str) -> str:
+def _warn_of_guessed_letters(name: str, points: list[dict[str, Any]]) -> None:
+    """ASCII is the same in all code pages, so only other letters can be wrong in a legend."""
+    for point in points:
+        for cell in (*point.values(), *point):
+            if not str(cell).isascii():
+                warnings.warn(
+                    f"{name} is not UTF-8, so it was read as Windows-1252, which gives {cell!r}; "
+                    "if that is wrong, save it as UTF-8",
+                    stacklevel=2,
+                )
+                return
+
+
+def _content(name: str) -> bytes:
     """`preset:NAME` is a file beside the presets."""
     source: Any = Path(name).expanduser()
     if name.startswith("preset:"):
         source = files("randcs.conf.experiment").joinpath(name.removeprefix("preset:"))
     try:
         with source.open("rb") as stream:
-            data = stream.read(_LARGEST_BYTES + 1)
+            data: bytes = stream.read(_LARGEST_BYTES + 1)
     except OSError as error:
         raise InputError(error.strerror or str(error)) from None
     if len(data) > _LARGEST_BYTES:
         raise InputError("it is over 1 MB, which is too many points to draw")
-    return decode(data)
+    return data
 
 
 def _points(text: str) -> list[dict[str, Any]]:
