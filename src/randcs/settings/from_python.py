@@ -11,6 +11,7 @@ from randcs.settings.composer import Source, composing, resolved
 from randcs.settings.hydra_errors import errors_in_one_line
 from randcs.settings.keywords import Keywords
 from randcs.settings.layers import Layer, layer_of
+from randcs.settings.references import references_limited
 from randcs.settings.yaml_file import read_settings
 from randcs.system.privacy import anonymous
 
@@ -28,7 +29,7 @@ def read_call(study: str | os.PathLike[str] | None, keywords: Keywords) -> Asked
     Returns:
         The settings, with the call as the report is to show it.
     """
-    with errors_in_one_line():
+    with errors_in_one_line(), references_limited():
         in_file = read_settings(Path(study)) if study else OmegaConf.create()
         if "experiment" in keywords.settings:  # the preset is to lie between the two
             file = layer_of(in_file)

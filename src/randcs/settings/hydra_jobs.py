@@ -23,6 +23,7 @@ from omegaconf import DictConfig, OmegaConf
 from randcs.core.settings import Config
 from randcs.settings.composer import Composer, resolved
 from randcs.settings.overrides import Override
+from randcs.settings.references import references_limited
 
 _OUR_SWEEP_FOLDER = "${results}/launcher"  # config.yaml's default for `hydra.sweep.dir`
 _OUR_OWN_POOL = ("BasicLauncher", "JoblibLauncher")  # joblib's would start a pool inside each job
@@ -68,6 +69,7 @@ def clock_stopped() -> Iterator[None]:
         setup_globals()
 
 
+@references_limited()
 def settings_of_a_run(config: DictConfig, context: HydraContext) -> Config:
     """Resolve the `config` of a command that is no multirun, and return its settings."""
     config.hydra.mode = RunMode.RUN
@@ -78,6 +80,7 @@ def settings_of_a_run(config: DictConfig, context: HydraContext) -> Config:
     return _settings_from(job)
 
 
+@references_limited()
 def settings_of_a_job(config: DictConfig, number: int, context: HydraContext) -> Config:
     """Resolve the `config` of the multirun's job with this `number`, and return its settings."""
     config.hydra.mode = RunMode.MULTIRUN

@@ -12,8 +12,10 @@ from omegaconf import DictConfig
 
 from randcs.core.settings import Config
 from randcs.settings.composer import PACKAGE, VERSION_BASE, Source, resolved
+from randcs.settings.references import references_limited
 
 
+@references_limited()
 def hand_to_hydra(flags: list[str], words: list[str], source: Source) -> list[Config]:
     """Let Hydra answer.
 

@@ -18,6 +18,7 @@ from typing import Any
 from omegaconf import DictConfig, OmegaConf
 
 from randcs.settings.overrides import KIND_GROUPS, OptionsOf, Override, quote
+from randcs.settings.references import references_limited
 from randcs.system.packaged import packaged
 
 GROUPS = ("experiment", "matrix", "signal", "cluster", "hydra/launcher", "hydra/sweeper")
@@ -56,6 +57,7 @@ class Stack:
     words: list[str]
 
 
+@references_limited()
 def layer_of(given: DictConfig, own_entries: Collection[str] = ()) -> Layer:
     """Part a user's settings into choices from groups, and the rest.
 

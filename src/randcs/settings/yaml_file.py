@@ -14,18 +14,22 @@ from randcs.settings.overrides import NAME_KEYS
 from randcs.system.encoding import decode_or_guess
 
 MOST_VALUES = 100_000
+MOST_BYTES = 10**7
 _MOST_LEVELS = 32
-_MOST_BYTES = 10**7
+_NULLS = ("", "~", "null")
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)  # it leaves every value as it is written
 
 
 def read_settings(path: Path) -> DictConfig:
-    """The settings in the YAML file at `path`. Raises `InputError` if it holds anything else."""
+    """The settings in the YAML file at `path`. Raises `InputError` if it holds none."""
     text = checked_text(path)
     try:
         root = yaml.compose(text, _LOADER)
-        if root is None:
-            return OmegaConf.create()
+        if _is_empty(root):  # most likely it was not saved, and would start the paper's grid
+            raise InputError(
+                f"{path} is empty; save its settings, such as 'n: 2000', "
+                "or leave it out to run the defaults"
+            )
         if not isinstance(root, yaml.MappingNode):
             held = "a list" if isinstance(root, yaml.SequenceNode) else "one value"
             raise InputError(f"{path} holds {held}; expected lines such as 'n: 2000'")
@@ -34,17 +38,24 @@ def read_settings(path: Path) -> DictConfig:
         for key, node in root.value:
             if key.value in NAME_KEYS and isinstance(node, yaml.ScalarNode):
                 # As it is written: YAML reads 2026_12_20 as the number 20261220.
-                settings[key.value] = None if node.value in ("", "~", "null") else node.value
+                settings[key.value] = None if node.value in _NULLS else node.value
     except (yaml.YAMLError, OmegaConfBaseException) as error:
         raise _not_yaml(path, error) from None
     return settings
 
 
+def _is_empty(root: yaml.Node | None) -> bool:
+    """Whether a file has only comments, or a null, or a list or a mapping of nothing."""
+    if isinstance(root, yaml.ScalarNode):
+        return root.value.lower() in _NULLS
+    return root is None or not root.value
+
+
 def checked_text(path: Path) -> str:
     """The text of the YAML file at `path`. Raises `InputError` if it is beyond the limits."""
     with path.open("rb") as stream:
-        data = stream.read(_MOST_BYTES + 1)
-    if len(data) > _MOST_BYTES:
+        data = stream.read(MOST_BYTES + 1)
+    if len(data) > MOST_BYTES:
         raise InputError(f"{path} is over 10 MB, which is too large for a file of settings")
     text, is_a_guess = decode_or_guess(data)
     if is_a_guess:
