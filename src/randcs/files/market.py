@@ -15,6 +15,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from randcs.core.errors import InputError
 from randcs.files.cells import normalised
 from randcs.files.opened import Opened
@@ -28,6 +30,8 @@ _NUMBERS_PER_VALUE = {
     "unsigned-integer": 1,
     "complex": 2,
 }
+
+_ROUNDING = 1e-8  # as a share of the largest entry
 
 # These patterns are for text in lower case, with spaces for tabs.
 _BANNER = re.compile(
@@ -44,6 +48,7 @@ _BANNER = re.compile(
 _COMMENT = re.compile(r"%.*")  # without its line end, so that the lines keep their numbers
 _FILLED_LINE = re.compile(r"^ *\S.*", re.MULTILINE)
 _START_OF_ENTRY = re.compile(r"\n *\S")
+_FIRST_NUMBER = re.compile(r"^ *\S+", re.MULTILINE)
 _WHOLE_NUMBER = r"\+?\d{1,18}"  # more digits could overflow 64 bits
 _NUMBER = r"[-+]?(?:\d++\.?\d*+|\.\d++)(?:[ed][-+]?\d++)?"  # 2, -2.5, .5, 2e-1 or Fortran's 2d-1
 
@@ -99,7 +104,12 @@ def _read_banner(file: Opened, text: str) -> _Banner:
         raise InputError(
             f"{file}: its first line should read like %%MatrixMarket matrix coordinate real general"
         )
-    return _Banner(**match.groupdict())
+    banner = _Banner(**match.groupdict())
+    if banner.field == "pattern" and (not banner.is_sparse or banner.symmetry == "skew-symmetric"):
+        raise InputError(
+            f"{file}: a pattern is only ones, so it must be coordinate, and general or symmetric"
+        )
+    return banner
 
 
 def _check_form(file: Opened, text: str, banner: _Banner, body_start: int) -> None:
@@ -151,9 +161,15 @@ def _in_scipys_spelling(text: str, banner: _Banner) -> bytes:
     """The checked text with a banner again, line for line, since SciPy's errors name lines too."""
     # Integers are read as reals, or a 2.5 among them would be cut to 2.
     field = banner.field if banner.field in ("pattern", "complex") else "real"
-    first_line = f"%%MatrixMarket {banner.kind} {banner.layout} {field} {banner.symmetry}"
+    first_line = f"%%MatrixMarket matrix {banner.layout} {field} {banner.symmetry}"
     _, _, rest = text.partition("\n")
     rest = rest.replace("d", "e").replace("+", "").rstrip()
+    if banner.kind == "vector":
+        # SciPy reads no vector, so it becomes one column. That is a 1 after the number of rows,
+        # and after each entry's row, if the entries give theirs.
+        every_line, first_line_only = 0, 1
+        lines = every_line if banner.is_sparse else first_line_only
+        rest = _FIRST_NUMBER.sub(r"\g<0> 1", rest, count=lines)
     return f"{first_line}\n{rest}\n".encode()
 
 
@@ -169,4 +185,26 @@ def _load(file: Opened, banner: _Banner, data: bytes) -> Any:
                 f"{file} is {banner.symmetry}, but lists an entry twice or with its mirror image; "
                 "list one triangle, or call it general"
             )
+    if banner.symmetry in ("skew-symmetric", "hermitian"):
+        _check_diagonal(file, banner, matrix)
+    if banner.field == "pattern":  # SciPy would add up an entry that is listed twice
+        matrix.sum_duplicates()
+        matrix.data[:] = 1
     return matrix
+
+
+def _check_diagonal(file: Opened, banner: _Banner, matrix: Any) -> None:
+    """An entry on the diagonal is its own mirror image, which not every number can be."""
+    if banner.symmetry == "hermitian":
+        expected = "real"
+        excess = matrix.diagonal().imag
+    else:
+        expected = "0"
+        excess = matrix.diagonal()
+    (places,) = np.nonzero(abs(excess) > _ROUNDING * abs(matrix).max())
+    if len(places):
+        row = places[0] + 1
+        raise InputError(
+            f"{file} is {banner.symmetry}, but its entry ({row}, {row}) is not {expected}; "
+            "mend that, or list every entry and call it general"
+        )
