@@ -1,5 +1,6 @@
 """Which of a file's variables is the matrix, the measurements or the truth."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -49,6 +50,32 @@ def choose(
     Raises:
         InputError: there is none, or there are several. The message lists what the file holds.
     """
+    _check_within_reach(file, contents, name, role)
+    variable = _only_candidate(file, contents, name, role, fits)
+    is_a_guess = not name and not _is_usual(variable.name, role)
+    if is_a_guess and contents.out_of_reach:
+        link, why = next(iter(contents.out_of_reach.items()))
+        warnings.warn(
+            f"{file}: took {variable.name} for the {role.noun}, but {link} {why}", stacklevel=2
+        )
+    return variable
+
+
+def _check_within_reach(file: str, contents: Contents, name: str | None, role: Role) -> None:
+    """If the array that is meant is behind a broken link, no other may take its place."""
+    is_at_hand = any(_is_usual(variable.name, role) for variable in contents.variables)
+    for link, why in contents.out_of_reach.items():
+        if name:
+            is_meant = f"{_dotted(name)}.".startswith(f"{link}.")  # it may be a link to a group
+        else:
+            is_meant = _is_usual(link, role) and not is_at_hand
+        if is_meant:
+            raise InputError(f"{link} in {file} {why}")
+
+
+def _only_candidate(
+    file: str, contents: Contents, name: str | None, role: Role, fits: ShapeTest
+) -> Variable:
     variables = contents.variables
     candidates = _candidates(variables, name, role, fits)
     settled = bool(candidates) if name else any(map(fits, candidates))
@@ -56,13 +83,15 @@ def choose(
         variables = variables + contents.nested()
         candidates = _candidates(variables, name, role, fits)
 
-    if len(candidates) == 1:
+    arrays = {candidate.stored_as or candidate.name for candidate in candidates}
+    if len(arrays) == 1:
         return candidates[0]
     if len(variables) == 1 and not name:
         return variables[0]
 
     described = [str(variable) for variable in variables]
-    held = listing([*described, *contents.others]) or "nothing"
+    links = [f"{link} (a link out of reach)" for link in contents.out_of_reach]
+    held = listing([*described, *links, *contents.others]) or "nothing"
     if name:
         raise InputError(f"{file} has no numeric {name}; it holds {held}")
     if not variables:
@@ -84,10 +113,9 @@ def _candidates(
     variables: list[Variable], name: str | None, role: Role, fits: ShapeTest
 ) -> list[Variable]:
     if name:
-        dotted = name.strip("/").replace("/", ".")  # HDF5's /group/A is listed as group.A
-        return [variable for variable in variables if variable.name in (name, dotted)]
+        return [variable for variable in variables if variable.name in (name, _dotted(name))]
 
-    usual = [variable for variable in variables if _has_usual_name(variable, role)]
+    usual = [variable for variable in variables if _is_usual(variable.name, role)]
     if usual:
         return [variable for variable in usual if fits(variable)] or usual
 
@@ -97,6 +125,11 @@ def _candidates(
     return stacks or fitting
 
 
-def _has_usual_name(variable: Variable, role: Role) -> bool:
-    _, _, last_part = variable.name.rpartition(".")
+def _dotted(name: str) -> str:
+    """HDF5's /group/A is listed as group.A."""
+    return name.strip("/").replace("/", ".")
+
+
+def _is_usual(name: str, role: Role) -> bool:
+    _, _, last_part = name.rpartition(".")
     return last_part.lower() in role.usual_names

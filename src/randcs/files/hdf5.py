@@ -1,4 +1,4 @@
-"""HDF5 files: plain ones, and MATLAB's of version 7.3.
+"""HDF5 files: plain ones, NetCDF-4's, and MATLAB's of version 7.3.
 
 MATLAB marks its arrays with attributes. It stores them column by column, so that HDF5 sees their
 axes reversed. A sparse matrix is a group in compressed-column form: `data` has the values, `ir`
@@ -7,6 +7,7 @@ their rows, and `jc` where each column starts.
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,34 +15,41 @@ import numpy as np
 
 from randcs.core.checks import NUMBER_KINDS
 from randcs.core.errors import InputError
+from randcs.files import netcdf
 from randcs.files.formats import FROM_OCTAVE, refusal
+from randcs.files.hdf5_links import OutOfReach, walk
 from randcs.files.matlab import NUMERIC_CLASSES
 from randcs.files.opened import Opened
-from randcs.files.variable import Contents, Variable
+from randcs.files.variable import Contents, Load, Variable
 
 
 def hdf5_contents(file: Opened) -> Contents:
     """List the arrays in an HDF5 `file`. Those in a group are named as a struct's: `group.A`."""
     top_level = []
-    in_groups = []
+    second_choice = []
     others = []
-
-    def visit(path: str, item: Any) -> None:
-        _check_not_foreign(file, item)
-        if _is_matlabs_internal(path, item):
-            return
-        variable = _variable(file, path, item)
-        if variable is None:
-            if hasattr(item, "dtype"):  # a group has none, and is not worth listing
-                others.append(f"{path} ({_matlab_class(item) or item.dtype})")
-        elif "/" in path:
-            in_groups.append(variable)
-        else:
-            top_level.append(variable)
-
+    out_of_reach = {}
+    first_names: dict[Any, str] = {}
     with _open_root(file) as root:
-        root.visititems(visit)
-    return Contents(top_level, lambda: in_groups, tuple(others))
+        for path, item in walk(root, _may_hold_arrays):
+            name = path.replace("/", ".").replace(netcdf.NAMESAKE_PREFIX, "")
+            if isinstance(item, OutOfReach):
+                out_of_reach[name] = str(item)
+                continue
+            _check_not_foreign(file, item)
+            if netcdf.is_bare_dimension(item):
+                continue
+            variable = _variable(name, item, partial(_load, file, path))
+            if variable is None:
+                if hasattr(item, "dtype"):  # a group has none, and is not worth listing
+                    others.append(f"{path} ({_matlab_class(item) or item.dtype})")
+                continue
+            variable = replace(variable, stored_as=first_names.setdefault(item.id, name))
+            if "/" in path or netcdf.is_axis(item):
+                second_choice.append(variable)
+            else:
+                top_level.append(variable)
+    return Contents(top_level, lambda: second_choice, tuple(others), out_of_reach)
 
 
 @contextmanager
@@ -70,9 +78,9 @@ def _check_not_foreign(file: Opened, item: Any) -> None:
         raise refusal(file, "a pandas store", "save the table with to_parquet")
 
 
-def _is_matlabs_internal(path: str, item: Any) -> bool:
-    """Whether it is in a group such as #refs#, which holds cells, or part of a sparse matrix."""
-    return path.startswith("#") or _is_matlab_sparse(item.parent)
+def _may_hold_arrays(path: str, group: Any) -> bool:
+    """MATLAB keeps its cells in a group such as #refs#, and a sparse matrix's parts in its own."""
+    return not path.startswith("#") and not _is_matlab_sparse(group)
 
 
 def _is_matlab_sparse(item: Any) -> bool:
@@ -85,16 +93,14 @@ def _matlab_class(item: Any) -> str:
     return name.decode() if isinstance(name, bytes) else str(name)
 
 
-def _variable(file: Opened, path: str, item: Any) -> Variable | None:
-    """The array at `path`, or None if that is no array of numbers."""
+def _variable(name: str, item: Any, load: Load) -> Variable | None:
+    """The `item` as a variable, or None if it is no array of numbers."""
     matlab_class = _matlab_class(item)
     if matlab_class and matlab_class not in NUMERIC_CLASSES:  # its text is stored as numbers too
         return None
     if "MATLAB_empty" in item.attrs:  # what is stored is its shape
         return None
 
-    name = path.replace("/", ".")
-    load = partial(_load, file, path)
     if _is_matlab_sparse(item):
         entries = int(item["jc"][-1])
         return Variable.sparse(name, _sparse_shape(item), entries, load)
@@ -112,7 +118,7 @@ def _load(file: Opened, path: str) -> Any:
         item = root[path]
         if _is_matlab_sparse(item):
             return _load_sparse(item)
-        values = _numbers(item)
+        values = netcdf.unpacked(f"{path} in {file}", _numbers(item), item)
         return values.T if _matlab_class(item) else values
 
 

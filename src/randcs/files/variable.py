@@ -6,7 +6,7 @@ if it would not fit in memory, without loading anything else.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 DOUBLE_ITEMSIZE = 8
@@ -27,12 +27,14 @@ class Variable:
         shape: its shape.
         bytes_needed: about how much memory it takes to load it and work with it.
         load: returns it, as a NumPy array or a SciPy sparse matrix.
+        stored_as: its first name, if a link gives the same array this further one.
     """
 
     name: str
     shape: Shape
     bytes_needed: int
     load: Load
+    stored_as: str = ""
 
     @classmethod
     def dense(cls, name: str, shape: Shape, itemsize: int, load: Load) -> Self:
@@ -73,11 +75,14 @@ class Contents:
         variables: its arrays of numbers.
         nested: lists those inside its structs, as `Problem.A`. That may mean loading them.
         others: what was passed over, each as its name and its kind.
+        out_of_reach: by name, the links that may mean an array but cannot be followed. Each has
+            the rest of a sentence that says why, and what to do.
     """
 
     variables: list[Variable]
     nested: Callable[[], list[Variable]] = list
     others: tuple[str, ...] = ()
+    out_of_reach: dict[str, str] = field(default_factory=dict)
 
 
 def sparse_bytes(shape: Shape, entries: int) -> int:
