@@ -18,10 +18,13 @@ _LABEL_HEADING = re.compile(
     | [a-z]+ (?-i: I[Dd] )  # sampleID and userId; the capital keeps out "acid" and "grid"
     | \#
     | (?: row | sample | case | obs | observation | subject | date | time | timestamp ) s?
-    | rownames?
+    | rownames? | level_0  # the last is pandas' name for an index, once "index" is taken
     """,
     re.VERBOSE | re.IGNORECASE,
 )
+
+# What pandas calls an index that it has read back as a column, once or several times.
+SAVED_INDEX = re.compile(r"Unnamed: 0(\.\d+)*|__index_level_\d+__")
 
 _ROWS_COMPARED = 50  # a first row is compared with these, which is enough to see that it differs
 _TOO_LONG_FOR_CHANCE = 8  # so many random numbers rise or fall throughout once in 20,160 times
@@ -29,7 +32,7 @@ _TOO_LONG_FOR_CHANCE = 8  # so many random numbers rise or fall throughout once 
 
 def is_index_heading(heading: str) -> bool:
     """Say whether a `heading` is one that programs, such as pandas and R, put over row labels."""
-    return heading in ("", "index", "Unnamed: 0")
+    return heading in ("", "index") or bool(SAVED_INDEX.fullmatch(heading))
 
 
 def is_label_heading(heading: str) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 from randcs.core.errors import InputError
 from randcs.core.result import Array
 from randcs.files.labels import is_index_heading, is_label_heading, warn_if_like_labels
+from randcs.files.later_labels import find_later_labels
 from randcs.files.opened import Opened
 from randcs.files.table import Table
 from randcs.system.memory import check_fits
@@ -34,25 +35,33 @@ def parquet_table(file: Opened, data_column: str | None, keep_first_column: bool
     pandas_index = (table.schema.pandas_metadata or {}).get("index_columns", [])
     first_may_be_labels = table.num_columns > 1 and not keep_first_column
 
-    columns = []
-    names = []
+    def cells(place: int) -> list[str]:
+        return [str(value) for value in table.column(place).to_pylist()]
+
+    headings = {}
     notes = []
+    row_labels = []
     for place, name in enumerate(table.column_names):
         column = table.column(place)
         like_labels = place == 0 and first_may_be_labels and _is_like_labels(name, column)
         if name != data_column and (name in pandas_index or like_labels):
             notes.append(f"took the column {name} for row labels")
+            row_labels = cells(place)
         else:
-            columns.append(_numbers(file, name, column))
-            names.append(name)
-    if not columns:
+            headings[place] = name
+    if not headings:
         raise InputError(f"{file} holds no column of numbers")
+    later_labels = find_later_labels(str(file), headings, cells, row_labels, data_column)
+    for place, note in later_labels.items():
+        notes.append(note)
+        del headings[place]
 
+    columns = [_numbers(file, name, table.column(place)) for place, name in headings.items()]
     values = np.array(columns).T
-    found_labels = bool(notes)
-    if not found_labels and not keep_first_column and names[0] != data_column:
-        warn_if_like_labels(str(file), values, names[0])
-    return Table(values, tuple(names), tuple(notes))
+    first_is_in_doubt = 0 in headings and not keep_first_column and headings[0] != data_column
+    if first_is_in_doubt:
+        warn_if_like_labels(str(file), values, headings[0])
+    return Table(values, tuple(headings.values()), tuple(notes))
 
 
 def _read(file: Opened) -> Any:

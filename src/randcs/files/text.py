@@ -6,6 +6,7 @@ was passed over gets a note, and what was kept in doubt gets a warning.
 
 import csv
 import warnings
+from collections.abc import Collection
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from randcs.core.errors import InputError
 from randcs.core.result import Array
 from randcs.files import labels
 from randcs.files.cells import split
+from randcs.files.later_labels import find_later_labels, warn_if_counting
 from randcs.files.numbers import RowConverter
 from randcs.files.opened import Opened
 from randcs.files.table import Table
@@ -41,17 +43,20 @@ def text_table(
     try:
         layout = find_layout(text, vector=vector)
         first_is_named = data_column is not None and layout.corner == data_column
-        return _table(str(file), layout, keep_first_column or first_is_named)
+        return _table(str(file), layout, data_column, keep_first_column or first_is_named)
     except (InputError, csv.Error) as error:
         raise InputError(f"{file}: {error}") from None
 
 
-def _table(file: str, layout: Layout, keep_first_column: bool) -> Table:
+def _table(file: str, layout: Layout, data_column: str | None, keep_first_column: bool) -> Table:
     _check_no_column_is_empty(file, layout)
     labelled = layout.width > 1 and not keep_first_column and has_row_labels(layout)
     label_columns = 1 if labelled else 0
-    values = _values(layout, label_columns)
-    names = _column_names(layout, label_columns)
+    headings = dict(enumerate(_column_names(layout, label_columns), label_columns))
+    row_labels = layout.first_column if labelled else []
+    later_labels = find_later_labels(file, headings, layout.column, row_labels, data_column)
+    values = _values(layout, label_columns, later_labels)
+    names = [name for place, name in headings.items() if place not in later_labels]
 
     notes = []
     if layout.line_above:
@@ -61,6 +66,9 @@ def _table(file: str, layout: Layout, keep_first_column: bool) -> Table:
         notes.append(note)
         if _are_categories(layout.first_column):
             warnings.warn(f"{file}: {note}, if its words are replaced by numbers", stacklevel=2)
+    notes.extend(later_labels.values())
+    if labelled and not names:
+        warn_if_counting(file, values)
     if not labelled and not keep_first_column:
         _warn_if_like_labels(file, layout, values)
     labels.warn_if_totals(file, values, layout.body[-1].number)
@@ -95,17 +103,22 @@ def _check_no_column_is_empty(file: str, layout: Layout) -> None:
     )
 
 
-def _values(layout: Layout, label_columns: int) -> Array:
+def _values(layout: Layout, label_columns: int, later_labels: Collection[int]) -> Array:
     converter = RowConverter()
     values = np.zeros((len(layout.body), layout.width - label_columns))
     for place, line in enumerate(layout.body):
         cells = split(line.text, layout.separator)
+        if len(cells) == layout.width:
+            for column in later_labels:
+                cells[column] = "0"  # not removed yet, so that an error counts the columns right
         row = converter.convert(cells[label_columns:], line.number, label_columns + 1)
         if len(cells) != layout.width:
             raise _ragged_row(line.number, len(cells), layout.width)
         values = values.astype(double(values, row), copy=False)  # complex, once any row is
         values[place] = row
     converter.check_decimal_marks(layout.separator)
+    if later_labels:
+        return np.delete(values, [column - label_columns for column in later_labels], axis=1)
     return values
 
 

@@ -50,6 +50,11 @@ class Layout:
         """The first cell of each line of the body."""
         return _first_cells(self.body, self.separator)
 
+    def column(self, place: int) -> list[str]:
+        """The cell at this `place`, counting from 0, of each line of the body that has one."""
+        rows = (split(line.text, self.separator) for line in self.body)
+        return [cells[place] for cells in rows if place < len(cells)]
+
     @property
     def corner(self) -> str | None:
         """The first column's heading, which may be "". None unless every column has one."""
