@@ -31,6 +31,7 @@ WRITERS = {
 }
 WITH_LABELS = {
     "twice": saved_again(FRAME),
+    "capitals": saved_again(FRAME).rename(columns=str.upper),
     "thrice": saved_again(saved_again(FRAME)),
     "unnamed columns": saved_again(pd.DataFrame(A)),
     "words": saved_again(FRAME.set_axis([*"abcd"])),

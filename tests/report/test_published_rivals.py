@@ -164,3 +164,24 @@ def test_a_name_in_a_code_page_is_warned_of_as_it_was_read(tmp_path, name, code_
 def test_a_code_page_that_only_a_title_needs_gets_no_warning(tmp_path):
     data = "Таблица 1\nmethod,x,value\nT,2,0.5".encode("cp1251")
     assert points_in(tmp_path, data) == [{"method": "T", "x": 2, "value": 0.5}]
+
+
+@pytest.mark.parametrize(
+    ("line", "method", "x"),
+    [
+        ("Mu\u0308ller;2;0,5", "M\u00fcller", 2),
+        ("T\0\0;2;0,5", "T", 2),
+        ("T;1\u00a0500;0,5", "T", 1500),
+        ("T;1,125;0,5", "T", 1.125),
+        ("T;1.125;0.5", "T", 1.125),
+    ],
+)
+def test_a_point_is_read_as_its_author_meant_it(tmp_path, line, method, x):
+    data = f"method;x;value\n{line}".encode()
+    assert points_in(tmp_path, data) == [{"method": method, "x": x, "value": 0.5}]
+
+
+@pytest.mark.parametrize(("x", "value"), [("1.500", "0,25"), ("1,500", "0.25")])
+def test_a_number_that_may_have_a_mark_between_thousands_is_refused(tmp_path, x, value):
+    with pytest.raises(ValueError, match=f"line 2 has {x}, and other numbers have another"):
+        points_in(tmp_path, f"method;x;value\nT;{x};{value}".encode())

@@ -215,6 +215,8 @@ CHAIN = "a0: &a0 [1]\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}]\n" for i in rang
         ("s.yaml", "---\n...\n", "s.yaml is empty"),
         ("s.yaml", "null", "s.yaml is empty"),
         ("--config-dir . --config-name s", "~", "s.yaml is empty"),
+        ("s.yaml", "method:\n\tgpsr: {}", "line 2 is indented with a tab; use spaces"),
+        ("s.yaml", "```yaml\nn: 60\n```", "line 1 is Markdown's code fence"),
         ("s.yaml", "just words", "holds one value"),
     ],
     ids=lambda value: value[:20],

@@ -24,7 +24,7 @@ _LABEL_HEADING = re.compile(
 )
 
 # What pandas calls an index that it has read back as a column, once or several times.
-SAVED_INDEX = re.compile(r"Unnamed: 0(\.\d+)*|__index_level_\d+__")
+SAVED_INDEX = re.compile(r"Unnamed: 0(\.\d+)*|__index_level_\d+__", re.IGNORECASE)
 
 _ROWS_COMPARED = 50  # a first row is compared with these, which is enough to see that it differs
 _TOO_LONG_FOR_CHANCE = 8  # so many random numbers rise or fall throughout once in 20,160 times

@@ -2,17 +2,23 @@
 
 import csv
 import math
+import re
+import unicodedata
 import warnings
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 from randcs.core.errors import InputError
-from randcs.files.cells import lines_and_comments, split
+from randcs.files.cells import Line, lines_and_comments, split
 from randcs.system.encoding import decode_or_guess
 
 _NEEDED = {"method", "x", "value"}
 _LARGEST_BYTES = 10**6
+
+_FRACTION = re.compile(r"[-+]?\d*(?P<mark>[.,])\d+([eE][-+]?\d+)?")
+_MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1.000 or 12,500
+_SPACED_THOUSANDS = re.compile(r"[-+]?\d{1,3}( \d{3})+([.,]\d+)?")  # 1 000
 
 
 def with_points(keys: dict[str, Any], at: str = "") -> dict[str, Any]:
@@ -66,12 +72,15 @@ def _content(name: str) -> bytes:
 
 def _points(text: str) -> list[dict[str, Any]]:
     """The header is the first line with `method`, `x` and `value`, and shows the separator."""
+    # macOS writes an accent apart from its letter, and fixed-width exports pad with NUL.
+    text = unicodedata.normalize("NFC", text).replace("\0", "")
     lines = lines_and_comments(text)[0]
     for start, header in enumerate(lines, 1):
         for separator in ",;\t|":
             names = _column_names(header.text, separator)
             if not set(names) >= _NEEDED:
                 continue
+            _check_no_mark_groups_thousands(lines[start:], separator)
             points = []
             for number, line in lines[start:]:
                 cells = split(line, separator)
@@ -88,6 +97,25 @@ def _column_names(header: str, separator: str) -> list[str]:
     return [name.lower() if name.lower() in _NEEDED else name for name in names]
 
 
+def _check_no_mark_groups_thousands(lines: list[Line], separator: str) -> None:
+    """Beside 0,25 the cell 1.000 may be a thousand, and so may 1,000 beside 0.25."""
+    decimal_marks = set()
+    in_doubt = []
+    for number, line in lines:
+        for cell in split(line, separator):
+            fraction = _FRACTION.fullmatch(cell)
+            if fraction and _MAYBE_THOUSANDS.fullmatch(cell):
+                in_doubt.append((number, fraction))
+            elif fraction:
+                decimal_marks.add(fraction["mark"])
+    for number, fraction in in_doubt:
+        if decimal_marks - {fraction["mark"]}:
+            raise InputError(
+                f"line {number} has {fraction[0]}, and other numbers have another decimal mark; "
+                "write them all with one, and with nothing between thousands"
+            )
+
+
 def _point(names: list[str], cells: list[str], line: int, separator: str) -> dict[str, Any]:
     if any(cells[len(names) :]):
         raise InputError(f"line {line} has more cells than the header")
@@ -101,6 +129,8 @@ def _point(names: list[str], cells: list[str], line: int, separator: str) -> dic
 
 
 def _value(cell: str, separator: str) -> Any:
+    if _SPACED_THOUSANDS.fullmatch(cell):
+        cell = cell.replace(" ", "")
     try:
         number = float(cell if separator == "," else cell.replace(",", "."))
     except ValueError:

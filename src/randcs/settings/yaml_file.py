@@ -40,7 +40,7 @@ def read_settings(path: Path) -> DictConfig:
                 # As it is written: YAML reads 2026_12_20 as the number 20261220.
                 settings[key.value] = None if node.value in _NULLS else node.value
     except (yaml.YAMLError, OmegaConfBaseException) as error:
-        raise _not_yaml(path, error) from None
+        raise _not_yaml(path, text, error) from None
     return settings
 
 
@@ -67,7 +67,7 @@ def checked_text(path: Path) -> str:
     except yaml.YAMLError as error:
         if "nesting depth" in str(error):  # the scanner reads ahead, and met its own limit first
             raise _too_deep(path) from None
-        raise _not_yaml(path, error) from None
+        raise _not_yaml(path, text, error) from None
     return text
 
 
@@ -126,5 +126,14 @@ def _too_deep(path: Path) -> InputError:
     return InputError(f"{path} is deeper than {_MOST_LEVELS} levels")
 
 
-def _not_yaml(path: Path, error: Exception) -> InputError:
-    return InputError(f"{path} is not a YAML file of settings: {' '.join(str(error).split())}")
+def _not_yaml(path: Path, text: str, error: Exception) -> InputError:
+    reason = " ".join(str(error).split()).replace(' in "<unicode string>",', " at")
+    mark = getattr(error, "problem_mark", None)
+    if mark and mark.line < len(text.splitlines()):
+        # Of these two, YAML says only that a character cannot start any token.
+        line = text.splitlines()[mark.line]
+        if line.lstrip(" ").startswith("\t"):
+            reason = f"line {mark.line + 1} is indented with a tab; use spaces"
+        elif line.startswith("```"):
+            reason = f"line {mark.line + 1} is Markdown's code fence; remove it"
+    return InputError(f"{path} is not a YAML file of settings: {reason}")
