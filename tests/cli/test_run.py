@@ -112,7 +112,8 @@ class TestARerun:
     def test_it_does_only_what_is_missing_or_changed(self, folder):
         more = ("s=[4,3]", "trials=4", "method.gpsr.eta=0.2")
         assert "Running 13 rows" in run(folder, *self.MINE, *more)
-        assert len(calls(folder)) == 8 and len(stored(folder)) == 19
+        checked_again = 2
+        assert len(calls(folder)) == 8 + checked_again and len(stored(folder)) == 19
 
     def test_redo_replaces_the_rows_of_that_method_alone(self, folder):
         before = stored(folder)

@@ -59,15 +59,16 @@ class Files:
             if name in seen:
                 continue
             seen.add(name)
-            for spec in _users_modules_in(name):
+            for spec in users_modules_in(name):
                 has_a_file = spec.has_location and spec.origin  # a bare folder has none
                 if has_a_file and spec.name not in digests:
-                    file = self._file_of(spec)
+                    file = self.file_of(spec)
                     digests[spec.name] = file.digest
                     waiting += file.imports
         return digests
 
-    def _file_of(self, spec: ModuleSpec) -> File:
+    def file_of(self, spec: ModuleSpec) -> File:
+        """The module with this `spec`, as it was when it was first asked for."""
         if spec.name not in self.by_module:
             self.by_module[spec.name] = _read(spec)
         return self.by_module[spec.name]
@@ -103,12 +104,12 @@ def version_of(*parts: object) -> str:
     return digest(repr(parts), size=6)
 
 
-def _users_modules_in(name: str) -> Iterator[ModuleSpec]:
-    """Of a, a.b and a.b.c, those that are the user's modules."""
+def users_modules_in(name: str, more_folders: Iterable[str] = ()) -> Iterator[ModuleSpec]:
+    """Of a, a.b and a.b.c, those that are the user's modules, on the path or in `more_folders`."""
     package, *inner_names = name.split(".")
-    if package in ("randcs", "__main__"):
+    if package in ("randcs", "__main__", ""):
         return
-    spec = _find_package(package)
+    spec = _find_package(package) or PathFinder.find_spec(package, list(more_folders))
     if spec is None or _is_installed(spec):
         return
     yield spec

@@ -4,26 +4,37 @@ It covers the bytecode and every value that the code can reach: defaults, closur
 attributes. A pickle would do the same, but differs with line numbers, and from process to process.
 
 Each value is broken into *parts*, and its digest is that of their `repr`. Stored rows rest on these
-digests, so the parts, their order and their nesting may never change.
+digests, so the parts, their order and their nesting may never change. What `Description` misses is
+therefore added by `CloseDescription`, whose digest is kept beside the fingerprint.
 """
 
+import copyreg
 import dis
 import sys
-from collections.abc import Iterator
-from types import CellType, CodeType, FunctionType, ModuleType
-from typing import Any
+from collections.abc import Iterable, Iterator, MappingView
+from functools import partial
+from pathlib import Path
+from types import CellType, CodeType, FunctionType, MappingProxyType, ModuleType
+from typing import Any, cast
 
 import numpy as np
 
-from randcs.code.files import version_of
+from randcs.code.files import is_library, version_of
 from randcs.core.digest import digest
 
 _PLAIN = (type(None), type(...), bool, int, float, complex, str, bytes, range)
 _METHODS = (FunctionType, staticmethod, classmethod, property)
 
 
-def importable_name(thing: Any) -> str | None:
+def name_of(thing: Any) -> str | None:
     """The dotted name under which another process can import this very function or class."""
+    if thing is None or namesake_of(thing) is not thing:
+        return None
+    return f"{thing.__module__}.{thing.__qualname__}"
+
+
+def namesake_of(thing: Any) -> Any:
+    """What the module of a function or class now has under its name, or None."""
     module = getattr(thing, "__module__", None)
     name = getattr(thing, "__qualname__", None)
     if not isinstance(name, str) or module == "__main__" or module not in sys.modules:
@@ -31,7 +42,12 @@ def importable_name(thing: Any) -> str | None:
     found: Any = sys.modules[module]
     for part in name.split("."):
         found = getattr(found, part, None)
-    return f"{module}.{name}" if found is thing else None
+    return found
+
+
+def values_held_by(function: FunctionType) -> list[Any]:
+    """Its defaults, its closure and its attributes."""
+    return [function.__defaults__, function.__kwdefaults__, _closure_of(function), vars(function)]
 
 
 class Description:
@@ -59,7 +75,7 @@ class Description:
             self._under_way.remove(id(thing))
 
     def _parts_of(self, thing: Any) -> list[object]:
-        name = thing.__name__ if isinstance(thing, ModuleType) else importable_name(thing)
+        name = thing.__name__ if isinstance(thing, ModuleType) else name_of(thing)
         if name:
             self.modules.add(name)
             return [name]
@@ -75,7 +91,10 @@ class Description:
             return self._parts_of_function(thing)
         if isinstance(thing, type):
             return [(thing.__name__, self._digest_of([thing.__bases__, _written_members(thing)]))]
-        return [self._digest_of(_contents(thing))]
+        return [self._digest_of(self._contents_of(thing))]
+
+    def _contents_of(self, thing: Any) -> Any:
+        return _contents(thing)
 
     def _parts_of_function(self, function: FunctionType) -> list[object]:
         parts: list[object] = []
@@ -90,10 +109,51 @@ class Description:
             parts.append((code.co_code, code.co_names, code.co_varnames, constants))
 
         used_globals = {name: function.__globals__.get(name) for name in sorted(global_names)}
-        closure = [_value_in(cell) for cell in function.__closure__ or ()]
+        closure = _closure_of(function)
         values = [function.__defaults__, function.__kwdefaults__, used_globals, closure]
         parts.append(self._digest_of(values))
         return parts
+
+
+class CloseDescription(Description):
+    """Also covers what `Description` passes over. No row holds its digest, so that may change."""
+
+    def _parts_of_function(self, function: FunctionType) -> list[object]:
+        for code in _with_nested_code(function.__code__):
+            self.modules.update(_modules_spelled_by(code, function))
+        return [*super()._parts_of_function(function), self._digest_of(vars(function))]
+
+    def _contents_of(self, thing: Any) -> Any:
+        kind = type(thing)
+        if kind is MappingProxyType:
+            return dict(thing)
+        if isinstance(thing, MappingView):  # such as a dict's keys
+            return list(cast(Iterable[Any], thing))
+        if kind in copyreg.dispatch_table:  # a ufunc, or a regular expression
+            return copyreg.dispatch_table[kind](thing)
+        # These may have a `__wrapped__`, and yet hold more than that.
+        if isinstance(thing, partial) or _is_the_users(kind):
+            return _pickled_contents(thing)
+        return _contents(thing)
+
+
+def _modules_spelled_by(code: CodeType, function: FunctionType) -> Iterator[str]:
+    """In `ops.prox.shrink(v)`, the global is the package, which need not import its module."""
+    waiting = [function.__globals__.get(name) for name in code.co_names]
+    seen = set()
+    while waiting:
+        module = waiting.pop()
+        if isinstance(module, ModuleType) and module.__name__ not in seen:
+            seen.add(module.__name__)
+            yield module.__name__
+            waiting += [vars(module).get(name) for name in code.co_names]
+
+
+def _is_the_users(kind: type) -> bool:
+    if not name_of(kind):
+        return bool(kind.__module__ == "__main__" or "<locals>" in kind.__qualname__)
+    file = getattr(sys.modules[kind.__module__], "__file__", None)
+    return bool(file) and not is_library(Path(str(file)))
 
 
 def _constants(code: CodeType, docstring: str | None) -> list[object]:
@@ -125,6 +185,10 @@ def _contents(thing: Any) -> Any:
         return [thing.__func__, getattr(thing, "__self__", None)]
     if hasattr(thing, "__wrapped__"):
         return thing.__wrapped__
+    return _pickled_contents(thing)
+
+
+def _pickled_contents(thing: Any) -> Any:
     try:
         recipe = thing.__reduce_ex__(2)
     except TypeError:  # cloudpickle has its own way with it, or has refused it
@@ -137,6 +201,10 @@ def _with_nested_code(code: CodeType) -> Iterator[CodeType]:
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from _with_nested_code(constant)
+
+
+def _closure_of(function: FunctionType) -> list[Any]:
+    return [_value_in(cell) for cell in function.__closure__ or ()]
 
 
 def _value_in(cell: CellType) -> Any:

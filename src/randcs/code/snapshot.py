@@ -16,7 +16,7 @@ from pathlib import Path
 from types import CodeType
 from typing import Any
 
-from randcs.code.files import File, Files, installed_version, version_of
+from randcs.code.files import File, is_library
 from randcs.core.errors import InputError
 from randcs.system.imports import FOUND, HANDED
 
@@ -29,11 +29,13 @@ class Snapshot:
         files: their modules, by name.
         objects: the pickles of functions that have no file, by the names that a sweep calls them.
         versions: the version of each function, by its dotted name.
+        details: for each function, the digests of what its version passes over, by name.
     """
 
     files: dict[str, File] = field(default_factory=dict)
     objects: dict[str, bytes] = field(default_factory=dict)
     versions: dict[str, str] = field(default_factory=dict)
+    details: dict[str, dict[str, str]] = field(default_factory=dict)
 
     def with_object(self, name: str, thing: Any, version: str) -> "Snapshot":
         """The same, with one more `thing` under this `name`, whose `version` the caller knows."""
@@ -43,7 +45,12 @@ class Snapshot:
     @contextmanager
     def in_force(self) -> Iterator[None]:
         """Import from the copy. Afterwards the process has its own modules back."""
-        with self._files_in_force(), self._objects_in_force():
+        if not (self.files or self.objects):
+            yield
+            return
+        from randcs.code.numba_cache import compiling_afresh  # built-in methods are spared it
+
+        with compiling_afresh(), _path_kept(), self._files_in_force(), self._objects_in_force():
             yield
 
     @contextmanager
@@ -60,6 +67,10 @@ class Snapshot:
                 linecache.cache.pop(self.files[name].path, None)
                 sys.modules.pop(name, None)
             sys.modules.update(set_aside)
+            for name, module in set_aside.items():
+                package, _, own_name = name.rpartition(".")
+                if package in sys.modules and package not in set_aside:  # a bare folder
+                    setattr(sys.modules[package], own_name, module)
 
     @contextmanager
     def _objects_in_force(self) -> Iterator[None]:
@@ -70,19 +81,24 @@ class Snapshot:
         """
         try:
             for name, pickled in self.objects.items():
-                FOUND[name] = HANDED[name] if name in HANDED else pickle.loads(pickled)
+                FOUND[name] = HANDED[name] if name in HANDED else _unpickled(name, pickled)
             yield
         finally:
             for name in self.objects:
                 FOUND.pop(name, None)
 
 
-def take_snapshot(names: Iterable[str], given: Mapping[str, Any]) -> Snapshot:
+def take_snapshot(
+    names: Iterable[str],
+    given: Mapping[str, Any],
+    helpers: Mapping[str, Iterable[str]] | None = None,
+) -> Snapshot:
     """Copy the code behind some functions.
 
     Args:
         names: their dotted names.
         given: those of them that are to be sent by value, by name.
+        helpers: for some of them, the dotted names in their settings, which they may import.
 
     Returns:
         The copy. A function that cannot be found has no version: importing it will say why.
@@ -90,43 +106,71 @@ def take_snapshot(names: Iterable[str], given: Mapping[str, Any]) -> Snapshot:
     Raises:
         InputError: if a file cannot be read, or a given function cannot be pickled.
     """
-    files = Files()
+    names = list(names)
+    if not names:
+        return Snapshot()
+    from randcs.code.reading import Reading  # built-in methods are spared it
+
+    reading = Reading()
     objects = {}
-    versions = {}
     for name in names:
-        version: str | None
+        own_helpers = (helpers or {}).get(name, ())
         if name in given:
             objects[name] = _pickled(name, given[name])
-            version = _version_of_object(given[name], files)
+            reading.add_object(name, given[name], own_helpers)
         else:
-            version = _version_of_import(name, files)
-        if version:
-            versions[name] = version
-    return Snapshot(files.by_module, objects, versions)
-
-
-def _version_of_object(thing: Any, files: Files) -> str:
-    from randcs.code.objects import Description  # only `randcs.run` has a use for it
-
-    description = Description(thing)
-    digests = files.digests_behind(description.modules)
-    return version_of(description.digest, *sorted(digests.items()))
-
-
-def _version_of_import(name: str, files: Files) -> str | None:
-    digests = files.digests_behind([name])
-    if digests:
-        return version_of(*sorted(digests.items()))
-    return installed_version(name)
+            reading.add_import(name, own_helpers)
+    return Snapshot(reading.files.by_module, objects, reading.versions, reading.details)
 
 
 def _pickled(name: str, thing: Any) -> bytes:
-    import cloudpickle
+    from randcs.code.sending import pickled  # which imports cloudpickle
 
+    return pickled(name, thing)
+
+
+def _unpickled(name: str, pickled: bytes) -> Any:
+    """What cannot be rebuilt fails when it is called, so that it fails no other method's trials."""
     try:
-        return bytes(cloudpickle.dumps(thing))
+        return pickle.loads(pickled)
     except Exception as error:  # it runs the object's own code
-        raise InputError(f"{name.rpartition('.')[2]} cannot be sent to a worker: {error}") from None
+        cause = str(error).partition(" on <module")[0]
+        message = (
+            f"{name.rpartition('.')[2]} cannot be rebuilt in a worker: {cause}; "
+            "move that to a file, and import it"
+        )
+
+    def fail(*arguments: Any, **keywords: Any) -> None:
+        raise InputError(message)
+
+    return fail
+
+
+@contextmanager
+def _path_kept() -> Iterator[None]:
+    """Take back the folders that the user's files put on `sys.path`, and what came from them.
+
+    Otherwise the next snapshot would find more than the first, and take that for an edit.
+    """
+    path_before = set(sys.path)
+    modules_before = set(sys.modules)
+    try:
+        yield
+    finally:
+        added = [entry for entry in sys.path if entry not in path_before]
+        for folder in added:
+            if not is_library(Path(folder)):
+                sys.path.remove(folder)
+                _forget_modules_in(Path(folder), sys.modules.keys() - modules_before)
+
+
+def _forget_modules_in(folder: Path, names: Iterable[str]) -> None:
+    for name in names:
+        file = getattr(sys.modules[name], "__dict__", {}).get("__file__") or ""
+        top = folder.absolute() / name.partition(".")[0]
+        is_from_there = Path(file).absolute().with_suffix("").is_relative_to(top)
+        if is_from_there and file.endswith(".py"):  # a compiled module cannot be loaded twice
+            del sys.modules[name]
 
 
 class _Finder:

@@ -126,8 +126,8 @@ def _inputs(case: Case, instance: Instance, clock: Clock) -> tuple[Any, Any]:
             from randcs.problem.operators import OwnOperator  # which imports SciPy
 
             A = OwnOperator(A, A.dtype)
-        return A, _as_observed(b, method)
-    vectors = [_as_observed(instance.measurements(r), method) for r in range(case.vectors)]
+        return A, _as_observed(b, case)
+    vectors = [_as_observed(instance.measurements(r), case) for r in range(case.vectors)]
     if "stream" in method.needs:
         return _drawn_off_the_clock(instance, case.rounds, clock), vectors
     return [instance.matrix(r) for r in range(case.rounds)], vectors
@@ -149,10 +149,10 @@ def _check_form(method: Method, instance: Instance) -> None:
         raise ProblemError(str(error)) from None
 
 
-def _as_observed(b: Array, method: Method) -> Array:
-    if "signs" in method.needs:
-        return np.where(b > 0, 1, -1).astype(b.dtype)
-    return b
+def _as_observed(b: Array, case: Case) -> Array:
+    if "signs" in case.method.needs:
+        b = np.where(b > 0, 1, -1).astype(b.dtype)
+    return b * (1 + case.nudge) if case.nudge else b
 
 
 def _drawn_off_the_clock(instance: Instance, rounds: int, clock: Clock) -> Iterator[Array]:

@@ -32,6 +32,7 @@ class Case:
         fingerprint: the versions of the user's code behind its answers, once a run has read that.
         measures: the study's own. They are no part of its key.
         trace: whether its rows record the course of each solve.
+        nudge: a tiny share by which b is scaled, to see what rounding can do. No row has one.
     """
 
     method: Method
@@ -45,6 +46,7 @@ class Case:
     fingerprint: str = ""
     measures: tuple[OwnMeasure, ...] = ()
     trace: bool = False
+    nudge: float = 0.0
 
     @property
     def vectors(self) -> int:
@@ -175,4 +177,5 @@ class Case:
 
     @cached_property
     def key(self) -> str:
-        return str(self.columns["case"])
+        key = str(self.columns["case"])
+        return f"{key}{self.nudge:+}" if self.nudge else key

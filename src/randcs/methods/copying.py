@@ -1,10 +1,12 @@
 """The copy of the user's code that a run works from, whatever language its solvers are in."""
 
+import json
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from randcs.code.snapshot import Snapshot, take_snapshot
-from randcs.methods.entry import Method
+from randcs.methods.entry import Method, nested_targets
 
 
 def snapshot_of(
@@ -15,15 +17,21 @@ def snapshot_of(
     A `.m` method becomes an object that holds its files, and is sent like a notebook's function.
 
     Args:
-        methods: those whose `.m` files are to be copied.
+        methods: those whose `.m` files are to be copied, and the functions in their settings.
         names: those of all the functions that are to be copied.
         given: those of them that are sent by value, by name.
 
     Raises:
         InputError: a file is missing or cannot be read.
     """
-    sources = {method.source.name: method.source for method in methods if method.source}
-    code = take_snapshot(sorted(set(names) - sources.keys()), given or {})
+    sources = {}
+    helpers: defaultdict[str, list[str]] = defaultdict(list)
+    for method in methods:
+        if method.source:
+            sources[method.source.name] = method.source
+        else:
+            helpers[method.target] += nested_targets(json.loads(method.settings))
+    code = take_snapshot(sorted(set(names) - sources.keys()), given or {}, helpers)
     for name, source in sources.items():
         # Most runs have no such method, and are spared these imports.
         from randcs.octave.reach import gather

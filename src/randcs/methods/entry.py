@@ -101,7 +101,7 @@ class Method:
         if self.source or not self.target.startswith("randcs."):
             return [self.solver_name]
         settings = json.loads(self.settings)
-        names = _nested_targets(settings)
+        names = nested_targets(settings)
         estimator = settings.get("estimator")
         shipped_estimator = builtin_entries().get(self.name, {}).get("estimator")
         if isinstance(estimator, str) and estimator != shipped_estimator:
@@ -127,8 +127,8 @@ class Method:
         return json.dumps(json.loads(entry) | {"_call_": published(self.source.call)})
 
 
-def _nested_targets(value: Any) -> list[str]:
-    """The names under every `_target_` in some settings, however deep."""
+def nested_targets(value: Any) -> list[str]:
+    """The names under every `_target_` in a `value` of the settings, however deep."""
     names = []
     if isinstance(value, dict):
         if isinstance(value.get("_target_"), str):
@@ -136,7 +136,7 @@ def _nested_targets(value: Any) -> list[str]:
         value = list(value.values())
     if isinstance(value, list):
         for item in value:
-            names += _nested_targets(item)
+            names += nested_targets(item)
     return names
 
 

@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from randcs.code.arguments import arguments_of
-from randcs.code.objects import importable_name
+from randcs.code.names import importable_name
 from randcs.core.errors import InputError
 from randcs.core.settings import Config, choice
 from randcs.methods.entry import LOOKS, needs_of

@@ -14,11 +14,13 @@ from randcs.code.snapshot import Snapshot, take_snapshot
 from randcs.core.errors import InputError
 from randcs.core.result import Array
 from randcs.methods.case import Case
-from randcs.methods.entry import parse_method
+from randcs.methods.stored_case import case_in
 from randcs.problem.instance import Instance
 from randcs.problem.spec import Problem
 from randcs.settings.matrix_file import matrix_file
 from randcs.store.read import as_loaded
+from randcs.store.revisions import as_read
+from randcs.store.schema import Row
 from randcs.store.versions import versions_in
 from randcs.system.imports import from_the_current_folder, locate
 
@@ -67,40 +69,26 @@ def case_of(stored: Mapping[str, Any], paths: Mapping[str, str]) -> Case:
         The case, without its measures.
     """
     # pandas may have read the row from a file of an older format.
-    (row,) = as_loaded(pd.DataFrame([dict(stored)])).to_dict("records")
-    row = {name: None if pd.isna(value) else value for name, value in row.items()}
+    (values,) = as_loaded(pd.DataFrame([dict(stored)])).to_dict("records")
+    row: Row = {str(name): None if pd.isna(value) else value for name, value in values.items()}
 
     parameters = json.loads(row["parameters"] or "{}")
     parameters.update({name: paths[name] for name in parameters if name in paths})
     check_paths_are_whole(parameters)
-    problem = Problem(
-        row["n"],
-        row["s"],
-        row["k"],
-        signal=row["signal"],
-        sigma_w=row["sigma_w"],
-        snr_db=row["snr_db"],
-        noise=row["noise"],
-        seed=row["seed"],
-        matrix=row["matrix"],
-        matrix_digest=row["matrix_digest"],
-        function=row["problem"],
-        parameters=tuple(sorted(parameters.items())),
-        operator=row["operator"],
-        channels=row["channels"],
-    )
-    if problem.matrix_digest:
-        problem = _with_its_file(problem, paths.get("matrix", row["matrix"]))
-    _warn_of_edits(problem, row["fingerprint"] or "")
-
     settings: dict[str, Any] = {
         name: path for name, path in paths.items() if name not in ("matrix", *parameters)
     }
     if "_path_" in settings:  # the folders of a .m method, as A or A,B or [A,B]
         settings["_path_"] = settings["_path_"].strip("[]").split(",")
-    method = parse_method(row["method"], json.loads(row["settings"]) | settings)
-    how = ("rounds", "budget", "kernels", "dtype", "threads", "study", "trace")
-    return Case(method, problem, **{name: row[name] for name in how})
+    row["parameters"] = json.dumps(parameters)
+    row["settings"] = json.dumps(json.loads(row["settings"]) | settings)
+
+    case = case_in(row)
+    if case.problem.matrix_digest:
+        problem = _with_its_file(case.problem, paths.get("matrix", row["matrix"]))
+        case = replace(case, problem=problem)
+    _warn_of_edits(case.problem, row["fingerprint"] or "")
+    return case
 
 
 def check_paths_are_whole(values: Mapping[str, Any]) -> None:
@@ -123,7 +111,7 @@ def _with_its_file(problem: Problem, name: str) -> Problem:
 def _warn_of_edits(problem: Problem, fingerprint: str) -> None:
     versions_then = versions_in(fingerprint)
     for name, version in _code_of(problem).versions.items():
-        if versions_then.get(name) != version:
+        if as_read(versions_then.get(name, "")) != version:
             warnings.warn(f"{name} has changed since this row, and so may its data", stacklevel=4)
 
 

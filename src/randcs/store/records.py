@@ -31,6 +31,8 @@ class Record:
         view: the `x` and `y` of a `randcs report`.
         measures: the study's own, by name. Each has its `target` and `settings`, the `version` that
             was run, its `label`, and which of max and min is `best`.
+        details: for each of the functions, the digests of what its version passes over, by name.
+        random: each method, with its fingerprint, that was found to disagree with itself.
         first, last: when the command was given.
     """
 
@@ -45,6 +47,8 @@ class Record:
     first: str = ""
     last: str = ""
     measures: dict[str, dict[str, Any]] = field(default_factory=dict)
+    details: dict[str, dict[str, str]] = field(default_factory=dict)
+    random: list[str] = field(default_factory=list)
 
 
 def remember(results: Path, record: Record) -> None:
@@ -89,11 +93,16 @@ def _read(path: Path) -> Record:
     content = json.loads(path.read_bytes())
     if not isinstance(content, dict):
         raise ValueError("it is not a record of a command")
-    content.setdefault("measures", {})  # the records beside format 2 have none
+    # The records beside format 2 have none of these.
+    content.setdefault("measures", {})
+    content.setdefault("details", {})
+    content.setdefault("random", [])
     examples = asdict(Record(command="", study=""))
     for key, example in examples.items():
         has_no_study = key == "study" and content.get(key) is None
         if not isinstance(content.get(key), type(example)) and not has_no_study:
             raise ValueError("it is not a record of a command")
+    if not all(isinstance(details, dict) for details in content["details"].values()):
+        raise ValueError("it is not a record of a command")
     datetime.fromisoformat(content["last"])  # raises if it is no time
     return Record(**{key: content.get(key) for key in examples})  # type: ignore[arg-type]

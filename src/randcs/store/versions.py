@@ -26,6 +26,11 @@ def versions_in(text: str) -> dict[str, str]:
     return versions
 
 
+def shown(name: str) -> str:
+    """A function's `name` in a fingerprint, such as SL0.m#3fa1c2, as the user knows it."""
+    return name.removeprefix("__main__.").partition("#")[0]
+
+
 def current_versions(keys: pd.DataFrame, records: Sequence[Record]) -> dict[str, str]:
     """Find the version of each function that was last run.
 

@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import chain
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
@@ -29,25 +29,19 @@ from randcs.pools.opening import open_pool
 from randcs.problem.own import check_functions
 from randcs.store.read import scan
 from randcs.store.records import Record, recall, remember
-from randcs.store.versions import fingerprint
 from randcs.store.write import Writer, remove_merged
 from randcs.sweep.execute import Execution, Round, Watcher
-from randcs.sweep.notices import Notices
+from randcs.sweep.notices import notices_of
 from randcs.sweep.plan import asked_for, missing_jobs, queue_of
 from randcs.sweep.queue import Queue, distinct_cases
+from randcs.sweep.request import Request
 from randcs.sweep.signals import STOPS
 from randcs.sweep.spec import Sweep
 from randcs.system.imports import locate, require
 
+__all__ = ["Choose", "Request", "Watch", "check", "run"]
+
 Watch = Callable[[list[Job], int], AbstractContextManager[Watcher]]
-
-
-class Request(NamedTuple):
-    """A sweep, and what its folder is to remember of it."""
-
-    sweep: Sweep
-    record: Record
-
 
 # From a group's requests and the records that its folder will have, to the new trials of each
 # round. None stands for all the trials at once.
@@ -99,13 +93,13 @@ def run(
         Stopped: after one of those signals.
     """
     code = _snapshot_of(requests, given or {})
+    requests, notices = _with_versions(requests, code)
     groups: defaultdict[tuple[Path, Resources], list[Request]] = defaultdict(list)
     for request in requests:
         place = (request.sweep.results, request.sweep.resources)
-        groups[place].append(_with_fingerprints(request, code))
+        groups[place].append(request)
 
     with ExitStack() as pools:
-        notices = []
         ready: list[tuple[_Plan, Execution]] = []
         for (results, resources), group in groups.items():
             plan = _plan(results, resources, group, choose)
@@ -140,21 +134,13 @@ def _snapshot_of(requests: list[Request], given: Mapping[str, Any]) -> Snapshot:
     return snapshot_of(methods, names, given)
 
 
-def _with_fingerprints(request: Request, code: Snapshot) -> Request:
-    """The request, with the versions of the user's code in its cases and in its record."""
-    sweep = request.sweep
-    measures = tuple(m.at_version(code.versions.get(m.target, "")) for m in sweep.measures)
-    trials = []
-    for case, numbers in sweep.trials:
-        own_fingerprint = fingerprint(case.answering_functions, code.versions)
-        trials.append((replace(case, fingerprint=own_fingerprint, measures=measures), numbers))
+def _with_versions(requests: list[Request], code: Snapshot) -> tuple[list[Request], list[str]]:
+    """The requests with the versions of the user's code, and lines on what has changed."""
+    if not code.versions:
+        return [request.at_versions({}) for request in requests], []
+    from randcs.sweep.edits import settle_versions  # built-in methods are spared it
 
-    found = sorted(sweep.functions & code.versions.keys())
-    versions = {name: code.versions[name] for name in found}
-    redone = {name for case in sweep.redone_cases for name in case.method.functions}
-    recorded = {measure.name: measure.as_recorded() for measure in measures}
-    record = replace(request.record, versions=versions, redone=sorted(redone), measures=recorded)
-    return Request(replace(sweep, trials=tuple(trials)), record)
+    return settle_versions(requests, code)
 
 
 def _plan(
@@ -177,13 +163,7 @@ def _plan(
         jobs, rounds = [], _rounds_to_run(parts, keys)
         cases, most_jobs = [case for sweep in sweeps for case in sweep.cases], rows_asked
 
-    notices = Notices(stored.keys, records, counted)
-    lines: list[str] = []
-    for sweep, record in group:
-        lines += notices.of_edits(record.versions)
-        lines += notices.of_rows_without_fingerprints(sweep)
-        lines += notices.of_lacking_measures(sweep)
-
+    lines = list(notices_of(sweeps, counted))
     queue = queue_of(jobs, sweeps, keys)
     newest_row = _newest_row(stored.keys, cases)
     return _Plan(results, resources, jobs, rounds, cases, most_jobs, queue, newest_row, lines)

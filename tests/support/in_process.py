@@ -1,0 +1,60 @@
+"""A pool without processes, for tests that need many runs. Each imports the user's files anew."""
+
+from contextlib import ExitStack
+
+from randcs.pools.outcomes import Finished, ProblemFailed
+from randcs.pools.row import run_job
+from randcs.problem.own import ProblemError
+
+MACHINE = {"cpu": "a CPU", "blas": "a BLAS", "versions": "{}"}
+
+
+class InProcess:
+    width = 1
+
+    def __init__(self, code, solved):
+        self._code = code
+        self._solved = solved
+        self._in_force = ExitStack()
+        self._jobs = []
+
+    @property
+    def has_room(self):
+        return not self._jobs
+
+    def start(self, jobs):
+        if self._code:
+            self._in_force.enter_context(self._code.in_force())
+        self._code = None
+        self._jobs = jobs
+        return True
+
+    def collect(self, timeout):
+        jobs, self._jobs = self._jobs, []
+        self._solved += jobs
+        return [(job, _outcome_of(job)) for job in jobs]
+
+    def running(self):
+        return []
+
+    def close(self):
+        self._in_force.close()
+
+
+def _outcome_of(job):
+    try:
+        return Finished(run_job(job) | MACHINE, cost=0.001)
+    except ProblemError as error:
+        return ProblemFailed(str(error))
+
+
+def without_processes(monkeypatch):
+    """Have runs and their checks use such pools. Returns the list of the checks' jobs."""
+    checked = []
+    for module, solved in (("sweep.run", []), ("recheck.solving", checked)):
+
+        def open_pool(resources, job_count, cases, code, solved=solved):
+            return InProcess(code, solved)
+
+        monkeypatch.setattr(f"randcs.{module}.open_pool", open_pool)
+    return checked
