@@ -9,11 +9,12 @@ from randcs.baselines import dws, spgl1
 from randcs.problem.instance import Instance
 from randcs.problem.spec import Problem
 
+# The library's own `dec_tol` stops short on these. By how much depends on the CPU's rounding.
+HARD_TRIALS = [0, 4, 13]
 
-@pytest.fixture(scope="module", params=[0, 4, 13])
-def near_the_transition(request):
-    """Trials on which the library's own `dec_tol` leaves an error of 2% or more."""
-    instance = Instance(Problem(200, 24, 80, "gaussian", 0.0), request.param)
+
+def near_the_transition(trial):
+    instance = Instance(Problem(200, 24, 80, "gaussian", 0.0), trial)
     return *instance.pair(), instance.z
 
 
@@ -21,18 +22,22 @@ def error(x, z):
     return np.linalg.norm(x - z) / np.linalg.norm(z)
 
 
-def test_without_noise_it_recovers_what_basis_pursuit_recovers(near_the_transition):
-    A, b, z = near_the_transition
+@pytest.mark.parametrize("trial", HARD_TRIALS)
+def test_without_noise_it_recovers_what_basis_pursuit_recovers(trial):
+    A, b, z = near_the_transition(trial)
     result = spgl1(A, b)
     assert result.converged and error(result.x, z) < 1e-3
 
 
-def test_an_x_that_fits_b_but_is_not_the_least_has_not_converged(near_the_transition, monkeypatch):
+def test_an_x_that_fits_b_but_is_not_the_least_has_not_converged(monkeypatch):
     monkeypatch.setitem(spgl1.__globals__, "_TIGHTEST_DEC_TOL", 1e-4)  # as the library has it
-    A, b, z = near_the_transition
-    result = spgl1(A, b)
-    assert error(A @ result.x, b) < 1e-5 and np.abs(result.x).sum() > 1.001 * np.abs(z).sum()
-    assert not result.converged
+    stopped_short = []
+    for A, b, z in map(near_the_transition, HARD_TRIALS):
+        result = spgl1(A, b)
+        assert error(A @ result.x, b) < 1e-5
+        if np.abs(result.x).sum() > 1.001 * np.abs(z).sum():
+            stopped_short.append(result)
+    assert stopped_short and not any(result.converged for result in stopped_short)
 
 
 @pytest.mark.parametrize("seed", [1, 4])  # the least x is z in the second alone
