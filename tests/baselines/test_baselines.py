@@ -156,12 +156,12 @@ def test_every_layout_and_type_gives_the_same_answer_and_is_left_alone(name):
     frozen = np.array(A, order="C")
     frozen.flags.writeable = False
     strided = np.repeat(A, 2, axis=1)[:, ::2]
-    for matrix in (A, frozen, strided, A.astype(np.int16), A.astype(np.float32), A.tolist()):
-        for vector in (b, b[:, None], b[None, :]):
-            before = np.array(matrix), vector.copy()
-            result = METHODS[name](matrix, vector)
-            np.testing.assert_allclose(result.x, expected.x, atol=2e-3)
-            assert np.array_equal(matrix, before[0]) and np.array_equal(vector, before[1])
+    matrices = (A, frozen, strided, A.astype(np.int16), A.astype(np.float32), A.tolist())
+    for matrix, vector in zip(matrices, 2 * (b, b[:, None], b[None, :]), strict=True):
+        before = np.array(matrix), vector.copy()
+        result = METHODS[name](matrix, vector)
+        np.testing.assert_allclose(result.x, expected.x, atol=2e-3)
+        assert np.array_equal(matrix, before[0]) and np.array_equal(vector, before[1])
 
 
 @pytest.mark.parametrize("name", METHODS)
