@@ -22,6 +22,7 @@ from omegaconf import DictConfig, OmegaConf
 from randcs.core.settings import Config
 from randcs.settings.layers import Layer, Node, stack_up
 from randcs.settings.overrides import Override
+from randcs.settings.references import references_limited
 
 PACKAGE = "randcs.conf"
 VERSION_BASE = "1.3"
@@ -55,6 +56,7 @@ class Composer:
     file: Layer
     keywords: Layer
 
+    @references_limited()
     def compose(self, overrides: list[Override]) -> DictConfig:
         """The whole config under these `overrides`, with Hydra's own part and nothing resolved."""
         return self.loader.load_configuration(self.source.name, self.words(overrides), RunMode.RUN)
@@ -92,9 +94,15 @@ def composing(source: Source, file: Layer, keywords: Layer) -> Iterator[Composer
 
 def resolved(config: DictConfig) -> Config:
     """The settings of a `config` as plain dicts and lists, without Hydra's own part."""
-    settings = OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
-    container: Any = OmegaConf.to_container(settings, resolve=True, throw_on_missing=True)
-    return dict(container)
+    settings = {}
+    for key in config:  # one at a time, since a copy without Hydra's part would take longer
+        if key == "hydra":
+            continue
+        value = config[key]
+        if OmegaConf.is_config(value):
+            value = OmegaConf.to_container(value, resolve=True, throw_on_missing=True)
+        settings[str(key)] = value
+    return settings
 
 
 def _offer(group: str, nodes: list[Node]) -> str:

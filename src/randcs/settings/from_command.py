@@ -17,6 +17,7 @@ from randcs.settings import hydra_jobs
 from randcs.settings.checking import Asked
 from randcs.settings.command_line import CommandLine, parse_command_line
 from randcs.settings.composer import Composer, composing
+from randcs.settings.families import Families
 from randcs.settings.hydra_errors import errors_in_one_line
 from randcs.settings.hydra_main import hand_to_hydra
 from randcs.settings.layers import Layer, layer_of
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from randcs.sweep.run import Request
 
 _PRIVATE_KEYS = ("cluster.address", "hydra.launcher")  # they name a host, a partition or an account
+_MANY_JOBS = 20  # checking so many may take long enough for the user to wonder
 
 
 @dataclass(frozen=True)
@@ -115,13 +117,17 @@ class _Reader:
         context = hydra_jobs.context_of(self.composer, first_config)
         event = {"config": first_config, "config_name": self.line.source.name}
         context.callbacks.on_multirun_start(**event)
+        families = Families(self.composer, multirun.arguments)
         asked, requests = [], []
         # Hydra makes a folder for each job. Ours write nothing there, so those are thrown away.
         with tempfile.TemporaryDirectory() as scratch:
             in_scratch = hydra_jobs.sweep_folder(first_config, Path(scratch))
             for number, overrides in enumerate(multirun.jobs()):
-                config = self.composer.compose(overrides + in_scratch)
-                asked.append(self._asked(hydra_jobs.settings_of_a_job(config, number, context)))
+                if number == 1 and multirun.job_count >= _MANY_JOBS:  # the first has passed
+                    print(f"Checking the settings of {multirun.job_count:,} jobs.", flush=True)
+                config = families.compose(overrides + in_scratch)
+                settings = hydra_jobs.settings_of_a_job(config, number, context, bool(in_scratch))
+                asked.append(self._asked(settings))
                 requests.append(asked[-1].checked(multirun.count_rows))
                 if requests[-1].sweep.results.is_relative_to(scratch):
                     raise InputError(

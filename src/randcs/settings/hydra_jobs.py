@@ -2,6 +2,7 @@
 
 A job gives `${hydra:...}` its values, makes the folders that the user asked Hydra for, and calls
 their callbacks. Here the job only resolves the settings. The trials are run once all are known.
+A config that asks for none of this is resolved without a job, which would copy it five times.
 """
 
 import uuid
@@ -73,6 +74,10 @@ def clock_stopped() -> Iterator[None]:
 def settings_of_a_run(config: DictConfig, context: HydraContext) -> Config:
     """Resolve the `config` of a command that is no multirun, and return its settings."""
     config.hydra.mode = RunMode.RUN
+    folder: Any = OmegaConf.to_container(config.hydra.run)  # unresolved: it may need the job
+    writes_nothing = folder["dir"] == "." and config.hydra.output_subdir is None
+    if writes_nothing and not _heeds_its_job(config):
+        return _settings_of(config, config.hydra.launcher)
     name = config.hydra.job.config_name
     context.callbacks.on_run_start(config=config, config_name=name)
     job = run_job(_resolve, config, "hydra.run.dir", None, context)
@@ -81,9 +86,23 @@ def settings_of_a_run(config: DictConfig, context: HydraContext) -> Config:
 
 
 @references_limited()
-def settings_of_a_job(config: DictConfig, number: int, context: HydraContext) -> Config:
-    """Resolve the `config` of the multirun's job with this `number`, and return its settings."""
+def settings_of_a_job(
+    config: DictConfig, number: int, context: HydraContext, is_in_scratch: bool
+) -> Config:
+    """Resolve the config of one of a multirun's jobs.
+
+    Args:
+        config: the job's config.
+        number: its number, from 0.
+        context: Hydra's context for the jobs.
+        is_in_scratch: whether the folders that Hydra would make are thrown away.
+
+    Returns:
+        Its settings.
+    """
     config.hydra.mode = RunMode.MULTIRUN
+    if is_in_scratch and not _heeds_its_job(config):
+        return _settings_of(config, config.hydra.launcher)
     if number == 0:
         _save_in_the_sweep_folder(config)
     config.hydra.job.id = config.hydra.job.num = number
@@ -92,13 +111,25 @@ def settings_of_a_job(config: DictConfig, number: int, context: HydraContext) ->
     )
 
 
+def _heeds_its_job(config: DictConfig) -> bool:
+    """Whether the config has callbacks or a log, or values that only a running job can give."""
+    if config.hydra.callbacks or config.hydra.job.env_set:
+        return True
+    if config.hydra.job_logging and config.hydra.job_logging.get("root"):
+        return True
+    return "${hydra:" in str(OmegaConf.to_container(config))
+
+
 def _resolve(config: DictConfig) -> Config | Exception:
     """A job's task. It returns its error, since Hydra prints lines about one that is raised."""
     try:
-        settings = resolved(config)
+        return _settings_of(config, HydraConfig.get().launcher)
     except Exception as error:
         return error
-    launcher = HydraConfig.get().launcher
+
+
+def _settings_of(config: DictConfig, launcher: DictConfig) -> Config:
+    settings = resolved(config)
     if str(launcher._target_).endswith("JoblibLauncher") and launcher.n_jobs > 0:
         settings["workers"] = settings.get("workers") or launcher.n_jobs
     return settings

@@ -19,26 +19,31 @@ class Multirun:
     Args:
         arguments: the words. Of several with one key, the last counts.
 
+    Attributes:
+        arguments: the words that count.
+        job_count: how many jobs they make.
+
     Raises:
         InputError: there would be too many jobs, or Hydra's own settings are swept.
     """
 
     def __init__(self, arguments: list[Argument]) -> None:
         by_key = {argument.key: argument for argument in arguments}
-        self._arguments = list(by_key.values())
-        sweeps = [argument for argument in self._arguments if argument.is_sweep]
+        self.arguments = list(by_key.values())
+        sweeps = [argument for argument in self.arguments if argument.is_sweep]
         for sweep in sweeps:
             if sweep.key.lstrip("+").startswith(("hydra.", "hydra/")):
                 raise InputError(f"{sweep.typed} sweeps Hydra's own settings; give one value")
 
-        self._jobs_left = math.prod(len(sweep.alternatives) for sweep in sweeps)
-        check_job_count(self._jobs_left, "this multirun")
+        self.job_count = math.prod(len(sweep.alternatives) for sweep in sweeps)
+        check_job_count(self.job_count, "this multirun")
+        self._jobs_left = self.job_count
         self._jobs_are_alike = not any(_changes_the_size(sweep) for sweep in sweeps)
         self._rows = 0
 
     def jobs(self) -> Iterator[list[Override]]:
         """The overrides of each job, with the last key changing fastest."""
-        alternatives = [argument.alternatives for argument in self._arguments]
+        alternatives = [argument.alternatives for argument in self.arguments]
         for overrides in itertools.product(*alternatives):
             yield list(overrides)
 

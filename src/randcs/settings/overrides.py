@@ -49,6 +49,10 @@ class Override:
         """The override that sets `key` to `text`, whatever characters that has."""
         return cls(key, str(text), f"{key}={quote(text)}")
 
+    def parsed_value(self) -> Any:
+        """The value that Hydra reads in the word. In a long sweep, `value` is still its text."""
+        return _parse(self.word, self.word).value()
+
 
 @dataclass(frozen=True)
 class Argument:
