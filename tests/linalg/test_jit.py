@@ -1,6 +1,7 @@
 """The loss of numba's private cache class costs the cache, and nothing else."""
 
 import runpy
+import subprocess
 import sys
 
 import pytest
@@ -44,3 +45,26 @@ def test_loops_compile_if_numba_moves_the_module(compiled_twice, monkeypatch):
 def test_loops_compile_if_the_class_takes_other_arguments(compiled_twice, monkeypatch):
     monkeypatch.setattr(caching.FunctionCache, "__init__", lambda self, function, more: None)
     assert compiled_twice() == 0
+
+
+def test_loops_come_from_the_cache_if_numba_moves_its_runtime(compiled_twice, monkeypatch):
+    monkeypatch.delattr("numba.core.runtime.rtsys")
+    assert compiled_twice() == 1
+
+
+@pytest.mark.slow
+def test_cached_loops_run_without_the_import_of_the_compiler():
+    program = """
+import sys
+from randcs.baselines import gpsr
+from randcs.linalg.products import warm_up_products
+from randcs.problem.instance import Instance
+from randcs.problem.spec import Problem
+
+warm_up_products("float64")
+gpsr(*Instance(Problem(64, 4, 48), 0).pair())
+print("numba.np.random.generator_methods" in sys.modules)
+"""
+    for _ in range(2):  # the first may have to compile
+        said = subprocess.check_output([sys.executable, "-c", program], text=True)
+    assert said.strip() == "False"

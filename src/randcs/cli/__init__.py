@@ -5,6 +5,7 @@ import gc
 import os
 import sys
 import warnings
+from contextlib import ExitStack
 from importlib import import_module
 
 from randcs import __version__
@@ -22,6 +23,7 @@ _COMMANDS = {
 
 def main(argv: list[str] | None = None) -> int:
     """Exit status: 0, or 1 if a trial or check failed, 2 for bad input, 128 + N for signal N."""
+    is_the_whole_process = argv is None
     argv = sys.argv[1:] if argv is None else argv
     parser = argparse.ArgumentParser(
         prog="randcs",
@@ -43,7 +45,9 @@ def main(argv: list[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):  # a terminal without σ or × must not end a run
             stream.reconfigure(errors="replace")
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), ExitStack() as started:
+            if is_the_whole_process and _may_run_trials(argv):
+                _start_a_worker(started)
             warnings.showwarning = lambda message, *_, **__: warn(str(message))
             return int(import_module(f"randcs.cli.{command}").main(argv[1:]))
     except InputError as error:
@@ -58,6 +62,19 @@ def main(argv: list[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("Stopped. Run the same command to go on.", file=sys.stderr)
         return 130
+
+
+def _may_run_trials(argv: list[str]) -> bool:
+    flags = {word for word in argv if word.startswith("-")}
+    return argv[0] == "run" and flags <= {"-m", "--multirun"}
+
+
+def _start_a_worker(started: ExitStack) -> None:
+    from randcs.pools.head_start import head_start
+    from randcs.system.imports import from_the_current_folder
+
+    with from_the_current_folder():  # a worker inherits the path of the moment
+        started.enter_context(head_start())
 
 
 def console_script() -> int:

@@ -18,7 +18,6 @@ def main(argv: list[str]) -> int:
 
 def _carry_out(command: Command, argv: list[str]) -> int:
     # These take a second to import, which --help should not wait for.
-    from randcs.console.closing import close_run
     from randcs.console.progress import Progress
     from randcs.sweep.run import check, run
     from randcs.sweep.signals import Stopped
@@ -37,5 +36,8 @@ def _carry_out(command: Command, argv: list[str]) -> int:
         print("Stopped. Every finished row is stored. To go on, run:", file=sys.stderr)
         print(f"  {shlex.join(['randcs', 'run', *argv])}", file=sys.stderr)
         return 128 + stop.number
+
+    from randcs.console.closing import close_run  # nor should the first trial wait for this
+
     status = close_run([request.sweep for request in command.requests])
     return status if jobs_ended_well else 1

@@ -34,6 +34,8 @@ def _dispensable_cache(function: Callable[..., Any]) -> Any:
 
     class DispensableCache(FunctionCache):  # type: ignore[misc]
         def load_overload(self, *arguments: Any, **keywords: Any) -> Any:
+            with suppress(Exception):  # numba has changed, or the file is bad: both are met below
+                return _load_without_the_compiler(self, *arguments, **keywords)
             try:
                 return super().load_overload(*arguments, **keywords)
             except Exception:  # unpickling can raise anything
@@ -46,3 +48,14 @@ def _dispensable_cache(function: Callable[..., Any]) -> Any:
                 super().save_overload(*arguments, **keywords)
 
     return DispensableCache(function)
+
+
+def _load_without_the_compiler(cache: Any, signature: Any, context: Any) -> Any:
+    """numba's `load_overload`, without its import of all that it could compile.
+
+    That import is a third of a worker's start-up. Our compiled loops call only numba's runtime.
+    """
+    from numba.core.runtime import rtsys
+
+    rtsys.initialize(context)
+    return cache._load_overload(signature, context)

@@ -15,11 +15,11 @@ from randcs.code.snapshot import Snapshot
 from randcs.core.errors import InputError
 from randcs.core.result import Array
 from randcs.pools.batch import Packer
+from randcs.pools.head_start import worker_process
 from randcs.pools.job import Job, Resources
 from randcs.pools.messages import BatchEnded, Deadline, DeadlineLifted, InStep, Order, Started
 from randcs.pools.outcomes import Died, Ended, Finished, Outcome, ProblemFailed, TimedOut, Untried
 from randcs.pools.pool import Running
-from randcs.pools.process import WorkerProcess
 from randcs.problem.workspace import Step
 
 
@@ -50,7 +50,7 @@ class Supervisor:
     """
 
     def __init__(self, shared: Shared) -> None:
-        self.process = WorkerProcess(shared.resources.threads)
+        self.process = worker_process(shared.resources.threads)
         self.is_busy = False
         self.reserved_bytes = 0
         self._shared = shared

@@ -14,6 +14,7 @@ from dataclasses import replace
 from multiprocessing.connection import Connection
 
 import psutil
+import scipy.linalg  # noqa: F401 (so that every row names its BLAS, whatever ran before)
 from threadpoolctl import ThreadpoolController
 
 from randcs.linalg.products import warm_up_products

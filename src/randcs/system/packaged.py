@@ -3,12 +3,23 @@
 Each is read once, and every caller gets the same objects: change none.
 """
 
+import re
 from functools import cache
 from importlib.resources import files
 from importlib.resources.abc import Traversable
 from typing import Any
 
-from omegaconf import OmegaConf
+import yaml
+
+_FAST_LOADER: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+
+
+class _Loader(_FAST_LOADER):  # type: ignore[misc]
+    """Reads our files as OmegaConf does, in a twentieth of the time, which every command pays."""
+
+
+# To PyYAML, 1e-6 is text, since it has no point.
+_Loader.add_implicit_resolver("tag:yaml.org,2002:float", re.compile(r"\d+e-?\d+$"), "0123456789")
 
 
 @cache
@@ -37,4 +48,4 @@ def builtin_entries() -> dict[str, dict[str, Any]]:
 
 
 def _read(path: Traversable) -> Any:
-    return OmegaConf.to_container(OmegaConf.create(path.read_text("utf-8")))
+    return yaml.load(path.read_text("utf-8"), _Loader)
