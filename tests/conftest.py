@@ -1,10 +1,8 @@
 import gc
 import os
-import pickle
 
 import pytest
-from hydra._internal.sources_registry import SourcesRegistry
-from hydra.core.plugins import Plugins
+import quick_hydra
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
@@ -32,17 +30,8 @@ def undrawn(monkeypatch):
 
 
 @pytest.fixture(autouse=True, scope="session")
-def parsed_once():
-    """Parsing the packaged YAML files is half of what Hydra spends on a command."""
-    Plugins.instance()  # which registers the sources
-    source = SourcesRegistry.instance().resolve("pkg")
-    load, parsed = source.load_config, {}
-
-    def load_config(self, config_path):
-        if (key := (self.path, config_path)) not in parsed:
-            parsed[key] = pickle.dumps(load(self, config_path))
-        return pickle.loads(parsed[key])
-
+def hydra_without_repeats():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(source, "load_config", load_config)
+        quick_hydra.parse_each_file_once(patch)
+        quick_hydra.merge_each_choice_once(patch)
         yield
