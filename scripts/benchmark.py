@@ -8,7 +8,7 @@ and then take turns. Run nothing else meanwhile.
 
 import sys
 
-from bench import bridge, harness, kernels, operators, reports, rivals, scaling, small, trial
+from bench import bridge, harness, kernels, operators, reports, rivals, scaling, small, start, trial
 from threadpoolctl import threadpool_limits
 
 from randcs.system.machine import blas_libraries, cpu_model
@@ -26,6 +26,7 @@ BENCHMARKS = {
     "textbook": kernels.tuned_against_textbook,
     "trial": trial.whole_trial,
     "harness": harness.against_benchopt,
+    "start": start.to_the_first_trial,
     "small": small.against_a_loop,
     "million": small.a_million_rows,
     "octave": bridge.per_call,

@@ -1,30 +1,21 @@
 """The report of the reference run, beside that of version 0.1 from the git history."""
 
-import shutil
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
 
 from bench.harness import command
+from bench.releases import unpack
 from bench.timing import show
-
-_ROOT, _RELEASE = Path(__file__).parents[2], "b4bc81b"
 
 
 def against_the_release() -> None:
     """The report of results/paper against version 0.1's, and then again with no new row."""
     with tempfile.TemporaryDirectory() as scratch:
-        folder, old = Path(scratch), Path(scratch) / "old"
-        archive = subprocess.check_output(["git", "archive", _RELEASE], cwd=_ROOT)
-        (folder / "old.tar").write_bytes(archive)
-        shutil.unpack_archive(folder / "old.tar", old)
+        folder = Path(scratch)
+        old = unpack("0.1", folder)
         rows = str(old / "results/paper")
-        for part in ("baselines", "conf"):
-            (old / part).rename(old / "src/randcs" / part)
-        subprocess.run([sys.executable, "-m", "compileall", "-q", old / "src"], check=True)
         theirs = command(
             old / "src", "python", "-m", "randcs", "report", rows, "--out", "../theirs"
         )
