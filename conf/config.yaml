@@ -35,6 +35,7 @@ kernels: tuned
 dtype: float64
 skip_impossible: false
 figures: {}
+style: {font: null, math: null, names: null, ours: null, sheet: null}
 
 # Where and how wide.
 workers: null

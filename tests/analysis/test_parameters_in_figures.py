@@ -51,7 +51,7 @@ def test_rows_without_the_parameter_stand_in_each_of_its_panels():
 
 def test_where_leaves_out_other_problems_of_a_method_that_has_the_parameter():
     drawn = chart(made_up(*TWO_KINDS), where={"F": 5})
-    assert "matrix = coherent" in drawn.caption and "F = 5" in drawn.caption
+    assert "oversampled DCT" in drawn.caption and "F = 5" in drawn.caption
 
 
 def test_where_keeps_a_method_that_never_has_the_parameter():
@@ -90,7 +90,7 @@ def test_a_parameter_that_only_a_solver_takes_can_be_tuned():
 def test_a_methods_own_setting_of_the_same_name_is_another_thing():
     rows = made_up(*TWO_KINDS, "+method.htp._sweep_.F=[7]")
     assert [point.place.x for point in points(rows, x="F")] == [5, 10, None]
-    assert "HTP: htp.F = 7" in chart(rows, x="F").caption
+    assert "HTP has htp.F = 7" in chart(rows, x="F").caption
 
 
 def test_rows_with_and_without_a_parameter_of_one_function_are_not_pooled():
@@ -114,7 +114,7 @@ def test_a_published_point_stands_only_beside_its_value_of_a_parameter():
 @pytest.mark.parametrize("kind", ["curves", "phase"])
 def test_a_caption_names_the_problem_and_nothing_that_it_replaced(kind):
     caption = chart(made_up(*PROBLEM), kind=kind).caption
-    assert "problem = parts.make" in caption
+    assert "the problem parts.make" in caption
     assert not any(word in caption.lower() for word in ("gaussian", "binary", "noise", "sigma"))
 
 

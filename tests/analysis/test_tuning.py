@@ -95,7 +95,7 @@ def test_tuning_over_pure_noise_gains_nothing():
 def test_a_choice_at_the_edge_of_its_sweep_is_warned_of(eta, side):
     drawn = chart(best_at(eta), **KEYS)
     said = f"GPSR's {side} eta, {eta}, at 1 point"
-    assert said in drawn.warnings[0] and said in drawn.caption
+    assert said in drawn.warnings[0] and said.replace("eta", "η") in drawn.caption
 
 
 @pytest.mark.parametrize("eta", [0.05, None])

@@ -57,3 +57,10 @@ def test_the_tables_have_the_measures_values(printed):
         ("Median seconds", "2"),
     ):
         assert f"{heading} n s HTP 100 2 {value} " in text
+
+
+@pytest.mark.parametrize("overrides", [("methods=biht",), ("methods=htp", "noise=flips")])
+def test_where_no_answer_can_be_exact_there_is_no_table_of_successes(overrides, capsys):
+    print_summary(made_up("n=100", "s=2", "sigma_w=0", *overrides), [])
+    printed = capsys.readouterr().out
+    assert "NMSE" in printed and "Success" not in printed

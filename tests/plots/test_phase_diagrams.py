@@ -57,3 +57,9 @@ def test_a_method_that_succeeds_everywhere_is_named_and_has_an_arrow_at_the_top_
     figure = plot(rows, kind="transitions")
     assert legend(figure) == ["HTP", "above the grid", "ℓ1 theory"]
     assert figure.axes[0].lines[0].get_xydata().tolist() == [[0.5, 0.3]]
+
+
+def test_rounding_leaves_no_sliver_of_hatching():
+    grid = ("n=128", "k=[0.2,0.35,0.5]", "s=[0.1,0.2,0.3,0.4]", "s_share_of=k", "methods=htp")
+    figure = plot(made_up(*grid, trials=1), kind="phase")
+    assert not figure.axes[0].patches and "not run" not in legend(figure)

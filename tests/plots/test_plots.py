@@ -38,7 +38,7 @@ def test_figures_have_ieee_sizes_and_legible_text_that_fits(draw, columns, inche
 
 def test_the_caption_is_the_figures_label_and_is_not_drawn():
     figure = plot_accuracy(made_up(*SMALL))
-    assert "Trials per point: 12." in figure.get_label()
+    assert "Each point has 12 trials" in figure.get_label()
     assert not figure.texts
 
 
@@ -126,7 +126,7 @@ def test_a_pdf_has_no_type_3_font_and_no_date(saved):
 
 def test_fig_1_has_the_papers_six_curves_on_a_linear_axis():
     figure = plot_accuracy(made_up("methods=[rand,gpsr,dws,omp,omp_batched,biht,nbiht,peel]"))
-    assert legend(figure) == ["RAND", "GPSR", "DWS", "BIHT", "NBIHT", "OMP batched"]
+    assert legend(figure) == ["RAND", "GPSR", "DWS", "BIHT", "NBIHT", "OMP"]
     assert {ax.get_yscale() for ax in figure.axes} == {"linear"}
 
 
@@ -154,7 +154,7 @@ def test_joined_rows_of_two_versions_are_not_pooled():
     old = rows.assign(fingerprint="solvers.solve@old", jaccard=1.0, finished=1)
     new = rows[:5].assign(fingerprint="solvers.solve@new", jaccard=0.0, finished=2)
     figure = plot(joined(new, old))
-    assert figure.axes[0].lines[0].get_ydata() == [0] and "point: 5." in figure.get_label()
+    assert figure.axes[0].lines[0].get_ydata() == [0] and "has 5 trials" in figure.get_label()
 
 
 def test_a_setting_that_follows_from_the_panel_splits_no_curve():
@@ -162,7 +162,7 @@ def test_a_setting_that_follows_from_the_panel_splits_no_curve():
     figure = plot(rows, panels="matrix")
     titles = [" ".join(ax.get_title().split()) for ax in figure.axes]
     assert titles == ["matrix = dct", "matrix = fourier, dtype = complex128", "matrix = gaussian"]
-    assert legend(figure) == ["HTP"] and "otherwise, dtype = float64" in figure.get_label()
+    assert legend(figure) == ["HTP"]
 
 
 @pytest.mark.parametrize(("s", "scale"), [("[1,10,20,30,40]", "linear"), ("[1,3,9,27,81]", "log")])

@@ -124,9 +124,9 @@ def test_python_does_not_go_through_the_command():
 
 @pytest.mark.parametrize("package", ["analysis", "plots", "sweep", "pools", "methods"])
 def test_the_general_rooms_name_no_method_and_no_study(package):
-    """Some studies are named after the setting that they sweep, and one after a kind of figure."""
+    """Some studies are named after the setting that they sweep, and two after a kind of figure."""
     also_settings = {"budget", "noise", "rounds", "flips"}
-    names = {*builtin_entries(), *packaged("experiment")} - also_settings - {"phase"}
+    names = {*builtin_entries(), *packaged("experiment")} - also_settings - {"phase", "convergence"}
     labels = {entry["_label_"] for entry in builtin_entries().values()}
     for path in (ROOT / "src/randcs" / package).glob("*.py"):
         tree = ast.parse(path.read_text("utf-8"))

@@ -8,6 +8,7 @@ from drawn import table, with_values
 from made_up import cases, chart, failing, joined, made_up
 
 from randcs.problem.instance import Instance
+from randcs.report.details import advice_on, details_of
 from randcs.report.study import preset_figures
 
 SMALL = ("n=100", "s=[2,4]", "methods=[rand,gpsr]")
@@ -19,10 +20,49 @@ def preset_caption(study, *overrides):
 
 
 @pytest.mark.parametrize(
-    "fixed", ["n = 2000", "s = 40", "k = 609", "sigma_w = 0.1", "signal = binary", "eta = 0.1"]
+    "fixed", ["n = 2000", "s = 40", "k = 609", "σ_w = 0.1", "0/1 signals", "DWS has η = 0.1"]
 )
 def test_a_caption_gives_what_was_fixed(fixed):
     assert fixed in preset_caption("budget", "methods=[dws,htp]")
+
+
+NOISELESS = ("n=256", "k=100", "s=[10,20]", "signal=sign", "sigma_w=0", "methods=[htp,amp]")
+
+
+def test_a_plain_figure_has_a_caption_of_two_sentences():
+    assert chart(made_up(*NOISELESS, trials=50), y="success").caption == (
+        "Success rate (relative error below 10⁻²) against the sparsity s, for Gaussian matrices "
+        "and ±1 signals without noise; n = 256, k = 100. "
+        "Each point has 50 trials, with 95% Wilson intervals."
+    )
+
+
+def test_the_details_have_what_the_caption_leaves_out():
+    details = dict(details_of(chart(made_up(*NOISELESS))))
+    assert "dtype = float64; seed = 0" in details["Problem"]
+    assert "threshold = null" in details["AMP"] and "given the sparsity" in details["HTP"]
+
+
+@pytest.mark.parametrize(
+    ("change", "said"),
+    [
+        ({"dtype": "float32"}, "without noise, in single precision;"),
+        ({"dtype": "complex128"}, "complex Gaussian matrices"),
+        ({"channels": 4}, "in L = 4 channels"),
+        ({"matrix": "dct", "operator": True}, "partial DCT fast transforms"),
+        ({"sigma_w": np.nan, "snr_db": 20.0}, "with Gaussian noise at an SNR of 20 dB"),
+        ({"sigma_w": 0.5, "noise": "plain"}, "of standard deviation σ_w; n"),
+        ({"noise": "flips"}, "with flipped signs"),
+        ({"noise": "mine.spikes"}, "with the noise mine.spikes"),
+        ({"budget": 2.0}, "from 2k measurements in all"),
+    ],
+)
+def test_a_caption_says_how_a_problem_is_unusual(change, said):
+    assert said in chart(made_up(*NOISELESS).assign(**change)).caption
+
+
+def test_a_caption_says_that_a_rival_was_changed():
+    assert "HTP has max_iter = 3." in chart(made_up(*NOISELESS, "method.htp.max_iter=3")).caption
 
 
 @pytest.mark.parametrize(("study", "methods"), [("budget", "[dws,htp]"), ("phase", "htp")])
@@ -54,8 +94,8 @@ def test_a_low_R_beside_a_tiny_error_is_explained(wrong, why):
 @pytest.mark.parametrize(
     ("trials", "R", "bars"),
     [
-        (12, None, "Bars: 95% studentised bootstrap intervals."),
-        (9, None, "Bars: none, since each point has under 10 trials."),
+        (12, None, "has 12 trials, with 95% studentised bootstrap intervals."),
+        (9, None, "There are no bars, since each point has under 10 trials."),
         (12, 1.0, "intervals, but none where a point has the same value in every trial."),
     ],
 )
@@ -66,8 +106,8 @@ def test_a_caption_says_where_there_is_no_bar_and_why(trials, R, bars):
 
 def test_each_measures_bars_are_named_where_they_differ():
     caption = chart(made_up(*SMALL), y=["success", "seconds"]).caption
-    assert "Bars of the success rate: 95% Wilson intervals." in caption
-    assert "Bars of the median seconds: quartiles." in caption
+    assert "The bars of the success rate are 95% Wilson intervals." in caption
+    assert "The bars of the median seconds are quartiles." in caption
 
 
 @pytest.mark.parametrize("y", [["jaccard", "seconds"], ["seconds", "jaccard"]])
@@ -86,13 +126,18 @@ def one_miss():
 
 
 def test_a_caption_says_where_a_few_trials_carry_a_mean(one_miss):
-    said = "At 1 point of GPSR, a few trials carry most of the mean NMSE; average: median"
+    said = "At 1 point of GPSR, a few trials carry most of the mean NMSE."
     assert said in chart(one_miss, y="nmse_db").caption
+
+
+def test_advice_to_the_author_stays_out_of_the_caption(one_miss):
+    drawn = chart(one_miss, y="nmse_db")
+    assert "average: median" in advice_on(drawn) and "average: median" not in drawn.caption
 
 
 def test_a_median_is_called_one_and_needs_no_such_caution(one_miss):
     caption = chart(one_miss, y="nmse_db", average="median").caption
-    assert caption.startswith("Median NMSE (dB) against s. Bars: 95% intervals from order")
+    assert caption.startswith("Median NMSE (dB) against") and "intervals from order" in caption
     assert "carry" not in caption
 
 

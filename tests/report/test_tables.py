@@ -21,15 +21,15 @@ def latex_lines():
 
     def lines(y):
         drawn = chart(rows, y=y)
-        return tabular(table_of(drawn.summaries[0], drawn), intervals=True).splitlines()[5:9]
+        return tabular(table_of(drawn.summaries[0], drawn), intervals=True).splitlines()[5:10]
 
     return lines
 
 
 def test_the_best_of_a_line_is_bold(latex_lines):
-    assert latex_lines("jaccard")[::2] == [
-        r"2 & \textbf{0.9900} & 0.9500 \\",
-        r"4 & 0.2475 (9 failed) & \textbf{0.9500} \\",
+    assert latex_lines("jaccard")[::3] == [
+        r"2 & \textbf{0.9900} & 0.9500 \\[-0.3ex]",
+        r"4 & 0.2475 (9 failed) & \textbf{0.9500} \\[-0.3ex]",
     ]
 
 
@@ -43,8 +43,12 @@ def test_intervals_stand_under_their_values(latex_lines):
     )
 
 
+def test_a_gap_parts_an_interval_from_the_next_line(latex_lines):
+    assert latex_lines("seconds")[2] == r"\addlinespace"
+
+
 def test_failing_is_no_way_to_the_best_time(latex_lines):
-    assert latex_lines("seconds")[2] == r"4 & 1 (9 failed) & \textbf{30} \\"
+    assert latex_lines("seconds")[3].startswith(r"4 & 1 (9 failed) & \textbf{30} \\")
 
 
 def test_a_spreadsheet_runs_no_text_of_a_csv_file():

@@ -23,7 +23,7 @@ def legend(figure):
 
 def table(rows, **keys):
     drawn = chart(rows, **keys)
-    return table_of(drawn.drawn[0], drawn)
+    return table_of(drawn.tabulated[0], drawn)
 
 
 def in_bold(rows, **keys):

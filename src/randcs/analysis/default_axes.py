@@ -6,7 +6,7 @@ from typing import Any
 from randcs.analysis.labels import Formula
 from randcs.analysis.setups import Setup, is_reserved, problem_settings
 
-_NEVER_AN_AXIS = ("seed", "study", "cpu", "matrix_digest")
+_NEVER_AN_AXIS = ("seed", "study", "cpu", "trace", "matrix_digest")
 
 
 def swept_setting(formulas: dict[Setup, dict[str, Formula]], ignored: set[str]) -> str:

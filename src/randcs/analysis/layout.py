@@ -16,7 +16,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from randcs.analysis.default_axes import swept_setting, varying
-from randcs.analysis.labels import Formula, Labels, spell
+from randcs.analysis.labels import Formula, Labels
 from randcs.analysis.rules import formulas_of
 from randcs.analysis.setups import FUNCTIONS, NOISE_LEVELS, TIMING, Setup, is_reserved
 from randcs.analysis.spec import MEASURED_AXES, FigureSpec
@@ -65,10 +65,6 @@ class Layout:
     fixed_own: dict[str, dict[str, Any]]
     usual: Labels
 
-    def title(self, panel: Labels) -> str:
-        """The panel's title, which leaves what is usual to the caption."""
-        return spell(tuple(label for label in panel if label not in self.usual), " = ")
-
 
 @dataclass
 class _Draft:
@@ -85,7 +81,7 @@ def lay_out(setups: list[Setup], spec: FigureSpec) -> Layout:
     """Arrange the setups as the figure's `spec` asks, and choose what it leaves open."""
     ignored = _without_bearing(setups, spec)
     formulas = formulas_of(setups)
-    if spec.kind == "curves":
+    if not spec.is_diagram:
         x = spec.x or swept_setting(formulas, ignored)
         sizes_off_the_axis = [name for name in ("n", "s") if name != x]
     else:
@@ -98,7 +94,7 @@ def lay_out(setups: list[Setup], spec: FigureSpec) -> Layout:
     fixed = _take_fixed_of_problem(drafts)
     fixed_own = _take_fixed_of_methods(drafts)
     usual = _move_to_panels(drafts)
-    places = {draft.setup: _place(draft, x) for draft in drafts}
+    places = {draft.setup: _place(draft, x, spec) for draft in drafts}
     return Layout(x, places, fixed, fixed_own, usual)
 
 
@@ -236,13 +232,13 @@ def _value_in_each_panel(drafts: list[_Draft], name: str) -> dict[Labels, Any]:
     return by_panel
 
 
-def _place(draft: _Draft, x: str) -> Place:
+def _place(draft: _Draft, x: str, spec: FigureSpec) -> Place:
     setup = draft.setup
     own = tuple(draft.own.items())
     along: Labels = ()
     if x == DELTA:
         along = ((RHO, setup.values["s"] / setup.measurements),)
-    elif x in MEASURED_AXES:
+    elif x in MEASURED_AXES and spec.kind == "curves":
         # Against a cost, another function is another curve, and another value is another point.
         along = tuple((name, value) for name, value in own if not is_reserved(name))
         own = tuple((name, value) for name, value in own if is_reserved(name))

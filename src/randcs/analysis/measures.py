@@ -16,14 +16,15 @@ from randcs.analysis.statistics import Estimate
 from randcs.core.errors import InputError
 from randcs.core.result import Array
 from randcs.core.text import three_digits
+from randcs.core.trace import Trace
 
 if TYPE_CHECKING:
     from randcs.analysis.spec import FigureSpec
 
 Values = Callable[[pd.DataFrame, "FigureSpec"], Any]
 
-_HUGE = 1e70  # a diverged answer is counted, and its square's variance still fits a double
-_OF_INFINITY = 1e55  # more than this is a share of `_HUGE`, among any number of trials
+HUGE = 1e70  # a diverged answer is counted, and its square's variance still fits a double
+OF_INFINITY = 1e55  # more than this is a share of `HUGE`, among any number of trials
 _EXTRAS = "extras."
 _ANY_NUMBER = (-math.inf, math.inf)
 _NOT_NEGATIVE = (0.0, math.inf)
@@ -98,7 +99,7 @@ class Measure:
         """The value of a point whose trials have these values, and if wanted its bar."""
         if not len(values) or self.kind.estimate is None:
             return Estimate(math.nan)
-        has_both_infinities = values.min() == -_HUGE and values.max() == _HUGE
+        has_both_infinities = values.min() == -HUGE and values.max() == HUGE
         if has_both_infinities and self.kind.average == "mean":
             return Estimate(math.nan)
         if not with_bar:
@@ -112,25 +113,26 @@ class Measure:
         """
         if not self.may_be_infinite:
             return found
-        if abs(found.value) > _OF_INFINITY:
+        if abs(found.value) > OF_INFINITY:
             return Estimate(math.copysign(math.inf, found.value))
-        if abs(found.low) > _OF_INFINITY or abs(found.high) > _OF_INFINITY:
+        if abs(found.low) > OF_INFINITY or abs(found.high) > OF_INFINITY:
             return Estimate(found.value)
         return found
 
     def infinite_among(self, values: Array) -> int:
         """How many of its values stand for infinity."""
-        return int(np.count_nonzero(np.abs(values) == _HUGE)) if self.may_be_infinite else 0
+        return int(np.count_nonzero(np.abs(values) == HUGE)) if self.may_be_infinite else 0
 
 
 MEASURES: dict[str, Measure] = {}
 
 
-def check_measure(key: str, name: str, users: Collection[str]) -> None:
-    """Refuse the `name`, given for `key`, unless it is built in, an extra, or among `users`."""
+def check_measure(key: str, name: str, users: Collection[str], kind: str) -> None:
+    """Refuse `key`'s `name` unless it is built in for this `kind`, an extra, or among `users`."""
+    known = [*MEASURES, *users, *([RESIDUAL.name] if kind == "convergence" else [])]
     is_extra = name.startswith(_EXTRAS) and name != _EXTRAS
-    if name not in MEASURES and name not in users and not is_extra:
-        choices = ", ".join([*MEASURES, *users, f"{_EXTRAS}NAME"])
+    if name not in known and not is_extra:
+        choices = ", ".join([*known, f"{_EXTRAS}NAME"])
         raise InputError(f"{key}={name} is unknown; choose from {choices}")
 
 
@@ -142,8 +144,8 @@ def measures_of(spec: "FigureSpec", users: Mapping[str, Measure]) -> list[Measur
     """
     measures = []
     for name in spec.y:
-        check_measure("y", name, users)
-        measure = MEASURES.get(name) or users.get(name) or _extra(name)
+        check_measure("y", name, users, spec.kind)
+        measure = ({RESIDUAL.name: RESIDUAL, **users} | MEASURES).get(name) or _extra(name)
         if name == "success":
             measure = replace(measure, definition=f"relative error below {spec.success_below:g}")
         if spec.average == "median" and kinds.is_mean(measure.kind):
@@ -171,53 +173,10 @@ def users_measure(name: str, label: str | None, best: str | None, *, is_rate: bo
     return measure
 
 
-def with_failures_scored(rows: pd.DataFrame) -> pd.DataFrame:
-    """The rows, with each failed trial scored as the answer x = 0.
-
-    If its method has no x, it scores as an empty support.
-    """
-    failed = rows["status"] != "ok"
-    if not failed.any():
-        return rows
-    errors_known = rows.loc[~failed].groupby("method")["relative_error"].count()
-    without_x = rows["method"].isin(errors_known.index[errors_known == 0])
-    return rows.assign(
-        cpu=_cpu_of_each(rows),
-        jaccard=rows["jaccard"].mask(failed, 0),
-        false_positives=rows["false_positives"].mask(failed, 0),
-        false_negatives=rows["false_negatives"].mask(
-            failed, rows["sparsity"].astype(float).fillna(rows["s"])
-        ),
-        relative_error=rows["relative_error"].mask(failed & ~without_x, 1),
-        seconds=rows["seconds"].mask(failed),
-        iterations=rows["iterations"].mask(failed),
-        duality_gap=rows["duality_gap"].mask(failed),
-    )
-
-
-def unconverged(rows: pd.DataFrame) -> "pd.Series[bool]":
-    """Which rows have an answer that its method did not call converged."""
-    said_converged = rows["converged"].astype("boolean").fillna(True).astype(bool)
-    return (rows["status"] == "ok") & ~said_converged
-
-
-def measure_errors(rows: pd.DataFrame, name: str) -> "pd.Series[Any]":
-    """For each of the rows, the message with which the user's measure `name` failed, if it did."""
-    texts = rows["measure_errors"].astype(object)
-    messages = {text: json.loads(text).get(name) for text in texts.dropna().unique()}
-    return texts.map(messages)
-
-
-def _cpu_of_each(rows: pd.DataFrame) -> "pd.Series[Any]":
-    """A worker that died or was stopped never said what it ran on. Its neighbours did."""
-    cpu = rows["cpu"].fillna(rows.groupby("case")["cpu"].transform("first"))
-    return cpu.fillna(cpu.mode()[0]) if cpu.notna().any() else cpu
-
-
 def _column(name: str, rows: pd.DataFrame, spec: "FigureSpec") -> Any:
     if name not in rows:
         return pd.Series(np.nan, rows.index)
-    return pd.Series(rows[name].to_numpy(float, na_value=np.nan), rows.index).clip(-_HUGE, _HUGE)
+    return pd.Series(rows[name].to_numpy(float, na_value=np.nan), rows.index).clip(-HUGE, HUGE)
 
 
 def _extra(name: str) -> Measure:
@@ -227,10 +186,24 @@ def _extra(name: str) -> Measure:
 
 
 def _from_extras(key: str, rows: pd.DataFrame, spec: "FigureSpec") -> Any:
+    if "extras" not in rows:  # they are the steps of one trace
+        return _column(_EXTRAS + key, rows, spec)
     found = []
     for text in rows["extras"]:
         found.append(json.loads(text).get(key) if isinstance(text, str) else None)
-    return pd.Series(np.array(found, float), rows.index).clip(-_HUGE, _HUGE)
+    return pd.Series(np.array(found, float), rows.index).clip(-HUGE, HUGE)
+
+
+def _residual(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
+    """A row has it only as the end of its trace. That of a failed trial, with x = 0, is 1."""
+    if "traces" not in rows:  # they are the steps of one trace
+        return _column("residual", rows, spec)
+    ends = []
+    for text in rows["traces"]:
+        values = Trace.from_json(text).iterates.values if isinstance(text, str) else {}
+        ends.append(values.get("residual", [None])[-1])
+    found = pd.Series(np.array(ends, float), rows.index)
+    return found.mask(rows["status"] != "ok", 1).clip(upper=HUGE)
 
 
 def _measure(quantity: str, **how: Any) -> Callable[[Values], Values]:
@@ -243,6 +216,7 @@ def _measure(quantity: str, **how: Any) -> Callable[[Values], Values]:
 
 _OF_THE_ANSWER = {"scores_failures": True, "punishes_failures": True}
 _OF_A_SHARE = {"within": _A_SHARE, "scale": "share", "best": max, **_OF_THE_ANSWER}
+RESIDUAL = Measure("residual", _residual, "relative residual", scale="log", scores_failures=True)
 
 
 @_measure("accuracy R", show="{:.4f}".format, **_OF_A_SHARE)
@@ -263,7 +237,7 @@ def nmse_db(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
 
 @_measure("relative error", scale="log", **_OF_THE_ANSWER)
 def relative_error(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
-    return rows["relative_error"].clip(upper=_HUGE)
+    return rows["relative_error"].clip(upper=HUGE)
 
 
 @_measure("seconds", kind=kinds.TIME, scale="log", timed=True, is_cost=True)

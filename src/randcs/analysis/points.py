@@ -41,6 +41,7 @@ class Point:
         unconverged: in how many the method gave an answer that it did not call converged.
         at_floor: whether the value is an error that is mere rounding.
         chosen: each setting that was tuned, with the values that were chosen for it.
+        cases: the keys of its rows' cases.
     """
 
     place: Place
@@ -53,6 +54,7 @@ class Point:
     measurements: int
     at_floor: bool = False
     chosen: Labels = ()
+    cases: frozenset[str] = field(default=frozenset(), repr=False, compare=False)
     sample: Sample = field(default=Sample(np.empty(0), np.empty(0)), repr=False, compare=False)
 
     @property

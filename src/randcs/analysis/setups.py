@@ -21,7 +21,7 @@ from randcs.core.result import Array
 _SHAPE = ("n", "s", "k", "budget", "problem", "matrix", "matrix_digest", "signal")
 _CONDITIONS = ("sigma_w", "snr_db", "noise", "channels", "operator", "dtype", "seed", "study")
 PROBLEM = _SHAPE + _CONDITIONS
-TIMING = ("kernels", "threads", "cpu")  # these move the time, and not the answer
+TIMING = ("kernels", "threads", "cpu", "trace")  # these move the time, and not the answer
 FUNCTIONS = ("problem", "matrix", "signal", "noise")  # the first takes the place of the others
 NOISE_LEVELS = ("sigma_w", "snr_db")  # a row has one at the most
 CSV_COLUMNS = ("method", "x", "value", "low", "high", "trials", "failed", "measure")

@@ -12,6 +12,13 @@ from randcs.core.settings import choice, listed, mapping, number, only_keys, tex
 
 MEASURED_AXES = ("seconds", "iterations")
 
+_KINDS = ("curves", "convergence", "phase", "transitions")
+_LEGENDS = (
+    *("above", "none", "best", "upper left", "upper center", "upper right", "center left"),
+    *("center", "center right", "right", "lower left", "lower center", "lower right"),
+)
+_INCHES = (1, 50)  # the least and the most that a figure's side may be
+
 
 @dataclass(frozen=True)
 class Published:
@@ -45,7 +52,15 @@ class FigureSpec:
     compare: str | None = None
     tune: tuple[str, ...] = ()
     tune_by: str = "halves"
+    caption: str | None = None
+    size: tuple[float, float] | None = None
+    legend: str = "above"
     with_bars: bool = True  # no key: the terminal shows no bars, and should not wait for them
+
+    @property
+    def is_diagram(self) -> bool:
+        """Whether its axes are k/n and s/k."""
+        return self.kind in ("phase", "transitions")
 
     @property
     def timed(self) -> bool:
@@ -77,12 +92,14 @@ def parse_figure(
     for key, value in keys.items():
         if value is not None:
             given[key] = _KEYS[key](at + key, value)
-    if given.get("kind", "curves") != "curves":
+    if given.get("kind") == "convergence":
+        given = {"x": "iterations", "y": ("relative_error",)} | given
+    elif given.get("kind", "curves") != "curves":
         given.setdefault("y", ("success",))
     spec = FigureSpec(**given)
     if measures is not None:
         for name in spec.y:
-            check_measure(f"{at}y", name, measures)
+            check_measure(f"{at}y", name, measures, spec.kind)
     _check_together(spec, at)
     _check_statistics(spec, at)
     return spec
@@ -93,7 +110,9 @@ def _check_together(spec: FigureSpec, at: str) -> None:
     lacks_x = spec.kind == "curves" and spec.x is None
     if spec.published and (len(spec.y) > 1 or lacks_x):
         raise InputError(f"{at}published needs the figure to state its x, and to have one y")
-    if spec.kind == "curves":
+    if spec.kind == "convergence":
+        _check_convergence(spec, at)
+    if not spec.is_diagram:
         return
     for key in ("x", "xscale", "yscale"):
         if getattr(spec, key) is not None:
@@ -102,11 +121,23 @@ def _check_together(spec: FigureSpec, at: str) -> None:
         raise InputError(f"{at}y must be success or jaccard where kind={spec.kind}")
 
 
+def _check_convergence(spec: FigureSpec, at: str) -> None:
+    if spec.x not in MEASURED_AXES:
+        raise InputError(f"{at}x must be iterations or seconds where kind=convergence")
+    for name in spec.y:
+        if name in (*MEASURED_AXES, "speedup"):
+            raise InputError(
+                f"{at}y={name} has no course; kind=convergence takes a measure of an x, residual "
+                "or extras.NAME"
+            )
+
+
 def _check_statistics(spec: FigureSpec, at: str) -> None:
     """Refuse `average`, `compare` or `tune` where the figure could not do as they say."""
-    for key in ("average", "compare"):
-        if getattr(spec, key) is not None and spec.kind != "curves":
-            raise InputError(f"{at}{key} is for curves, and not for kind={spec.kind}")
+    if spec.average and spec.is_diagram:
+        raise InputError(f"{at}average is for curves, and not for kind={spec.kind}")
+    if spec.compare and spec.kind != "curves":
+        raise InputError(f"{at}compare is for curves, and not for kind={spec.kind}")
     for measure in (MEASURES[y] for y in spec.y if y in MEASURES):
         if spec.average == "mean" and measure.kind.average != "mean":
             raise InputError(f"{at}average=mean does not go with {measure.name}, which is a median")
@@ -149,6 +180,20 @@ def _limits(name: str, value: Any) -> tuple[float | None, ...]:
     return tuple(None if end is None else float(end) for end in ends)
 
 
+def _size(name: str, value: Any) -> tuple[float, ...]:
+    sides = listed(name, _as_list(value))
+    least, most = _INCHES
+    are_inches = all(isinstance(side, Real) and least <= float(side) <= most for side in sides)
+    if len(sides) != 2 or not are_inches:
+        raise InputError(f"{name}={value} is not [width, height], each of {least} to {most} inches")
+    return tuple(float(side) for side in sides)
+
+
+def _paragraph(name: str, value: Any) -> str:
+    """YAML's block texts come with their line breaks."""
+    return text(name, " ".join(value.split()) if isinstance(value, str) else value)
+
+
 def _error_level(name: str, value: Any) -> float:
     if number(name, value, positive=True) > 1:
         raise InputError(f"{name}={value} would count x = 0 as a success; give 1 at the most")
@@ -175,7 +220,7 @@ _KEYS: dict[str, Callable[[str, Any], Any]] = {
     "y": _names,
     "x": text,
     "panels": _names_or_none,
-    "kind": lambda name, value: choice(name, value, ("curves", "phase", "transitions")),
+    "kind": lambda name, value: choice(name, value, _KINDS),
     "methods": _names,
     "omit": _names_or_none,
     "beside": _names_or_none,
@@ -192,4 +237,7 @@ _KEYS: dict[str, Callable[[str, Any], Any]] = {
     "compare": text,
     "tune": _names_or_none,
     "tune_by": lambda name, value: choice(name, value, ("halves", "trial")),
+    "caption": _paragraph,
+    "size": _size,
+    "legend": lambda name, value: choice(name, value, _LEGENDS),
 }

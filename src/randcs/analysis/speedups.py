@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from randcs.analysis.measures import unconverged
+from randcs.analysis.failures import unconverged
 from randcs.analysis.setups import PROBLEM, REFERENCE, own_settings, parameters_in
 
 
@@ -53,7 +53,7 @@ def _matching_cases(others: pd.DataFrame, own: pd.DataFrame) -> pd.DataFrame:
     A parameter that only a solver takes is in that solver's rows alone. So two cases need agree
     only on the parameters that both have.
     """
-    alike = [*PROBLEM, "kernels", "threads"]
+    alike = [*PROBLEM, "kernels", "threads", "trace"]
     rivals = others.drop_duplicates("case")[[*alike, "case", "parameters"]]
     ours_needed = [*alike, "case", "parameters", "method", "settings", "rounds"]
     references = own.drop_duplicates("case")[ours_needed]

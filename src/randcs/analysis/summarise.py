@@ -9,14 +9,16 @@ import numpy as np
 import pandas as pd
 
 from randcs.analysis.choosing import fairly_timed, matching, of_methods
+from randcs.analysis.failures import measure_errors, unconverged, with_failures_scored
 from randcs.analysis.labels import Labels, reading_order
 from randcs.analysis.layout import Place, lay_out
-from randcs.analysis.measures import Measure, measure_errors, unconverged, with_failures_scored
+from randcs.analysis.measures import Measure
 from randcs.analysis.points import NothingToDraw, Point, Sample, Summary
 from randcs.analysis.setups import FUNCTIONS, Setup, check_known, setups_of
 from randcs.analysis.spec import MEASURED_AXES, FigureSpec
 from randcs.analysis.speedups import behind, paired_with
 from randcs.analysis.statistics import at_floor
+from randcs.analysis.traced import one_of_each_twin
 from randcs.analysis.tuning import Tuning, tune
 from randcs.core.errors import InputError
 from randcs.core.result import Array
@@ -45,6 +47,7 @@ def summarise(
     """
     with _as_nothing_to_draw():
         rows = matching(with_failures_scored(rows), spec.where, or_lacking=True)
+        rows = one_of_each_twin(rows, spec)
         methods = list(of_methods(rows, spec)["method"].unique())
         references = [spec.over] if "speedup" in spec.y else []
         rows, tuning = tune(rows[rows["method"].isin(methods + references)], measures[0], spec)
@@ -160,7 +163,7 @@ class _Trials:
         self._dtypes = rows["dtype"].to_numpy()
         self._cases = rows["case"].to_numpy()
         self._costs = None
-        if spec.x in MEASURED_AXES:
+        if spec.x in MEASURED_AXES and spec.kind == "curves":
             self._costs = rows[spec.x].to_numpy(float, na_value=np.nan)
 
     def point(self, place: Place, members: Array) -> Point:
@@ -188,6 +191,7 @@ class _Trials:
             measurements=int(self._measurements[members[0]]),
             at_floor=kind.in_decibels and at_floor(estimate.value, self._dtypes[members[0]]),
             chosen=self._tuning.chosen_in(self._cases[members]),
+            cases=frozenset(self._cases[members]),
             sample=sample,
         )
 

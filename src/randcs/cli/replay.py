@@ -189,15 +189,20 @@ def _show(name: str, value: Any) -> None:
 
 def _save_plot(path: Path, replayed: list[_Replayed], rows: "pd.DataFrame") -> None:
     from randcs.plots.recoveries import plot_recoveries
-    from randcs.report.looks import looks_of
+    from randcs.report.looks import looks_in
+    from randcs.report.study import stored_style
+    from randcs.report.styles import style_of
     from randcs.store.read import records_of
 
     first = replayed[0]
     methods = [one.case.method.name for one in replayed]
-    looks = looks_of(methods, records_of(rows), first.case.study)
+    records = records_of(rows)
+    style = style_of(stored_style(first.case.study, records))
+    looks = looks_in(rows[rows["study"] == first.case.study], records, style, shown=methods)
     answers = [_answer_of(one, looks[one.case.method.name]) for one in replayed]
     picture = first.instance.info.get("picture")
-    figure = plot_recoveries(first.instance.z, answers, picture if callable(picture) else None)
+    picture = picture if callable(picture) else None
+    figure = plot_recoveries(first.instance.z, answers, picture, style)
     print(f"wrote {save_picture(figure, path)}")
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from randcs.analysis.measures import measure_errors
+from randcs.analysis.failures import measure_errors
 from randcs.code.failure import place_of
 from randcs.console.reporting import write_and_list
 from randcs.console.row_filters import how_to_replay

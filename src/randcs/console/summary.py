@@ -14,7 +14,7 @@ from randcs.paper.claims import VERDICTS, Findings
 from randcs.report import cautions
 from randcs.report.chart import Chart
 from randcs.report.contents import cell_chart
-from randcs.report.looks import looks_of
+from randcs.report.looks import looks_in
 from randcs.report.study import error_measures, figures_of, stated_measures
 from randcs.report.tables import table_of
 from randcs.report.trial_counts import trials_note
@@ -26,7 +26,7 @@ _LONGEST_TABLE = 60
 def print_verdicts(findings: Findings, rows: pd.DataFrame, records: list[Record]) -> None:
     """Print the findings on the paper's claims, after a run that made these rows."""
     print("", *findings.summary(), sep="\n")
-    note = cautions.convergence_note(rows, looks_of(rows["method"].unique(), records))
+    note = cautions.convergence_note(rows, looks_in(rows, records))
     if note:
         print(note)
     for verdict in VERDICTS:

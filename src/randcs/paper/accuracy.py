@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from randcs.analysis.measures import with_failures_scored
+from randcs.analysis.failures import with_failures_scored
 from randcs.analysis.statistics import Estimate, mean_interval, variance_interval
 from randcs.core.result import Array
 from randcs.core.text import three_digits

@@ -32,6 +32,7 @@ _PROBLEM = {
     "signal": "binary",
     "sigma_w": 0.1,
     "noise": "scaled",
+    "trace": False,  # watching a solve disturbs its time
     "dtype": "float64",
     "channels": 1,
 }

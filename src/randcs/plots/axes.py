@@ -1,56 +1,30 @@
 """Scales, ticks and labels."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
-from matplotlib import ticker
+from matplotlib import rcParams, ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 
-from randcs.analysis.labels import shown
-from randcs.analysis.layout import Layout
-from randcs.analysis.setups import Setup, plain_name
+from randcs.analysis.setups import plain_name
 from randcs.core.text import natural
+from randcs.plots.maths import as_plain, formula
+from randcs.plots.notation import Notation, power_source
+from randcs.plots.style import drawn
 from randcs.problem.matrices import KINDS
-from randcs.problem.parameters import KINDS_OF
 from randcs.problem.signals import SIGNALS
 
-_X_LABELS = {
-    "s": "Sparsity s",
-    "n": "Signal length n",
-    "k": "Rows k",
-    "sigma_w": "Noise level σ_w",
-    "rounds": "Rounds r0",
-    "budget": "Total measurements, in units of k",
-    "signal": "Signal",
-    "matrix": "Matrix",
-    "channels": "Channels L",
-    "snr_db": "SNR (dB)",
-    "seconds": "Median seconds",
-    "iterations": "Median iterations",
-}
-_PARAMETER_LABELS = {
-    "rho": "Correlation ρ",
-    "kappa": "Condition number κ",
-    "F": "Oversampling factor F",
-    "flips": "Share of flipped signs",
-}
 _ORDERS = {"signal": [*SIGNALS], "matrix": [*KINDS]}
 _USUAL_SCALES = {"snr_db": "linear", "rho": "linear", "flips": "linear", "seconds": "log"}
 _NEAR_ONE_FLOORS = (0, 0.5, 0.9, 0.99)
 _NEAR_ONE_TICKS = (0, 0.5, 0.8, 0.9, 0.97, 0.99, 0.997, 0.999, 1)
 
 
-def x_label(layout: Layout) -> str:
-    """The words under the x axis of a figure with this layout."""
-    name = plain_name(layout.x)
-    # A user's function may mean something else by a parameter of the same name.
-    if any(_a_built_in_kind_takes(name, setup) for setup in layout.places):
-        return _PARAMETER_LABELS.get(name, name)
-    return _X_LABELS.get(name, name)
-
-
-def set_x_axis(ax: Axes, x: str, values: set[Any], scale: str | None) -> dict[Any, float]:
+def set_x_axis(
+    ax: Axes, x: str, values: set[Any], scale: str | None, notation: Notation
+) -> dict[Any, float]:
     """Set the axis up for these values of the setting `x`, and return where each one lies.
 
     Without a `scale`, it is logarithmic only where the values would crowd.
@@ -58,7 +32,7 @@ def set_x_axis(ax: Axes, x: str, values: set[Any], scale: str | None) -> dict[An
     in_order: list[Any] = [value for value in _ORDERS.get(x, ()) if value in values]
     in_order += sorted(values.difference(in_order), key=natural)
     if any(isinstance(value, str) for value in in_order):
-        _set_names(ax, [shown(value) for value in in_order])
+        _set_names(ax, [notation.value(value) for value in in_order])
         return {value: position for position, value in enumerate(in_order)}
     _set_numbers(ax, in_order, scale or _USUAL_SCALES.get(plain_name(x)))
     return {value: value for value in in_order}
@@ -80,6 +54,8 @@ def set_y_axis(ax: Axes, ends: list[float], scale: str) -> None:
         ax.set_ylim(bottom, high * margin)
     elif scale == "share":
         ax.set_ylim(-0.04, 1.04)
+        # Left to follow the panel's height, they could grow wider after the layout is done.
+        ax.yaxis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10]))
     else:
         ax.yaxis.set_major_formatter("{x:g}")
         if low < 0:
@@ -89,19 +65,11 @@ def set_y_axis(ax: Axes, ends: list[float], scale: str) -> None:
             ax.set_ylim(bottom=0)
 
 
-def _a_built_in_kind_takes(parameter: str, setup: Setup) -> bool:
-    for setting, kinds in KINDS_OF.items():
-        kind = kinds.get(setup.values.get(setting, ""))
-        if kind and parameter in kind.parameters:
-            return True
-    return False
-
-
 def _set_names(ax: Axes, names: list[str]) -> None:
-    ax.set_xticks(range(len(names)), names)
+    ax.set_xticks(range(len(names)), [drawn(name) for name in names])
     ax.set_xlim(-0.5, len(names) - 0.5)
     ax.xaxis.grid(visible=False)
-    if sum(len(name) for name in names) > 30:
+    if sum(len(as_plain(name)) for name in names) > 30:
         ax.tick_params("x", rotation=30)
 
 
@@ -134,7 +102,7 @@ def _set_near_one(ax: Axes, lowest: float) -> None:
 
 
 def _set_log(ax: Axes, side: str, least: float, most: float, *, with_zero: bool) -> None:
-    """Ticks are plain numbers, since exponents would be set smaller than 7 pt.
+    """Ticks are plain numbers where those are short, and otherwise powers of ten.
 
     Zero has no place on a log axis, so where there is one the axis is linear below `least`.
     """
@@ -148,8 +116,15 @@ def _set_log(ax: Axes, side: str, least: float, most: float, *, with_zero: bool)
     else:
         set_scale("log")
         axis.set_major_locator(ticker.LogLocator(subs=_ticks_in_a_decade(most / least), numticks=8))
-    axis.set_major_formatter("{x:g}")
+    has_powers = least < 0.0005 or most >= 1e5
+    as_power = partial(_as_power, is_typeset=rcParams["text.parse_math"])
+    axis.set_major_formatter(as_power if has_powers else "{x:g}")
     axis.set_minor_locator(ticker.NullLocator())
+
+
+def _as_power(tick: float, _: float, *, is_typeset: bool) -> str:
+    source = power_source(tick) if tick else "0"
+    return f"${source}$" if is_typeset else as_plain(formula(source))
 
 
 def _ticks_in_a_decade(ratio: float) -> tuple[int, ...]:

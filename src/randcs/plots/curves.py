@@ -7,33 +7,27 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from randcs.analysis.courses import CoursePoint
 from randcs.analysis.labels import Labels, reading_order
 from randcs.analysis.overlay import Mark
 from randcs.analysis.points import Point, Summary
-from randcs.analysis.spec import FigureSpec
-from randcs.plots.axes import set_x_axis, set_y_axis, x_label
-from randcs.plots.look import Looks, curve_label
+from randcs.plots.axes import set_x_axis, set_y_axis
+from randcs.plots.frame import finish, new_figure, set_labels, set_title
+from randcs.plots.look import Design
 from randcs.plots.overlay import draw_marks
-from randcs.plots.style import (
-    Legend,
-    dot_style,
-    finish,
-    line_style,
-    mark_failures,
-    new_figure,
-    set_title,
-)
+from randcs.plots.style import Legend, dot_style, line_style, mark_failures
 
 Styles = dict[str, dict[str, Any]]  # line properties by a curve's label, in the legend's order
 Positions = dict[Any, float]  # where each value of x lies on the axis
 
 _SPREAD = 0.6  # how much of a name's room on the axis its points take, side by side
+_BETWEEN_MARKERS = 0.14  # along a convergence curve, as a share of the panel's diagonal
+_COURSE_AXES = {"iterations": "Iteration", "seconds": "Time (s)"}
 
 
-def curves_figure(
-    summaries: list[Summary], marks: list[Mark], spec: FigureSpec, looks: Looks, columns: int
-) -> Figure:
-    """The summaries side by side, with published `marks`, so many IEEE `columns` wide."""
+def curves_figure(summaries: list[Summary], marks: list[Mark], design: Design) -> Figure:
+    """The summaries side by side, with published `marks`."""
+    spec, notation = design.spec, design.style.notation
     parts: list[tuple[Summary, Labels]] = []
     points: list[Point] = []
     for summary in summaries:
@@ -41,29 +35,36 @@ def curves_figure(
         points += summary.points
     parts.sort(key=lambda part: reading_order(part[1]))
     several = len(summaries) > 1
-    figure, axes = new_figure(len(parts), columns, across=len(summaries) if several else 3)
-    styles = curve_styles(points, looks)
+    figure, axes = new_figure(len(parts), design, across=len(summaries) if several else 3)
+    styles = curve_styles(points, design)
     legend: Legend = {}
     for ax, (summary, panel) in zip(axes, parts, strict=True):
         own = [point for point in summary.points if point.place.panel == panel]
         own_marks = [mark for mark in marks if mark.panel == panel]
         values = _x_values(own) | {mark.x for mark in own_marks}
-        x = summary.layout.x
-        positions = set_x_axis(ax, x, values or _x_values(summary.points), spec.xscale)
-        draw_curves(ax, own, positions, styles, looks, legend)
-        draw_marks(ax, own_marks, summary.methods, looks, legend, positions)
+        values = values or _x_values(summary.points)
+        positions = set_x_axis(ax, summary.layout.x, values, spec.xscale, notation)
+        draw_curves(ax, own, positions, styles, design, legend)
+        draw_marks(ax, own_marks, summary.methods, design.looks, legend, positions)
         heights = _heights(summary.points) + [mark.value for mark in marks]
         set_y_axis(ax, heights or [0, 1], spec.yscale or summary.measure.scale)
         ax.set_ylim(*spec.ylim)
-        ax.set_xlabel(spec.xlabel or x_label(summary.layout))
         cell = ax.get_subplotspec()
-        if several or (cell is not None and cell.is_first_col()):
-            ax.set_ylabel(spec.ylabel or summary.measure.label)
-        set_title(ax, summary.layout.title(panel))
-    return finish(figure, in_order(legend, styles))
+        has_y_label = several or (cell is not None and cell.is_first_col())
+        y_label = spec.ylabel or summary.measure.label
+        set_labels(ax, spec.xlabel or _x_label(summary, design), y_label if has_y_label else None)
+        set_title(ax, notation.title(summary.layout, panel))
+    return finish(figure, in_order(legend, styles), design)
 
 
-def curve_styles(points: list[Point], looks: Looks) -> Styles:
+def _x_label(summary: Summary, design: Design) -> str:
+    notation, x = design.style.notation, summary.layout.x
+    if design.spec.kind == "convergence":
+        return notation.names.get(x, _COURSE_AXES[x])
+    return notation.axis(summary.layout)
+
+
+def curve_styles(points: list[Point], design: Design) -> Styles:
     """The style of each curve through these points.
 
     A method's variants differ in their dashes. Where some have no line to show them on, as over
@@ -71,10 +72,10 @@ def curve_styles(points: list[Point], looks: Looks) -> Styles:
     """
     by_method: dict[str, dict[str, list[Point]]] = defaultdict(lambda: defaultdict(list))
     for point in sorted(points, key=lambda point: reading_order(point.place.variant)):
-        by_method[point.place.method][curve_label(point.place, looks)].append(point)
+        by_method[point.place.method][design.label(point.place)].append(point)
     over_names = _are_names(_x_values(points))
     styles: Styles = {}
-    for method, look in looks.items():
+    for method, look in design.looks.items():
         curves = by_method[method]
         has_lone_point = any(len(_x_values(curve)) == 1 for curve in curves.values())
         style = dot_style if over_names or has_lone_point else line_style
@@ -93,13 +94,13 @@ def draw_curves(
     points: list[Point],
     positions: Positions,
     styles: Styles,
-    looks: Looks,
+    design: Design,
     legend: Legend,
 ) -> None:
     """Draw one panel's points at their `positions` on the axis; add their curves to `legend`."""
     curves = defaultdict(list)
     for point in points:
-        curves[curve_label(point.place, looks)].append(point)
+        curves[design.label(point.place)].append(point)
     labels = [label for label in styles if label in curves]
     over_names = _are_names(set(positions))
     for rank in reversed(range(len(labels))):  # so that the first is on top
@@ -110,7 +111,15 @@ def draw_curves(
         _draw_levels(ax, label, curves[label], shifted, style, legend)
         if over_names:  # there is nothing between two names
             style = dict(style, linestyle="none")
-        _draw_line(ax, label, curves[label], shifted, style, legend)
+        first = curves[label][0]
+        if not isinstance(first, CoursePoint):
+            _draw_line(ax, label, curves[label], shifted, style, legend)
+        elif first.is_watched:
+            offset = _BETWEEN_MARKERS * (rank + 0.5) / len(labels)  # so that they do not coincide
+            spaced = dict(style, markevery=(offset, _BETWEEN_MARKERS))
+            _draw_course(ax, label, curves[label], spaced, legend)
+        else:
+            _draw_line(ax, label, curves[label], shifted, dict(style, linestyle="none"), legend)
 
 
 def _draw_levels(
@@ -155,6 +164,21 @@ def _draw_line(
     (legend[label],) = ax.plot(xs(points), [point.value for point in points], **style)
     failed = [point for point in valued if point.failed]
     mark_failures(ax, xs(failed), [point.value for point in failed], legend)
+
+
+def _draw_course(
+    ax: Axes, label: str, curve: list[Point], style: dict[str, Any], legend: Legend
+) -> None:
+    """A convergence curve has too many points for bars, so it gets a band."""
+    xs = [point.place.x for point in curve]
+    values = [point.value for point in curve]
+    lows, highs = [point.low for point in curve], [point.high for point in curve]
+    ax.fill_between(xs, lows, highs, color=style["color"], alpha=0.15, linewidth=0)
+    if sum(math.isfinite(value) for value in values) < 2:
+        style = dict(style, markevery=None)
+    (legend[label],) = ax.plot(xs, values, **style)
+    if curve[-1].failed:
+        mark_failures(ax, xs[-1:], values[-1:], legend)
 
 
 def _draw_bars(ax: Axes, xs: list[float], points: list[Point], style: dict[str, Any]) -> None:

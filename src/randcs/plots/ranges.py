@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from randcs.plots.look import Looks
-from randcs.plots.style import SMALL, line_style
+from randcs.plots.style import drawn, line_style
 
 Ranges = Mapping[str, tuple[float, float | None]]  # by method; some state only their lowest
 
@@ -40,6 +40,7 @@ def _draw_ranges(ax: Axes, ranges: Ranges, looks: Looks) -> None:
         if not high:
             ax.plot(place, top, marker=6, color=style["color"], markersize=3.5)
     ax.set(xlim=(-0.7, len(ranges) - 0.3), facecolor="0.95", title="Paper")
-    ax.set_xticks(range(len(ranges)), [looks[m].label for m in ranges], rotation=90, fontsize=SMALL)
+    ax.set_xticks(range(len(ranges)), [drawn(looks[m].label) for m in ranges], rotation=90)
+    ax.grid(visible=False)
     ax.tick_params(length=0, labelleft=False)
     ax.spines[:].set_visible(False)

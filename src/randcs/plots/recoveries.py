@@ -11,8 +11,9 @@ from matplotlib.figure import Figure
 
 from randcs.core.errors import InputError
 from randcs.core.result import Array, Result, has_channels
-from randcs.plots.look import Look
-from randcs.plots.style import finish, house_style, new_figure
+from randcs.plots.frame import new_figure
+from randcs.plots.look import Design, Look, Style
+from randcs.plots.style import drawn, house_style, settings_of
 
 _GREY = "0.72"
 _MOST_IMAGES_ACROSS = 4
@@ -29,9 +30,11 @@ class Answer:
     score: str
 
 
-@house_style()
 def plot_recoveries(
-    z: Array, answers: Sequence[Answer], picture: Callable[[Array], Any] | None = None
+    z: Array,
+    answers: Sequence[Answer],
+    picture: Callable[[Array], Any] | None = None,
+    style: Style | None = None,
 ) -> Figure:
     """Draw a panel for the truth, and one for each answer, all on one scale.
 
@@ -39,6 +42,7 @@ def plot_recoveries(
         z: the true signal.
         answers: what the methods returned, in the units of z.
         picture: makes a 2-D array from a signal. Without it, signals are drawn as stems.
+        style: the study's, if it has one.
 
     Returns:
         The figure, two columns wide.
@@ -46,16 +50,18 @@ def plot_recoveries(
     Raises:
         InputError: `picture` fails, or gives anything but a 2-D array of numbers.
     """
-    figure, (truth_ax, *axes) = new_figure(1 + len(answers), columns=2)
-    if picture:
-        _set_close_together(figure, [truth_ax, *axes])
-        _draw_images(truth_ax, axes, z, answers, picture)
-    else:
-        _draw_stems(truth_ax, axes, z, answers)
-    truth_ax.set_title("Truth")
-    for ax, answer in zip(axes, answers, strict=True):
-        ax.set_title(f"{answer.look.label}\n{answer.score}")
-    return finish(figure, {})
+    style = style or Style()
+    with house_style(settings_of(style)):
+        figure, (truth_ax, *axes) = new_figure(1 + len(answers), Design(style=style))
+        if picture:
+            _set_close_together(figure, [truth_ax, *axes])
+            _draw_images(truth_ax, axes, z, answers, picture)
+        else:
+            _draw_stems(truth_ax, axes, z, answers)
+        truth_ax.set_title("Truth")
+        for ax, answer in zip(axes, answers, strict=True):
+            ax.set_title(drawn(f"{answer.look.label}\n{answer.score}"))
+    return figure
 
 
 def _draw_stems(truth_ax: Axes, axes: list[Axes], z: Array, answers: Sequence[Answer]) -> None:

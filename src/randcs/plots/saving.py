@@ -9,6 +9,7 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
+from randcs.plots.frame import Styled
 from randcs.plots.style import house_style
 from randcs.system.atomic import save_bytes
 
@@ -41,7 +42,8 @@ def render(figure: Figure, formats: Iterable[str] = ("pdf", "svg", "png")) -> di
     """The bytes of the figure's file in each of the formats, by suffix."""
     rendered = {}
     engine = figure.get_layout_engine()
-    with house_style(), matplotlib.rc_context(_RC):
+    settings = figure.settings if isinstance(figure, Styled) else None
+    with house_style(settings), matplotlib.rc_context(_RC):
         if engine is not None:  # once for all formats: the layout takes longer than the drawing
             engine.execute(figure)
         figure.set_layout_engine(None)

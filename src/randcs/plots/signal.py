@@ -5,8 +5,9 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from randcs.core.result import Array
-from randcs.plots.look import Look
-from randcs.plots.style import finish, house_style, line_style, new_figure
+from randcs.plots.frame import finish, new_figure
+from randcs.plots.look import Design, Look
+from randcs.plots.style import house_style, line_style
 
 
 @house_style()
@@ -16,7 +17,7 @@ def plot_signal(x: Array, z: Array | None, look: Look, ylabel: str) -> Figure:
         x = np.abs(x)
         z = None if z is None else np.abs(z)
         ylabel += " (modulus)"
-    figure, (ax,) = new_figure(1, columns=2)
+    figure, (ax,) = new_figure(1, Design())
     legend: dict[str, Artist] = {}
     ax.axhline(0, color="0.5", linewidth=0.6)
     if z is not None:
@@ -28,4 +29,4 @@ def plot_signal(x: Array, z: Array | None, look: Look, ylabel: str) -> Figure:
     ax.vlines(places, 0, x[places], color=look.color, linewidth=0.6)
     (legend[look.label],) = ax.plot(places, x[places], **style)
     ax.set(xlabel="Coordinate", ylabel=ylabel, xlim=(-0.02 * len(x), 1.02 * len(x)))
-    return finish(figure, legend)
+    return finish(figure, legend, Design())

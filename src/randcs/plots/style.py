@@ -1,71 +1,106 @@
-"""How figures look: IEEE sizes, lines and legends."""
+"""How figures look: fonts, text, lines and markers."""
 
-import io
-import textwrap
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import matplotlib.style
+from matplotlib import rcParams
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
-from randcs.core.errors import InputError
-from randcs.plots.look import Look
+from randcs.plots.look import Look, Style, may_be_in_a_sheet
+from randcs.plots.maths import as_plain, rewritten
 
-Legend = dict[str, Artist]
+Legend = dict[str, Artist]  # by label, as marked text
+Settings = dict[str, Any]  # matplotlib's
 
 FAILED = "some trials failed"
-WIDTHS = {1: 3.5, 2: 7.16}  # inches, by the number of IEEE columns
-SMALL = 7  # points; no text is smaller
 
 _DASHES: tuple[Any, ...] = ("-", "--", ":", "-.", (0, (7, 2)), (0, (4, 1, 1, 1, 1, 1)))
 _VARIANTS_MARKERS = "osD^v<>PXph*"  # each can be filled or empty
 
-_RC = {
-    "font.size": 8,
-    "axes.titlesize": 8,
-    "axes.labelsize": 8,
-    "axes.linewidth": 0.6,
+_SMALL_TEXT = ("xtick.labelsize", "ytick.labelsize", "legend.fontsize")
+_LARGE_TEXT = ("font.size", "axes.titlesize", "axes.labelsize")
+TEXT_SIZES = _SMALL_TEXT + _LARGE_TEXT
+
+_HOUSE: Settings = {
+    **dict.fromkeys(_LARGE_TEXT, 8),
+    **dict.fromkeys(_SMALL_TEXT, 7),
+    **dict.fromkeys(("xtick.major.width", "ytick.major.width", "axes.linewidth"), 0.6),
+    **dict.fromkeys(("xtick.major.size", "ytick.major.size"), 2.5),
     "axes.spines.top": False,
     "axes.spines.right": False,
-    "legend.fontsize": SMALL,
-    "legend.frameon": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "0.9",
+    "grid.linewidth": 0.5,
+    "legend.columnspacing": 1.2,
+    "legend.handletextpad": 0.5,
+    "legend.edgecolor": "none",
     "lines.linewidth": 1.0,
     "lines.markersize": 4.5,
     "lines.markeredgewidth": 0.8,
-    "text.parse_math": False,  # a $ in a method's name stays a $
 }
+# These faces look smaller than DejaVu Sans at one size. Each falls back on another's glyphs.
+_SERIF: Settings = dict.fromkeys(_LARGE_TEXT, 9) | dict.fromkeys(_SMALL_TEXT, 8)
+_FONTS: dict[str, Settings] = {
+    "sans": {},
+    "times": _SERIF | {"font.family": ["STIXGeneral", "DejaVu Serif"], "mathtext.fontset": "stix"},
+    "computer-modern": _SERIF
+    | {"font.family": ["cmr10", "STIXGeneral", "DejaVu Serif"], "mathtext.fontset": "cm"}
+    | {"axes.formatter.use_mathtext": True},  # cmr10 has no minus sign
+}
+# In the places of these, cmr10 has TeX's accents and quotes.
+_NOT_IN_CMR10 = {"_": r"\_", "<": "{<}", ">": "{>}", "|": "|", "{": r"\{", "}": r"\}"}
+_NOT_IN_CMR10 |= {"\\": r"\backslash", '"': "''"}
 
 
-class _Inline(Figure):
-    """A notebook shows it, though pyplot was never imported."""
-
-    def _repr_png_(self) -> bytes:
-        buffer = io.BytesIO()
-        with house_style():
-            self.savefig(buffer, format="png", dpi=110)
-        return buffer.getvalue()
+def settings_of(style: Style) -> Settings:
+    """What the `style` sets, over matplotlib's defaults."""
+    typesets = style.notation.math or style.font != "sans"
+    sheet = {key: value for key, value in style.sheet.items() if may_be_in_a_sheet(key)}
+    return _HOUSE | _FONTS[style.font] | {"text.parse_math": typesets} | sheet
 
 
 @contextmanager
-def house_style() -> Iterator[None]:
-    """Our settings over matplotlib's defaults, so that a user's matplotlibrc changes no bytes."""
-    with matplotlib.style.context(["default", _RC]):
+def house_style(settings: Settings | None = None) -> Iterator[None]:
+    """Our `settings` over matplotlib's defaults, so that a user's matplotlibrc changes no bytes."""
+    with matplotlib.style.context(["default", settings or settings_of(Style())]):
         yield
+
+
+def drawn(text: str) -> str:
+    """Marked `text` as matplotlib takes it, in the style that is in force."""
+    if not rcParams["text.parse_math"]:
+        return as_plain(text)
+    return rewritten(text, _literal, "${}$".format)
+
+
+def _literal(words: str) -> str:
+    words = words.replace("$", "\0")
+    if rcParams["font.family"][0] == "cmr10":
+        words = re.sub(r'[_<>|{}\\"]', lambda odd: f"${_NOT_IN_CMR10[odd[0]]}$", words)
+    if words.endswith("\\"):  # it would escape the dollar sign of a formula after it
+        words += " "
+    return words.replace("\0", r"\$")
 
 
 def line_style(look: Look, variant: int = 0) -> dict[str, Any]:
     """A method's variants differ in their dashes, and in whether the marker is filled."""
     filled = (look.featured + variant + variant // len(_DASHES)) % 2
-    return {
+    style = {
         "color": look.color,
         "marker": look.marker,
         "markerfacecolor": look.color if filled else "none",
         "linestyle": _DASHES[variant % len(_DASHES)],
-        **({"linewidth": 1.8, "markersize": 5.0, "zorder": 3} if look.featured else {}),
     }
+    if look.featured:
+        style["linewidth"] = 1.8 * rcParams["lines.linewidth"]
+        style["markersize"] = 0.5 + rcParams["lines.markersize"]
+        style["zorder"] = 3
+    return style
 
 
 def dot_style(look: Look, variant: int = 0) -> dict[str, Any]:
@@ -84,47 +119,3 @@ def mark_failures(ax: Axes, x: list[float], y: list[float], legend: Legend, size
     if x:
         style = {"marker": "o", "markersize": size, "markerfacecolor": "none", "color": "#B00000"}
         (legend[FAILED],) = ax.plot(x, y, linestyle="none", zorder=4, **style)  # type: ignore[arg-type]
-
-
-def new_figure(panels: int, columns: int, across: int = 3) -> tuple[Figure, list[Axes]]:
-    """Panels in rows of `across` on a two-column figure, and stacked on a one-column one."""
-    if columns not in WIDTHS:
-        raise InputError(f"columns={columns} is no IEEE size; give 1 or 2")
-    across = min(2 if panels == 4 else panels, across) if columns == 2 else 1
-    down = -(-panels // across)
-    height = 2.5 if across < 3 and down == 1 else 2.1 if columns == 2 else 1.75
-    figure = _Inline((WIDTHS[columns], height * down), layout="constrained")
-    axes = [figure.add_subplot(down, across, place + 1) for place in range(panels)]
-    for ax in axes:
-        ax.tick_params(which="both", labelsize=SMALL, width=0.6, length=2.5)
-        ax.grid(color="0.9", linewidth=0.5)
-        ax.set_axisbelow(True)
-    return figure, axes
-
-
-def finish(figure: Figure, legend: Legend) -> Figure:
-    """Put the legend above, and make the figure taller by its height."""
-    width, height = figure.get_size_inches()
-    letters = int(width * 17)  # per line, at 7 pt
-    entries = sorted(legend.items(), key=lambda entry: entry[0] == FAILED)
-    labels = [textwrap.fill(label, letters - 12) for label, _ in entries]
-    if labels:
-        most = max(1, letters // (max(map(len, labels)) + 7))
-        lines = -(-len(labels) // most)
-        figure.legend(
-            [artist for _, artist in entries],
-            labels,
-            loc="outside upper center",
-            ncols=-(-len(labels) // lines),
-            columnspacing=1.2,
-            handletextpad=0.5,
-        )
-        height += 0.1 + 0.15 * (lines + sum(label.count("\n") for label in labels))
-    figure.set_size_inches(width, height)
-    return figure
-
-
-def set_title(ax: Axes, text: str) -> None:
-    grid = ax.get_gridspec()
-    width = ax.figure.bbox.width / ax.figure.dpi / (grid.ncols if grid else 1)
-    ax.set_title(textwrap.fill(text, int(width * 13)))

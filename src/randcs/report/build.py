@@ -8,9 +8,11 @@ from typing import NamedTuple
 import pandas as pd
 
 from randcs.paper.claims import judge
+from randcs.plots.look import fits_one_column
 from randcs.report.chart import Chart
 from randcs.report.contents import Section, TableFile, sections_of
-from randcs.report.latex import figure_environment, tabular
+from randcs.report.details import Detail, details_of
+from randcs.report.latex import figure_environment, settings_tabular, tabular
 from randcs.report.page import render_page
 from randcs.report.pictures import FORMATS, Drawing, pictures, recipe
 from randcs.report.spreadsheet import points_csv
@@ -76,6 +78,8 @@ def _write(
             warnings.warn(reason, stacklevel=1)
         for stem, table in section.tables.items():
             _write_table(stem, table, files)
+        settings = settings_tabular(list(section.methods.values()))
+        files.save(f"tables/{section.methods_stem}.tex", settings)
     findings = judge(rows)
     if any(preset_figures(section.study) for section in sections):
         files.save("claims.md", findings.markdown())
@@ -123,7 +127,15 @@ def _already_drawn(picture: _Picture, files: Written) -> dict[str, bytes]:
 def _write_caption_and_numbers(stem: str, chart: Chart, files: Written) -> None:
     panels = sum(len(summary.panels) for summary in chart.summaries)
     wide = panels > 1 or chart.spec.kind == "phase"
-    files.save(f"figures/{stem}.tex", figure_environment(stem, chart.caption, wide=wide))
+    size = chart.spec.size
+    if size:
+        wide = not fits_one_column(size)
+    details = details_of(chart)
+    if chart.spec.caption:
+        details.insert(0, Detail("The usual caption", chart.usual_caption))
+    caption = chart.spec.caption or chart.usual_caption
+    environment = figure_environment(stem, caption, details, wide=wide, has_size=bool(size))
+    files.save(f"figures/{stem}.tex", environment)
     files.save(f"figures/{stem}.csv", points_csv(chart.drawn))
 
 

@@ -1,26 +1,28 @@
-"""A figure's caption: what it shows, how it was made, and the cautions that apply to it.
+"""A figure's usual caption: what it shows, from how many trials, and the cautions that apply.
 
-It names only what is there.
+It is prose for a paper, and names only what is there. `details` has the settings that it omits.
 """
 
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from randcs.analysis.choosing import how_timed
 from randcs.analysis.contours import ContourPoint, dtypes_with_theory
-from randcs.analysis.labels import shown, spell
-from randcs.analysis.layout import Layout
+from randcs.analysis.courses import CoursePoint
+from randcs.analysis.measures import Measure
 from randcs.analysis.points import Summary
-from randcs.analysis.setups import TIMING, is_reserved, plain_name
 from randcs.analysis.spec import MEASURED_AXES
 from randcs.analysis.statistics import LEAST_TRIALS, NoBar, why_no_bar
 from randcs.analysis.transitions import Beyond
 from randcs.core.text import in_words
 from randcs.plots.look import Looks, curve_label, labels_of
+from randcs.plots.maths import formula
+from randcs.plots.notation import Notation, number_source, power_source
 from randcs.report import cautions
-from randcs.report.trial_counts import trials_note
+from randcs.report.problem_words import changed_settings, problem_words, worth_saying
+from randcs.report.trial_counts import common_trials, trials_note
 
 if TYPE_CHECKING:
     from randcs.report.chart import Chart
@@ -29,42 +31,27 @@ _WHY_NO_BAR = {
     NoBar.FEW_TRIALS: f"has under {LEAST_TRIALS} trials",
     NoBar.ALL_AGREE: "has the same value in every trial",
 }
+_COURSE_AXES = {"iterations": "the iteration", "seconds": "time"}
 
 
-def caption(chart: "Chart") -> str:
-    """The caption of the chart's figure."""
-    summaries = chart.summaries
+def usual_caption(chart: "Chart") -> str:
+    """The caption of the chart's figure, as marked text."""
+    summaries, notation = chart.summaries, chart.style.notation.prose
     drawn = {chart.reference}.union(*(summary.methods for summary in summaries))
     looks = {method: look for method, look in chart.looks.items() if method in drawn}
     fullest = max(summaries, key=lambda summary: len(summary.points))
 
-    sentences = [f"{title(chart)}."]
+    sentences = [f"{title(chart)}{problem_words(fullest.layout.fixed, notation)}."]
+    usual = worth_saying(fullest.layout.usual)
+    if usual:
+        sentences.append(f"Unless a panel says otherwise, {notation.spell(usual, ' = ')}.")
+    sentences += _trials_and_bars(chart, looks)
     for summary in summaries:
         sentences += _definitions(summary, chart, looks)
-    sentences += _bars(chart)
     sentences += _axes(chart, looks)
     sentences += _tuning(chart, looks)
-    sentences.append(trials_note(summaries, looks))
-    for summary in summaries:
-        sentences.append(cautions.failures_note(summary, looks))
-        sentences.append(cautions.measure_failure_note(summary.rows, summary.measure.name))
-    with_most_rows = max(summaries, key=lambda summary: len(summary.rows))
-    sentences.append(cautions.convergence_note(with_most_rows.rows, looks))
-    for summary in summaries:
-        sentences.append(cautions.floor_note(summary, looks))
-        sentences.append(cautions.infinity_note(summary, looks))
-        sentences.append(cautions.few_trials_note(summary, looks))
-    sentences += _fixed(fullest.layout, looks)
-    sentences.append(cautions.tolerance_note(fullest.rows, looks))
-    for summary in summaries:
-        if summary.measure.timed or chart.spec.x == "seconds":
-            sentences += [_timing(summary), cautions.octave_note(summary.rows, looks)]
-    for summary in summaries:
-        sentences.append(cautions.snr_note(summary.rows, looks))
-    sentences.append(cautions.head_start_note(fullest.rows, looks))
-    for summary in summaries:
-        if summary.measure.name == "jaccard":
-            sentences.append(cautions.low_R_note(summary.rows, looks))
+    sentences += changed_settings(fullest.layout, chart.spec, looks, notation)
+    sentences += _cautions(chart, looks)
     sentences += [look.note for look in looks.values()]
     sentences += _others_points(chart)
     return " ".join(dict.fromkeys(sentence for sentence in sentences if sentence))
@@ -72,28 +59,68 @@ def caption(chart: "Chart") -> str:
 
 def title(chart: "Chart") -> str:
     """What the chart's figure shows, in a few words."""
+    notation, layout = chart.style.notation.prose, chart.summaries[0].layout
     first, *others = (summary.measure for summary in chart.drawn)
-    measures = in_words([first.label, *(measure.in_a_sentence for measure in others)])
+    named = [first.label + _threshold(first, chart)]
+    for measure in others:
+        named.append(measure.in_a_sentence.removeprefix("the ") + _threshold(measure, chart))
+    measures = in_words(named)
     if chart.spec.kind == "curves":
-        return f"{measures} against {plain_name(chart.summaries[0].layout.x)}"
+        return f"{measures} against {notation.axis_in_a_sentence(layout)}"
+    if chart.spec.kind == "convergence":
+        return f"{measures} against {_COURSE_AXES[layout.x]}"
     if chart.spec.kind == "phase":
-        return f"{measures} over k/n and s/k"
-    return f"The {measures}, against k/n"
+        return f"{measures} over {notation.phrase('k/n and s/k')}"
+    return f"The {measures} against {notation.phrase('k/n')}"
+
+
+def _threshold(measure: Measure, chart: "Chart") -> str:
+    if measure.name != "success":
+        return ""
+    level = chart.spec.success_below
+    is_power = level < 0.1 and math.log10(level).is_integer()
+    source = power_source(level) if is_power else number_source(level)
+    return f" (relative error below {formula(source)})"
+
+
+def _cautions(chart: "Chart", looks: Looks) -> Iterator[str]:
+    summaries = chart.summaries
+    rows = max((summary.rows for summary in summaries), key=len)
+    for summary in summaries:
+        yield cautions.failures_note(summary, looks)
+        yield cautions.measure_failure_note(summary.rows, summary.measure.name)
+    yield cautions.convergence_note(rows, looks)
+    yield cautions.tolerance_note(rows, looks)
+    for summary in summaries:
+        yield cautions.floor_note(summary, looks)
+        yield cautions.infinity_note(summary, looks, with_advice=False)
+        yield cautions.few_trials_note(summary, looks, with_advice=False)
+    for summary in summaries:
+        if summary.measure.timed or chart.spec.x == "seconds":
+            yield _timing(summary)
+            yield cautions.traced_note(summary.rows, looks)
+            yield cautions.octave_note(summary.rows, looks)
+    for summary in summaries:
+        yield cautions.snr_note(summary.rows, looks, with_advice=False)
+    yield cautions.head_start_note(rows, looks, chart.style.notation.prose)
+    for summary in summaries:
+        if summary.measure.name == "jaccard":
+            yield cautions.low_R_note(summary.rows, looks, with_advice=False)
 
 
 def _definitions(summary: Summary, chart: "Chart", looks: Looks) -> Iterator[str]:
-    measure = summary.measure
+    measure, phrase = summary.measure, chart.style.notation.phrase
     if measure.name == "jaccard":
-        yield "R is the Jaccard index of the found and the true support."
+        subject = measure.stated_label or phrase("R")
+        yield f"{subject} is the Jaccard index of the found and the true support."
         pruned = summary.methods_whose_entry(lambda entry: "_support_" in entry)
         if pruned:
             labels = labels_of(pruned, looks)
-            yield f"For {labels}, the support is as many of the largest entries as z has nonzeros."
+            yield f"For {labels}, the support is the largest entries, as many as z has nonzeros."
     if measure.name == "success":
-        definition = f"Success is a {measure.definition}"
-        if summary.rows["relative_error"].isna().any():
-            definition += ", or R = 1 for a method that finds only the support"
-        yield f"{definition}."
+        without_x = set(summary.rows.loc[summary.rows["relative_error"].isna(), "method"])
+        if without_x:
+            yield f"For {labels_of(without_x, looks)}, success is finding the exact support."
     if measure.name in ("success", "nmse_db", "relative_error"):
         one_bit = summary.methods_whose_entry(lambda entry: "signs" in entry["_needs_"])
         if one_bit:
@@ -102,20 +129,32 @@ def _definitions(summary: Summary, chart: "Chart", looks: Looks) -> Iterator[str
     if measure.name == "speedup":
         label = looks[str(chart.reference)].label
         yield f"Each time is over {label}'s on the same trial: above 1, {label} is faster."
-    if measure.stated_label:
+    if measure.stated_label and measure.name != "success":
         yield f"{measure.stated_label} is the {measure.kind.average} over the trials."
 
 
-def _bars(chart: "Chart") -> Iterator[str]:
-    """What the bars are. The measure is named only where the measures' bars differ."""
-    if chart.spec.kind == "phase":
-        return
+def _trials_and_bars(chart: "Chart", looks: Looks) -> Iterator[str]:
+    """One sentence, unless methods or measures differ in their trials or their bars."""
     by_words = defaultdict(list)
-    for summary in chart.drawn:
-        by_words[_bars_in_words(summary)].append(summary.measure.in_a_sentence)
+    if chart.spec.kind != "phase":
+        for summary in chart.drawn:
+            by_words[_bars_in_words(summary)].append(summary.measure.in_a_sentence)
+    bars = "bands" if chart.courses else "bars"
+    trials = common_trials(chart.summaries)
+    if trials:
+        subject = {"curves": "point", "convergence": "curve"}.get(chart.spec.kind, "grid point")
+        start = f"Each {subject} has {trials}"
+        words = next(iter(by_words)) if len(by_words) == 1 else ""
+        if words.startswith("95%") and not chart.contour:
+            yield f"{start}, with {words}."
+            return
+        yield f"{start}."
+    else:
+        yield trials_note(chart.summaries, looks, chart.style.notation.prose.symbol("n"))
     for words, measures in by_words.items():
-        subject = "Bars" if len(by_words) == 1 else f"Bars of {in_words(measures)}"
-        yield f"{subject}: {words}."
+        subject = bars if len(by_words) == 1 else f"{bars} of {in_words(measures)}"
+        is_none = words.startswith("since")
+        yield f"There are no {subject}, {words}." if is_none else f"The {subject} are {words}."
 
 
 def _bars_in_words(summary: Summary) -> str:
@@ -127,90 +166,105 @@ def _bars_in_words(summary: Summary) -> str:
     if not lacks:
         return kind.bars
     if None not in reasons:
-        return f"none, since each point {lacks}"
+        return f"since each point {lacks}"
     return f"{kind.bars}, but none where a point {lacks}"
 
 
 def _axes(chart: "Chart", looks: Looks) -> Iterator[str]:
+    notation = chart.style.notation.prose
     if chart.spec.yscale == "near_one":
         yield "The axis is stretched towards 1."
     if chart.spec.x in MEASURED_AXES:
         swept: set[str] = set()
         for point in chart.summaries[0].points:
-            swept.update(name for name, _ in point.place.along)
+            swept.update(notation.symbol(name) for name, _ in point.place.along)
         if swept:
             yield f"A curve's points differ in {in_words(sorted(swept))}."
+    if chart.courses:
+        yield from _courses(chart.courses, looks)
     if chart.contour:
-        yield from _contour(chart.contour, looks, is_alone=chart.spec.kind == "transitions")
+        yield from _contour(chart.contour, looks, notation, is_alone=chart.spec.kind != "phase")
 
 
-def _contour(contour: Summary, looks: Looks, *, is_alone: bool) -> Iterator[str]:
+def _courses(courses: list[Summary], looks: Looks) -> Iterator[str]:
+    yield "A trial that has stopped keeps its last value."
+    markers: set[str] = set()
+    levels: set[str] = set()
+    lost: set[str] = set()
+    for point in (point for course in courses for point in course.points):
+        if isinstance(point, CoursePoint) and not point.is_watched:
+            (levels if point.place.x is None else markers).add(point.place.method)
+        if isinstance(point, CoursePoint) and point.lost:
+            lost.add(point.place.method)
+    if markers:
+        yield f"For {labels_of(markers, looks)}, a lone marker shows the end of the solve."
+    if levels:
+        yield f"For {labels_of(levels, looks)}, without iterations, a level line shows the answer."
+    if lost:
+        fate = "count as the worst, so a curve may break off"
+        if all(course.measure.best is None for course in courses):
+            fate = "are left out"
+        yield f"Some iterates of {labels_of(lost, looks)} have no finite value, and {fate}."
+
+
+def _contour(
+    contour: Summary, looks: Looks, notation: Notation, *, is_alone: bool
+) -> Iterator[str]:
     """A contour has bars and arrows only where it `is_alone`, and not over shades."""
     if is_alone and any(math.isinf(p.high) for p in contour.points if not math.isnan(p.value)):
         yield "A bar that reaches the frame has no upper end on this grid."
-    yield "k is all the measurements that a method consumed."
-    if dtypes_with_theory(contour):
+    if (contour.cases["measurements"] != contour.cases["k"]).any():
+        yield notation.phrase("Here k is all the measurements that a method consumed.")
+    fixed = contour.layout.fixed
+    is_as_in_theory = fixed.get("matrix") == "gaussian" and fixed.get("sigma_w") == 0
+    is_as_in_theory &= fixed.get("noise") in ("scaled", "plain")
+    if dtypes_with_theory(contour) and not is_as_in_theory:
         yield "The theory is for Gaussian matrices, without noise."
     for side in Beyond:
         curves: dict[str, None] = {}
         for point in contour.points:
             if isinstance(point, ContourPoint) and point.beyond is side:
-                curves[curve_label(point.place, looks)] = None
+                curves[curve_label(point.place, looks, notation)] = None
         if curves:
             arrows = " (arrows)" if is_alone else ""
-            yield f"At some k/n, the 50% point of {in_words(curves)} is {side}{arrows}."
+            where = notation.phrase("At some k/n")
+            yield f"{where}, the 50% point of {in_words(curves)} is {side}{arrows}."
 
 
 def _tuning(chart: "Chart", looks: Looks) -> Iterator[str]:
+    notation = chart.style.notation.prose
     tuned = []
     for method, look in looks.items():
         if method in chart.tuning.names:
-            tuned.append(f"{look.label}'s {in_words(chart.tuning.names[method])}")
+            symbols = in_words(notation.symbol(name) for name in chart.tuning.names[method])
+            tuned.append(f"{look.label}'s {symbols}")
     if not tuned:
         return
     how = "the value for the even trials is chosen on the odd ones, and the reverse"
     if chart.spec.tune_by == "trial":
         how = "each trial gets its best value, which uses the truth and flatters the method"
-    yield f"Tuned for {chart.tuning.by} at each point: {in_words(tuned)}; {how}."
-    yield cautions.edges_note(chart.tuning, chart.looks)
-
-
-def _fixed(layout: Layout, looks: Looks) -> Iterator[str]:
-    of_problem = _worth_saying(layout.fixed)
-    if of_problem:
-        yield f"Fixed: {of_problem}."
-    if layout.usual:
-        yield f"Unless a panel says otherwise, {spell(layout.usual, ' = ')}."
-    for method, look in looks.items():
-        of_method = _worth_saying(layout.fixed_own.get(method, {}))
-        if of_method:
-            yield f"{look.label}: {of_method}."
-
-
-def _worth_saying(settings: dict[str, Any]) -> str:
-    said = []
-    for name, value in settings.items():
-        if (name, value) in (("channels", 1), ("operator", "false")):
-            continue
-        if value is not None and not is_reserved(name) and name not in ("study", *TIMING):
-            said.append((name, value))
-    return spell(tuple(said), " = ")
+    where = "at the end of the solve" if chart.courses else "at each point"
+    yield f"Tuned for {chart.tuning.by} {where}: {in_words(tuned)}; {how}."
+    yield cautions.edges_note(chart.tuning, chart.looks, notation)
 
 
 def _timing(summary: Summary) -> str:
     """The conditions that all the times share. Those that differ are in the legend."""
-    forms = {"kernels": "{} kernels", "threads": "threads = {}", "cpu": "{}"}
     fixed = summary.layout.fixed
-    shared = [form.format(shown(fixed[name])) for name, form in forms.items() if fixed.get(name)]
-    conditions = f", with {', '.join(shared)}" if shared else ""
+    shared = []
+    if fixed.get("kernels"):
+        shared.append(f"{fixed['kernels']} kernels")
+    if fixed.get("threads", 1) > 1:
+        shared.append(f"{fixed['threads']} threads")
+    conditions = f", with {in_words(shared)}" if shared else ""
     return f"Timed {how_timed(summary.rows)}{conditions}."
 
 
 def _others_points(chart: "Chart") -> Iterator[str]:
     overlay = chart.overlay
     if chart.spec.published and overlay.drawn:
-        yield f"Dots: published by {chart.spec.published.credit.rstrip('.')}."
+        yield f"The dots were published by {chart.spec.published.credit.rstrip('.')}."
         if overlay.drawn < overlay.offered:
             yield f"Only {overlay.drawn} of those {overlay.offered} points fit these rows."
     if chart.ranges:
-        yield "Grey panel: the paper's ranges; an arrow where it states only the lowest."
+        yield "The grey panel has the paper's ranges; an arrow marks one without an upper end."

@@ -1,6 +1,7 @@
 """What a reader must be told in order not to be misled. Captions and the terminal both say it.
 
-Each note is a few whole sentences, or empty where there is nothing to tell.
+Each note is a few whole sentences, or empty where there is nothing to tell. Some end in advice to
+the author, which the terminal and the page give, and a paper's caption does not.
 """
 
 import json
@@ -11,17 +12,19 @@ from collections import Counter, defaultdict
 import pandas as pd
 
 from randcs.analysis import kinds
+from randcs.analysis.failures import measure_errors, unconverged
 from randcs.analysis.labels import shown
-from randcs.analysis.measures import measure_errors, unconverged
 from randcs.analysis.points import Summary
 from randcs.analysis.statistics import FLOOR_DB, few_carry_mean
 from randcs.analysis.tuning import Tuning
 from randcs.core.text import in_words, span
 from randcs.plots.look import Looks, labels_of
+from randcs.plots.notation import Notation
 
 _TINY_ERROR, _LOW_R = 0.01, 0.9
 _DIVERGED = 10  # a relative error, where x = 0 has 1
 _LONGEST_MESSAGE = 300  # characters
+_AS_IN_COMMANDS = Notation()
 
 
 def failures_note(summary: Summary, looks: Looks) -> str:
@@ -81,7 +84,7 @@ def floor_note(summary: Summary, looks: Looks) -> str:
     return note + "."
 
 
-def infinity_note(summary: Summary, looks: Looks) -> str:
+def infinity_note(summary: Summary, looks: Looks, *, with_advice: bool = True) -> str:
     """Which methods have trials whose value is infinite, and what becomes of their points."""
     measure = summary.measure
     methods = set()
@@ -92,11 +95,12 @@ def infinity_note(summary: Summary, looks: Looks) -> str:
         return ""
     note = f"In some trials of {labels_of(methods, looks)}, {measure.quantity} is infinite"
     if kinds.is_mean(measure.kind):
-        return f"{note}, and so is the mean, which cannot be drawn; try average: median."
+        advice = "; try average: median" if with_advice else ""
+        return f"{note}, and so is the mean, which cannot be drawn{advice}."
     return f"{note}; a value or a bar that reaches infinity is not drawn."
 
 
-def few_trials_note(summary: Summary, looks: Looks) -> str:
+def few_trials_note(summary: Summary, looks: Looks, *, with_advice: bool = True) -> str:
     """Where a mean says more of a few bad trials than of the usual one."""
     measure = summary.measure
     if not kinds.is_mean(measure.kind) or measure.scale == "share":
@@ -109,13 +113,14 @@ def few_trials_note(summary: Summary, looks: Looks) -> str:
     if not counts:
         return ""
     points = "1 point" if counts.total() == 1 else f"{counts.total()} points"
+    advice = "; average: median shows the typical trial" if with_advice else ""
     return (
         f"At {points} of {labels_of(counts, looks)}, a few trials carry most of the mean "
-        f"{measure.quantity}; average: median shows the typical trial."
+        f"{measure.quantity}{advice}."
     )
 
 
-def head_start_note(rows: pd.DataFrame, looks: Looks) -> str:
+def head_start_note(rows: pd.DataFrame, looks: Looks, notation: Notation = _AS_IN_COMMANDS) -> str:
     """Which methods had more measurements than the others, or had to split theirs."""
     cases = rows.drop_duplicates("case")
     multiples = (cases["measurements"] / cases["k"] / cases["budget"].fillna(1)).round().astype(int)
@@ -129,7 +134,8 @@ def head_start_note(rows: pd.DataFrame, looks: Looks) -> str:
         gets = [
             f"{in_words(labels)} {times} times as many" for times, labels in by_multiple.items()
         ]
-        sentences.append(f"A method of one matrix gets k measurements; {'; '.join(gets)}.")
+        k = notation.symbol("k")
+        sentences.append(f"A method of one matrix gets {k} measurements; {'; '.join(gets)}.")
     splitting = set(cases.loc[cases["budget"].notna() & (cases["rounds"] > 1), "method"])
     if splitting:
         sentences.append(
@@ -157,7 +163,7 @@ def snr_gains(rows: pd.DataFrame) -> dict[str, str]:
     return {method: span([min(own), max(own)]) for method, own in decibels.items()}
 
 
-def snr_note(rows: pd.DataFrame, looks: Looks) -> str:
+def snr_note(rows: pd.DataFrame, looks: Looks, *, with_advice: bool = True) -> str:
     """Which methods meet less noise than the others, though their budget is the same."""
     gains = snr_gains(rows)
     clauses = []
@@ -166,13 +172,14 @@ def snr_note(rows: pd.DataFrame, looks: Looks) -> str:
             clauses.append(f"{look.label}'s SNR is {gains[method]} dB")
     if not clauses:
         return ""
+    advice = "; noise=scaled makes them equal" if with_advice else ""
     return (
         f"{in_words(clauses)} above that of a method of one matrix, since shorter matrices have "
-        "larger entries and plain noise stays the same; noise=scaled makes them equal."
+        f"larger entries and the noise stays the same{advice}."
     )
 
 
-def low_R_note(rows: pd.DataFrame, looks: Looks) -> str:
+def low_R_note(rows: pd.DataFrame, looks: Looks, *, with_advice: bool = True) -> str:
     """Why a method's R is low where most of its answers at some point are all but exact."""
     odd = (rows["relative_error"] < _TINY_ERROR) & (rows["jaccard"] < _LOW_R)
     odd &= odd.groupby(rows["case"]).transform("mean") >= 0.5
@@ -185,9 +192,10 @@ def low_R_note(rows: pd.DataFrame, looks: Looks) -> str:
         if own["false_positives"].sum() < own["false_negatives"].sum():
             why = "it misses coordinates too small to matter to the error"
         sentences.append(
-            f"{look.label} has a low R even where its relative error is under {_TINY_ERROR}: "
-            f"{why}. Judge it by success or nmse_db, or give it _support_: largest."
+            f"{look.label} has a low R even where its relative error is under {_TINY_ERROR}: {why}."
         )
+    if sentences and with_advice:
+        sentences.append("Judge it by success or nmse_db, or give it _support_: largest.")
     return " ".join(sentences)
 
 
@@ -228,13 +236,23 @@ def octave_note(rows: pd.DataFrame, looks: Looks) -> str:
     )
 
 
-def edges_note(tuning: Tuning, looks: Looks) -> str:
+def traced_note(rows: pd.DataFrame, looks: Looks) -> str:
+    """Which methods were timed while their solves were watched, which disturbs the caches."""
+    methods = set(rows.loc[rows["trace"].to_numpy(bool), "method"])
+    if not methods:
+        return ""
+    who = "" if methods == set(rows["method"]) else f" of {labels_of(methods, looks)}"
+    return f"Times{who} are from traced runs, with the clock stopped while iterates are scored."
+
+
+def edges_note(tuning: Tuning, looks: Looks, notation: Notation = _AS_IN_COMMANDS) -> str:
     """Where tuning chose the end of a sweep."""
     clauses = []
     for edge, count in sorted(tuning.edges.items()):
         points = "1 point" if count == 1 else f"{count} points"
         label = looks[edge.method].label
-        clauses.append(f"{label}'s {edge.side} {edge.name}, {shown(edge.value)}, at {points}")
+        name = notation.symbol(edge.name)
+        clauses.append(f"{label}'s {edge.side} {name}, {shown(edge.value)}, at {points}")
     if not clauses:
         return ""
     return f"Tuning chose the edge of a sweep, so a wider one may do better: {'; '.join(clauses)}."

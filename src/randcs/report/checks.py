@@ -40,6 +40,14 @@ def check_figure(keys: dict[str, Any], config: Config, directions: Directions, a
             raise InputError(f"{at}tune={name} is the problem's setting; name one of a method's")
 
 
+def check_is_traced(name: str, keys: Any, config: Config) -> None:
+    """Refuse a convergence figure, a preset's too, unless the `config` has `trace`."""
+    if keys and keys.get("kind") == "convergence" and not config.get("trace"):
+        raise InputError(
+            f"figures.{name}: kind=convergence needs trace=true; set that, or figures.{name}=null"
+        )
+
+
 def _check_methods(spec: FigureSpec, methods: list[str], at: str) -> None:
     for key in ("methods", "omit", "beside"):
         for name in getattr(spec, key) or ():

@@ -8,11 +8,16 @@ from typing import Any
 import pandas as pd
 
 from randcs.analysis.points import NothingToDraw, Summary
+from randcs.analysis.setups import setups_of
 from randcs.analysis.spec import FigureSpec
 from randcs.paper import experiment as paper
+from randcs.plots.look import Style
 from randcs.report.chart import Chart, chart_of
+from randcs.report.details import Detail, method_details
+from randcs.report.looks import looks_in
 from randcs.report.spreadsheet import COMPARISON_COLUMNS, Columns, cell_columns
-from randcs.report.study import figures_of, file_name, with_views
+from randcs.report.study import figures_of, file_name, stored_style, with_views
+from randcs.report.styles import style_of
 from randcs.store.records import Record
 
 
@@ -37,13 +42,17 @@ class Section:
     """One study. `figures` and `tables` are by the stems of their files.
 
     `skipped` has a sentence on each figure that the user stated and the rows cannot fill.
+    `methods` has each one's settings, for the table whose stem is `methods_stem`.
     """
 
     study: str
     rows: pd.DataFrame
+    style: Style
     figures: dict[str, Chart] = field(default_factory=dict)
     tables: dict[str, TableFile] = field(default_factory=dict)
     skipped: list[str] = field(default_factory=list)
+    methods: dict[str, Detail] = field(default_factory=dict)
+    methods_stem: str = ""
 
 
 class _Stems:
@@ -70,23 +79,30 @@ def sections_of(rows: pd.DataFrame, records: Sequence[Record]) -> list[Section]:
     """
     sections = []
     for study in _oldest_first(rows, records):
-        sections.append(Section(study, rows[rows["study"] == study]))
+        style = style_of(stored_style(study, records))
+        sections.append(Section(study, rows[rows["study"] == study], style))
     figure_stems, table_stems = _Stems(), _Stems()
     for section in sections:
         _add_figures(section, records, figure_stems)
         _add_usual_tables(section, records, table_stems)
     for section in sections:
         _add_tables_of_figures(section, table_stems)
+    for section in sections:
+        looks = looks_in(section.rows, records, section.style)
+        section.methods = method_details(setups_of(section.rows)[0], looks)
+        section.methods_stem = table_stems.claim(f"{_prefix(section)}settings", section.study)
     last_run = {record.study: record.last for record in records}
     return sorted(sections, key=lambda section: last_run.get(section.study, ""), reverse=True)
 
 
-def cell_chart(rows: pd.DataFrame, y: str, records: Sequence[Record], **keys: Any) -> Chart:
+def cell_chart(
+    rows: pd.DataFrame, y: str, records: Sequence[Record], style: Style | None = None, **keys: Any
+) -> Chart:
     """The chart of the measure `y` in every cell (n, s) of the rows, whatever was swept.
 
-    `keys` are further fields of its `FigureSpec`.
+    `keys` are further fields of its `FigureSpec`. Without a `style`, names are those of commands.
     """
-    return chart_of(rows, FigureSpec((y,), "s", ("n",), **keys), records)
+    return chart_of(rows, FigureSpec((y,), "s", ("n",), **keys), records, style)
 
 
 def _oldest_first(rows: pd.DataFrame, records: Sequence[Record]) -> list[str]:
@@ -107,7 +123,7 @@ def _add_figures(section: Section, records: Sequence[Record], stems: _Stems) -> 
     views = [record.view for record in records if record.view]
     for name, spec in with_views(originals, views).items():
         try:
-            charts = _charts_or_original(section.rows, spec, originals.get(name, spec), records)
+            charts = _charts_or_original(section, spec, originals.get(name, spec), records)
         except NothingToDraw as reason:
             if name in stated:
                 section.skipped.append(f"figure {name} is not drawn: {reason}")
@@ -116,15 +132,18 @@ def _add_figures(section: Section, records: Sequence[Record], stems: _Stems) -> 
             section.figures[stems.claim(name + ending, section.study)] = chart
 
 
+def _prefix(section: Section) -> str:
+    return "" if section.study == paper.STUDY else f"{file_name(section.study)}_"
+
+
 def _add_usual_tables(section: Section, records: Sequence[Record], stems: _Stems) -> None:
     """Every study gets R and the time in each cell, as an appendix would give them."""
-    prefix = "" if section.study == paper.STUDY else f"{file_name(section.study)}_"
 
     def add(name: str, y: str, columns: Columns) -> None:
         with suppress(NothingToDraw):
-            chart = cell_chart(section.rows, y, records)
+            chart = cell_chart(section.rows, y, records, section.style)
             table = TableFile(chart, chart.summaries, intervals=False, columns=columns)
-            section.tables[stems.claim(prefix + name, section.study)] = table
+            section.tables[stems.claim(_prefix(section) + name, section.study)] = table
 
     add("accuracy", "jaccard", cell_columns("mean_R", "low95", "high95"))
     add("time", "seconds", cell_columns("median_seconds", "q1", "q3"))
@@ -135,7 +154,7 @@ def _add_tables_of_figures(section: Section, stems: _Stems) -> None:
         if chart.spec.kind == "phase":
             continue  # a grid of shares is no table to print
         name = f"{stem}_intervals" if stem in stems else stem
-        section.tables[stems.claim(name, section.study)] = TableFile(chart, chart.drawn)
+        section.tables[stems.claim(name, section.study)] = TableFile(chart, chart.tabulated)
     for stem, chart in section.figures.items():
         if chart.comparisons:
             table = TableFile(chart, chart.comparisons, columns=COMPARISON_COLUMNS)
@@ -143,23 +162,24 @@ def _add_tables_of_figures(section: Section, stems: _Stems) -> None:
 
 
 def _charts_or_original(
-    rows: pd.DataFrame, spec: FigureSpec, original: FigureSpec, records: Sequence[Record]
+    section: Section, spec: FigureSpec, original: FigureSpec, records: Sequence[Record]
 ) -> dict[str, Chart]:
     """The axis of `randcs report --x` need not fit every figure. One that it does not stays."""
     try:
-        return _charts(rows, spec, records)
+        return _charts(section, spec, records)
     except NothingToDraw:
-        return _charts(rows, original, records)
+        return _charts(section, original, records)
 
 
-def _charts(rows: pd.DataFrame, spec: FigureSpec, records: Sequence[Record]) -> dict[str, Chart]:
+def _charts(section: Section, spec: FigureSpec, records: Sequence[Record]) -> dict[str, Chart]:
     """By the ending of their names. Beside tuned times, textbook ones get a figure of their own."""
+    rows, style = section.rows, section.style
     charts = {}
     if spec.timed and "kernels" not in spec.settings and rows["kernels"].nunique() > 1:
         for kernels, ending in (("tuned", ""), ("textbook", "_textbook")):
             with suppress(NothingToDraw):
                 of_these_kernels = replace(spec, where={**spec.where, "kernels": (kernels,)})
-                charts[ending] = chart_of(rows, of_these_kernels, records)
+                charts[ending] = chart_of(rows, of_these_kernels, records, style)
     if "" in charts:
         return charts
-    return {"": chart_of(rows, spec, records)}
+    return {"": chart_of(rows, spec, records, style)}

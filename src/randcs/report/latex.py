@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from randcs.plots.maths import as_plain, forms_of, rewritten
+from randcs.report.details import Detail
 from randcs.report.tables import Cell, Table
 
 _SPECIAL = {character: "\\" + character for character in "&%$#_{}"} | {
@@ -35,17 +37,29 @@ _IN_EVERY_FONT = frozenset(
 
 
 def escape(text: str) -> str:
-    """The text as LaTeX source that prints it, and runs none of it."""
-    return "".join(map(_character, text))
+    """Marked `text` as LaTeX source that prints it, and runs none of it."""
+    return rewritten(text, _words, lambda source: f"${forms_of(source).latex}$")
 
 
-def figure_environment(name: str, caption: str, *, wide: bool) -> str:
-    """To \\input from the folder that holds `figures`, in a document that loads graphicx."""
+def figure_environment(
+    name: str, caption: str, details: list[Detail], *, wide: bool, has_size: bool = False
+) -> str:
+    r"""To \input from the folder that holds `figures`, in a document that loads graphicx.
+
+    Args:
+        name: the stem of the figure's files.
+        caption: marked text.
+        details: what the comments above it are to say.
+        wide: whether it spans two columns.
+        has_size: whether its author chose its size, so that it is not to be scaled.
+    """
     environment, file = ("figure*", name) if wide else ("figure", f"{name}_1col")
+    scaling = "" if has_size else r"[width=\linewidth]"
     lines = [
+        *(_comment(f"{detail.name}: {detail.text}") for detail in details),
         rf"\begin{{{environment}}}[tbp]",
         r"\centering",
-        rf"\includegraphics[width=\linewidth]{{figures/{file}.pdf}}",
+        rf"\includegraphics{scaling}{{figures/{file}.pdf}}",
         rf"\caption{{{escape(caption)}}}",
         rf"\label{{fig:{name}}}",
         rf"\end{{{environment}}}",
@@ -53,15 +67,26 @@ def figure_environment(name: str, caption: str, *, wide: bool) -> str:
     return "\n".join(lines) + "\n"
 
 
-def tabular(table: Table, *, intervals: bool, titled: bool = False) -> str:
-    """The table, to \\input in a document that loads booktabs.
+def settings_tabular(methods: list[Detail]) -> str:
+    r"""Each method's settings, to \input in a document that loads booktabs."""
+    lines = [r"\begin{tabular}{lp{0.68\linewidth}}", r"\toprule", _line(["Method", "Settings"])]
+    lines.append(r"\midrule")
+    for label, settings in methods:
+        # Ragged, since a function's name cannot be broken to fill a line.
+        lines.append(rf"{escape(label)} & \raggedright {escape(settings)} \tabularnewline")
+    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}"]) + "\n"
 
-    With `intervals`, each stands under its value. A comment above says what the numbers are.
+
+def tabular(table: Table, *, intervals: bool, titled: bool = False) -> str:
+    r"""The table, to \input in a document that loads booktabs.
+
+    With `intervals`, each stands close under its value. A comment above says what the numbers are.
     So does a heading, if it is `titled` or they could be taken for something else.
     """
     width = len(table.settings) + len(table.methods)
     with_intervals = intervals and table.has_intervals
-    lines = [f"% {escape(_legend(table, with_intervals))}.", rf"\begin{{tabular}}{{{'r' * width}}}"]
+    alignments = "r" * len(table.settings) + ("c" if with_intervals else "r") * len(table.methods)
+    lines = [_comment(f"{_legend(table, with_intervals)}."), rf"\begin{{tabular}}{{{alignments}}}"]
     lines.append(r"\toprule")
     if titled or table.measure.kind.is_derived:
         lines.append(_across(width, "c", escape(table.measure.heading)))
@@ -72,9 +97,12 @@ def tabular(table: Table, *, intervals: bool, titled: bool = False) -> str:
         own_group = row.heads[0] if len(row.heads) > 1 else ""
         if own_group != group:
             lines.append(r"\midrule")
+        elif with_intervals:
+            lines.append(r"\addlinespace")
         group = own_group
         lines.append(_line([*map(_with_minus_signs, row.heads), *map(_value, row.cells)]))
         if with_intervals and any(cell.interval for cell in row.cells):
+            lines[-1] += "[-0.3ex]"
             small = [rf"{{\scriptsize {_with_minus_signs(cell.interval)}}}" for cell in row.cells]
             lines.append(_line([""] * len(row.heads) + small))
     lines.append(r"\bottomrule")
@@ -82,6 +110,12 @@ def tabular(table: Table, *, intervals: bool, titled: bool = False) -> str:
         lines.append(_across(width, "l", rf"\footnotesize {escape(footnote)}"))
     lines.append(r"\end{tabular}")
     return "\n".join(lines) + "\n"
+
+
+def _comment(text: str) -> str:
+    """One line, which holds no command even if somebody takes its percent sign away."""
+    plain = as_plain(text).replace("\\", "∖").replace("^^", "^ ^")
+    return "% " + "".join(character if character.isprintable() else " " for character in plain)
 
 
 def _legend(table: Table, with_intervals: bool) -> str:
@@ -110,6 +144,10 @@ def _value(cell: Cell) -> str:
 
 def _with_minus_signs(text: str) -> str:
     return escape(re.sub(r"(?<![\w.])-(?=\d)", "−", text))
+
+
+def _words(text: str) -> str:
+    return "".join(map(_character, text))
 
 
 def _character(character: str) -> str:

@@ -7,20 +7,20 @@ from collections.abc import Sequence
 
 import jinja2
 import pandas as pd
+from markupsafe import Markup
 
-from randcs.analysis.labels import shown
-from randcs.analysis.setups import Setup, is_reserved, problem_settings, setups_of
-from randcs.core.text import natural, span
+from randcs.analysis.setups import setups_of
+from randcs.core.text import span
 from randcs.paper import experiment as paper
 from randcs.paper.claims import Findings
+from randcs.plots.maths import as_html, as_plain
 from randcs.report import cautions
 from randcs.report.captions import title
 from randcs.report.contents import Section
-from randcs.report.looks import looks_of
+from randcs.report.details import Detail, advice_on, details_of, problem_details
 from randcs.report.tables import table_of
 from randcs.store.records import Record
 
-_MOST_VALUES = 12
 _MOST_ERRORS = 50
 
 
@@ -46,6 +46,7 @@ def render_page(
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
+        finalize=_with_maths,
     )
     environment.filters["svg"] = _data_url
     commands = [record.command for record in sorted(records, key=lambda record: record.first)]
@@ -54,9 +55,11 @@ def render_page(
         count=len(rows),
         sections=sections,
         svgs=svgs,
-        title=title,
+        title=lambda chart: as_plain(title(chart)),
+        details_of=details_of,
+        advice_on=advice_on,
         table_of=table_of,
-        was_run={section.study: _was_run(section, records) for section in sections},
+        was_run={section.study: _was_run(section) for section in sections},
         commands=list(dict.fromkeys(commands)),
         findings=findings,
         judged=paper.STUDY if len(findings.rows) else None,
@@ -74,41 +77,21 @@ def _data_url(svg: bytes) -> str:
     return f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
 
 
-def _was_run(section: Section, records: Sequence[Record]) -> list[tuple[str, str]]:
+def _with_maths(value: object) -> object:
+    """Whatever the template prints passes here. Text without a formula is left to its escaping."""
+    if isinstance(value, str) and as_plain(value) != value:
+        return Markup(as_html(value))
+    return value
+
+
+def _was_run(section: Section) -> list[Detail]:
     """The values of each setting of the problem, and then each method with its own."""
-    setups, _ = setups_of(section.rows)
-    lines = []
-    for name in problem_settings(setups):
-        values = {setup.values.get(name) for setup in setups} - {None}
-        if values and name != "study":
-            lines.append((name, _values(values)))
     trials = section.rows.groupby(["method", "case"]).size()
-    looks = looks_of(section.rows["method"].unique(), records, section.study)
-    for method, look in looks.items():
-        settings = _method_settings([setup for setup in setups if setup.method == method])
+    lines = problem_details(setups_of(section.rows)[0])
+    for method, (label, settings) in section.methods.items():
         fewest_and_most = trials.xs(method).agg(["min", "max"])
-        lines.append((look.label, f"{settings}; trials: {span(fewest_and_most)}"))
+        lines.append(Detail(label, f"{settings}; trials: {span(fewest_and_most)}"))
     return lines
-
-
-def _method_settings(setups: list[Setup]) -> str:
-    """One method's function, and the values of each of its settings."""
-    values = defaultdict(set)
-    for setup in setups:
-        for name in sorted(setup.own):
-            values[name].add(setup.values[name])
-    parts = [_values(values["_target_"])]
-    for name in values:
-        if not is_reserved(name):
-            parts.append(f"{name} = {_values(values[name])}")
-    return "; ".join(parts)
-
-
-def _values(values: set[object]) -> str:
-    texts = [shown(value) for value in sorted(values, key=natural)]
-    if len(texts) > _MOST_VALUES:
-        return f"{len(texts)} values from {texts[0]} to {texts[-1]}"
-    return ", ".join(texts)
 
 
 def _counted(rows: pd.DataFrame, columns: list[str]) -> pd.DataFrame:

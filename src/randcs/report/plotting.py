@@ -9,14 +9,19 @@ from matplotlib.figure import Figure
 
 from randcs.analysis.spec import parse_figure
 from randcs.core.errors import InputError
+from randcs.core.settings import Config
 from randcs.report.chart import chart_of
 from randcs.report.own_measures import own_measures
 from randcs.report.published import with_points
-from randcs.report.study import preset_figures
+from randcs.report.study import preset_figures, stored_style
+from randcs.report.styles import checked_style, style_of
 from randcs.store.read import as_loaded, records_of
+from randcs.system.packaged import builtin_entries
 
 
-def plot(rows: pd.DataFrame, *, columns: int = 2, **keys: Any) -> Figure:
+def plot(
+    rows: pd.DataFrame, *, columns: int = 2, style: Config | None = None, **keys: Any
+) -> Figure:
     """Any figure of rows from `randcs.load_results`, by the keys of an entry under `figures`.
 
     For example, `plot(rows, y="success", x="s", panels="signal")`. Rows that differ in any other
@@ -25,12 +30,14 @@ def plot(rows: pd.DataFrame, *, columns: int = 2, **keys: Any) -> Figure:
     Args:
         rows: those of `randcs.load_results`, or some of them.
         columns: the width in IEEE columns, 1 or 2.
+        style: keys of a study's `style`: font, math, names, ours and sheet. Any that is left out
+            is as the rows' study has it.
         **keys: the figure's keys, all of which may be left out. docs/report.md has the details.
             y: a measure, or a list of them to draw side by side. The default is "jaccard".
                 One of your own goes by its name, as does any column of numbers that you add.
             x: a setting, a parameter, "seconds" or "iterations". The default is what was swept.
             panels: a setting or a list, with a panel for each of its values.
-            kind: "curves", "phase" or "transitions".
+            kind: "curves", "convergence", "phase" or "transitions".
             methods: the methods to draw.
             omit, beside: leave out those in `omit`, if all in `beside` have rows in every cell.
             where: a dict from settings to the values to keep.
@@ -43,6 +50,9 @@ def plot(rows: pd.DataFrame, *, columns: int = 2, **keys: Any) -> Figure:
             tune_by: "halves", which chooses on other trials, or "trial", which uses the truth.
             compare: makes a table in a report, and changes no figure.
             published: `{"file": ..., "credit": ...}`, somebody's points to overlay.
+            caption: your own, in place of the usual one.
+            size: `[width, height]` in inches, in place of `columns`.
+            legend: "above", "none", or a location of matplotlib's in the first panel.
 
     Returns:
         A matplotlib `Figure`, whose `get_label()` is its caption.
@@ -57,10 +67,12 @@ def plot(rows: pd.DataFrame, *, columns: int = 2, **keys: Any) -> Figure:
     records = records_of(rows)
     rows = as_loaded(rows)
     spec = parse_figure(with_points(keys), measures=own_measures(rows, records))
-    chart = chart_of(rows, spec, records)
+    methods = dict.fromkeys([*rows["method"].unique(), *builtin_entries()])
+    style_keys = stored_style(rows["study"].iloc[0], records) | checked_style(style, methods)
+    chart = chart_of(rows, spec, records, style_of(style_keys))
     for warning in chart.warnings:
         warnings.warn(warning, stacklevel=2)
-    figure = chart.draw(columns)
+    figure = chart.draw(2 if spec.size else columns)
     figure.set_label(chart.caption)
     return figure
 

@@ -4,7 +4,7 @@ import csv
 import io
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from randcs.analysis.labels import shown, spell
@@ -55,7 +55,7 @@ def points_csv(summaries: list[Summary], columns: Columns = FIGURE_COLUMNS) -> s
     leading: dict[str, None] = {}
     trailing: dict[str, None] = {}
     for summary in summaries:
-        for point in summary.points:
+        for point in _saying_if_traced(summary):
             last = _last_fields(point) if columns.is_open else {}
             fields = _fields(point) | last
             line = {heading: fields[field] for heading, field in columns.fields.items()}
@@ -74,6 +74,17 @@ def points_csv(summaries: list[Summary], columns: Columns = FIGURE_COLUMNS) -> s
     for line in lines:
         writer.writerow(_cell(line.get(heading, "")) for heading in headings)
     return text.getvalue()
+
+
+def _saying_if_traced(summary: Summary) -> list[Point]:
+    """The summary's points. The file has no caption to tell that all its times were traced."""
+    if not summary.measure.timed or summary.layout.fixed.get("trace") != "true":
+        return summary.points
+    points = []
+    for point in summary.points:
+        place = point.place._replace(problem=(*point.place.problem, ("trace", "true")))
+        points.append(replace(point, place=place))
+    return points
 
 
 def _fields(point: Point) -> dict[str, Any]:

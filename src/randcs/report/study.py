@@ -1,5 +1,6 @@
 """A study's figures: checked before a run, remembered by the folder, and drawn by the report."""
 
+import json
 import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
@@ -7,13 +8,14 @@ from typing import Any
 
 import pandas as pd
 
-from randcs.analysis.spec import FigureSpec, parse_figure
+from randcs.analysis.spec import MEASURED_AXES, FigureSpec, parse_figure
 from randcs.core.errors import InputError
 from randcs.core.settings import Config, mapping, text
 from randcs.paper import experiment as paper
-from randcs.report.checks import Directions, check_figure
+from randcs.report.checks import Directions, check_figure, check_is_traced
 from randcs.report.looks import stated_looks
 from randcs.report.published import with_points
+from randcs.report.styles import checked_style
 from randcs.store.records import Record
 from randcs.system.packaged import packaged
 
@@ -30,7 +32,7 @@ def record_of(config: Config, measures: Directions, command: str, source: str = 
         source: the name of its YAML file, if it had one.
 
     Raises:
-        InputError: on a figure or a look that is unsound.
+        InputError: on a figure, a look or a style that is unsound.
     """
     study = text("study", config["study"])
     entries = mapping("method", config["method"])
@@ -41,7 +43,17 @@ def record_of(config: Config, measures: Directions, command: str, source: str = 
     for name, keys in stated.items():
         if keys != inherited.get(name):
             figures[str(name)] = _checked_figure(str(name), keys, config, measures)
-    return Record(command, study, source, figures, stated_looks(entries))
+        check_is_traced(str(name), keys, config)
+    style = checked_style(config.get("style"), [str(name) for name in entries])
+    return Record(command, study, source, figures, stated_looks(entries), style=style)
+
+
+def stored_style(study: str, records: Sequence[Record]) -> Config:
+    """The keys of the study's `style`, by its folder's records."""
+    keys: Config = {}
+    for record in _records_in_force(study, records):
+        keys |= record.style
+    return keys
 
 
 def preset_figures(study: str) -> dict[str, dict[str, Any]]:
@@ -96,7 +108,7 @@ def with_views(figures: Figures, views: Iterable[dict[str, str]]) -> Figures:
         for name, spec in figures.items():
             if spec.kind == "curves" and spec.x is None:
                 viewed[name] = _along(spec, x)
-            elif spec.x != x:
+            elif spec.x != x and (spec.kind != "convergence" or x in MEASURED_AXES):
                 viewed[name + ending] = _along(spec, x)
     return viewed
 
@@ -109,8 +121,13 @@ def file_name(name: str) -> str:
 def error_measures(rows: pd.DataFrame) -> list[str]:
     """The measures of error that suit the rows: success without noise, and the NMSE with it.
 
-    Where a function may add a noise of its own, both do.
+    Where a function may add a noise of its own, both do. From signs, or with some of them flipped,
+    no answer comes near enough to be a success.
     """
+    cases = rows.drop_duplicates("case")
+    gets_signs = cases["settings"].map(lambda entry: "signs" in json.loads(entry)["_needs_"])
+    if (gets_signs.to_numpy(bool) | cases["noise"].isin(["flips"])).all():
+        return ["nmse_db"]
     is_silent = rows["sigma_w"] == 0
     has_no_level = rows["sigma_w"].isna() & rows["snr_db"].isna()
     is_only_gaussian = rows["noise"].isin(["scaled", "plain"])
@@ -167,8 +184,8 @@ def _along(spec: FigureSpec, x: str | None) -> FigureSpec:
     """The figure as curves along another axis, without the keys that were for the old one."""
     panels = tuple(panel for panel in spec.panels or () if panel != x)
     moved = replace(spec, x=x, panels=panels or None, xlabel=None, xscale=None, published=None)
-    moved = replace(moved, tune=tuple(name for name in spec.tune if name != x))
-    if spec.kind != "curves":
+    moved = replace(moved, caption=None, tune=tuple(name for name in spec.tune if name != x))
+    if spec.is_diagram:
         moved = replace(moved, kind="curves", ylabel=None, ylim=(None, None))
     return moved
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from randcs.analysis.comparisons import Comparison
 from randcs.analysis.contours import ContourPoint
-from randcs.analysis.labels import reading_order, shown, spell
+from randcs.analysis.labels import reading_order
 from randcs.analysis.layout import DELTA
 from randcs.analysis.lines import Column, Line, best_of, lines_of, oracles_of, too_few_to_tell
 from randcs.analysis.measures import Measure
@@ -17,7 +17,8 @@ from randcs.analysis.paired import LEVEL
 from randcs.analysis.points import Point, Summary
 from randcs.core.text import in_words, three_digits
 from randcs.plots.look import Looks
-from randcs.report.cautions import octave_note, snr_gains
+from randcs.plots.notation import Notation
+from randcs.report.cautions import octave_note, snr_gains, traced_note
 from randcs.report.chart import Chart
 
 _UNCONVERGED, _HIGHER_SNR, _AT_FLOOR, _SIGNIFICANT = "†", "‡", "§", "*"
@@ -80,7 +81,7 @@ class Table:
 
 def table_of(summary: Summary, chart: Chart, *, with_bold: bool = True) -> Table:
     """The table of one of the chart's summaries. Without bold, it runs no paired test."""
-    measure, looks = summary.measure, chart.looks
+    measure, looks, notation = summary.measure, chart.looks, chart.style.notation
     lines = lines_of(summary)
     columns = _columns(lines, looks)
     names = _setting_names(lines, summary.layout.x)
@@ -91,20 +92,22 @@ def table_of(summary: Summary, chart: Chart, *, with_bold: bool = True) -> Table
         best = best_of(line, measure, oracles) if with_bold else set()
         too_few = max(too_few, too_few_to_tell(line, best))
         cells = [_cell(line.points.get(own), measure, best=own in best) for own in columns]
-        rows.append(Row(_heads(line, names), cells))
+        rows.append(Row(_heads(line, names, notation), cells))
 
     gains = snr_gains(summary.rows)
-    methods = [_heading(column, looks, has_higher_snr=column.method in gains) for column in columns]
+    methods = [_heading(own, chart, has_higher_snr=own.method in gains) for own in columns]
     footnotes = _footnotes_of_marks(rows)
     for method, gain in gains.items():
         footnotes.append(f"{_HIGHER_SNR} {looks[method].label}'s SNR is {gain} dB higher.")
     if too_few:
         footnotes.append(f"Values of {too_few} or fewer trials cannot be told from the best.")
     footnotes += _footnotes_of_tuning(summary, chart)
-    under_octave = octave_note(summary.rows, looks) if measure.timed else ""
-    if under_octave:
-        footnotes.append(under_octave)
-    settings = ["k/n" if name == DELTA else name for name in names]
+    if measure.timed:
+        on_times = (octave_note(summary.rows, looks), traced_note(summary.rows, looks))
+        footnotes += [note for note in on_times if note]
+    if chart.courses:
+        footnotes.append("Values are those at the end of each solve.")
+    settings = [notation.phrase("k/n") if key == DELTA else notation.symbol(key) for key in names]
     return Table(measure, settings, methods, rows, _rule(summary, oracles), footnotes)
 
 
@@ -116,11 +119,11 @@ def _columns(lines: list[Line], looks: Looks) -> list[Column]:
     return sorted(columns, key=lambda own: (order.index(own.method), reading_order(own.own)))
 
 
-def _heading(column: Column, looks: Looks, *, has_higher_snr: bool) -> str:
-    heading = looks[column.method].label
+def _heading(column: Column, chart: Chart, *, has_higher_snr: bool) -> str:
+    heading = chart.looks[column.method].label
     if has_higher_snr:
         heading += _HIGHER_SNR
-    return f"{heading} ({spell(column.own)})" if column.own else heading
+    return f"{heading} ({chart.style.notation.spell(column.own)})" if column.own else heading
 
 
 def _setting_names(lines: list[Line], x: str) -> list[str]:
@@ -131,10 +134,10 @@ def _setting_names(lines: list[Line], x: str) -> list[str]:
     return sorted(names, key=lambda name: name == x)
 
 
-def _heads(line: Line, names: list[str]) -> list[str]:
+def _heads(line: Line, names: list[str], notation: Notation) -> list[str]:
     texts = {}
     for name, value in line.settings:
-        texts[name] = three_digits(value) if name == DELTA else shown(value)
+        texts[name] = three_digits(value) if name == DELTA else notation.value(value)
     return [texts.get(name, "") for name in names]
 
 
@@ -176,7 +179,8 @@ def _footnotes_of_tuning(summary: Summary, chart: Chart) -> list[str]:
     footnotes = []
     for method, names in chart.tuning.names.items():
         if method in with_rows:
-            footnotes.append(f"{chart.looks[method].label}: {in_words(names)} tuned {how}.")
+            symbols = in_words(chart.style.notation.symbol(name) for name in names)
+            footnotes.append(f"{chart.looks[method].label}: {symbols} tuned {how}.")
     return footnotes
 
 

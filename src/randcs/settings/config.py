@@ -28,6 +28,7 @@ KEYS = (
     *("study", "n", "s", "s_share_of", "k", "r0", "budget", "matrix", "signal", "sigma_w"),
     *("snr_db", "noise", "problem", "parameters", "measures", "trials", "first_trial", "seed"),
     *("methods", "method", "kernels", "dtype", "figures", "workers", "threads", "memory"),
+    "style",
     *("time_limit", "cluster", "results", "redo", "report", "skip_impossible", "trace"),
     *("operator", "channels"),
 )
@@ -42,6 +43,7 @@ _YOUNGER_KEYS: Config = {
     "operator": False,
     "channels": 1,
     "figures": {},
+    "style": None,
     "time_limit": None,
     "skip_impossible": False,
 }

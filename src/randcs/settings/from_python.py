@@ -16,7 +16,7 @@ from randcs.settings.yaml_file import read_settings
 from randcs.system.privacy import anonymous
 
 # Any other keyword replaces the file's value.
-_MERGED_KEYS = ("method", "parameters", "measures", "figures", "cluster")
+_MERGED_KEYS = ("method", "parameters", "measures", "figures", "style", "cluster")
 
 
 def read_call(study: str | os.PathLike[str] | None, keywords: Keywords) -> Asked:

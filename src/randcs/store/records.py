@@ -33,6 +33,7 @@ class Record:
             was run, its `label`, and which of max and min is `best`.
         details: for each of the functions, the digests of what its version passes over, by name.
         random: each method, with its fingerprint, that was found to disagree with itself.
+        style: the keys that it stated under `style`, with a sheet's settings for its name.
         first, last: when the command was given.
     """
 
@@ -49,6 +50,7 @@ class Record:
     measures: dict[str, dict[str, Any]] = field(default_factory=dict)
     details: dict[str, dict[str, str]] = field(default_factory=dict)
     random: list[str] = field(default_factory=list)
+    style: dict[str, Any] = field(default_factory=dict)
 
 
 def remember(results: Path, record: Record) -> None:
@@ -97,6 +99,7 @@ def _read(path: Path) -> Record:
     content.setdefault("measures", {})
     content.setdefault("details", {})
     content.setdefault("random", [])
+    content.setdefault("style", {})
     examples = asdict(Record(command="", study=""))
     for key, example in examples.items():
         has_no_study = key == "study" and content.get(key) is None
