@@ -89,6 +89,10 @@ def test_a_transform_too_large_to_be_dense_is_pointed_to_operators(tmp_path):
     assert "of memory" in said and "operator=true" in said
 
 
+def test_too_many_channels_for_the_memory_are_named_as_the_way_out(tmp_path):
+    assert "fewer channels" in run(tmp_path, "channels=1000000000", "methods=htp", status=2)
+
+
 @pytest.fixture(scope="module")
 def rows():
     return made_up("n=60", "s=[3,4]", *FORMS, "methods=htp")

@@ -16,7 +16,7 @@ from randcs.system.privacy import without_paths
 
 _BYTES = {"float32": 4, "float64": 8, "complex64": 8, "complex128": 16}
 _PROCESS_BYTES = 300 * 10**6  # Python, numba and scikit-learn
-_VECTORS_LIKE_X = 20  # z, a method's iterates and temporaries, and a transform's tables
+_VECTORS_LIKE_X = 26  # z, a method's iterates and temporaries, and a transform's tables
 
 # Two parameters have stored columns of their own. These are their values where they do not apply.
 PARAMETER_COLUMNS = {"rho": None, "span": 1.0}

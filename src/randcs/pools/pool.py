@@ -69,6 +69,8 @@ def check_memory(case: Case, available: float, limit: str) -> None:
 def _saving_for(case: Case) -> str:
     problem = case.problem
     kind = KINDS.get(str(problem.matrix))
+    if problem.channels > 1:
+        return "fewer channels"
     if problem.operator:
         return "more memory"
     if problem.function or (kind and kind.transform):
