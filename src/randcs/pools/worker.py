@@ -40,6 +40,7 @@ from randcs.system.streams import outliving_the_terminal
 _LONGEST_BATCH_SECONDS = 0.6
 _MOST_GROWTH_BYTES = 20e6
 _FIRST_WEIGHING_SECONDS = 0.005
+_SMALL = Problem(n=64, s=4, k=48)
 
 
 def serve(control: Connection, news: Connection) -> None:
@@ -51,6 +52,8 @@ def serve(control: Connection, news: Connection) -> None:
     worker = Worker(send)
     with outliving_the_terminal(), suppress(EOFError, ConnectionError):
         send(Started())
+        if not control.poll():  # it has a head start, and nearly every job will need the generator
+            Instance(_SMALL, trial=0).pair()
         while True:
             worker.carry_out(control.recv())
             sys.stdout.flush()
@@ -153,7 +156,7 @@ def _for_warming_up(job: Job) -> Job:
     if method.needs - NEEDS - case.problem.values.keys():
         return job
     problem = case.problem
-    small = Problem(n=64, s=4, k=48, parameters=problem.parameters, channels=problem.channels)
+    small = replace(_SMALL, parameters=problem.parameters, channels=problem.channels)
     if problem.operator:
         small = replace(small, matrix="dct", operator=True)
     rounds = 2 if method.several else 1

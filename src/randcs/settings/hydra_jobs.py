@@ -5,6 +5,7 @@ their callbacks. Here the job only resolves the settings. The trials are run onc
 A config that asks for none of this is resolved without a job, which would copy it five times.
 """
 
+import pickle
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -117,7 +118,7 @@ def _heeds_its_job(config: DictConfig) -> bool:
         return True
     if config.hydra.job_logging and config.hydra.job_logging.get("root"):
         return True
-    return "${hydra:" in str(OmegaConf.to_container(config))
+    return b"${hydra:" in pickle.dumps(config)  # the quickest way to all of its text
 
 
 def _resolve(config: DictConfig) -> Config | Exception:
