@@ -8,13 +8,13 @@ from typing import Any
 
 import pandas as pd
 
+from randcs.adaptive import run as running
 from randcs.console.closing import close_run
 from randcs.console.progress import Progress
 from randcs.settings.from_python import read_call
 from randcs.settings.keywords import Keywords
 from randcs.store.read import scan, with_records
 from randcs.store.records import recall
-from randcs.sweep import run as sweeping
 from randcs.sweep.plan import asked_for
 from randcs.sweep.signals import Stopped
 from randcs.sweep.spec import Sweep
@@ -37,7 +37,7 @@ def run(study: str | os.PathLike[str] | None = None, /, **settings: Any) -> pd.D
 
     Returns:
         A row for each method and trial, as `load_results` gives them. Failed trials are among
-        them, with `status` "error".
+        them, with `status` "error". Under a `precision`, they are the trials that it chose.
 
     Raises:
         ValueError: a setting cannot be used. Nothing has been run then.
@@ -47,13 +47,13 @@ def run(study: str | os.PathLike[str] | None = None, /, **settings: Any) -> pd.D
         HANDED.update(keywords.objects)
         request = read_call(study, keywords).checked()
         try:
-            sweeping.run([request], Progress, keywords.objects)
+            ran = running.run([request], Progress, keywords.objects)
         except Stopped as stop:
             print("Stopped. Every finished row is stored; the same call goes on from there.")
             signal.raise_signal(stop.number)  # for whichever handler the caller has
             raise KeyboardInterrupt from None
-        close_run([request.sweep])
-        return _rows_of(request.sweep)
+        close_run(ran.sweeps, ran.shortfalls)
+        return _rows_of(ran.sweeps[0])
 
 
 def _rows_of(sweep: Sweep) -> pd.DataFrame:

@@ -91,6 +91,11 @@ class TestAWorkerWithThreadsANannyAndALimit:
         _, child = calls(dask.home)[0]
         wait_until(lambda: not lives(child), seconds=5)
 
+    def test_a_precision_gets_its_rounds(self, tmp_path, dask):
+        figure = "+figures.one={y:success,precision:0.1}"
+        output = run(tmp_path, "methods=rand", "k=2", "trials=60", figure, *dask.overrides)
+        assert "round 2" in output and stored(tmp_path)["trial"].tolist() == list(range(16))
+
     def test_the_time_limit_holds(self, tmp_path, dask):
         shutil.copy(SOLVERS, tmp_path)
         output = run(tmp_path, *STUCK, "trials=2", "time_limit=0.2", *dask.overrides, status=1)

@@ -39,6 +39,7 @@ MAY_IMPORT = {
         "plots",
         "paper",
     ],
+    "adaptive": ["core", "methods.case", "store", "sweep", "analysis", "plots.maths", "report"],
     "settings": [
         *("core", "system", "problem", "code", "methods", "store", "sweep"),
         *("pools.job", "files.read", "analysis.measures", "report.study"),
@@ -122,11 +123,12 @@ def test_python_does_not_go_through_the_command():
     assert "randcs.cli" not in (ROOT / "src/randcs/api.py").read_text("utf-8")
 
 
-@pytest.mark.parametrize("package", ["analysis", "plots", "sweep", "pools", "methods"])
+@pytest.mark.parametrize("package", ["analysis", "plots", "sweep", "pools", "methods", "adaptive"])
 def test_the_general_rooms_name_no_method_and_no_study(package):
-    """Some studies are named after the setting that they sweep, and two after a kind of figure."""
+    """Some studies are named after the setting that they sweep, and some after a kind of figure."""
     also_settings = {"budget", "noise", "rounds", "flips"}
-    names = {*builtin_entries(), *packaged("experiment")} - also_settings - {"phase", "convergence"}
+    also_kinds = {"phase", "transitions", "convergence"}
+    names = {*builtin_entries(), *packaged("experiment")} - also_settings - also_kinds
     labels = {entry["_label_"] for entry in builtin_entries().values()}
     for path in (ROOT / "src/randcs" / package).glob("*.py"):
         tree = ast.parse(path.read_text("utf-8"))

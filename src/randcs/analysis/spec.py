@@ -52,6 +52,7 @@ class FigureSpec:
     compare: str | None = None
     tune: tuple[str, ...] = ()
     tune_by: str = "halves"
+    precision: float | None = None
     caption: str | None = None
     size: tuple[float, float] | None = None
     legend: str = "above"
@@ -102,6 +103,8 @@ def parse_figure(
             check_measure(f"{at}y", name, measures, spec.kind)
     _check_together(spec, at)
     _check_statistics(spec, at)
+    if spec.precision:
+        _check_precision(spec, at)
     return spec
 
 
@@ -152,6 +155,23 @@ def _check_statistics(spec: FigureSpec, at: str) -> None:
             raise InputError(
                 f"{at}tune={name} leaves one value of it, so it cannot be x or a panel"
             )
+
+
+def _check_precision(spec: FigureSpec, at: str) -> None:
+    """It needs bars that more trials shorten, and that the seed alone decides."""
+    if spec.kind == "convergence":
+        raise InputError(f"{at}precision is not for kind=convergence; give it to another figure")
+    for name in spec.y:
+        if name in MEASURES and MEASURES[name].kind.bars == "quartiles":
+            raise InputError(
+                f"{at}precision does not go with y={name}, whose bars are quartiles that no number "
+                "of trials shortens; give that a figure of its own"
+            )
+    if spec.timed:
+        raise InputError(
+            f"{at}precision does not go with x=seconds, since the trials must not depend on the "
+            "machine; give it to a figure with another x"
+        )
 
 
 def _as_list(value: Any) -> Any:
@@ -237,6 +257,7 @@ _KEYS: dict[str, Callable[[str, Any], Any]] = {
     "compare": text,
     "tune": _names_or_none,
     "tune_by": lambda name, value: choice(name, value, ("halves", "trial")),
+    "precision": lambda name, value: float(number(name, value, positive=True)),
     "caption": _paragraph,
     "size": _size,
     "legend": lambda name, value: choice(name, value, _LEGENDS),

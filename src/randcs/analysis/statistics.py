@@ -128,7 +128,7 @@ def _skewed_quantiles(standard: Array) -> tuple[float, float]:
     return undo(-Z), undo(Z)
 
 
-@lru_cache(8)
+@lru_cache(16)
 def _weights(count: int) -> Array:
     """The share of each resample that each value makes up. Points of as many trials share it."""
     picks = np.random.default_rng(0).integers(count, size=(_RESAMPLES, count))

@@ -18,8 +18,9 @@ def main(argv: list[str]) -> int:
 
 def _carry_out(command: Command, argv: list[str]) -> int:
     # These take a second to import, which --help should not wait for.
+    from randcs.adaptive.run import Ran, refuse_under_a_launcher, run
     from randcs.console.progress import Progress
-    from randcs.sweep.run import check, run
+    from randcs.sweep.run import check
     from randcs.sweep.signals import Stopped
 
     jobs_ended_well = True
@@ -27,11 +28,13 @@ def _carry_out(command: Command, argv: list[str]) -> int:
         if command.launcher:
             from randcs.cli.launch import launch
 
+            refuse_under_a_launcher(command.requests)
             check(command.requests)
             print(f"Handing {len(command.requests)} jobs to the launcher.", flush=True)
             jobs_ended_well = launch(command.launcher, command.asked)
+            ran = Ran([request.sweep for request in command.requests], shortfalls=[])
         else:
-            run(command.requests, Progress)
+            ran = run(command.requests, Progress)
     except Stopped as stop:
         print("Stopped. Every finished row is stored. To go on, run:", file=sys.stderr)
         print(f"  {shlex.join(['randcs', 'run', *argv])}", file=sys.stderr)
@@ -39,5 +42,5 @@ def _carry_out(command: Command, argv: list[str]) -> int:
 
     from randcs.console.closing import close_run  # nor should the first trial wait for this
 
-    status = close_run([request.sweep for request in command.requests])
+    status = close_run(ran.sweeps, ran.shortfalls)
     return status if jobs_ended_well else 1

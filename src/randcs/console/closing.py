@@ -19,12 +19,19 @@ from randcs.sweep.plan import asked_for
 from randcs.sweep.spec import Sweep
 
 
-def close_run(sweeps: list[Sweep]) -> int:
-    """Print these sweeps' results and write their reports. Returns 1 unless every row is good."""
+def close_run(sweeps: list[Sweep], last_lines: list[str]) -> int:
+    """Print these sweeps' results, write their reports, and end with the `last_lines`.
+
+    Returns:
+        The exit status, which is 1 unless every row is good.
+    """
     by_folder: defaultdict[Path, list[Sweep]] = defaultdict(list)
     for sweep in sweeps:
         by_folder[sweep.results].append(sweep)
-    return max(_close(results, group) for results, group in by_folder.items())
+    status = max(_close(results, group) for results, group in by_folder.items())
+    for line in last_lines:
+        print(f"\n{line}")
+    return status
 
 
 def _close(results: Path, sweeps: list[Sweep]) -> int:

@@ -21,6 +21,7 @@ from randcs.plots.look import Looks, curve_label, labels_of
 from randcs.plots.maths import formula
 from randcs.plots.notation import Notation, number_source, power_source
 from randcs.report import cautions
+from randcs.report.precision_notes import precision_note
 from randcs.report.problem_words import changed_settings, problem_words, worth_saying
 from randcs.report.trial_counts import common_trials, trials_note
 
@@ -46,6 +47,7 @@ def usual_caption(chart: "Chart") -> str:
     if usual:
         sentences.append(f"Unless a panel says otherwise, {notation.spell(usual, ' = ')}.")
     sentences += _trials_and_bars(chart, looks)
+    sentences.append(precision_note(chart))
     for summary in summaries:
         sentences += _definitions(summary, chart, looks)
     sentences += _axes(chart, looks)

@@ -48,6 +48,8 @@ def plot(
             average: "median", in place of the mean.
             tune: a method's setting, or a list, to show at the best of its swept values.
             tune_by: "halves", which chooses on other trials, or "trial", which uses the truth.
+            precision: the one that the rows were run with. The caption then says so, and names
+                the points that fall short of it.
             compare: makes a table in a report, and changes no figure.
             published: `{"file": ..., "credit": ...}`, somebody's points to overlay.
             caption: your own, in place of the usual one.

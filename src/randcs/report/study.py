@@ -41,7 +41,8 @@ def record_of(config: Config, measures: Directions, command: str, source: str = 
     inherited = preset_figures(paper.STUDY) | preset_figures(study)
     figures = {}
     for name, keys in stated.items():
-        if keys != inherited.get(name):
+        # A `precision` decides which trials are run, so it is recorded even if it is a preset's.
+        if keys != inherited.get(name) or (keys and keys.get("precision")):
             figures[str(name)] = _checked_figure(str(name), keys, config, measures)
         check_is_traced(str(name), keys, config)
     style = checked_style(config.get("style"), [str(name) for name in entries])
@@ -88,7 +89,8 @@ def figures_of(
     offered = {}
     for name, keys in offered_keys.items():
         if name not in stated_keys:
-            offered[name] = parse_figure(with_points(keys))
+            # No command stated it, so its `precision` chose none of these trials.
+            offered[name] = replace(parse_figure(with_points(keys)), precision=None)
     return stated, offered
 
 
@@ -186,7 +188,7 @@ def _along(spec: FigureSpec, x: str | None) -> FigureSpec:
     moved = replace(spec, x=x, panels=panels or None, xlabel=None, xscale=None, published=None)
     moved = replace(moved, caption=None, tune=tuple(name for name in spec.tune if name != x))
     if spec.is_diagram:
-        moved = replace(moved, kind="curves", ylabel=None, ylim=(None, None))
+        moved = replace(moved, kind="curves", ylabel=None, ylim=(None, None), precision=None)
     return moved
 
 

@@ -24,7 +24,8 @@ class Record:
     Attributes:
         study: the study that it ran. `randcs report` and `randcs drop` have none.
         source: the name of its YAML file, if it had one.
-        figures: the keys of each figure that no preset states; None takes a preset's away.
+        figures: the keys of each figure that no preset states, or that has a `precision`. None
+            takes a preset's away.
         looks: by method, the keys of its look that no built-in entry states.
         versions: the fingerprint of each function of the user's that it ran.
         redone: those of them that it ran with `redo`.
