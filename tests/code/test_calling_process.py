@@ -18,7 +18,7 @@ import time
 LEVEL, OPTIONS, STARTED, _cache = 0.0, {"tol": 1}, time.perf_counter_ns(), {}
 class Solver:
     steps = 1
-def prox(v): return v
+def prox(v): return v * getattr(prox, "gain", 1)
 def solve(A, b): return 1
 def making(level): return lambda A, b: level
 made = making(1)
@@ -52,6 +52,7 @@ def sentences():
         ),
         ("live.OPTIONS['tol'] = 2", "live.OPTIONS is {'tol': 2}"),
         ("live.Solver.steps = 2", "live.Solver.steps is 2"),
+        ("live.prox.gain = 2", "live.prox.gain is set only in this process"),
         ("live.prox = abs", "live.prox is builtins.abs"),
     ],
 )
@@ -63,6 +64,7 @@ def test_a_value_that_was_set_in_a_module_is_named(live, statement, start):
 
 def test_a_clock_a_private_cache_and_an_edited_function_are_no_settings(live, tmp_path):
     live._cache[1] = 1
+    live.SINCE_REMOVED = 1
     edit(tmp_path)
     assert sentences() == [] and sys.modules["live"] is live
 

@@ -1,5 +1,6 @@
 """Edits that a released fingerprint passes over, and that the details beside it show."""
 
+import importlib
 import sys
 
 import pandas as pd
@@ -83,8 +84,17 @@ def test_importing_a_file_that_adds_to_the_path_does_not_change_its_next_version
     (folder / "mine.py").write_text(IMPORTS["path"])
     first = take_snapshot(["mine.solve"], {})
     with first.in_force():
-        __import__("mine")
+        importlib.import_module("mine")
     assert take_snapshot(["mine.solve"], {}).versions == first.versions
+
+
+def test_a_copied_package_has_a_module_that_was_loaded_and_not_copied(folder):
+    (folder / "ops/__init__.py").write_text("__all__ = list(map(str.lower, {'PROX'}))")
+    (folder / "mine.py").write_text(IMPORTS["star"])
+    ours = importlib.import_module("ops.prox")
+    with take_snapshot(["mine.solve"], {}).in_force():
+        assert importlib.import_module("mine").prox.L == 1
+    assert sys.modules["ops.prox"] is ours
 
 
 @pytest.mark.parametrize(

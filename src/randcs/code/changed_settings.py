@@ -5,6 +5,7 @@ that differs from the file's may as well be left from before an edit, and the fi
 """
 
 import importlib
+import re
 import reprlib
 import sys
 from collections.abc import Iterator
@@ -16,6 +17,7 @@ from randcs.code.objects import CloseDescription
 from randcs.code.snapshot import Snapshot
 
 _PLAIN = (type(None), bool, int, float, complex, str, tuple)
+_WORD = re.compile(rb"[\w\x80-\xff]+")  # a name may have letters beyond ASCII
 
 
 def changed_settings(code: Snapshot) -> list[str]:
@@ -24,18 +26,19 @@ def changed_settings(code: Snapshot) -> list[str]:
     ours = _settings_of([sys.modules[name] for name in loaded])
     our_digests = _digests_of(ours)
     fresh, fresh_digests = _imported_afresh(loaded, code)
-    changed = [name for name, digest in fresh_digests.items() if our_digests.get(name) != digest]
-    changed = [name for name in changed if name in our_digests]  # else the file is merely newer
+    if not fresh:
+        return []
+    # A name that an edit has taken out of a file lingers in its module, and matters to nobody.
+    words = {word for name in loaded for word in _WORD.findall(code.files[name].source or b"")}
+    in_use = [name for name in our_digests if name.rpartition(".")[2].encode() in words]
+    changed = [name for name in in_use if our_digests[name] != fresh_digests.get(name)]
     if not changed:
         return []
 
     # A clock's time or an unseeded generator differs at every import, and nobody has set it.
     _, digests_again = _imported_afresh(loaded, code)
-    return [
-        _sentence(name, ours[name], fresh[name])
-        for name in changed
-        if digests_again.get(name) == fresh_digests[name]
-    ]
+    steady = [name for name in changed if digests_again.get(name) == fresh_digests.get(name)]
+    return [_sentence(name, ours[name], fresh) for name in steady]
 
 
 def _imported_afresh(modules: list[str], code: Snapshot) -> tuple[dict[str, Any], dict[str, str]]:
@@ -63,8 +66,8 @@ def _settings_of(modules: list[ModuleType]) -> dict[str, Any]:
 def _attributes_of(owner: Any) -> Iterator[tuple[str, Any]]:
     for name, value in vars(owner).items():
         is_a_store = name.startswith("_") and not isinstance(value, _PLAIN)  # such as a _cache
-        is_of_a_method = isinstance(value, property | staticmethod | classmethod)
-        if not (name.startswith("__") or is_a_store or is_of_a_method):
+        is_no_value = isinstance(value, ModuleType | property | staticmethod | classmethod)
+        if not (name.startswith("__") or is_a_store or is_no_value):
             yield name, value
 
 
@@ -82,11 +85,16 @@ def _name_of_code(value: Any) -> str | None:
     return f"{value.__module__}.{name}" if callable(value) and isinstance(name, str) else None
 
 
-def _sentence(name: str, ours: Any, fresh: Any) -> str:
-    shown = [
-        _name_of_code(value) or " ".join(reprlib.repr(value).split()) for value in (ours, fresh)
-    ]
-    difference = f"is {shown[0]} in this process, but the trials get its file's {shown[1]}"
-    if shown[0] == shown[1] or " at 0x" in repr(ours):
+def _sentence(name: str, ours: Any, fresh: dict[str, Any]) -> str:
+    if name not in fresh:
+        difference = "is set only in this process, so the trials do not get it"
+    elif _shown(ours) == _shown(fresh[name]) or " at 0x" in repr(ours):
         difference = "has been changed in this process, but the trials get it as its file makes it"
-    return f"{name} {difference}; to change it, edit the file, or make it an argument"
+    else:
+        theirs = _shown(fresh[name])
+        difference = f"is {_shown(ours)} in this process, but the trials get its file's {theirs}"
+    return f"{name} {difference}; a value for the trials goes into the file, or into an argument"
+
+
+def _shown(value: Any) -> str:
+    return _name_of_code(value) or " ".join(reprlib.repr(value).split())

@@ -116,7 +116,7 @@ class Description:
 
 
 class CloseDescription(Description):
-    """Also covers what `Description` passes over. No row holds its digest, so that may change."""
+    """Also covers what `Description` passes over. Its digest is in a folder's records alone."""
 
     def _parts_of_function(self, function: FunctionType) -> list[object]:
         for code in _with_nested_code(function.__code__):

@@ -56,7 +56,7 @@ class Snapshot:
     @contextmanager
     def _files_in_force(self) -> Iterator[None]:
         copied = [name for name, file in self.files.items() if file.source is not None]
-        set_aside = {name: sys.modules.pop(name) for name in copied if name in sys.modules}
+        set_aside = {name: sys.modules.pop(name) for name in _loaded_within(copied)}
         finder = _Finder(self.files)
         sys.meta_path.insert(0, finder)
         try:
@@ -65,7 +65,8 @@ class Snapshot:
             sys.meta_path.remove(finder)
             for name in copied:
                 linecache.cache.pop(self.files[name].path, None)
-                sys.modules.pop(name, None)
+            for name in _loaded_within(copied):
+                del sys.modules[name]
             sys.modules.update(set_aside)
             for name, module in set_aside.items():
                 package, _, own_name = name.rpartition(".")
@@ -123,6 +124,21 @@ def take_snapshot(
     return Snapshot(reading.files.by_module, objects, reading.versions, reading.details)
 
 
+def _loaded_within(modules: list[str]) -> list[str]:
+    """Those of the `modules` that are loaded, and the loaded Python files of their packages.
+
+    A package that is imported anew would lack a module of its own that Python takes for loaded.
+    """
+    prefixes = tuple(f"{name}." for name in modules)
+    inner = [name for name in list(sys.modules) if name.startswith(prefixes)]
+    loaded = [name for name in modules if name in sys.modules]
+    return list({*loaded, *(name for name in inner if _file_of(name).endswith(".py"))})
+
+
+def _file_of(module: str) -> str:
+    return str(getattr(sys.modules[module], "__file__", None) or "")
+
+
 def _pickled(name: str, thing: Any) -> bytes:
     from randcs.code.sending import pickled  # which imports cloudpickle
 
@@ -166,7 +182,7 @@ def _path_kept() -> Iterator[None]:
 
 def _forget_modules_in(folder: Path, names: Iterable[str]) -> None:
     for name in names:
-        file = getattr(sys.modules[name], "__dict__", {}).get("__file__") or ""
+        file = _file_of(name)
         top = folder.absolute() / name.partition(".")[0]
         is_from_there = Path(file).absolute().with_suffix("").is_relative_to(top)
         if is_from_there and file.endswith(".py"):  # a compiled module cannot be loaded twice

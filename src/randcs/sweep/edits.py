@@ -43,7 +43,7 @@ def settle_versions(requests: list[Request], code: Snapshot) -> tuple[list[Reque
         from randcs.code.changed_settings import changed_settings
 
         for sentence in changed_settings(code):
-            warnings.warn(sentence, stacklevel=4)
+            warnings.warn(sentence, stacklevel=5)  # at the call of `randcs.run`
 
     by_folder: defaultdict[Path, list[Request]] = defaultdict(list)
     for request in requests:
