@@ -13,7 +13,7 @@ from scipy.sparse.linalg import LinearOperator
 import randcs
 from randcs.baselines import fista
 from randcs.core.trace import Trace
-from randcs.report.captions import caption
+from randcs.report.captions import usual_caption
 
 FORMS = ("matrix=dct", "k=40", "signal=sign", "operator=[false,true]", "channels=[1,2]")
 slow = pytest.mark.slow
@@ -107,8 +107,8 @@ def test_each_can_be_an_axis_or_panels_and_is_never_pooled(rows, x, panels):
 @pytest.mark.parametrize(("where", "is_said"), [((1, False), False), ((2, True), True)])
 def test_a_caption_names_them_unless_they_are_as_usual(rows, where, is_said):
     chosen = dict(zip(("channels", "operator"), where, strict=True))
-    text = caption(chart(rows, x="s", where=chosen))
-    assert ("channels" in text, "operator" in text) == (is_said, is_said)
+    text = usual_caption(chart(rows, x="s", where=chosen))
+    assert ("channels" in text, "fast transform" in text) == (is_said, is_said)
 
 
 @pytest.mark.parametrize("name", ["sbl", "vamp", "sl0"])
