@@ -88,6 +88,7 @@ def test_the_table_has_the_values_at_the_end(uneven):
     assert str(row.cells[0]) == "2"
 
 
+@pytest.mark.slow
 def test_the_curve_is_that_of_solving_with_so_many_iterations():
     small = ("n=40", "k=20", "s=3", "methods=niht")
     rows = measured(*small, "trace=true", "+method.niht._sweep_.max_iter=[2,5]", trials=2)

@@ -30,7 +30,7 @@ def test_the_success_rate_is_that_of_the_studys_figure(printed, threshold, rate)
 def test_unconverged_and_diverged_trials_are_counted(printed):
     rows = with_values(made_up(*TWO), "converged", amp=False)
     text = printed(with_values(rows, "relative_error", amp=3e5))
-    assert "did not converge: AMP in 12 of 12. Diverged" in text
+    assert "AMP did not converge in 12 of 12 trials. AMP diverged" in text
 
 
 def test_times_have_their_own_count_of_trials(printed):

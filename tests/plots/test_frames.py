@@ -2,7 +2,8 @@
 
 import pytest
 from drawn import legend
-from made_up import made_up
+from made_up import made_up, measured
+from matplotlib.collections import PolyCollection
 
 from randcs.report import plot, save_figure
 
@@ -16,6 +17,15 @@ def test_a_figure_of_one_column_fits_a_page(panels):
     rows = made_up(*SMALL, f"n={list(range(100, 100 + panels))}", trials=1)
     figure = plot(rows, x="s", columns=1)
     assert figure.get_figheight() <= 8 and len(figure.axes) == panels
+
+
+def test_a_convergence_figure_has_a_band_for_a_curve_and_one_marker_for_the_unwatched():
+    rows = measured("n=40", "k=20", "s=3", "trace=true", "methods=[niht,omp]", trials=2)
+    (ax,) = plot(rows, kind="convergence", y="success").axes
+    curve, marker = ax.lines
+    assert curve.get_xdata()[:3].tolist() == [1, 2, 3]
+    assert isinstance(ax.collections[0], PolyCollection)
+    assert (marker.get_xdata().tolist(), marker.get_linestyle()) == ([3], "None")
 
 
 def test_a_stated_size_is_kept_with_a_legend_above():

@@ -142,7 +142,7 @@ def test_a_point_with_a_failed_trial_is_marked():
     np.testing.assert_allclose(curve, [[2, 0.75], [4, 0.3]])
     np.testing.assert_allclose(mark, [[4, 0.3]])
     assert legend(figure) == ["RAND", "some trials failed"]
-    assert "RAND in 1 of 8" in figure.get_label()
+    assert "RAND failed in 1 of 8" in figure.get_label()
 
 
 def test_rows_of_format_1_that_pandas_read_are_drawn():

@@ -2,11 +2,10 @@
 
 import ast
 import re
-import shutil
 
 import pandas as pd
 import pytest
-from documents import follow
+from documents import follow, has_ieee_latex
 from problems import ROOT
 
 from randcs.system.packaged import builtin_entries, packaged
@@ -82,7 +81,7 @@ def test_the_tutorial_ends_in_a_page_with_its_figures(tmp_path):
         and error.groupby("method")["value"].sum().idxmin() == "oracle"
     )
     assert pd.read_csv(figures / "transition.csv")["value"].between(0.1, 0.7).all()
-    assert (tmp_path / "paper.pdf").exists() or not shutil.which("pdflatex")
+    assert (tmp_path / "paper.pdf").exists() or not has_ieee_latex()
 
 
 def test_every_link_in_the_docs_leads_to_a_file_and_a_heading():

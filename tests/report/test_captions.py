@@ -61,6 +61,11 @@ def test_a_caption_says_how_a_problem_is_unusual(change, said):
     assert said in chart(made_up(*NOISELESS).assign(**change)).caption
 
 
+def test_a_speedups_caption_gives_only_the_references_notable_settings():
+    caption = chart(made_up(*SMALL), y="speedup", over="gpsr").caption
+    assert "GPSR has η = 0.1." in caption and "max_iter" not in caption
+
+
 def test_a_caption_says_that_a_rival_was_changed():
     assert "HTP has max_iter = 3." in chart(made_up(*NOISELESS, "method.htp.max_iter=3")).caption
 
@@ -166,17 +171,17 @@ def unconverged():
 
 @pytest.mark.parametrize("y", ["jaccard", "seconds", "speedup"])
 def test_a_caption_counts_the_trials_that_did_not_converge(unconverged, y):
-    said = "Trials that did not converge: RAND in 4 of 24 and GPSR in 2 of 24."
+    said = "RAND did not converge in 4 of 24 trials and GPSR in 2 of 24."
     assert said in chart(unconverged, y=y).caption
 
 
 def test_a_speedups_caption_blames_the_side_that_failed(unconverged):
-    assert "Trials failed, RAND in 2 of 24:" in chart(unconverged, y="speedup").caption
+    assert "RAND failed in 2 of 24 trials;" in chart(unconverged, y="speedup").caption
 
 
 def test_a_caption_counts_the_trials_that_diverged(unconverged):
     rows = with_values(unconverged, "relative_error", gpsr=3e5)
-    assert "relative error above 10: GPSR in 2 of 24." in chart(rows, y="nmse_db").caption
+    assert "error above 10, in 2 of 24 trials." in chart(rows, y="nmse_db").caption
 
 
 def test_converged_trials_are_not_mentioned():

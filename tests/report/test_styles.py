@@ -27,7 +27,7 @@ def styled(rows, style, **keys):
 
 @pytest.mark.parametrize(
     "said",
-    ["the sparsity $k$", "$N = 100$, $m$ = ⌈2$k$ ln $N$⌉", r"/\sqrt{m}$", "gets $m$ measurements"],
+    ["the sparsity $k$", r"$N = 100$, $m = ⌈2k \ln N⌉$", r"/\sqrt{m}$", "gets $m$ measurements"],
 )
 def test_names_reach_the_whole_caption(said):
     assert said in styled(made_up(*SMALL), SYMBOLS).caption
@@ -36,8 +36,8 @@ def test_names_reach_the_whole_caption(said):
 def test_names_reach_a_phase_diagrams_table():
     drawn = styled(made_up(*SMALL), SYMBOLS, kind="transitions")
     found = table_of(drawn.tabulated[0], drawn)
-    assert as_typed(found.settings[-1]) == "$m$/$N$"
-    assert as_typed(found.measure.heading).startswith("$k$/$m$ at 50% success")
+    assert as_typed(found.settings[-1]) == "$m/N$"
+    assert as_typed(found.measure.heading).startswith("$k/m$ at 50% success")
 
 
 def test_names_need_no_mathematics():

@@ -25,11 +25,17 @@ def follow(page, folder):
             for program, *words in map(shlex.split, commands(code)):
                 if program == "randcs":
                     here(folder, *words)
-                elif program != "pdflatex" or shutil.which(program):
+                elif program != "pdflatex" or has_ieee_latex():
                     done = subprocess.run(
                         [program, *words], cwd=folder, capture_output=True, input=b""
                     )
                     assert done.returncode == 0, done.stdout.decode()
+
+
+def has_ieee_latex():
+    if not (shutil.which("pdflatex") and shutil.which("kpsewhich")):
+        return False
+    return subprocess.run(["kpsewhich", "IEEEtran.cls"], capture_output=True).returncode == 0
 
 
 def commands(block):

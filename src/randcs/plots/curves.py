@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from typing import Any
 
+from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -119,7 +120,8 @@ def draw_curves(
             spaced = dict(style, markevery=(offset, _BETWEEN_MARKERS))
             _draw_course(ax, label, curves[label], spaced, legend)
         else:
-            _draw_line(ax, label, curves[label], shifted, dict(style, linestyle="none"), legend)
+            lone = dict(style, linestyle="none", markersize=1.5 * rcParams["lines.markersize"])
+            _draw_line(ax, label, curves[label], shifted, lone, legend)
 
 
 def _draw_levels(

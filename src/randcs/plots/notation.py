@@ -47,6 +47,7 @@ _TERMS_OF_PARAMETERS = {
     "flips": _Term("Share of flipped signs"),
 }
 _LONE_LETTER = re.compile(r"(?<![A-Za-z'])[nskR](?![A-Za-z])")
+_A_RATIO_OR_A_CEILING = re.compile(r"(\b[nsk]/[nsk]\b|⌈.*⌉)")
 _LOOKS_LIKE_A_SYMBOL = re.compile(r"[^\W\d](\d|_\w+)?")  # m, κ, r0 or σ_w
 
 
@@ -111,16 +112,17 @@ class Notation:
         return shown(value)
 
     def equation(self, key: str, value: Any, equals: str = " = ") -> str:
-        """As in "n = 256". With a symbol and a number it is one formula, which no line breaks."""
+        """As in "n = 256". If both sides are mathematics, it is one formula."""
         symbol = self.symbol(key)
         is_number = isinstance(value, int | float)
-        if is_number and source_of(symbol):
-            return formula(f"{source_of(symbol)} = {number_source(value)}")
         if is_number and symbol == _TERMS["snr_db"].words:
             return f"SNR = {shown(value)} dB"
-        if is_number and (self.math or self.is_prose) and "e" in shown(value):
-            return f"{symbol}{equals}{formula(number_source(value))}"
-        return f"{symbol}{equals}{self.value(value)}"
+        right = self.value(value)
+        if is_number and (source_of(symbol) or ("e" in right and (self.math or self.is_prose))):
+            right = formula(number_source(value))
+        if source_of(symbol) and source_of(right):
+            return formula(f"{source_of(symbol)} = {source_of(right)}")
+        return f"{symbol}{equals}{right}"
 
     def spell(self, labels: Labels, equals: str = "=") -> str:
         """An equation for each of the labels."""
@@ -132,7 +134,14 @@ class Notation:
 
     def phrase(self, words: str) -> str:
         """Our own `words`, such as "5% of n", with the study's symbols for n, s, k and R."""
-        return _LONE_LETTER.sub(lambda letter: self.symbol(letter[0]), words)
+        pieces = _A_RATIO_OR_A_CEILING.split(words)
+        for place, piece in enumerate(pieces):
+            if place % 2 and (self.math or self.is_prose):
+                source = _LONE_LETTER.sub(lambda letter: self.source(letter[0]), piece)
+                pieces[place] = formula(source.replace("ln ", r"\ln "))
+            else:
+                pieces[place] = _LONE_LETTER.sub(lambda letter: self.symbol(letter[0]), piece)
+        return "".join(pieces)
 
     def axis(self, layout: Layout) -> str:
         """The words under the x axis of a figure with this layout."""

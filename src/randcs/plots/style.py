@@ -60,7 +60,10 @@ _NOT_IN_CMR10 |= {"\\": r"\backslash", '"': "''"}
 def settings_of(style: Style) -> Settings:
     """What the `style` sets, over matplotlib's defaults."""
     typesets = style.notation.math or style.font != "sans"
-    sheet = {key: value for key, value in style.sheet.items() if may_be_in_a_sheet(key)}
+    sheet = {}
+    for key, value in style.sheet.items():
+        if key in rcParams and may_be_in_a_sheet(key):  # another matplotlib may have stored it
+            sheet[key] = value
     return _HOUSE | _FONTS[style.font] | {"text.parse_math": typesets} | sheet
 
 

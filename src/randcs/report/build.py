@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from randcs.paper.claims import judge
-from randcs.plots.look import fits_one_column
+from randcs.plots.look import WIDTHS, fits_one_column
 from randcs.report.chart import Chart
 from randcs.report.contents import Section, TableFile, sections_of
 from randcs.report.details import Detail, details_of
@@ -134,7 +134,9 @@ def _write_caption_and_numbers(stem: str, chart: Chart, files: Written) -> None:
     if chart.spec.caption:
         details.insert(0, Detail("The usual caption", chart.usual_caption))
     caption = chart.spec.caption or chart.usual_caption
-    environment = figure_environment(stem, caption, details, wide=wide, has_size=bool(size))
+    # An IEEE column is a point narrower than its nominal width.
+    is_scaled = not size or size[0] in WIDTHS.values()
+    environment = figure_environment(stem, caption, details, wide=wide, is_scaled=is_scaled)
     files.save(f"figures/{stem}.tex", environment)
     files.save(f"figures/{stem}.csv", points_csv(chart.drawn))
 

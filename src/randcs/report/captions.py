@@ -73,7 +73,7 @@ def title(chart: "Chart") -> str:
         return f"{measures} against {_COURSE_AXES[layout.x]}"
     if chart.spec.kind == "phase":
         return f"{measures} over {notation.phrase('k/n and s/k')}"
-    return f"The {measures} against {notation.phrase('k/n')}"
+    return f"The ratio {measures} against {notation.phrase('k/n')}"
 
 
 def _threshold(measure: Measure, chart: "Chart") -> str:

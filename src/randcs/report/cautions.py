@@ -33,7 +33,7 @@ def failures_note(summary: Summary, looks: Looks) -> str:
     if not shares:
         return ""
     fate = "scores as the answer x = 0" if summary.measure.scores_failures else "has no value"
-    return f"Trials failed, {in_words(shares)}: such a trial {fate}, and its point is marked."
+    return f"{_counted_in_words('failed', shares)}; such a trial {fate}, and its point is marked."
 
 
 def measure_failure_note(rows: pd.DataFrame, name: str) -> str:
@@ -64,11 +64,12 @@ def convergence_note(rows: pd.DataFrame, looks: Looks) -> str:
     shares = _shares(rows, stopped, looks)
     if not shares:
         return ""
-    note = f"Trials that did not converge: {in_words(shares)}."
+    note = _counted_in_words("did not converge", shares)
     diverged = _shares(rows, stopped & (rows["relative_error"] > _DIVERGED), looks)
     if diverged:
-        note += f" Diverged, to a relative error above {_DIVERGED}: {in_words(diverged)}."
-    return note
+        verb = f"diverged, to a relative error above {_DIVERGED},"
+        return f"{note}. {_counted_in_words(verb, diverged)}."
+    return f"{note}."
 
 
 def floor_note(summary: Summary, looks: Looks) -> str:
@@ -258,12 +259,19 @@ def edges_note(tuning: Tuning, looks: Looks, notation: Notation = _AS_IN_COMMAND
     return f"Tuning chose the edge of a sweep, so a wider one may do better: {'; '.join(clauses)}."
 
 
-def _shares(rows: pd.DataFrame, chosen: "pd.Series[bool]", looks: Looks) -> list[str]:
-    """As in "AMP in 3 of 40", for each method that has some of the chosen rows."""
+def _shares(rows: pd.DataFrame, chosen: "pd.Series[bool]", looks: Looks) -> list[tuple[str, str]]:
+    """As in ("AMP", "3 of 40"), for each method that has some of the chosen rows."""
     counts = rows.loc[chosen, "method"].value_counts()
     totals = rows["method"].value_counts()
     shares = []
     for method, look in looks.items():
         if method in counts:
-            shares.append(f"{look.label} in {counts[method]} of {totals[method]}")
+            shares.append((look.label, f"{counts[method]} of {totals[method]}"))
     return shares
+
+
+def _counted_in_words(verb: str, shares: list[tuple[str, str]]) -> str:
+    """As in "AMP failed in 3 of 40 trials and HTP in 1 of 40"."""
+    (label, share), *others = shares
+    first = f"{label} {verb} in {share} trials"
+    return in_words([first, *(f"{label} in {share}" for label, share in others)])

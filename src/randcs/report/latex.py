@@ -34,15 +34,16 @@ _MATH = {
 _IN_EVERY_FONT = frozenset(
     "–—‘’“”…ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝßàáâãäåæçèéêëìíîïñòóôõöøùúûüýÿćčłńřśšźżž"
 )
+_SHORT_EQUATION = 30  # characters
 
 
 def escape(text: str) -> str:
     """Marked `text` as LaTeX source that prints it, and runs none of it."""
-    return rewritten(text, _words, lambda source: f"${forms_of(source).latex}$")
+    return rewritten(text, _words, _maths)
 
 
 def figure_environment(
-    name: str, caption: str, details: list[Detail], *, wide: bool, has_size: bool = False
+    name: str, caption: str, details: list[Detail], *, wide: bool, is_scaled: bool = True
 ) -> str:
     r"""To \input from the folder that holds `figures`, in a document that loads graphicx.
 
@@ -51,10 +52,10 @@ def figure_environment(
         caption: marked text.
         details: what the comments above it are to say.
         wide: whether it spans two columns.
-        has_size: whether its author chose its size, so that it is not to be scaled.
+        is_scaled: whether it is to fill that width exactly, or keep its own.
     """
     environment, file = ("figure*", name) if wide else ("figure", f"{name}_1col")
-    scaling = "" if has_size else r"[width=\linewidth]"
+    scaling = r"[width=\linewidth]" if is_scaled else ""
     lines = [
         *(_comment(f"{detail.name}: {detail.text}") for detail in details),
         rf"\begin{{{environment}}}[tbp]",
@@ -69,7 +70,7 @@ def figure_environment(
 
 def settings_tabular(methods: list[Detail]) -> str:
     r"""Each method's settings, to \input in a document that loads booktabs."""
-    lines = [r"\begin{tabular}{lp{0.68\linewidth}}", r"\toprule", _line(["Method", "Settings"])]
+    lines = [r"\begin{tabular}{lp{0.72\linewidth}}", r"\toprule", _line(["Method", "Settings"])]
     lines.append(r"\midrule")
     for label, settings in methods:
         # Ragged, since a function's name cannot be broken to fill a line.
@@ -106,6 +107,8 @@ def tabular(table: Table, *, intervals: bool, titled: bool = False) -> str:
             small = [rf"{{\scriptsize {_with_minus_signs(cell.interval)}}}" for cell in row.cells]
             lines.append(_line([""] * len(row.heads) + small))
     lines.append(r"\bottomrule")
+    if table.footnotes:
+        lines.append(r"\addlinespace[0.5ex]")
     for footnote in table.footnotes:
         lines.append(_across(width, "l", rf"\footnotesize {escape(footnote)}"))
     lines.append(r"\end{tabular}")
@@ -144,6 +147,12 @@ def _value(cell: Cell) -> str:
 
 def _with_minus_signs(text: str) -> str:
     return escape(re.sub(r"(?<![\w.])-(?=\d)", "−", text))
+
+
+def _maths(source: str) -> str:
+    """LaTeX would gladly end a line at "n =", so a short equation is boxed."""
+    maths = f"${forms_of(source).latex}$"
+    return rf"\mbox{{{maths}}}" if "=" in source and len(source) <= _SHORT_EQUATION else maths
 
 
 def _words(text: str) -> str:

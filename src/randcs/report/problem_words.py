@@ -41,7 +41,8 @@ def problem_words(fixed: dict[str, Any], notation: Notation) -> str:
     What can be said in words is. Every other setting that a reader could not take for granted
     follows as an equation.
     """
-    left = dict(worth_saying(tuple(fixed.items())))
+    # A name with a dot is that of a speed-up's reference, and so a method's.
+    left = {name: value for name, value in worth_saying(tuple(fixed.items())) if "." not in name}
     dtype = left.pop("dtype", "float64")
     is_complex = dtype.startswith("complex")
     parts = _functions(left, notation, is_complex=is_complex)
@@ -71,7 +72,7 @@ def changed_settings(
     chosen = {name.rpartition(".")[2] for name in spec.where}
     labels_by_change = defaultdict(list)
     for method, look in looks.items():
-        settings = layout.fixed_own.get(method, {})
+        settings = layout.fixed_own.get(method) or _as_reference(method, layout)
         entry = builtin_entries().get(method, {})
         is_built_in = settings.get("_target_") == entry.get("_target_")
         changed = []
@@ -98,6 +99,15 @@ def worth_saying(settings: Labels) -> Labels:
     return tuple(said)
 
 
+def _as_reference(method: str, layout: Layout) -> dict[str, Any]:
+    """The fixed settings of a speed-up's reference, which stand among the problem's."""
+    settings = {}
+    for name, value in layout.fixed.items():
+        if name.startswith(f"{method}."):
+            settings[name.removeprefix(f"{method}.")] = value
+    return settings
+
+
 def _functions(left: dict[str, Any], notation: Notation, *, is_complex: bool) -> list[str]:
     """Take the problem, the matrix and the signal out of `left`, and put them into words."""
     parts = []
@@ -120,6 +130,8 @@ def _functions(left: dict[str, Any], notation: Notation, *, is_complex: bool) ->
             adjective = notation.names.get(kind, "complex unit-modulus")
         is_fast = setting == "matrix" and left.pop("operator", None)
         parts.append(f"{adjective} {'fast transforms' if is_fast else plural}")
+    if parts == ["Gaussian matrices", "Gaussian signals"]:
+        return ["Gaussian matrices", "signals"]
     return parts
 
 

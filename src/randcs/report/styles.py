@@ -35,10 +35,6 @@ def checked_style(given: Any, methods: Collection[str]) -> Config:
         return {}
     only_keys("style.", mapping("style", given), _KEYS)
     keys = {key: value for key, value in given.items() if value is not None}
-    if "font" in keys:
-        choice("style.font", keys["font"], FONTS)
-    if "math" in keys:
-        flag("style.math", keys["math"])
     if "names" in keys:
         keys["names"] = _names("", keys["names"])
     if "ours" in keys and keys["ours"] != []:
@@ -51,13 +47,14 @@ def checked_style(given: Any, methods: Collection[str]) -> Config:
 
 
 def style_of(keys: Mapping[str, Any]) -> Style:
-    """The style with these `keys`, which are those that `checked_style` returned."""
-    math = keys.get("math", False)
+    """The style with these `keys`, as a record has them. Raises `InputError` on a bad one."""
+    font = choice("style.font", keys.get("font", "sans"), FONTS)
+    math = flag("style.math", keys.get("math", False))
     names = {}
-    for key, name in keys.get("names", {}).items():
+    for key, name in _names("", keys.get("names", {})).items():
         names[key] = marked(name) if math else name
     ours = tuple(keys["ours"]) if "ours" in keys else None
-    return Style(keys.get("font", "sans"), Notation(names, math), ours, keys.get("sheet", {}))
+    return Style(font, Notation(names, math), ours, keys.get("sheet", {}))
 
 
 def _names(prefix: str, given: Any) -> dict[str, str]:
