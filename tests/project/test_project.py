@@ -126,7 +126,7 @@ def test_python_does_not_go_through_the_command():
 def test_the_general_rooms_name_no_method_and_no_study(package):
     """Some studies are named after the setting that they sweep, and some after a kind of figure."""
     also_settings = {"budget", "noise", "rounds", "flips"}
-    also_kinds = {"phase", "transitions", "convergence"}
+    also_kinds = {"phase", "transitions", "convergence", "scale"}  # an axis has a scale
     names = {*builtin_entries(), *packaged("experiment")} - also_settings - also_kinds
     labels = {entry["_label_"] for entry in builtin_entries().values()}
     for path in (ROOT / "src/randcs" / package).glob("*.py"):
