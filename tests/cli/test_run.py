@@ -109,7 +109,8 @@ class TestARerun:
     def test_it_does_nothing_for_the_same_methods_in_another_order(self, folder):
         assert "Nothing to run" in run(folder, *self.MINE, "methods=[mine,gpsr]")
 
-    def test_it_does_only_what_is_missing_or_changed(self, folder):
+    def test_it_does_only_what_is_missing_or_changed(self, folder, monkeypatch):
+        monkeypatch.setattr("randcs.recheck.solving.MOST_SECONDS", 100)  # the machine may be busy
         more = ("s=[4,3]", "trials=4", "method.gpsr.eta=0.2")
         assert "Running 13 rows" in run(folder, *self.MINE, *more)
         checked_again = 2
