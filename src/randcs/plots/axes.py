@@ -62,7 +62,7 @@ def set_y_axis(ax: Axes, ends: list[float], scale: str) -> None:
             margin = 0.05 * (high - low) or 1
             ax.set_ylim(low - margin, high + margin)
         else:  # each panel has its own top, or one's times would flatten another's
-            ax.set_ylim(bottom=0)
+            ax.set_ylim(0, max(ax.get_ylim()[1], 1.045 * ax.dataLim.y1))  # room for a marker
 
 
 def _set_names(ax: Axes, names: list[str]) -> None:
