@@ -56,3 +56,13 @@ def test_a_method_with_a_good_stored_row_in_another_cell_goes_on():
 def test_trials_that_failed_in_an_earlier_run_do_not_count():
     jobs = jobs_of()
     assert not is_given_up(Queue(jobs, [], {job.row_key for job in jobs}), ["a"] * 6)
+
+
+def test_a_rounds_slow_jobs_go_first_and_a_new_case_is_guessed_from_its_like():
+    quick, slow, new_quick, new_slow = cases("n=60", "k=30", "s=[3,4]", "methods=[htp,amp]")
+    assert [case.method.name for case in (slow, new_slow)] == ["amp", "amp"]
+    queue = Queue([Job(quick, 0), Job(slow, 0)], [], set())
+    for cost in (0.001, 2.0):
+        queue.note(queue.take()[0], {"status": "ok"}, cost)
+    queue.extend([Job(new_quick, 0), Job(quick, 1), Job(new_slow, 0), Job(slow, 1)])
+    assert [queue.take()[0].case for _ in range(4)] == [new_slow, slow, new_quick, quick]

@@ -58,7 +58,8 @@ class Aim:
     ) -> None:
         assert spec.precision is not None
         self._name = name
-        self._spec = replace(spec, with_bars=not spec.is_diagram)
+        # `omit` goes by the cells that have rows, so it is applied only once, to all the cases.
+        self._spec = replace(spec, omit=(), with_bars=not spec.is_diagram)
         self._precision = spec.precision
         self._most = most
         self._records = records

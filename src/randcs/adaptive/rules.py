@@ -106,7 +106,7 @@ def trials_for_a_strip(
     places = np.arange(len(grid))
     shares = 0.5 ** np.maximum(below - places, places - above)
     if half_length_on_grid(found, grid) <= precision:
-        least = (_LEAST_BESIDE_A_CROSSING * shares).astype(int)
+        least = (np.minimum(_LEAST_BESIDE_A_CROSSING, most) * shares).astype(int)
         return np.asarray(np.clip(least, counts, most))
 
     may_grow = (_within_a_step(found, grid) | (shares == 1)) & (counts < most)

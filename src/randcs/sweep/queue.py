@@ -31,16 +31,25 @@ class Queue:
         self._retried = retried
         self._probation = Probation(distinct_cases(jobs), proven)
         self._costs: dict[str, float] = {}  # the seconds of one job, by its case's key
+        self._highest_costs: dict[tuple[str, int], float] = {}  # a guess for a case that is new
         self._going_alone: set[tuple[str, int]] = set()
 
     def __bool__(self) -> bool:
         return bool(self._waiting)
 
     def extend(self, jobs: list[Job]) -> list[Job]:
-        """Add these jobs at the end. Returns those that it leaves out, as they are given up."""
+        """Add a round's jobs. Returns those that it leaves out, as they are given up.
+
+        The next round waits for the last of them, so the slow ones go first, and the slowest ahead.
+        """
         self._probation.admit(distinct_cases(jobs))
-        self._waiting.extend(jobs)
+        self._waiting.extend(sorted(jobs, key=self._slowness, reverse=True))
         return self._remove_given_up()
+
+    def _slowness(self, job: Job) -> float:
+        """The seconds that it may take. Quick jobs count alike, and so keep their order."""
+        of_its_like = self._highest_costs.get(_method_and_size(job.case), 0)
+        return max(self._costs.get(job.case.key, of_its_like), _BATCH_SECONDS)
 
     def take(self) -> list[Job]:
         """The next batch. A job whose cost is not known fills one by itself."""
@@ -86,6 +95,8 @@ class Queue:
         if cost is not None:
             average = self._costs.get(case.key, cost)
             self._costs[case.key] = average + _WEIGHT_OF_THE_LATEST * (cost - average)
+            like = _method_and_size(case)
+            self._highest_costs[like] = max(cost, self._highest_costs.get(like, 0))
         return []
 
     def _remove_given_up(self) -> list[Job]:
@@ -93,6 +104,10 @@ class Queue:
         removed = [job for job in self._waiting if is_given_up(job.case)]
         self._waiting = deque(job for job in self._waiting if not is_given_up(job.case))
         return removed
+
+
+def _method_and_size(case: Case) -> tuple[str, int]:
+    return case.method.name, case.problem.k * case.problem.n
 
 
 def distinct_cases(jobs: list[Job]) -> list[Case]:
