@@ -8,7 +8,19 @@ and then take turns. Run nothing else meanwhile.
 
 import sys
 
-from bench import bridge, harness, kernels, operators, reports, rivals, scaling, small, start, trial
+from bench import (
+    bridge,
+    harness,
+    kernels,
+    operators,
+    precision,
+    reports,
+    rivals,
+    scaling,
+    small,
+    start,
+    trial,
+)
 from threadpoolctl import threadpool_limits
 
 from randcs.system.machine import blas_libraries, cpu_model
@@ -31,6 +43,9 @@ BENCHMARKS = {
     "million": small.a_million_rows,
     "octave": bridge.per_call,
     "report": reports.against_the_release,
+    "transitions": precision.transitions,
+    "column": precision.column,
+    "curve": precision.curve,
     "workers": scaling.workers,
     "memory": scaling.memory,
     "threads": scaling.threads,

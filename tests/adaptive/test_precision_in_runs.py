@@ -6,6 +6,7 @@ from made_up import chart, made_up
 
 import randcs
 from randcs.analysis.spec import parse_figure
+from randcs.report.study import figures_of
 
 FIGURE = "+figures.one={y:success,x:s,precision:0.15}"
 STUDY = ("study=own", "k=30", "s=[2,9]", "sigma_w=0", "trials=60", "methods=omp_batched")
@@ -51,6 +52,11 @@ def test_it_is_refused_under_a_launcher(tmp_path):
 def test_a_precision_that_cannot_be_met_is_refused(keys, cause):
     with pytest.raises(ValueError, match=cause):
         parse_figure(keys)
+
+
+def test_a_study_that_only_has_a_presets_name_claims_no_precision():
+    _, offered = figures_of("transitions", made_up("n=60", "s=3", "methods=[htp,amp]"), [])
+    assert offered["transitions"].precision is None
 
 
 def test_a_long_run_of_short_points_is_named_by_its_ends():
