@@ -204,9 +204,8 @@ def _say_accuracy(method: "Method", recovery: "Recovery", truth: "Loaded") -> No
     from randcs.methods.score import accuracy
 
     z = truth.as_vectors()
-    from_signs = "signs" in method.needs  # which say nothing of z's length
     keep = len(support_of(z)) if method.largest else None
-    score = accuracy(recovery.result, z, up_to_scale=from_signs, keep=keep)
+    score = accuracy(recovery.result, z, up_to_scale=method.gets_signs, keep=keep)
 
     mistakes = f"{score['false_positives']} false, {score['false_negatives']} missed"
     if keep:
@@ -215,7 +214,7 @@ def _say_accuracy(method: "Method", recovery: "Recovery", truth: "Loaded") -> No
     _say_notes(truth)
     if score["relative_error"] is not None:
         error = f"{score['relative_error']:.4g} of ‖z‖"
-        if from_signs:
+        if method.gets_signs:
             error += ", both normalised"
         _say("error", error)
 
@@ -238,7 +237,7 @@ def _save_plot(path: Path, method: "Method", recovery: "Recovery", truth: "Loade
     from randcs.report.looks import looks_of
 
     z = truth.as_vectors() if truth else None
-    if z is not None and "signs" in method.needs:  # such a method's x has length 1
+    if z is not None and method.gets_signs:  # such a method's x has length 1
         z = z / (np.linalg.norm(z) or 1)
     look = looks_of([method.name])[method.name]
     y_label = "In the support" if recovery.support_only else "Value"

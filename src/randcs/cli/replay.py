@@ -64,7 +64,7 @@ def main(argv: list[str]) -> int:
                 print(f"{case.method.name}, trial {trial} of {sizes}")
                 if args.save and case is cases[0]:
                     _save_problem(args.save, case, trial)
-                check_paths_are_whole(json.loads(case.method.settings))
+                check_paths_are_whole(case.method.keywords)
                 replayed.append(_replay(case, trial, pdb=args.pdb))
             if args.plot:
                 _save_plot(args.plot, replayed, rows)
@@ -219,7 +219,7 @@ def _answer_of(replayed: _Replayed, look: "Look") -> "Answer":
         return Answer(look, result, f"R = {columns['jaccard']:.2f}")
 
     score = f"relative error {columns['relative_error']:.2g}"
-    if "signs" in replayed.case.method.needs:  # which say nothing of the length of z
+    if replayed.case.method.gets_signs:
         scale = np.linalg.norm(replayed.instance.z) / (np.linalg.norm(result.x) or 1)
         return Answer(look, replace(result, x=scale * result.x), f"{score}, rescaled")
     return Answer(look, result, score)

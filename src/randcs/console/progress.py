@@ -119,7 +119,7 @@ class _ZeroAnswers:
     def follow(self, jobs: list[Job]) -> None:
         for case in distinct_cases(jobs):
             name = case.method.name
-            if case.method.functions and name not in self._followed:
+            if case.method.is_users_own and name not in self._followed:
                 self._followed.add(name)
                 self._counts[name] = 0
 

@@ -43,8 +43,7 @@ def describe_convergence(
     if residual > _WORSE_THAN_ZERO:
         return "no: it diverged, and more iterations will not help"
     limit = _iteration_limit(method, keywords)
-    is_users_own = bool(method.functions)
-    if not isinstance(limit, int) or is_users_own:
+    if not isinstance(limit, int) or method.is_users_own:
         return "no"
     stopped_early = result.iterations is not None and result.iterations < limit
     if stopped_early and not method.lasso:  # the Lasso always has a minimum to reach
@@ -100,7 +99,7 @@ def doubts_about_mean(method: Method, A: Any) -> list[str]:
     if abs(mean) ** 2 * entries <= max(_HARMFUL_MEAN, share_by_chance) * squares:
         return []
     doubt = f"the matrix's entries have a nonzero mean, {mean:.3g}, which hinders {method.name}"
-    if "signs" in method.needs:  # signs cannot be centred afterwards
+    if method.gets_signs:  # signs cannot be centred afterwards
         return [doubt]
     return [f"{doubt}; subtract each column's mean from A, and b's from b"]
 

@@ -58,8 +58,7 @@ def keywords_for(method: Method, given: dict[str, Any]) -> dict[str, Any]:
     if method.source:
         check_callable(method)
         return {name: given[name] for name in method.source.variables}
-    is_users_own = bool(method.functions)
-    if is_users_own:
+    if method.is_users_own:
         return _keywords_for_own(method, given)
     _check_for_builtin(method, given)
 
@@ -70,7 +69,7 @@ def keywords_for(method: Method, given: dict[str, Any]) -> dict[str, Any]:
 
 
 def _check_for_builtin(method: Method, given: dict[str, Any]) -> None:
-    accepted = set(json.loads(method.settings)) | (method.needs & _NEEDS_WITH_FLAGS)
+    accepted = set(method.keywords) | (method.needs & _NEEDS_WITH_FLAGS)
     if method.several:
         accepted.add("rounds")
     for name in given:
@@ -97,7 +96,7 @@ def _settings_without_defaults(method: Method) -> dict[str, Any]:
     """What an entry must still supply: a library's estimator, and the settings passed on to it."""
     parameters = _parameters(method)
     settings = {}
-    for name, value in json.loads(method.settings).items():
+    for name, value in method.keywords.items():
         if name == "estimator" or name not in parameters:
             settings[name] = value
     return settings

@@ -15,7 +15,7 @@ from randcs.files.arrange import one_matrix, several_matrices
 from randcs.files.loaded import Loaded
 from randcs.linalg.lasso import lasso_problem, objective_and_gap
 from randcs.linalg.thresholds import magnitudes
-from randcs.methods.entry import Method
+from randcs.methods.entry import Method, vectors_per_round
 from randcs.methods.score import as_result
 from randcs.methods.traits import check_takes_channels, check_takes_complex
 from randcs.system.imports import locate
@@ -82,14 +82,13 @@ def recover(method: Method, keywords: dict[str, Any], A: Loaded, b: Loaded) -> R
     if method.several:
         rounds = keywords.get("rounds", method.rounds)
         return _from_several_matrices(method, rounds, A, b)
-    stays_sparse = method.sparse and not method.functions
+    stays_sparse = method.sparse and not method.is_users_own
     matrix, measurements = one_matrix(A, b, dense=not stays_sparse, channels=method.channels)
     return _from_one_matrix(method, keywords, matrix, measurements)
 
 
 def _from_one_matrix(method: Method, keywords: dict[str, Any], A: Any, b: Array) -> Recovery:
-    is_users_own = bool(method.functions)
-    if is_users_own:
+    if method.is_users_own:
         result = _call_own(method, keywords, A, b)
     else:
         result = locate(method.target)(A, b, **keywords)
@@ -97,7 +96,7 @@ def _from_one_matrix(method: Method, keywords: dict[str, Any], A: Any, b: Array)
     if result.x is None:
         return Recovery(result, n)
 
-    if "signs" in method.needs:
+    if method.gets_signs:
         residual = _residual_of_signs(A @ result.x, b)
     else:
         residual = _residual(A @ result.x, b)
@@ -106,7 +105,7 @@ def _from_one_matrix(method: Method, keywords: dict[str, Any], A: Any, b: Array)
         "converged": advice.describe_convergence(method, keywords, result, residual.share),
     }
     doubts = []
-    if is_users_own and not len(result.support):
+    if method.is_users_own and not len(result.support):
         doubts.append(f"{method.name} answered x = 0; check its call and its settings")
 
     if method.lasso:
@@ -143,8 +142,7 @@ def _call_own(method: Method, keywords: dict[str, Any], A: Any, b: Array) -> Res
 
 
 def _from_several_matrices(method: Method, rounds: int | None, A: Loaded, b: Loaded) -> Recovery:
-    vectors_per_round = 1 if "paired" in method.needs else 2
-    matrices, vectors = several_matrices(A, b, rounds, vectors_per_round)
+    matrices, vectors = several_matrices(A, b, rounds, vectors_per_round(method.needs))
     result = locate(method.target)(matrices, vectors)
 
     m, k, n = matrices.shape

@@ -1,6 +1,5 @@
 """Calling a method on an instance, on the clock."""
 
-import json
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -105,7 +104,7 @@ def call(
     keywords = {name: offered(name, asker, case, instance) for name in method.keyword_needs}
     if case.trace and ("callback" in method.needs or "callback" in arguments_of(solve).names):
         keywords["callback"] = callback or ignore
-    keywords.update(json.loads(method.settings))
+    keywords.update(method.keywords)
     if isinstance(solve, SelfTimed):
         return solve.call_timed(A, b, keywords, clock, instance.generator(), case.threads), clock
     with counting_only_the_library(clock, method.target):
@@ -150,7 +149,7 @@ def _check_form(method: Method, instance: Instance) -> None:
 
 
 def _as_observed(b: Array, case: Case) -> Array:
-    if "signs" in case.method.needs:
+    if case.method.gets_signs:
         b = np.where(b > 0, 1, -1).astype(b.dtype)
     return b * (1 + case.nudge) if case.nudge else b
 

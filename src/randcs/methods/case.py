@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from randcs.methods.entry import Method
+from randcs.methods.entry import Method, vectors_per_round
 from randcs.methods.key import key_of
 from randcs.methods.own_measure import OwnMeasure
 from randcs.problem.matrices import KINDS
@@ -51,8 +51,7 @@ class Case:
     @property
     def vectors(self) -> int:
         """How many measurement vectors the method gets."""
-        has_spare_vectors = self.method.several and "paired" not in self.method.needs
-        return 2 * self.rounds if has_spare_vectors else self.rounds
+        return self.rounds * vectors_per_round(self.method.needs)
 
     @property
     def rows(self) -> int:

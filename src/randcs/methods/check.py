@@ -1,7 +1,6 @@
 """Refusing a method or a measure that cannot be called, before any trial is run."""
 
 import inspect
-import json
 
 from randcs.code.arguments import arguments_of
 from randcs.core.errors import InputError
@@ -18,7 +17,7 @@ def is_as_shipped(method: Method) -> bool:
     return (
         method.target == entry.get("_target_")
         and method.needs == set(entry.get("_needs_", ()))
-        and json.loads(method.settings).keys() <= entry.keys() - {"estimator"}
+        and method.keywords.keys() <= entry.keys() - {"estimator"}
     )
 
 
@@ -27,7 +26,7 @@ def check_callable(method: Method) -> None:
     solve = locate(method.solver_name)
     if not callable(solve):
         raise InputError(f"method.{method.name}._target_={method.target} is not a function")
-    keywords = dict.fromkeys(method.keyword_needs, 1) | json.loads(method.settings)
+    keywords = dict.fromkeys(method.keyword_needs, 1) | method.keywords
     try:
         signature = inspect.signature(solve)
     except ValueError:  # compiled functions may have none
@@ -46,7 +45,7 @@ def check_callable(method: Method) -> None:
 
 def _how_to_ask(method: Method, solve: object, unasked_needs: list[str]) -> str:
     """Any other argument without a value may be a parameter, or an item of a problem's info."""
-    given = method.needs | json.loads(method.settings).keys()
+    given = method.needs | method.keywords.keys()
     lacking = [name for name in arguments_of(solve, after=2).required if name not in given]
     wanted = unasked_needs or lacking
     if not wanted:

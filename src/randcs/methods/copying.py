@@ -1,6 +1,5 @@
 """The copy of the user's code that a run works from, whatever language its solvers are in."""
 
-import json
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -30,7 +29,7 @@ def snapshot_of(
         if method.source:
             sources[method.source.name] = method.source
         else:
-            helpers[method.target] += nested_targets(json.loads(method.settings))
+            helpers[method.target] += nested_targets(method.keywords)
     code = take_snapshot(sorted(set(names) - sources.keys()), given or {}, helpers)
     for name, source in sources.items():
         # Most runs have no such method, and are spared these imports.

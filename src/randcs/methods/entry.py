@@ -3,6 +3,7 @@
 import itertools
 import json
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -70,7 +71,7 @@ class Method:
     needs: frozenset[str] = frozenset()
     rounds: int | None = None
     lasso: bool = False
-    memory: float = 2.0
+    memory: float = _USUAL_MEMORY
     sparse: bool = False
     read_only: bool = False
     complex: bool = True
@@ -86,9 +87,24 @@ class Method:
         return self.source.name if self.source else self.target
 
     @property
+    def keywords(self) -> Config:
+        """Its settings, as a new dict."""
+        return dict(json.loads(self.settings))
+
+    @property
     def several(self) -> bool:
         """Whether it takes several matrices."""
-        return bool(self.needs & {"matrices", "stream"})
+        return takes_several(self.needs)
+
+    @property
+    def gets_signs(self) -> bool:
+        """Whether it is given only the signs of b, which say nothing of the length of z."""
+        return "signs" in self.needs
+
+    @property
+    def is_users_own(self) -> bool:
+        """Whether it runs any code of the user's."""
+        return bool(self.functions)
 
     @property
     def keyword_needs(self) -> frozenset[str]:
@@ -100,7 +116,7 @@ class Method:
         """The names of the user's code that it runs: none, for a built-in method."""
         if self.source or not self.target.startswith("randcs."):
             return [self.solver_name]
-        settings = json.loads(self.settings)
+        settings = self.keywords
         names = nested_targets(settings)
         estimator = settings.get("estimator")
         shipped_estimator = builtin_entries().get(self.name, {}).get("estimator")
@@ -117,7 +133,7 @@ class Method:
             reserved["_call_"] = self.source.call
         if self.source and self.source.path:
             reserved["_path_"] = self.source.path
-        return json.dumps(json.loads(self.settings) | reserved, sort_keys=True)
+        return json.dumps(self.keywords | reserved, sort_keys=True)
 
     def published_entry(self) -> str:
         """The same without absolute paths, for a row."""
@@ -125,6 +141,19 @@ class Method:
         if not self.source:
             return entry
         return json.dumps(json.loads(entry) | {"_call_": published(self.source.call)})
+
+
+def takes_several(needs: Collection[str]) -> bool:
+    """Whether a method with these `needs` takes a matrix in each of several rounds."""
+    return "matrices" in needs or "stream" in needs
+
+
+def vectors_per_round(needs: Collection[str]) -> int:
+    """The measurement vectors that a method with these `needs` gets for each matrix.
+
+    RAND takes two. The second comes without its matrix, and gives the threshold.
+    """
+    return 2 if takes_several(needs) and "paired" not in needs else 1
 
 
 def nested_targets(value: Any) -> list[str]:
@@ -211,7 +240,7 @@ def parse_method(name: str, entry: Config) -> Method:
         library=text(at + "_library_", library) if library else None,
         source=source,
     )
-    if method.lasso and (method.several or "signs" in method.needs or "eta" not in settings):
+    if method.lasso and (method.several or method.gets_signs or "eta" not in settings):
         raise InputError(f"{at}_lasso_ is for a method of one matrix and b, with a setting eta")
     if not method.several and (rounds or "paired" in method.needs):
         raise InputError(f"method.{name} takes one matrix; for rounds, add matrices to its _needs_")

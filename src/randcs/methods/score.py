@@ -1,6 +1,5 @@
 """Judging a method's answer against the truth."""
 
-import json
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -78,7 +77,7 @@ def built_in_measures(case: Case, instance: Instance, result: Result) -> dict[st
     """The `accuracy` of a checked `result` on this trial, and a Lasso's `duality_gap`."""
     method = case.method
     keep = len(instance.support) if method.largest else None
-    measures = accuracy(result, instance.z, up_to_scale="signs" in method.needs, keep=keep)
+    measures = accuracy(result, instance.z, up_to_scale=method.gets_signs, keep=keep)
     measures["duality_gap"] = _duality_gap(case, instance, result.x)
     return measures
 
@@ -87,7 +86,7 @@ def _duality_gap(case: Case, instance: Instance, x: Array | None) -> float | Non
     if not case.method.lasso or x is None:
         return None
     A = instance.matrix(writable=False, freshly_written=False)
-    eta = json.loads(case.method.settings)["eta"]
+    eta = case.method.keywords["eta"]
     _, gap = objective_and_gap(A, instance.measurements(), x, eta)
     return gap
 

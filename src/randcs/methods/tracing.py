@@ -113,7 +113,7 @@ class Tracer:
 
     def _residual(self, x: Array | None) -> float | None:
         """‖Ax − b‖/‖b‖, in the first round if there are several. Signs fix no length of x."""
-        if x is None or "signs" in self._case.method.needs:
+        if x is None or self._case.method.gets_signs:
             return None
         A, b = self._first_pair
         return float(np.linalg.norm(A @ x - b) / (np.linalg.norm(b) or 1))

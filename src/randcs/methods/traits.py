@@ -7,7 +7,7 @@ from randcs.system.packaged import builtin_entries
 
 def check_takes_complex(method: Method, cause: str) -> None:
     """Raise `InputError` if the `method` is for real data. `cause` says why the data is complex."""
-    if not method.complex or "signs" in method.needs:
+    if not method.complex or method.gets_signs:
         raise _refusal(
             f"{cause}, and {method.name} is for real data only", "complex data", "_complex_"
         )

@@ -36,6 +36,6 @@ def describe_machine(case: Case) -> dict[str, str]:
 
 
 def _packages_of(method: Method) -> list[str]:
-    estimator = json.loads(method.settings).get("estimator")
+    estimator = method.keywords.get("estimator")
     dotted_names = [method.target, *method.functions, str(estimator)]
     return [name.partition(".")[0] for name in dotted_names]

@@ -131,7 +131,7 @@ class Worker:
         if "kernels" in method.needs and case.kernels == "tuned" and not case.is_complex:
             warm_up_products(case.dtype)
 
-        if order.time_limit and method.functions:
+        if order.time_limit and method.is_users_own:
             allowed = max(order.time_limit, WARM_UP_SECONDS)
             self._send(Deadline(time.monotonic() + allowed, for_warm_up=True))
         # A method may be unfit for so small a problem. A real fault shows again in the trial.

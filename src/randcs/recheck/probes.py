@@ -141,7 +141,7 @@ def _candidates(
 
 def _is_the_users(name: str, entry: str) -> bool:
     with suppress(InputError):
-        return bool(parse_method(name, json.loads(entry)).functions)
+        return parse_method(name, json.loads(entry)).is_users_own
     return True
 
 

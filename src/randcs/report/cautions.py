@@ -18,6 +18,7 @@ from randcs.analysis.points import Summary
 from randcs.analysis.statistics import FLOOR_DB, few_carry_mean
 from randcs.analysis.tuning import Tuning
 from randcs.core.text import in_words, span
+from randcs.methods.entry import vectors_per_round
 from randcs.plots.look import Looks, labels_of
 from randcs.plots.notation import Notation
 
@@ -156,9 +157,8 @@ def snr_gains(rows: pd.DataFrame) -> dict[str, str]:
         return {}
     decibels = defaultdict(list)
     for case in rows[favoured].drop_duplicates("case").to_dict("records"):
-        needs = set(json.loads(case["settings"])["_needs_"])
-        has_spare_vectors = bool(needs & {"matrices", "stream"}) and "paired" not in needs
-        vectors = 2 * case["rounds"] if has_spare_vectors else case["rounds"]
+        needs = json.loads(case["settings"])["_needs_"]
+        vectors = case["rounds"] * vectors_per_round(needs)
         if vectors > 1:
             decibels[case["method"]].append(round(10 * math.log10(vectors)))
     return {method: span([min(own), max(own)]) for method, own in decibels.items()}

@@ -21,7 +21,7 @@ def notices_of(sweeps: list[Sweep], counted: pd.DataFrame) -> Iterator[str]:
 
 def _of_rows_without_fingerprints(sweep: Sweep, unmarked_cases: set[str]) -> Iterator[str]:
     for case in sweep.cases:
-        if case.method.functions and case.key in unmarked_cases:
+        if case.method.is_users_own and case.key in unmarked_cases:
             name = case.method.name
             yield (
                 f"Rows of {name} from randcs 0.1 have no fingerprint, and count as done; "
