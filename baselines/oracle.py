@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from randcs.core import checks
-from randcs.core.errors import InputError
 from randcs.core.result import Result
 from randcs.linalg.least_squares import conjugate_gradients, entries_of, least_squares
 from randcs.linalg.products import real_or_complex
@@ -29,9 +28,7 @@ def oracle(A: Any, b: ArrayLike, support: ArrayLike) -> Result:
     """
     matrix, b = real_or_complex(A, b, "textbook", operators=True, channels=True)
     n = matrix.shape[1]
-    S = np.unique(checks.number_array("support", support))
-    if len(S) and (S.dtype.kind not in "iu" or S[0] < 0 or S[-1] >= n):
-        raise InputError(f"support must hold whole numbers from 0 to {n - 1}")
+    S = checks.indices_below("support", checks.number_array("support", support), n)
     x = np.zeros((n, *b.shape[1:]), b.dtype)
     if not len(S):
         return Result.from_x(x)

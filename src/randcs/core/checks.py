@@ -69,9 +69,14 @@ def _objects_as_numbers(array: Array) -> Array:
     return array.astype(float)
 
 
+def is_sparse(A: Any) -> bool:
+    """Return whether `A` is a SciPy sparse matrix, without the time that importing SciPy takes."""
+    return hasattr(A, "tocsc")
+
+
 def is_sparse_or_operator(A: Any) -> bool:
-    """Return whether `A` is a sparse matrix or a linear operator, without importing SciPy."""
-    return hasattr(A, "tocsc") or hasattr(A, "matvec")
+    """Return whether `A` is a sparse matrix or a linear operator."""
+    return is_sparse(A) or hasattr(A, "matvec")
 
 
 def dense_matrix(A: Any, *, complex_too: bool = False) -> Array:
@@ -144,6 +149,14 @@ def finite(product: Array) -> Array:
     if not np.isfinite(product).all():
         raise InputError("A holds NaN or infinity, or numbers so large that a product overflows")
     return product
+
+
+def indices_below(name: str, values: ArrayLike, n: int) -> Array:
+    """Return the distinct `values` in order, if they are whole numbers from 0 to `n` − 1."""
+    indices = np.unique(values)
+    if len(indices) and (indices.dtype.kind not in "iu" or indices[0] < 0 or indices[-1] >= n):
+        raise InputError(f"{name} must hold whole numbers from 0 to {n - 1}")
+    return indices.astype(int, copy=False)
 
 
 def sparsity_within(sparsity: int, n: int) -> int:

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from randcs.core.checks import is_sparse
 from randcs.core.result import Array, Result
-from randcs.files.variable import is_sparse
 from randcs.linalg.lasso import CLOSE
 from randcs.linalg.scale import sum_of_squares
 from randcs.methods.entry import Method

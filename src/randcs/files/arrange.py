@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from randcs.core.checks import double
+from randcs.core.checks import double, is_sparse
 from randcs.core.errors import InputError
 from randcs.core.result import Array, has_channels
 from randcs.files.loaded import Loaded
-from randcs.files.variable import COMPLEX_ITEMSIZE, is_sparse, is_vector
+from randcs.files.variable import COMPLEX_ITEMSIZE, is_vector
 from randcs.problem.spec import paper_r0
 from randcs.system.memory import check_fits
 

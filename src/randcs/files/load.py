@@ -16,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 
-from randcs.core.checks import check_numbers
+from randcs.core.checks import check_numbers, is_sparse
 from randcs.core.errors import InputError
 from randcs.files.choose import MATRIX, MEASUREMENTS, Role, ShapeTest, choose, listing
 from randcs.files.formats import format_of
@@ -30,7 +30,7 @@ from randcs.files.octave import octave_contents
 from randcs.files.opened import Opened, open_file
 from randcs.files.parquet import parquet_table
 from randcs.files.text import text_table
-from randcs.files.variable import DOUBLE_ITEMSIZE, Contents, Variable, describe_shape, is_sparse
+from randcs.files.variable import DOUBLE_ITEMSIZE, Contents, Variable, describe_shape
 from randcs.system.memory import check_fits
 
 _READERS: dict[str, Callable[[Opened], Contents]] = {

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from randcs.core.checks import double
+from randcs.core.checks import double, is_sparse
 from randcs.core.errors import InputError
 from randcs.core.result import Array, has_channels
 from randcs.files.table import Table
-from randcs.files.variable import describe_shape, is_sparse
+from randcs.files.variable import describe_shape
 
 
 @dataclass(frozen=True)

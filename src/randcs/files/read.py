@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from randcs.core.checks import double
+from randcs.core.checks import double, is_sparse
 from randcs.core.errors import InputError
 from randcs.core.result import Array, has_channels
 from randcs.files.choose import MATRIX, MEASUREMENTS, TRUTH
@@ -24,7 +24,6 @@ from randcs.files.variable import (
     Shape,
     Variable,
     describe_shape,
-    is_sparse,
     is_vector,
 )
 from randcs.system.memory import check_fits

@@ -9,6 +9,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Self
 
+from randcs.core.checks import is_sparse
+
 DOUBLE_ITEMSIZE = 8
 COMPLEX_ITEMSIZE = 16  # the most that an entry can take, for a reader that does not know its type
 
@@ -89,11 +91,6 @@ def sparse_bytes(shape: Shape, entries: int) -> int:
     """Return the memory that a sparse matrix of this `shape`, with so many `entries`, calls for."""
     # However few its entries, a method needs vectors as long as its sides.
     return _SPARSE_BYTES * (entries + sum(shape))
-
-
-def is_sparse(values: Any) -> bool:
-    """Say whether `values` is a SciPy sparse matrix, without the time that importing it takes."""
-    return hasattr(values, "nnz")
 
 
 def is_vector(shape: Shape) -> bool:

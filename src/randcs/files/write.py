@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from randcs.core.checks import is_sparse
 from randcs.core.errors import InputError
 from randcs.core.result import Array
 from randcs.system.atomic import save_bytes
@@ -25,10 +26,9 @@ def write_problem(path: Path, A: Any, b: Array, z: Array) -> None:
     Raises:
         InputError: the file cannot hold such an A.
     """
-    is_sparse = hasattr(A, "tocsc")
-    if is_sparse and path.suffix.lower() == ".npz":
+    if is_sparse(A) and path.suffix.lower() == ".npz":
         raise InputError(f"{path} cannot hold a sparse matrix beside b and z; save it as .mat")
-    if not is_sparse and not isinstance(A, np.ndarray):
+    if not is_sparse(A) and not isinstance(A, np.ndarray):
         raise InputError(
             f"A is an operator, which has no entries to save in {path}; "
             "randcs.load_instance gives it in Python"

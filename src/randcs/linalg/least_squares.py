@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from randcs.core.checks import double, finite
+from randcs.core.checks import double, finite, is_sparse
 from randcs.core.result import Array
 from randcs.linalg.matrix import Matrix
 from randcs.linalg.products import inner
@@ -20,7 +20,7 @@ def entries_of(A: Matrix, columns: Array) -> Array | None:
     """A[:, columns] as an array, or None if A is an operator, or sparse with too many of them."""
     if isinstance(A.data, np.ndarray):
         return A.data[:, columns]
-    if hasattr(A.data, "tocsc") and A.shape[0] * len(columns) <= _SMALL_BLOCK:
+    if is_sparse(A.data) and A.shape[0] * len(columns) <= _SMALL_BLOCK:
         return np.asarray(A.data[:, columns].toarray())
     return None
 

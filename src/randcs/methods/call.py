@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from randcs.code.arguments import arguments_of
+from randcs.core.checks import is_sparse
 from randcs.core.errors import InputError
 from randcs.core.result import Array, Callback
 from randcs.core.self_timed import SelfTimed
@@ -121,7 +122,7 @@ def _inputs(case: Case, instance: Instance, clock: Clock) -> tuple[Any, Any]:
     if not method.several:
         _check_form(method, instance)
         A, b = instance.pair(writable=not method.read_only)
-        if hasattr(A, "tocsc") and not method.sparse:
+        if is_sparse(A) and not method.sparse:
             from randcs.problem.operators import OwnOperator  # which imports SciPy
 
             A = OwnOperator(A, A.dtype)
@@ -139,7 +140,7 @@ def _check_form(method: Method, instance: Instance) -> None:
     returned = f"{Step('problem', instance.problem.function)} returned"
     try:
         if not instance.is_dense:
-            sparse = hasattr(instance.matrix(writable=False), "tocsc")
+            sparse = is_sparse(instance.matrix(writable=False))
             form = "a sparse matrix" if sparse else "an operator"
             check_takes_operator(method, f"{returned} {form}", sparse=sparse)
         if instance.z.ndim == 2:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from randcs.core.checks import number_array, vector, vectors
+from randcs.core.checks import indices_below, number_array, vector, vectors
 from randcs.core.errors import InputError
 from randcs.core.result import Array, Result, support_of
 from randcs.linalg.lasso import objective_and_gap
@@ -40,7 +40,7 @@ def as_result(answer: Any, shape: tuple[int, ...], *, complex_too: bool = False)
     given = answer if isinstance(answer, Result) else Result(answer, np.empty(0))
     if given.x is None:
         x = None
-        support = _checked_support(given.support, n)
+        support = indices_below("the returned support", given.support, n)
     else:
         x = _checked_x(given.x, shape, complex_too)
         support = support_of(x)
@@ -50,13 +50,6 @@ def as_result(answer: Any, shape: tuple[int, ...], *, complex_too: bool = False)
 
 def _is_vector(items: tuple[Any, ...], n: int) -> bool:
     return len(items) == n and all(np.isscalar(item) for item in items)
-
-
-def _checked_support(given: Any, n: int) -> Array:
-    support = np.unique(given)
-    if len(support) and (support.dtype.kind not in "iu" or support[0] < 0 or support[-1] >= n):
-        raise InputError(f"the returned support must hold whole numbers from 0 to {n - 1}")
-    return support.astype(int, copy=False)
 
 
 def _checked_x(given: Any, shape: tuple[int, ...], complex_too: bool) -> Array:

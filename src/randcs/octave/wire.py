@@ -22,6 +22,7 @@ from typing import IO, Any
 
 import numpy as np
 
+from randcs.core.checks import NUMBER_KINDS, is_sparse
 from randcs.core.result import Array
 
 Chunk = bytes | memoryview
@@ -58,7 +59,7 @@ def encode(value: Any) -> Iterator[Chunk]:
             yield from encode(item)
     elif isinstance(value, list | tuple):
         yield from encode(_matrix_or_cell(list(value)))
-    elif hasattr(value, "tocoo"):  # asking SciPy whether it is sparse would import SciPy
+    elif is_sparse(value):
         entries = value.tocoo()
         yield _head("p", entries.shape)
         doubles = entries.data.astype(np.result_type(entries.dtype, float))
@@ -88,7 +89,7 @@ def _are_numbers(items: list[Any]) -> bool:
 def _encode_numbers(value: Any) -> Iterator[Chunk]:
     # NumPy would make an object of an integer beyond 64 bits.
     array = np.asarray(float(value) if type(value) is int else value)
-    if array.dtype.kind not in "biufc":
+    if array.dtype.kind not in NUMBER_KINDS:
         raise TypeError(f"Octave cannot be given a value of type {type(value).__name__}")
     shape = array.shape if array.ndim > 1 else (array.size, 1)
     if array.dtype.kind == "c":

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from randcs.core.checks import is_sparse
 from randcs.core.result import Array, support_of
 from randcs.problem.draws import Draws
 from randcs.problem.gaussian import combine_columns
@@ -159,7 +160,7 @@ class Instance:
             shape = (problem.k, problem.n)
             return fast_transform(str(problem.matrix), shape, self._dtype, self._draws, 2 * r)
         A = self._made.A
-        return A.copy() if writable and hasattr(A, "tocsc") else A
+        return A.copy() if writable and is_sparse(A) else A
 
     def _draw_matrix(self, A: Array, r: int) -> None:
         problem = self.problem

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
+from randcs.core.checks import is_sparse
 from randcs.core.result import Array
 from randcs.linalg.scale import column_energy
 
@@ -28,7 +29,7 @@ class OwnOperator(LinearOperator):  # type: ignore[misc]
         super().__init__(np.result_type(precision, dtype), self._own.shape)
         if hasattr(A, "column_energy"):
             self.column_energy = A.column_energy
-        elif hasattr(A, "tocsc") and A.count_nonzero():
+        elif is_sparse(A) and A.count_nonzero():
             self.column_energy = column_energy(A)
 
     def _matvec(self, x: Array) -> Array:

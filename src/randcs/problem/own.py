@@ -15,7 +15,7 @@ import numpy as np
 
 from randcs.code.arguments import arguments_of
 from randcs.code.failure import definition, describe_failure, place_of
-from randcs.core.checks import NUMBER_KINDS, is_sparse_or_operator
+from randcs.core.checks import NUMBER_KINDS, is_sparse, is_sparse_or_operator
 from randcs.core.errors import InputError
 from randcs.core.result import Array, has_channels
 from randcs.problem.spec import Problem
@@ -140,7 +140,7 @@ class OwnFunctions:
         if getattr(A, "shape", None) != shape:
             fault = f"as A shape {getattr(A, 'shape', None)}; expected {shape}"
             raise self._wrong_answer("problem", fault)
-        if hasattr(A, "tocsc"):
+        if is_sparse(A):
             A = A.tocsc()
             self._array("problem", A.data, A.data.shape, "as A ")
             return A.astype(self.dtype)
