@@ -14,7 +14,7 @@ from randcs.core import checks
 from randcs.core.errors import InputError
 from randcs.core.result import Array, Result
 from randcs.core.settings import check_settings
-from randcs.linalg.lasso import allowed_gap
+from randcs.linalg.lasso import allowed_gap, default_eta
 from randcs.linalg.library import solve_by_library
 from randcs.linalg.library_time import library_at_work
 from randcs.system.imports import locate
@@ -47,8 +47,7 @@ def regressor(A: ArrayLike, b: ArrayLike, estimator: Any, **settings: Any) -> Re
     eta = settings.get("eta", 0)
     check_settings(eta=eta)
     if eta is None:
-        correlations = checks.finite(b.astype(A.dtype) @ A)
-        eta = float(0.1 * np.abs(correlations).max())
+        eta = default_eta(b.astype(A.dtype) @ A)
     model = _build(estimator, settings, eta / len(A))
     if not _is_plain_lasso(model):
         return _fit(model, A, b)

@@ -17,6 +17,7 @@ from randcs.linalg.scale import column_energy
 from randcs.linalg.thresholds import magnitudes
 
 CLOSE = 1e-3  # at its default tolerance, a converged method is within this share of the minimum
+_USUAL_TOL = 1e-6  # the default of the methods that stop by a `StoppingRule`
 _ROUNDINGS = 16  # a gradient of no more is as good as zero
 
 
@@ -37,8 +38,13 @@ def lasso_problem(
         b = checks.vector("b", b, matrix.shape[0])
     g = -checks.finite(matrix.correlate(b))
     if eta is None:
-        eta = 0.1 * magnitudes(g).max()
+        eta = default_eta(g)
     return matrix, b, float(eta), g
+
+
+def default_eta(correlations: Array) -> float:
+    """0.1·max|Aᵀb|, from the `correlations` Aᵀb: a tenth of the least η whose solution is 0."""
+    return float(0.1 * magnitudes(checks.finite(correlations)).max())
 
 
 def allowed_gap(tol: float, default: float) -> float:
@@ -64,7 +70,7 @@ class StoppingRule:
     rounding: float
 
     @classmethod
-    def of(cls, A: Matrix, b: Array, eta: float, tol: float = 1e-6) -> Self:
+    def of(cls, A: Matrix, b: Array, eta: float, tol: float = _USUAL_TOL) -> Self:
         """The rule for the Lasso of A, b and η, at the tolerance `tol`."""
         energy = column_energy(A.data)
         rounding = A.precision * math.sqrt(energy) * math.sqrt(inner(b, b))
@@ -77,7 +83,7 @@ class StoppingRule:
 
     def certified(self, x: Array, r: Array, g: Array) -> bool:
         """Whether the gap is small too. With a tiny η, x can be settled far above the minimum."""
-        allowed = allowed_gap(self.tol, 1e-6)
+        allowed = allowed_gap(self.tol, _USUAL_TOL)
         return allowed >= 1 or self.gap(x, r, g) <= allowed
 
     def gap(self, x: Array, r: Array, g: Array) -> float:
@@ -91,7 +97,7 @@ def objective_and_gap(A: Any, b: Array, x: Array, eta: float | None) -> tuple[fl
     """The objective at x, and the duality gap as a share of it: a bound on its relative excess."""
     matrix, b = real_or_complex(A, b, "tuned", operators=True, channels=True)
     if eta is None:
-        eta = lasso_problem(A, b, eta, "tuned", complex_too=True, channels=True)[2]
+        eta = default_eta(matrix.correlate(b))
     r = matrix.times(x) - b
     g = matrix.correlate(r)
     objective, gap = _objective_and_gap(x, r, g, eta)

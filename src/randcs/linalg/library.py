@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 
 from randcs.core import checks
 from randcs.core.result import Array, Result
-from randcs.linalg.lasso import StoppingRule, lasso_problem
+from randcs.linalg.lasso import StoppingRule, default_eta
 from randcs.linalg.products import as_matrix, inner
 
 Fit = Callable[[Array, Array, float, float], Result]
@@ -46,7 +46,7 @@ def solve_by_library(
     k, n = matrix.shape
     b = checks.vector("b", b, k)
     if eta is None:
-        eta = lasso_problem(matrix.data, b, eta, "tuned")[2]
+        eta = default_eta(matrix.correlate(b))
     has_entries = matrix.data[:, 0].any() or matrix.data.any()  # the first column mostly tells
     if not b.any() or not has_entries:
         return Result.from_x(np.zeros(n), 0)
