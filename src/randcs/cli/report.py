@@ -16,7 +16,7 @@ def main(argv: list[str]) -> int:
     from randcs.report.chart import chart_of
     from randcs.report.own_measures import own_measures
     from randcs.store.read import loaded, records_of, stored_in
-    from randcs.store.records import Record, remember
+    from randcs.store.records import TO_COME, Record, remember
 
     results = stored_in(args.results)
     out = args.out or results
@@ -34,8 +34,7 @@ def main(argv: list[str]) -> int:
     if view:
         spec = parse_figure(view, "--", own_measures(rows, records))
         chart_of(rows, spec, records)  # refuses what these rows cannot show
-        # Records are sorted by their dates as text, and any date comes before this word.
-        record = Record(command_on("report", results, *flags), view=view, first="later")
+        record = Record(command_on("report", results, *flags), view=view, first=TO_COME)
         records.append(record)
         if out.resolve() == results.resolve():
             remember(results, record)

@@ -19,7 +19,7 @@ from randcs.methods.own_measure import OwnMeasure
 from randcs.methods.stored_case import case_in
 from randcs.pools.job import Job
 from randcs.problem.matrices import FIXED
-from randcs.store.read import Scan, with_records
+from randcs.store.read import Scan, as_dicts, with_records
 from randcs.store.schema import Row
 from randcs.store.versions import versions_in
 
@@ -172,8 +172,7 @@ def _probes_at(places: list[int], stored: Scan, cases: Mapping[str, Case]) -> li
     if not places:
         return []
     probes = []
-    for values in with_records(stored.at(places), []).to_dict("records"):
-        row: Row = {str(name): None if pd.isna(value) else value for name, value in values.items()}
+    for row in as_dicts(with_records(stored.at(places), [])):
         case = cases.get(row["case"]) or _rebuilt(row)
         if case:
             probes.append(Probe(row, Job(case, int(row["trial"]))))

@@ -18,9 +18,8 @@ from randcs.methods.stored_case import case_in
 from randcs.problem.instance import Instance
 from randcs.problem.spec import Problem
 from randcs.settings.matrix_file import matrix_file
-from randcs.store.read import as_loaded
+from randcs.store.read import as_dicts, as_loaded
 from randcs.store.revisions import as_read
-from randcs.store.schema import Row
 from randcs.store.versions import versions_in
 from randcs.system.imports import from_the_current_folder, locate
 
@@ -69,8 +68,7 @@ def case_of(stored: Mapping[str, Any], paths: Mapping[str, str]) -> Case:
         The case, without its measures.
     """
     # pandas may have read the row from a file of an older format.
-    (values,) = as_loaded(pd.DataFrame([dict(stored)])).to_dict("records")
-    row: Row = {str(name): None if pd.isna(value) else value for name, value in values.items()}
+    (row,) = as_dicts(as_loaded(pd.DataFrame([dict(stored)])))
 
     parameters = json.loads(row["parameters"] or "{}")
     parameters.update({name: paths[name] for name in parameters if name in paths})

@@ -26,6 +26,7 @@ from randcs.store.schema import (
     FORMAT_KEY,
     REPLACES_KEY,
     TEXTS,
+    Row,
     migrated,
     schema_of,
 )
@@ -108,6 +109,14 @@ def with_records(rows: pd.DataFrame, records: Sequence[Record]) -> pd.DataFrame:
 def records_of(rows: pd.DataFrame) -> list[Record]:
     """The records of the folder that the rows were loaded from. pandas hands them on to a part."""
     return [Record(**content) for content in json.loads(rows.attrs.get(RECORDS, "[]"))]
+
+
+def as_dicts(rows: pd.DataFrame) -> list[Row]:
+    """Each of the `rows` by its columns' names, with None for all of pandas' missing values."""
+    dicts = []
+    for values in rows.to_dict("records"):
+        dicts.append({str(name): None if pd.isna(v) else v for name, v in values.items()})
+    return dicts
 
 
 def stored_in(folder: str | os.PathLike[str]) -> Path:

@@ -6,7 +6,7 @@ Each record is a JSON file of its own, so runs that share a folder never write t
 import json
 import warnings
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,8 @@ from randcs.core.digest import digest
 from randcs.system.atomic import save_bytes
 
 FOLDER = "studies"
+# The date of a record that is not stored yet. Dates are sorted as text, so this follows them all.
+TO_COME = "to come"
 
 
 @dataclass(frozen=True)
@@ -94,19 +96,23 @@ def recall(results: Path) -> list[Record]:
 
 def _read(path: Path) -> Record:
     content = json.loads(path.read_bytes())
-    if not isinstance(content, dict):
-        raise ValueError("it is not a record of a command")
-    # The records beside format 2 have none of these.
-    content.setdefault("measures", {})
-    content.setdefault("details", {})
-    content.setdefault("random", [])
-    content.setdefault("style", {})
-    examples = asdict(Record(command="", study=""))
-    for key, example in examples.items():
-        has_no_study = key == "study" and content.get(key) is None
-        if not isinstance(content.get(key), type(example)) and not has_no_study:
-            raise ValueError("it is not a record of a command")
-    if not all(isinstance(details, dict) for details in content["details"].values()):
+    if isinstance(content, dict):
+        # The records beside format 2 have none of these.
+        content = {"measures": {}, "details": {}, "random": [], "style": {}} | content
+    if not _is_a_record(content):
         raise ValueError("it is not a record of a command")
     datetime.fromisoformat(content["last"])  # raises if it is no time
-    return Record(**{key: content.get(key) for key in examples})  # type: ignore[arg-type]
+    return Record(**{known.name: content.get(known.name) for known in fields(Record)})
+
+
+def _is_a_record(content: Any) -> bool:
+    """Whether it has each field of a `Record`, with a value of the right type."""
+    if not isinstance(content, dict):
+        return False
+    examples = asdict(Record(command="", study=""))
+    if content.get("study") is None:
+        del examples["study"]
+    for key, example in examples.items():
+        if not isinstance(content.get(key), type(example)):
+            return False
+    return all(isinstance(details, dict) for details in content["details"].values())

@@ -19,7 +19,7 @@ from randcs.core.text import in_words
 from randcs.recheck.check import Findings, any_of, check
 from randcs.recheck.probes import Subject, subjects_in
 from randcs.store.read import scan
-from randcs.store.records import Record, recall
+from randcs.store.records import TO_COME, Record, recall
 from randcs.store.revisions import History
 from randcs.store.versions import current_versions, shown, versions_in
 from randcs.sweep.plan import asked_for
@@ -140,7 +140,7 @@ class _Folder:
         yield from findings.notices
 
     def _counted_at(self, versions: Mapping[str, str]) -> pd.DataFrame:
-        coming = Record("", versions=dict(versions), first="to come")
+        coming = Record("", versions=dict(versions), first=TO_COME)
         return self._stored.counted([*self._records, coming])
 
     def _subjects_at(self, versions: Mapping[str, str]) -> list[Subject]:

@@ -28,7 +28,7 @@ from randcs.pools.job import Job, Resources
 from randcs.pools.opening import open_pool
 from randcs.problem.own import check_functions
 from randcs.store.read import scan
-from randcs.store.records import Record, recall, remember
+from randcs.store.records import TO_COME, Record, recall, remember
 from randcs.store.write import Writer, remove_merged
 from randcs.sweep.execute import Execution, Round, Watcher
 from randcs.sweep.notices import notices_of
@@ -150,7 +150,7 @@ def _plan(
     remove_merged(stored.merged)
     records = recall(results)
     # Which rows count depends on the newest record's versions, and that will be one of these.
-    coming_records = [replace(request.record, first="to come") for request in group]
+    coming_records = [replace(request.record, first=TO_COME) for request in group]
     keys = stored.counted(records + coming_records)
 
     sweeps = [request.sweep for request in group]
