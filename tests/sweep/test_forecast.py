@@ -18,7 +18,8 @@ def forecasts(costs, trials, warm_up, width=2):
         warm.add((worker, case[0]))
         ends.append((now + costs[case] + warm_up * cold, case, cold))
         heapq.heappush(free, (ends[-1][0], worker))
-    forecast = Forecast(Counter(jobs), {case: int(case[1:]) for case in costs}, width)
+    forecast = Forecast(width)
+    forecast.expect(Counter(jobs), {case: int(case[1:]) for case in costs})
     for now, case, cold in sorted(ends):
         forecast.add(case, costs[case], now, warmed_up=cold)
         yield forecast.seconds_left(), max(ends)[0] - now

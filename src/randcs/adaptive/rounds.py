@@ -24,7 +24,7 @@ from randcs.store.read import scan, with_records
 from randcs.store.records import Record
 from randcs.store.schema import FOLDER
 from randcs.sweep.plan import asked_for
-from randcs.sweep.run import Request
+from randcs.sweep.request import Request
 from randcs.sweep.spec import Sweep
 
 _TURN = "turn in its case"  # a working column; no measure or parameter can have such a name

@@ -7,7 +7,8 @@ from randcs.adaptive.figures import precise_figures
 from randcs.core.errors import InputError
 from randcs.store.records import Record
 from randcs.sweep import run as sweeping
-from randcs.sweep.run import Request, Watch
+from randcs.sweep.request import Request
+from randcs.sweep.run import Watch
 from randcs.sweep.spec import Sweep
 
 if TYPE_CHECKING:

@@ -105,9 +105,9 @@ def _times(trials: list[_Steps]) -> Array:
 
 
 def _held(steps: _Steps, grid: Array) -> Array:
-    """The trial's latest value at each place of the grid."""
+    """The trial's latest value at each place of the grid, which starts where it has one."""
     latest = np.searchsorted(np.maximum.accumulate(steps.at), grid, side="right") - 1
-    return steps.values[np.where(latest < 0, -1, latest)]
+    return np.asarray(steps.values[latest])
 
 
 def _point(end: Point, x: float, trials: Array, values: Array, measure: Measure) -> CoursePoint:

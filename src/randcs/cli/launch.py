@@ -15,7 +15,8 @@ from randcs.console.progress import Progress
 from randcs.settings.checking import Asked
 from randcs.settings.hydra_errors import errors_in_one_line
 from randcs.settings.hydra_jobs import Launcher
-from randcs.sweep.run import Request, run
+from randcs.sweep.request import Request
+from randcs.sweep.run import run
 from randcs.sweep.signals import Stopped, handling
 from randcs.system.imports import from_the_current_folder
 

@@ -33,7 +33,7 @@ class Progress:
         self._failed = 0
         self._stopped_methods: set[str] = set()
         self._zero_answers = _ZeroAnswers()
-        self._forecast = Forecast({}, {}, width)
+        self._forecast = Forecast(width)
         self._shown_at = time.monotonic()
         self._expect(jobs)
 

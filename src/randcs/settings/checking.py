@@ -8,7 +8,7 @@ from randcs.core.settings import Config
 from randcs.settings.size import check_rows
 
 if TYPE_CHECKING:
-    from randcs.sweep.run import Request
+    from randcs.sweep.request import Request
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Asked:
 
         # These take a second to import, which a refusal should not wait for.
         from randcs.report.study import record_of
-        from randcs.sweep.run import Request
+        from randcs.sweep.request import Request
 
         measures = {measure.name: measure.best for measure in sweep.measures}
         return Request(sweep, record_of(self.settings, measures, self.command, self.file_name))

@@ -18,10 +18,11 @@ from randcs.core.settings import (
     whole_number,
 )
 from randcs.methods.entry import Method, parse_methods
+from randcs.pools.job import Resources
 from randcs.settings.cases import cases_of
 from randcs.settings.parameters import Parameters
 from randcs.settings.size import check_rows, rows_asked, trials_of
-from randcs.sweep.spec import Resources, Sweep
+from randcs.sweep.spec import Sweep
 from randcs.system.imports import require
 
 KEYS = (

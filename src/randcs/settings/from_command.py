@@ -26,7 +26,7 @@ from randcs.settings.overrides import Argument, Override, parse_argument
 from randcs.system.privacy import anonymous
 
 if TYPE_CHECKING:
-    from randcs.sweep.run import Request
+    from randcs.sweep.request import Request
 
 _PRIVATE_KEYS = ("cluster.address", "hydra.launcher")  # they name a host, a partition or an account
 _MANY_JOBS = 20  # checking so many may take long enough for the user to wonder

@@ -14,18 +14,12 @@ _MOST_GUESSED_SHARE = 0.2
 
 
 class Forecast:
-    """The forecast for one sweep. Cases go by their keys.
+    """The forecast for one sweep on `width` workers. Cases go by their keys."""
 
-    Args:
-        counts: the number of jobs of each case.
-        sizes: the number of entries in each case's matrix.
-        width: the number of workers.
-    """
-
-    def __init__(self, counts: Mapping[str, int], sizes: Mapping[str, float], width: int) -> None:
-        self._sizes = dict(sizes)
+    def __init__(self, width: int) -> None:
         self._width = width
-        self._jobs_left = Counter(counts)
+        self._sizes: dict[str, float] = {}
+        self._jobs_left: Counter[str] = Counter()
         self._jobs_done: Counter[str] = Counter()
         self._seconds_spent: defaultdict[str, float] = defaultdict(float)
         self._last_warm_up_at = 0.0
@@ -33,7 +27,12 @@ class Forecast:
         self._work_since_warm_up = 0.0
 
     def expect(self, counts: Mapping[str, int], sizes: Mapping[str, float]) -> None:
-        """More jobs are to be run. The arguments are as for a new forecast."""
+        """These jobs are to be run, beside any that were expected before.
+
+        Args:
+            counts: the number of jobs of each case.
+            sizes: the number of entries in each case's matrix.
+        """
         self._jobs_left.update(counts)
         self._sizes.update(sizes)
 

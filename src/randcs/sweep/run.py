@@ -39,8 +39,6 @@ from randcs.sweep.signals import STOPS
 from randcs.sweep.spec import Sweep
 from randcs.system.imports import locate, require
 
-__all__ = ["Choose", "Request", "Watch", "check", "run"]
-
 Watch = Callable[[list[Job], int], AbstractContextManager[Watcher]]
 
 # From a group's requests and the records that its folder will have, to the new trials of each

@@ -7,8 +7,6 @@ from randcs.methods.case import Case
 from randcs.methods.own_measure import OwnMeasure
 from randcs.pools.job import Resources
 
-__all__ = ["Resources", "Sweep"]
-
 
 @dataclass(frozen=True)
 class Sweep:
