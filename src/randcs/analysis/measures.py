@@ -15,7 +15,7 @@ from randcs.analysis.kinds import Bounds, Kind
 from randcs.analysis.statistics import Estimate
 from randcs.core.errors import InputError
 from randcs.core.result import Array
-from randcs.core.text import three_digits
+from randcs.core.text import three_digits, without_capital
 from randcs.core.trace import Trace
 
 if TYPE_CHECKING:
@@ -81,9 +81,7 @@ class Measure:
     @property
     def in_a_sentence(self) -> str:
         """Its label with an article, and without its capital unless it is an abbreviation."""
-        label = self.label
-        is_abbreviation = label[:2].isupper()
-        return f"the {label}" if is_abbreviation else f"the {label[0].lower()}{label[1:]}"
+        return f"the {without_capital(self.label)}"
 
     @property
     def heading(self) -> str:

@@ -21,6 +21,7 @@ from randcs.analysis.statistics import (
     mean_interval,
     median_interval,
     why_no_bar,
+    with_ends,
 )
 from randcs.core.result import Array
 
@@ -103,7 +104,9 @@ def decibel_difference(ours: Array, theirs: Array) -> Difference:
     """
     if not len(ours):
         return _NO_TRIALS
-    our, their = _decibels_with_ends(ours), _decibels_with_ends(theirs)
+    # A mean without a bar adds nothing to the difference's.
+    our = with_ends(decibel_interval(ours))
+    their = with_ends(decibel_interval(theirs))
     value = our.value - their.value
     p = _sign_flip_test(ours - theirs)
     if why_no_bar(ours - theirs):
@@ -112,12 +115,6 @@ def decibel_difference(ours: Array, theirs: Array) -> Difference:
     below = _combined(our.value - our.low, their.high - their.value, correlation)
     above = _combined(our.high - our.value, their.value - their.low, correlation)
     return Difference(value, value - below, value + above, p, len(ours))
-
-
-def _decibels_with_ends(squared_errors: Array) -> Estimate:
-    """`decibel_interval`, in which a mean without a bar adds nothing to the difference's."""
-    found = decibel_interval(squared_errors)
-    return Estimate(found.value, found.value, found.value) if math.isnan(found.low) else found
 
 
 def _correlation(ours: Array, theirs: Array) -> float:

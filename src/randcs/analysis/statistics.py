@@ -52,6 +52,13 @@ def why_no_bar(values: Array) -> NoBar | None:
     return None
 
 
+def with_ends(estimate: Estimate) -> Estimate:
+    """The estimate, with both ends at its value if it has no bar."""
+    if math.isnan(estimate.low):
+        return Estimate(estimate.value, estimate.value, estimate.value)
+    return estimate
+
+
 def mean_interval(values: Array, within: tuple[float, float] = (-math.inf, math.inf)) -> Estimate:
     """The mean, with its studentised bootstrap interval.
 

@@ -34,6 +34,12 @@ def in_words(items: Iterable[object]) -> str:
     return f"{', '.join(others)} and {last}"
 
 
+def without_capital(words: str) -> str:
+    """Return a label as it stands inside a sentence. An abbreviation keeps its capitals."""
+    is_abbreviation = words[:2].isupper()
+    return words if is_abbreviation else words[0].lower() + words[1:]
+
+
 def natural(value: object) -> list[tuple[str, float]]:
     """Return a sort key that orders numbers by size, within a text too: eta=2 before eta=10."""
     if isinstance(value, int | float):

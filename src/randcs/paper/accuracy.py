@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from randcs.analysis.failures import with_failures_scored
-from randcs.analysis.statistics import Estimate, mean_interval, variance_interval
+from randcs.analysis.statistics import Estimate, mean_interval, variance_interval, with_ends
 from randcs.core.result import Array
 from randcs.core.text import three_digits
 from randcs.paper.experiment import METHODS, display_name
@@ -19,7 +19,6 @@ from randcs.paper.verdicts import (
     Samples,
     by_cell,
     in_every_cell,
-    with_ends,
 )
 
 MIN_TRIALS = 10

@@ -8,7 +8,7 @@ import pandas as pd
 
 from randcs.analysis.choosing import fairly_timed
 from randcs.analysis.speedups import paired_with
-from randcs.analysis.statistics import median_interval
+from randcs.analysis.statistics import median_interval, with_ends
 from randcs.core.result import Array
 from randcs.core.text import span, three_digits
 from randcs.paper import experiment as paper
@@ -21,7 +21,6 @@ from randcs.paper.verdicts import (
     Samples,
     by_cell,
     in_every_cell,
-    with_ends,
 )
 
 KERNELS = ("textbook", "tuned")  # a verdict is on the first that has times

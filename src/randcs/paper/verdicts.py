@@ -1,13 +1,11 @@
 """A claim of the paper with its verdict, and what the rules for all claims share."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
-from randcs.analysis.statistics import Estimate
 from randcs.core.result import Array
 
 REPRODUCED, PARTLY, NOT_REPRODUCED = "reproduced", "partly reproduced", "not reproduced"
@@ -45,13 +43,6 @@ def in_every_cell(claim: Claim, measured: str, cells: int, against: Sequence[Cel
     else:
         verdict = NOT_REPRODUCED
     return replace(claim, measured=measured, verdict=verdict, cells=cells, against=tuple(against))
-
-
-def with_ends(estimate: Estimate) -> Estimate:
-    """The estimate as a rule sees it: one that has no interval is judged on its value."""
-    if math.isnan(estimate.low):
-        return Estimate(estimate.value, estimate.value, estimate.value)
-    return estimate
 
 
 def by_cell(values: "pd.Series[Any]", least: int) -> Samples:

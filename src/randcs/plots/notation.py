@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from randcs.analysis.labels import Formula, Labels, shown
 from randcs.analysis.layout import Layout
 from randcs.analysis.setups import Setup, plain_name
+from randcs.core.text import without_capital
 from randcs.plots.maths import as_plain, formula, source_of, words_of
 from randcs.plots.symbols import GREEK
 from randcs.problem.parameters import KINDS_OF
@@ -153,9 +154,7 @@ class Notation:
         words, symbol, in_a_sentence = self._term(layout)
         if not words:
             return symbol
-        is_abbreviation = words[:2].isupper()
-        lowered = words if is_abbreviation else words[0].lower() + words[1:]
-        return f"the {in_a_sentence or lowered} {symbol}".strip()
+        return f"the {in_a_sentence or without_capital(words)} {symbol}".strip()
 
     def _term(self, layout: Layout) -> _Term:
         """That of the x axis, with its symbol as marked text."""
