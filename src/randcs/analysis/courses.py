@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from randcs.analysis.measures import HUGE, OF_INFINITY, Measure
+from randcs.analysis.measures import HUGE, LARGEST_GENUINE, Measure
 from randcs.analysis.points import Point, Sample, Summary
 from randcs.analysis.spec import FigureSpec
 from randcs.core.result import Array
@@ -127,5 +127,5 @@ def _point(end: Point, x: float, trials: Array, values: Array, measure: Measure)
 
 def _unless_huge(number: float, measure: Measure) -> float:
     """NaN for what only the stand-in for infinity can have made."""
-    limit = 10 * np.log10(OF_INFINITY) if measure.kind.in_decibels else OF_INFINITY
+    limit = 10 * np.log10(LARGEST_GENUINE) if measure.kind.in_decibels else LARGEST_GENUINE
     return number if abs(number) < limit else np.nan

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 Values = Callable[[pd.DataFrame, "FigureSpec"], Any]
 
 HUGE = 1e70  # a diverged answer is counted, and its square's variance still fits a double
-OF_INFINITY = 1e55  # more than this is a share of `HUGE`, among any number of trials
+LARGEST_GENUINE = 1e55  # an estimate above it comes of a `HUGE`, among any number of trials
 _EXTRAS = "extras."
 _ANY_NUMBER = (-math.inf, math.inf)
 _NOT_NEGATIVE = (0.0, math.inf)
@@ -111,9 +111,9 @@ class Measure:
         """
         if not self.may_be_infinite:
             return found
-        if abs(found.value) > OF_INFINITY:
+        if abs(found.value) > LARGEST_GENUINE:
             return Estimate(math.copysign(math.inf, found.value))
-        if abs(found.low) > OF_INFINITY or abs(found.high) > OF_INFINITY:
+        if abs(found.low) > LARGEST_GENUINE or abs(found.high) > LARGEST_GENUINE:
             return Estimate(found.value)
         return found
 

@@ -39,7 +39,7 @@ def paired_with(rows: pd.DataFrame, reference: str) -> pd.DataFrame:
     )
 
 
-def behind(pairs: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
+def rows_behind(pairs: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
     """Those of the rows that stand on either side of the pairs that `paired_with` made of them."""
     keys = pd.MultiIndex.from_frame(rows[["case", "trial"]])
     is_rival = keys.isin(pd.MultiIndex.from_frame(pairs[["case", "trial"]]))

@@ -16,7 +16,7 @@ from randcs.analysis.measures import Measure
 from randcs.analysis.points import NothingToDraw, Point, Sample, Summary
 from randcs.analysis.setups import FUNCTIONS, Setup, check_known, setups_of
 from randcs.analysis.spec import MEASURED_AXES, FigureSpec
-from randcs.analysis.speedups import behind, paired_with
+from randcs.analysis.speedups import paired_with, rows_behind
 from randcs.analysis.statistics import at_floor
 from randcs.analysis.traced import one_of_each_twin
 from randcs.analysis.tuning import Tuning, tune
@@ -58,7 +58,7 @@ def summarise(
             continue
         summary = _summary(own, measure, spec, tuning)
         if measure.name == "speedup":  # a caption must tell which side failed, or stopped short
-            summary = replace(summary, rows=behind(summary.rows, rows))
+            summary = replace(summary, rows=rows_behind(summary.rows, rows))
         if any(point.trials for point in summary.points):
             summaries.append(summary)
     if not summaries:

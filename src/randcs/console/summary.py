@@ -48,7 +48,7 @@ def print_summary(rows: pd.DataFrame, records: list[Record]) -> None:
         notes += [cautions.infinity_note(summary, looks), cautions.few_trials_note(summary, looks)]
     notes += [
         cautions.tolerance_note(rows, looks),
-        cautions.head_start_note(rows, looks),
+        cautions.measurements_note(rows, looks),
         cautions.snr_note(rows, looks),
         cautions.low_R_note(rows, looks),
         _papers_trials_note(rows),

@@ -22,6 +22,7 @@ from randcs.linalg.threads import kernel_threads
 from randcs.methods.call import call
 from randcs.methods.case import Case
 from randcs.methods.entry import NEEDS
+from randcs.pools.announcer import Announcer
 from randcs.pools.batch import Unpacker
 from randcs.pools.environment import describe_machine
 from randcs.pools.job import Job
@@ -29,7 +30,6 @@ from randcs.pools.limit import WARM_UP_SECONDS
 from randcs.pools.messages import BatchEnded, Deadline, DeadlineLifted, News, Order, Send, Started
 from randcs.pools.outcomes import Finished, ProblemFailed
 from randcs.pools.row import run_job
-from randcs.pools.telling import Telling
 from randcs.problem.instance import Instance
 from randcs.problem.matrices import FIXED
 from randcs.problem.own import ProblemError
@@ -65,8 +65,8 @@ class Worker:
 
     def __init__(self, send: Send) -> None:
         self._send = send
-        self._telling = Telling(send)
-        self._workspace = Workspace(self._telling.step)
+        self._announcer = Announcer(send)
+        self._workspace = Workspace(self._announcer.step)
         self._unpacker = Unpacker(FIXED)
         self._users_code = ExitStack()  # never closed: the code is in force for the process's life
         self._libraries = ThreadpoolController()
@@ -79,7 +79,7 @@ class Worker:
         jobs = self._unpacker.unpack(order.batch)
         if order.code is not None:
             self._users_code.enter_context(order.code.in_force())
-        self._telling.time_limit = order.time_limit
+        self._announcer.time_limit = order.time_limit
         allowance = _Allowance(self._process)
         with ExitStack() as pinned:
             for job in jobs:
@@ -111,7 +111,7 @@ class Worker:
             pinned.enter_context(kernel_threads(case.threads))
 
         began = time.perf_counter()
-        columns = run_job(job, self._workspace, self._telling.clock(), order.time_limit)
+        columns = run_job(job, self._workspace, self._announcer.clock(), order.time_limit)
         cost = time.perf_counter() - began
         if is_only_scored:
             return Finished(columns)

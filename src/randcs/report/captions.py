@@ -104,7 +104,7 @@ def _cautions(chart: "Chart", looks: Looks) -> Iterator[str]:
             yield cautions.octave_note(summary.rows, looks)
     for summary in summaries:
         yield cautions.snr_note(summary.rows, looks, with_advice=False)
-    yield cautions.head_start_note(rows, looks, chart.style.notation.prose)
+    yield cautions.measurements_note(rows, looks, chart.style.notation.prose)
     for summary in summaries:
         if summary.measure.name == "jaccard":
             yield cautions.low_R_note(summary.rows, looks, with_advice=False)

@@ -122,7 +122,9 @@ def few_trials_note(summary: Summary, looks: Looks, *, with_advice: bool = True)
     )
 
 
-def head_start_note(rows: pd.DataFrame, looks: Looks, notation: Notation = _AS_IN_COMMANDS) -> str:
+def measurements_note(
+    rows: pd.DataFrame, looks: Looks, notation: Notation = _AS_IN_COMMANDS
+) -> str:
     """Which methods had more measurements than the others, or had to split theirs."""
     cases = rows.drop_duplicates("case")
     multiples = (cases["measurements"] / cases["k"] / cases["budget"].fillna(1)).round().astype(int)

@@ -77,7 +77,7 @@ def settings_of_a_run(config: DictConfig, context: HydraContext) -> Config:
     config.hydra.mode = RunMode.RUN
     folder: Any = OmegaConf.to_container(config.hydra.run)  # unresolved: it may need the job
     writes_nothing = folder["dir"] == "." and config.hydra.output_subdir is None
-    if writes_nothing and not _heeds_its_job(config):
+    if writes_nothing and not _needs_a_real_job(config):
         return _settings_of(config, config.hydra.launcher)
     name = config.hydra.job.config_name
     context.callbacks.on_run_start(config=config, config_name=name)
@@ -102,7 +102,7 @@ def settings_of_a_job(
         Its settings.
     """
     config.hydra.mode = RunMode.MULTIRUN
-    if is_in_scratch and not _heeds_its_job(config):
+    if is_in_scratch and not _needs_a_real_job(config):
         return _settings_of(config, config.hydra.launcher)
     if number == 0:
         _save_in_the_sweep_folder(config)
@@ -112,7 +112,7 @@ def settings_of_a_job(
     )
 
 
-def _heeds_its_job(config: DictConfig) -> bool:
+def _needs_a_real_job(config: DictConfig) -> bool:
     """Whether the config has callbacks or a log, or values that only a running job can give."""
     if config.hydra.callbacks or config.hydra.job.env_set:
         return True

@@ -13,7 +13,7 @@ from randcs.pools.messages import Deadline, DeadlineLifted, InStep, Send
 from randcs.problem.workspace import Step
 
 
-class Telling:
+class Announcer:
     """Gives its news to `send`.
 
     Attributes:
