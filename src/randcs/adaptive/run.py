@@ -47,7 +47,8 @@ def run(requests: list[Request], watch: Watch, given: Mapping[str, Any] | None =
 def refuse_under_a_launcher(requests: list[Request]) -> None:
     """Raise `InputError` if one of these requests has a figure with a `precision`."""
     for request in requests:
-        for name in precise_figures(request):
+        name = next(iter(precise_figures(request)), None)
+        if name:
             raise InputError(
                 f"figures.{name}.precision needs a look at the rows between rounds, which a "
                 "launcher's jobs cannot have; use cluster=dask, or set it to null"

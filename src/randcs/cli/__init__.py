@@ -25,22 +25,11 @@ def main(argv: list[str] | None = None) -> int:
     """Exit status: 0, or 1 if a trial or check failed, 2 for bad input, 128 + N for signal N."""
     is_the_whole_process = argv is None
     argv = sys.argv[1:] if argv is None else argv
-    parser = argparse.ArgumentParser(
-        prog="randcs",
-        usage="randcs COMMAND ...",
-        description="\n".join(f"  {name:8} {text}" for name, text in _COMMANDS.items()),
-        epilog="randcs COMMAND --help says more.",
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-    )
-    parser.add_argument("command", choices=_COMMANDS, help=argparse.SUPPRESS)
-    parser.add_argument("--version", action="version", version=f"randcs {__version__}")
     if argv[:1] == ["-sc"] and "COMP_LINE" in os.environ:  # the shell, as Hydra's script has it ask
-        words = os.environ["COMP_LINE"].split(" ")
-        if words[1:2] != ["run"] or len(words) < 3:
-            print(*(_COMMANDS if len(words) < 3 else ()))
+        if _completed_without_hydra():
             return 0
-        os.environ["COMP_LINE"], argv = " ".join([words[0], *words[2:]]), ["run", *argv]
-    command = parser.parse_args(argv[:1] or ["--help"]).command
+        argv = ["run", *argv]
+    command = _parser().parse_args(argv[:1] or ["--help"]).command
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a terminal without σ or × must not end a run
             stream.reconfigure(errors="replace")
@@ -62,6 +51,33 @@ def main(argv: list[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("Stopped. Run the same command to go on.", file=sys.stderr)
         return 130
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="randcs",
+        usage="randcs COMMAND ...",
+        description="\n".join(f"  {name:8} {text}" for name, text in _COMMANDS.items()),
+        epilog="randcs COMMAND --help says more.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("command", choices=_COMMANDS, help=argparse.SUPPRESS)
+    parser.add_argument("--version", action="version", version=f"randcs {__version__}")
+    return parser
+
+
+def _completed_without_hydra() -> bool:
+    """Answer the shell's completion, unless it is after `run`. Then ready its line for Hydra."""
+    program, *words = os.environ["COMP_LINE"].split(" ")
+    is_at_the_command = len(words) < 2
+    if is_at_the_command:
+        print(*_COMMANDS)
+        return True
+    if words[0] != "run":
+        print()
+        return True
+    os.environ["COMP_LINE"] = " ".join([program, *words[1:]])  # Hydra knows of no commands
+    return False
 
 
 def _may_run_trials(argv: list[str]) -> bool:
@@ -86,6 +102,7 @@ def console_script() -> int:
 
 
 def warn(message: str) -> None:
+    """Print a `message` as one of the command's warnings."""
     print(f"warning: {message}", file=sys.stderr)
 
 

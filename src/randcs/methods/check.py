@@ -62,9 +62,9 @@ def check_measure(measure: OwnMeasure, problem: Problem) -> None:
         raise InputError(f"{measure.step} is not a function")
     arguments = arguments_of(function)
     known = [*OF_THE_TRIAL, *sorted(KEYWORD_NEEDS), *problem.values]
-    # What a problem function's info holds is known only once it has run.
-    for name in () if problem.function else arguments.required:
-        if name not in known and name not in measure.keywords:
+    may_be_in_the_info = bool(problem.function)  # which is known only once the function has run
+    for name in arguments.required:
+        if name not in known and name not in measure.keywords and not may_be_in_the_info:
             raise InputError(
                 f"{measure.step} asks for {name}; it may ask for {', '.join(known)}, "
                 "or for a parameter"

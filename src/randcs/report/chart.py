@@ -165,15 +165,18 @@ def chart_of(
         summaries = [_naming_the_reference(summary, label) for summary in summaries]
         if spec.y == ("speedup",):
             spec = replace(spec, ylabel=spec.ylabel or f"{label}'s speed-up")
-    comparisons = []
-    if spec.compare and spec.compare in looks:
-        for summary in summaries:
-            comparison = compare(summary, spec.compare, looks[spec.compare].label)
-            if comparison:
-                comparisons.append(comparison)
+    comparisons = _comparisons_of(summaries, spec.compare, looks)
     return Chart(
         spec, summaries, courses, contour, comparisons, tuning, overlay, ranges, looks, style
     )
+
+
+def _comparisons_of(summaries: list[Summary], ours: str | None, looks: Looks) -> list[Summary]:
+    """The method `ours` against its rivals, in each summary that has trials of both."""
+    if ours is None or ours not in looks:
+        return []
+    comparisons = [compare(summary, ours, looks[ours].label) for summary in summaries]
+    return [comparison for comparison in comparisons if comparison]
 
 
 def _with_maths(spec: FigureSpec, notation: Notation) -> FigureSpec:

@@ -137,11 +137,9 @@ def _across(width: int, align: str, source: str) -> str:
 
 
 def _value(cell: Cell) -> str:
-    value = (
-        rf"\textbf{{{_with_minus_signs(cell.value)}}}"
-        if cell.best
-        else _with_minus_signs(cell.value)
-    )
+    value = _with_minus_signs(cell.value)
+    if cell.best:
+        value = rf"\textbf{{{value}}}"
     return (value + escape(cell.suffix)).strip()
 
 

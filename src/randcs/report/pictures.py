@@ -26,8 +26,7 @@ class Drawing(NamedTuple):
 
 def recipe(chart: Chart) -> str:
     """A digest of all that decides the chart's picture: if it is the same, so are the bytes."""
-    parts: list[object] = [_drawing_code(), chart.spec, chart.looks, chart.ranges]
-    parts += [chart.style]
+    parts: list[object] = [_drawing_code(), chart.spec, chart.looks, chart.ranges, chart.style]
     parts += [chart.overlay.marks, chart.contour and chart.contour.points]
     for summary in chart.summaries + chart.courses:
         measure, layout = summary.measure, summary.layout

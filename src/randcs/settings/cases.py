@@ -43,8 +43,9 @@ def cases_of(config: Config, methods: list[Method], parameters: Parameters) -> I
     signatures = Signatures()
     measures = measures_of(config["measures"], parameters.given)
     asked_by_measures = set()
-    for measure in measures if parameters.given else ():
-        asked_by_measures |= set(signatures.of(measure.target).names) - measure.keywords.keys()
+    if parameters.given:  # or else no measure has to be imported yet
+        for measure in measures:
+            asked_by_measures |= set(signatures.of(measure.target).names) - measure.keywords.keys()
 
     problems = Problems(config, parameters, signatures)
     for (problem, dtype), budget, r0, method in itertools.product(problems, budgets, r0s, methods):
@@ -113,7 +114,9 @@ def _check_method(case: Case) -> None:
         check_takes_channels(method, f"channels={case.problem.channels}")
     if case.problem.function:
         return  # any other need may be an item of its info, which only a trial can tell
-    for need in sorted(method.needs - NEEDS - case.problem.values.keys()):
+    unknown = method.needs - NEEDS - case.problem.values.keys()
+    if unknown:
+        need = min(unknown)
         raise InputError(
             f"method.{method.name} cannot be called, since its need {need} is unknown; choose from "
             f"{', '.join(sorted(NEEDS))}, or give a value as method.{method.name}.{need} or "

@@ -29,8 +29,7 @@ KEYS = (
     *("study", "n", "s", "s_share_of", "k", "r0", "budget", "matrix", "signal", "sigma_w"),
     *("snr_db", "noise", "problem", "parameters", "measures", "trials", "first_trial", "seed"),
     *("methods", "method", "kernels", "dtype", "figures", "workers", "threads", "memory"),
-    "style",
-    *("time_limit", "cluster", "results", "redo", "report", "skip_impossible", "trace"),
+    *("style", "time_limit", "cluster", "results", "redo", "report", "skip_impossible", "trace"),
     *("operator", "channels"),
 )
 # A user's copy of an earlier config.yaml lacks these.
@@ -113,8 +112,10 @@ def _needs_of_every_entry(entries: Config) -> list[str]:
 
 
 def _is_installed(method: Method) -> bool:
+    if not method.library:
+        return True
     try:
-        require(method.library or "randcs", method.name)
+        require(method.library, method.name)
     except InputError as error:
         warnings.warn(f"left out: {error}", stacklevel=1)
         return False

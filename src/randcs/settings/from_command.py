@@ -167,10 +167,8 @@ def _refuse_swept_measures(requests: list["Request"]) -> None:
     """A measure is no part of a row's key, so two forms of one would each replace the other."""
     measures_by_study: dict[tuple[Path, str | None], object] = {}
     for sweep, record in requests:
-        if (
-            measures_by_study.setdefault((sweep.results, record.study), sweep.measures)
-            != sweep.measures
-        ):
+        first = measures_by_study.setdefault((sweep.results, record.study), sweep.measures)
+        if sweep.measures != first:
             raise InputError(
                 "a multirun cannot sweep a measure's entry; make the setting a parameter, "
                 "as in +parameters.NAME=1,2"

@@ -48,8 +48,9 @@ class Problems:
         if None in stated:
             yield from self._from_parts()
         functions = [function for function in stated if function is not None]
-        for function in self._named("problem", functions) if functions else ():
-            yield from self._from_function(function)
+        if functions:
+            for function in self._named("problem", functions):
+                yield from self._from_function(function)
 
     def _from_parts(self) -> Iterator[Drawn]:
         matrices = self._named("matrix", self.config["matrix"])
