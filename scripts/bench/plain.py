@@ -8,6 +8,10 @@ from randcs.core.result import Array
 TOL, MAX_ITER = 1e-5, 500
 
 
+def adjoint(A: Array) -> Array:
+    return A.T.conj() if np.iscomplexobj(A) else A.T
+
+
 def top(v: Array, count: int) -> Array:
     return np.argsort(-np.abs(v))[:count]
 
@@ -29,30 +33,35 @@ def solved(r: Array, b: Array) -> bool:
 
 
 def cosamp(A: Array, b: Array, s: int, max_iter: int = MAX_ITER) -> Array:
-    x, r, At = np.zeros(A.shape[1], b.dtype), b, A.T.conj() if np.iscomplexobj(A) else A.T
+    At = adjoint(A)
+    x, r = np.zeros(A.shape[1], b.dtype), b
     for _ in range(max_iter):
         x = keep(fit(A, b, np.union1d(np.flatnonzero(x), top(At @ r, 2 * s))), s)
-        if solved(r := b - A @ x, b):
+        r = b - A @ x
+        if solved(r, b):
             break
     return x
 
 
 def sp(A: Array, b: Array, s: int, max_iter: int = MAX_ITER) -> Array:
-    At = A.T.conj() if np.iscomplexobj(A) else A.T
+    At = adjoint(A)
     x = fit(A, b, top(At @ b, s))
     r = b - A @ x
     for _ in range(max_iter):
         if solved(r, b):
             break
-        new = fit(A, b, top(fit(A, b, np.union1d(np.flatnonzero(x), top(At @ r, s))), s))
-        if np.linalg.norm(new_r := b - A @ new) >= np.linalg.norm(r):
+        wider = fit(A, b, np.union1d(np.flatnonzero(x), top(At @ r, s)))
+        new = fit(A, b, top(wider, s))
+        new_r = b - A @ new
+        if np.linalg.norm(new_r) >= np.linalg.norm(r):
             break
         x, r = new, new_r
     return x
 
 
 def niht(A: Array, b: Array, s: int, max_iter: int = MAX_ITER) -> Array:
-    x, r, At = np.zeros(A.shape[1], b.dtype), b, A.T.conj() if np.iscomplexobj(A) else A.T
+    At = adjoint(A)
+    x, r = np.zeros(A.shape[1], b.dtype), b
     for _ in range(max_iter):
         g = At @ r
         S = np.flatnonzero(x) if x.any() else np.sort(top(g, s))
@@ -61,9 +70,11 @@ def niht(A: Array, b: Array, s: int, max_iter: int = MAX_ITER) -> Array:
         while not np.array_equal(np.flatnonzero(new), S):
             if mu <= 0.99 * (np.linalg.norm(new - x) / np.linalg.norm(A @ (new - x))) ** 2:
                 break
-            new = keep(x + (mu := mu / 2) * g, s)
+            mu /= 2
+            new = keep(x + mu * g, s)
         x = new
-        if solved(r := b - A @ x, b):
+        r = b - A @ x
+        if solved(r, b):
             break
     return x
 

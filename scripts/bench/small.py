@@ -57,10 +57,8 @@ def against_a_loop() -> None:
         ]
         assert all(np.array_equal(R[0], other) for other in R)
         assert abs(R[0].mean() - np.load(folder / "R.npy").mean()) < 0.005
-        bare, start = (
-            timed(_draw_and_solve)[0],
-            command(folder, *_SWEEP, "trials=1", "results=start"),
-        )
+        bare, _ = timed(_draw_and_solve)
+        start = command(folder, *_SWEEP, "trials=1", "results=start")
     show("one worker", np.array(one), np.array(loop))
     show("two workers", np.array(two), np.array(loop))
     show("dask against local", np.array(dask), np.array(two))
@@ -114,10 +112,8 @@ def a_million_rows() -> None:
 
 
 def _peak_of(words: list[str], folder: str) -> int:
-    peak, process = (
-        0,
-        psutil.Popen(words, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL),
-    )
+    process = psutil.Popen(words, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    peak = 0
     while process.poll() is None:
         with suppress(psutil.NoSuchProcess):
             peak = max(peak, process.memory_info().rss)
