@@ -10,6 +10,7 @@ from made_up import cases, instance_of, measured
 from scipy.sparse.linalg import LinearOperator
 
 from randcs.methods.call import Clock
+from randcs.methods.stored_case import case_in
 from randcs.methods.trial import solve
 from randcs.problem.instance import Instance
 from randcs.problem.own import ProblemError
@@ -156,6 +157,22 @@ def test_an_operator_for_flat_real_vectors_is_right_on_any():
 def test_a_users_solver_gets_a_linear_operator_unless_it_asks_for_sparse(form, more, expected):
     case = own("mine", "+method.mine._target_=shapes.reports", *more, form=form)
     assert json.loads(answer(case).columns["extras"])[expected] == 1
+
+
+def test_a_stored_row_gives_its_solver_the_sparse_matrix_again():
+    entry = ("+method.mine._target_=shapes.reports", "+method.mine._sparse_=true")
+    case = own("mine", *entry, form="sparse")
+    again = case_in(case.columns)
+    assert json.loads(answer(again).columns["extras"])["sparse"] == 1
+    assert again.key == case.key
+
+
+def test_rows_of_a_solver_on_an_operator_do_not_count_for_it_on_the_sparse_matrix():
+    case = own("mine", "+method.mine._target_=shapes.reports", form="sparse")
+    asking = replace(case, method=replace(case.method, sparse=True))
+    assert asking.key != case.key
+    # On a built-in problem it has no effect, and released keys must stand.
+    assert on_problem(asking, function=None).key == on_problem(case, function=None).key
 
 
 def test_no_solver_spoils_the_sparse_matrix_that_a_measure_or_the_next_gets():

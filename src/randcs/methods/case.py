@@ -133,9 +133,10 @@ class Case:
     def columns(self) -> dict[str, Any]:
         """Its part of a stored row. `case` is its key, and with the trial a row's."""
         problem = self.problem
+        may_meet_sparse = bool(problem.function)
         settings = {
             "method": self.method.name,
-            "settings": self.method.entry(),
+            "settings": self.method.entry(may_meet_sparse=may_meet_sparse),
             "n": problem.n,
             "s": problem.s,
             "k": problem.k,
@@ -168,7 +169,7 @@ class Case:
         }
         return settings | {
             "case": key_of(settings, problem.values),
-            "settings": self.method.published_entry(),
+            "settings": self.method.published_entry(may_meet_sparse=may_meet_sparse),
             "parameters": json.dumps(published) if published else None,
             "fingerprint": self.fingerprint,
             "measurements": self.vectors * self.rows,

@@ -124,20 +124,27 @@ class Method:
             names.insert(0, estimator)
         return names
 
-    def entry(self) -> str:
-        """The JSON of all that decides its answer, apart from the rounds."""
+    def entry(self, *, may_meet_sparse: bool = False) -> str:
+        """The JSON of all that decides its answer, apart from the rounds.
+
+        `_sparse_` decides what form its A has, but only where it `may_meet_sparse` matrices.
+        """
         reserved = {"_target_": self.target, "_needs_": sorted(self.needs), "_lasso_": self.lasso}
         if self.largest:  # and not otherwise, so that format 1's keys stand
             reserved["_support_"] = "largest"
+        if may_meet_sparse:
+            usual = _traits_of(self.target, {}, is_m_file=self.source is not None)
+            if self.sparse != usual["_sparse_"]:
+                reserved["_sparse_"] = self.sparse
         if self.source:
             reserved["_call_"] = self.source.call
         if self.source and self.source.path:
             reserved["_path_"] = self.source.path
         return json.dumps(self.keywords | reserved, sort_keys=True)
 
-    def published_entry(self) -> str:
+    def published_entry(self, *, may_meet_sparse: bool = False) -> str:
         """The same without absolute paths, for a row."""
-        entry = without_paths(self.entry())
+        entry = without_paths(self.entry(may_meet_sparse=may_meet_sparse))
         if not self.source:
             return entry
         return json.dumps(json.loads(entry) | {"_call_": published(self.source.call)})
