@@ -56,7 +56,8 @@ BENCHMARKS = {
 
 
 def main(names: list[str]) -> None:
-    if unknown := [name for name in names if name not in BENCHMARKS]:
+    unknown = [name for name in names if name not in BENCHMARKS]
+    if unknown:
         sys.exit(f"error: unknown benchmark {unknown[0]}; choose from {', '.join(BENCHMARKS)}")
     import sklearn.linear_model  # noqa: F401 (loads SciPy's BLAS, so that it is limited too)
 
