@@ -12,7 +12,7 @@ from randcs.core.settings import choice, listed, mapping, number, only_keys, tex
 
 MEASURED_AXES = ("seconds", "iterations")
 
-_KINDS = ("curves", "convergence", "phase", "transitions")
+_KINDS = ("curves", "phase", "transitions", "convergence")
 _LEGENDS = (
     *("above", "none", "best", "upper left", "upper center", "upper right", "center left"),
     *("center", "center right", "right", "lower left", "lower center", "lower right"),
