@@ -59,7 +59,8 @@ def one_core(monkeypatch):
     ("page", "made"),
     [
         ("own-solver.md", "results/mine/index.html"),
-        ("own-data.md", "image.png"),
+        ("methods.md", "example.py"),
+        ("own-data.md", "x.png"),
         ("operators.md", "ripples.png"),
         ("report.md", "success.pdf"),
     ],
