@@ -1,6 +1,10 @@
 """A dynamic working-set Lasso solver in the style of DWS (Cheng and Wong 2025, arXiv 2505.09370).
 
-The growth rule follows published summaries of that paper. The constants h, τ and p0 are ours.
+The working set starts as the p0 columns most correlated with b. After each solve it becomes the
+support plus the min(hᵃ·τ, k) columns that most violate |g_j| ≤ η. The exponent a grows by one a
+round at most, and falls when the support stops growing.
+
+That rule follows published summaries of the paper. The constants h, τ and p0 are ours.
 """
 
 import math

@@ -27,6 +27,8 @@ def htp(
 ) -> Result:
     """S = the s largest of |x + Aᵀ(b − Ax)|; x = least squares on S; until S stays the same.
 
+    That unit step is for columns of unit norm. On others it is divided by their mean squared norm.
+
     With too few rows the supports go round in a cycle, and it stops there. With L channels it is
     simultaneous HTP, which ranks the rows of x by their Euclidean norms.
 

@@ -1,4 +1,4 @@
-"""The three studies of docs/own-problem.md are short, and give the numbers that they are for."""
+"""The studies of docs/own-problem.md and measures.md are short, and give the right numbers."""
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,7 @@ def folder(tmp_path_factory):
         patch.setattr("randcs.pools.local.cores", lambda: 1)
         stand_in_for_pictures(patch)
         follow("own-problem.md", folder)
+        follow("measures.md", folder)
     return folder
 
 

@@ -1,5 +1,8 @@
 """peel: RAND's idea, with each round measuring what the earlier rounds left over.
 
+The rounds' estimates are averaged by inverse variance. The answer keeps the coordinates that lie
+more than √(2·ln n) + 1 standard deviations from zero.
+
 This is not in the paper. It is a relative of iterative thresholding with fresh matrices.
 """
 
