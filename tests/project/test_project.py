@@ -32,6 +32,7 @@ MAY_IMPORT = {
         "system",
         "files.cells",
         "methods.entry",
+        "methods.needs",
         "problem.parameters",
         "store",
         "analysis",

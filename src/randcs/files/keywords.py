@@ -11,7 +11,8 @@ import numpy as np
 from randcs.core.errors import InputError
 from randcs.core.settings import check_settings, choice, whole_number
 from randcs.methods.check import check_callable
-from randcs.methods.entry import Method, needs_of, parse_method
+from randcs.methods.entry import Method, parse_method
+from randcs.methods.needs import needs_of
 from randcs.octave.source import is_m_file
 from randcs.system.imports import locate, require
 from randcs.system.packaged import builtin_entries

@@ -15,7 +15,8 @@ from randcs.files.arrange import one_matrix, several_matrices
 from randcs.files.loaded import Loaded
 from randcs.linalg.lasso import lasso_problem, objective_and_gap
 from randcs.linalg.thresholds import magnitudes
-from randcs.methods.entry import Method, vectors_per_round
+from randcs.methods.entry import Method
+from randcs.methods.needs import vectors_per_round
 from randcs.methods.score import as_result
 from randcs.methods.traits import check_takes_channels, check_takes_complex
 from randcs.system.imports import locate

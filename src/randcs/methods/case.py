@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from randcs.methods.entry import Method, vectors_per_round
+from randcs.methods.entry import Method
 from randcs.methods.key import key_of
+from randcs.methods.needs import vectors_per_round
 from randcs.methods.own_measure import OwnMeasure
 from randcs.problem.matrices import KINDS
 from randcs.problem.signals import SIGNALS

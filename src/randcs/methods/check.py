@@ -4,7 +4,8 @@ import inspect
 
 from randcs.code.arguments import arguments_of
 from randcs.core.errors import InputError
-from randcs.methods.entry import KEYWORD_NEEDS, Method
+from randcs.methods.entry import Method
+from randcs.methods.needs import KEYWORD_NEEDS
 from randcs.methods.own_measure import OF_THE_TRIAL, OwnMeasure
 from randcs.problem.spec import Problem
 from randcs.system.imports import locate

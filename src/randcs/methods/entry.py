@@ -3,12 +3,10 @@
 import itertools
 import json
 import re
-from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from randcs.code.arguments import arguments_of
 from randcs.core.errors import InputError
 from randcs.core.settings import (
     Config,
@@ -22,15 +20,11 @@ from randcs.core.settings import (
     text,
     whole_number,
 )
+from randcs.methods.needs import INPUT_NEEDS, stated_needs, takes_several
 from randcs.octave.source import Source, is_m_file, parse_source, published
 from randcs.system.packaged import builtin_entries
 from randcs.system.privacy import without_paths
 
-# A need either changes the form of A and b, or is one more keyword argument. Beside the keywords
-# here, it may name a parameter of the study, or an item of a problem's info.
-_INPUT_NEEDS = frozenset({"signs", "matrices", "stream", "paired"})
-KEYWORD_NEEDS = frozenset({"sparsity", "support", "truth", "sigma", "rng", "kernels", "callback"})
-NEEDS = _INPUT_NEEDS | KEYWORD_NEEDS
 SUPPORTS = ("nonzero", "largest")
 LOOKS = ("_label_", "_color_", "_marker_", "_note_")
 _TRAITS = ("_sparse_", "_operator_", "_channels_", "_read_only_", "_complex_")
@@ -109,7 +103,7 @@ class Method:
     @property
     def keyword_needs(self) -> frozenset[str]:
         """The needs that it is given by name."""
-        return self.needs - _INPUT_NEEDS
+        return self.needs - INPUT_NEEDS
 
     @property
     def functions(self) -> list[str]:
@@ -148,19 +142,6 @@ class Method:
         if not self.source:
             return entry
         return json.dumps(json.loads(entry) | {"_call_": published(self.source.call)})
-
-
-def takes_several(needs: Collection[str]) -> bool:
-    """Whether a method with these `needs` takes a matrix in each of several rounds."""
-    return "matrices" in needs or "stream" in needs
-
-
-def vectors_per_round(needs: Collection[str]) -> int:
-    """The measurement vectors that a method with these `needs` gets for each matrix.
-
-    RAND takes two. The second comes without its matrix, and gives the threshold.
-    """
-    return 2 if takes_several(needs) and "paired" not in needs else 1
 
 
 def nested_targets(value: Any) -> list[str]:
@@ -223,7 +204,7 @@ def parse_method(name: str, entry: Config) -> Method:
     if target.startswith("randcs."):
         check_settings(at, **settings)
 
-    needs = _needs_in(at + "_needs_", reserved.get("_needs_"), settings)
+    needs = stated_needs(at + "_needs_", reserved.get("_needs_"), settings)
     source = _source_of(at, reserved, needs, settings)
     traits = _traits_of(target, reserved, is_m_file=source is not None)
     usual_memory = _USUAL_MEMORY_IN_OCTAVE if source else _USUAL_MEMORY
@@ -287,21 +268,5 @@ def _source_of(at: str, reserved: Config, needs: list[str], settings: Config) ->
             f"{at}_needs_ has callback, which a .m file cannot take; "
             "set a list in _call_, as in: extras.objective = history"
         )
-    variables = [need for need in needs if need not in _INPUT_NEEDS]
+    variables = [need for need in needs if need not in INPUT_NEEDS]
     return parse_source(at, reserved, variables, settings)
-
-
-def _needs_in(at: str, stated: Any, settings: Config) -> list[str]:
-    """Whether the study has a parameter or an item of each name is for its caller to check."""
-    if not stated:
-        return []
-    names = dict.fromkeys(text(at, need) for need in listed(at, stated))
-    # From Python, every argument without a default is taken for a need. A setting may fill it.
-    filled_by_settings = settings.keys() - NEEDS
-    return [name for name in names if name not in filled_by_settings]
-
-
-def needs_of(function: Any) -> list[str]:
-    """Which of `sparsity`, `sigma` and `rng` a `function` has an argument for, after A and b."""
-    names = arguments_of(function, after=2).names
-    return [name for name in names if name in ("sparsity", "sigma", "rng")]

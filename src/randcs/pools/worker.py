@@ -21,7 +21,7 @@ from randcs.linalg.products import warm_up_products
 from randcs.linalg.threads import kernel_threads
 from randcs.methods.call import call
 from randcs.methods.case import Case
-from randcs.methods.entry import NEEDS
+from randcs.methods.needs import NEEDS
 from randcs.pools.announcer import Announcer
 from randcs.pools.batch import Unpacker
 from randcs.pools.environment import describe_machine

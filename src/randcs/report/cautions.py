@@ -18,7 +18,7 @@ from randcs.analysis.points import Summary
 from randcs.analysis.statistics import FLOOR_DB, few_carry_mean
 from randcs.analysis.tuning import Tuning
 from randcs.core.text import in_words, span
-from randcs.methods.entry import vectors_per_round
+from randcs.methods.needs import vectors_per_round
 from randcs.plots.look import Looks, labels_of
 from randcs.plots.notation import Notation
 

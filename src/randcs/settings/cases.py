@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from randcs.core.errors import InputError
 from randcs.core.settings import KERNELS, Config, choice, flag, listed, number, text, whole_number
 from randcs.methods.case import Case
-from randcs.methods.entry import NEEDS, Method
+from randcs.methods.entry import Method
+from randcs.methods.needs import NEEDS
 from randcs.methods.traits import check_takes_channels, check_takes_complex, check_takes_operator
 from randcs.problem.matrices import KINDS
 from randcs.problem.spec import paper_r0

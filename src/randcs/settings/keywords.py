@@ -19,7 +19,8 @@ from randcs.code.arguments import arguments_of
 from randcs.code.names import importable_name
 from randcs.core.errors import InputError
 from randcs.core.settings import Config, choice
-from randcs.methods.entry import LOOKS, needs_of
+from randcs.methods.entry import LOOKS
+from randcs.methods.needs import needs_of
 from randcs.settings.yaml_file import MOST_VALUES
 from randcs.system.imports import locate
 from randcs.system.packaged import builtin_entries

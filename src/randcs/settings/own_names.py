@@ -10,7 +10,7 @@ from typing import Any
 
 from randcs.core.errors import InputError
 from randcs.methods.case import PARAMETER_COLUMNS
-from randcs.methods.entry import NEEDS
+from randcs.methods.needs import NEEDS
 from randcs.methods.own_measure import OF_THE_TRIAL
 
 _IN_A_FIGURES_CSV = ("value", "low", "high", "trials", "failed", "measure")
