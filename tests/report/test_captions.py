@@ -61,6 +61,25 @@ def test_a_caption_says_how_a_problem_is_unusual(change, said):
     assert said in chart(made_up(*NOISELESS).assign(**change)).caption
 
 
+@pytest.mark.parametrize(
+    "overrides",
+    [("methods=[rand,htp]",), ("methods=htp", "budget=[1,4]"), ("methods=rand", "budget=1")],
+)
+def test_a_caption_scales_the_noise_by_k_only_where_that_is_what_was_drawn(overrides):
+    study = ("n=100", "s=2", "k=60", "sigma_w=0.1", *overrides)
+    drawn = [Instance(case.drawn, 0).sigma() for case in cases(*study)]
+    caption = chart(made_up(*study)).caption
+    is_by_k = np.allclose(drawn, 0.1 / np.sqrt(60))
+    assert ("σ_w/√k" in caption) == is_by_k
+    assert ("σ_w over the square root of a matrix's rows" in caption) != is_by_k
+
+
+def test_a_diagram_whose_k_counts_many_matrices_does_not_scale_the_noise_by_it():
+    study = ("n=100", "k=[30,60]", "s=[2,4]", "sigma_w=0.1")
+    assert "σ_w/√k" in chart(made_up(*study, "methods=htp"), kind="phase").caption
+    assert "σ_w/√k" not in chart(made_up(*study, "methods=rand"), kind="phase").caption
+
+
 def test_a_speedups_caption_gives_only_the_references_notable_settings():
     caption = chart(made_up(*SMALL), y="speedup", over="gpsr").caption
     assert "GPSR has η = 0.1." in caption and "max_iter" not in caption

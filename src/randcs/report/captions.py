@@ -3,10 +3,13 @@
 It is prose for a paper, and names only what is there. `details` has the settings that it omits.
 """
 
+import json
 import math
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
+
+import pandas as pd
 
 from randcs.analysis.choosing import how_timed
 from randcs.analysis.contours import ContourPoint, dtypes_with_theory
@@ -17,6 +20,7 @@ from randcs.analysis.spec import MEASURED_AXES
 from randcs.analysis.statistics import LEAST_TRIALS, NoBar, why_no_bar
 from randcs.analysis.transitions import Beyond
 from randcs.core.text import in_words
+from randcs.methods.needs import vectors_per_round
 from randcs.plots.look import Looks, curve_label, labels_of
 from randcs.plots.maths import formula
 from randcs.plots.notation import Notation, number_source, power_source
@@ -42,7 +46,8 @@ def usual_caption(chart: "Chart") -> str:
     looks = {method: look for method, look in chart.looks.items() if method in drawn}
     fullest = max(summaries, key=lambda summary: len(summary.points))
 
-    sentences = [f"{title(chart)}{problem_words(fullest.layout.fixed, notation)}."]
+    problem = problem_words(fullest.layout.fixed, notation, has_k_rows=_has_k_rows(chart))
+    sentences = [f"{title(chart)}{problem}."]
     usual = worth_saying(fullest.layout.usual)
     if usual:
         sentences.append(f"Unless a panel says otherwise, {notation.spell(usual, ' = ')}.")
@@ -74,6 +79,15 @@ def title(chart: "Chart") -> str:
     if chart.spec.kind == "phase":
         return f"{measures} over {notation.phrase('k/n and s/k')}"
     return f"The ratio {measures} against {notation.phrase('k/n')}"
+
+
+def _has_k_rows(chart: "Chart") -> bool:
+    """Whether every matrix has what the figure calls k rows. In a diagram, k is a method's all."""
+    cases = pd.concat([summary.cases for summary in chart.summaries])
+    needs = [json.loads(entry)["_needs_"] for entry in cases["settings"]]
+    vectors = cases["rounds"] * [vectors_per_round(own) for own in needs]
+    k = cases["measurements"] if chart.spec.is_diagram else cases["k"]
+    return bool((cases["measurements"] == vectors * k).all())
 
 
 def _threshold(measure: Measure, chart: "Chart") -> str:

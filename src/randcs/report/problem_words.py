@@ -35,11 +35,11 @@ _NEVER_SAID = ("study", "seed", "matrix_digest", *TIMING)
 _TAKEN_FOR_GRANTED = {"dtype": "float64", "channels": 1, "operator": "false"}
 
 
-def problem_words(fixed: dict[str, Any], notation: Notation) -> str:
+def problem_words(fixed: dict[str, Any], notation: Notation, *, has_k_rows: bool) -> str:
     """The end of a caption's first sentence, from the problem's `fixed` settings.
 
     What can be said in words is. Every other setting that a reader could not take for granted
-    follows as an equation.
+    follows as an equation. `has_k_rows` says whether the figure's k is the rows of every matrix.
     """
     # A name with a dot is that of a speed-up's reference, and so a method's.
     left = {name: value for name, value in worth_saying(tuple(fixed.items())) if "." not in name}
@@ -49,7 +49,7 @@ def problem_words(fixed: dict[str, Any], notation: Notation) -> str:
     if is_complex and not any("complex" in part for part in parts):
         parts.append("complex data")
     words = f", for {in_words(parts)}" if parts else ""
-    words += _noise(left, notation, has_started=bool(words))
+    words += _noise(left, notation, has_started=bool(words), has_k_rows=has_k_rows)
     if dtype in ("float32", "complex64"):
         words += ", in single precision"
     if "channels" in left:
@@ -135,7 +135,7 @@ def _functions(left: dict[str, Any], notation: Notation, *, is_complex: bool) ->
     return parts
 
 
-def _noise(left: dict[str, Any], notation: Notation, *, has_started: bool) -> str:
+def _noise(left: dict[str, Any], notation: Notation, *, has_started: bool, has_k_rows: bool) -> str:
     """Take the kind of noise out of `left`, and its level if that needs no equation."""
     kind = left.pop("noise", None)
     if kind is None:
@@ -153,10 +153,18 @@ def _noise(left: dict[str, Any], notation: Notation, *, has_started: bool) -> st
     if "snr_db" in left:
         words += f" at an SNR of {shown(left.pop('snr_db'))} dB"
     elif "sigma_w" in left:
-        level = notation.source("sigma_w")
-        deviation = level if kind == "plain" else rf"{level}/\sqrt{{{notation.source('k')}}}"
-        words += f" of standard deviation {formula(deviation)}"
+        words += f" of standard deviation {_deviation(kind, notation, has_k_rows=has_k_rows)}"
     return f"{words}, and flipped signs" if kind == "flips" else words
+
+
+def _deviation(kind: str, notation: Notation, *, has_k_rows: bool) -> str:
+    """That of one measurement's noise. Scaled noise goes by the rows of the matrix as drawn."""
+    level = notation.source("sigma_w")
+    if kind == "plain":
+        return formula(level)
+    if has_k_rows:
+        return formula(rf"{level}/\sqrt{{{notation.source('k')}}}")
+    return f"{formula(level)} over the square root of a matrix's rows"
 
 
 def _sizes_first(settings: dict[str, Any]) -> Labels:
