@@ -9,6 +9,7 @@ from contextlib import chdir
 from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import pytest
 from clusters import cluster
 from commands import SOLVERS, gone, here, run, started, stored, wait_until
@@ -240,9 +241,23 @@ def test_dask_needs_none_of_the_files(study, tmp_path, tmp_path_factory):
     assert stored(tmp_path)[columns].equals(study.of["scaled"][columns].reset_index(drop=True))
 
 
+def files_shown_in(page):
+    text = (ROOT / page).read_text("utf-8")
+    return dict(re.findall(r"^```\w+\n[#%] ([\w/]+\.(?:m|yaml))\n(.*?)^```", text, re.S | re.M))
+
+
+def test_the_readmes_study_gives_the_difference_that_it_quotes(tmp_path, undrawn):
+    write(tmp_path, files_shown_in("README.md"))
+    here(tmp_path, "run", "study.yaml", "workers=1", "s=[5,35]", "parameters.rho=0")
+    table = pd.read_csv(tmp_path / "results/greedy/tables/recovery_compare.csv")
+    lines = table.set_index(["method", "x"])[["difference", "low", "high"]].round(2)
+    assert lines.loc["bp", 35].tolist() == [0.36, 0.19, 0.51]
+    rows = randcs.load_results(tmp_path / "results/greedy")
+    assert rows.query("method == 'rival' and s == 5")["relative_error"].max() < 1e-10
+
+
 def test_the_manuals_example_runs(tmp_path, undrawn):
-    page = (ROOT / "docs/matlab.md").read_text("utf-8")
-    files = re.findall(r"^```\w+\n[#%] ([\w/]+\.(?:m|yaml))\n(.*?)^```", page, re.DOTALL | re.M)
-    here(write(tmp_path, dict(files)), "run", "rivals.yaml", "workers=1", "trials=2")
+    write(tmp_path, files_shown_in("docs/matlab.md"))
+    here(tmp_path, "run", "rivals.yaml", "workers=1", "trials=2")
     rows = randcs.load_results(tmp_path / "results/rivals")
     assert rows.query("s == 5").groupby("method")["jaccard"].min().to_dict() == {"htp": 1, "iht": 1}
