@@ -8,10 +8,7 @@ Any y gives the lower bound (bᵀy − radius·‖y‖)/max|Aᵀy| on the least 
 residual is mere rounding and a useless y, so the best of all the library's residuals is kept.
 """
 
-import logging
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -26,6 +23,7 @@ from randcs.linalg.library_time import library_at_work
 from randcs.linalg.products import as_matrix
 from randcs.linalg.scale import column_energy
 from randcs.system.imports import locate
+from randcs.system.logs import only_errors_from
 
 # τ is raised once the objective falls by less than `dec_tol` of itself. The library's default is
 # the loosest here, and below the tightest it waits until its iterations run out.
@@ -99,7 +97,8 @@ class _Run:
         bpdn = locate("spgl1.spg_bpdn")
         operator = LinearOperator(self._A.shape, self._A.times, self._correlate, dtype=float)
         try:
-            with _without_its_log(), library_at_work():
+            # It logs each failed line search, which would litter a sweep's progress.
+            with only_errors_from("spgl1"), library_at_work():
                 x, _, _, facts = bpdn(
                     operator,
                     self._b,
@@ -156,15 +155,3 @@ class _Run:
             self._watch(x)
         self._iterates += 1
         return float(np.abs(x * weights).sum())
-
-
-@contextmanager
-def _without_its_log() -> Iterator[None]:
-    """It logs each failed line search, which would litter a sweep's progress and says little."""
-    logger = logging.getLogger("spgl1")
-    level = logger.level
-    logger.setLevel(logging.ERROR)
-    try:
-        yield
-    finally:
-        logger.setLevel(level)

@@ -55,6 +55,12 @@ def test_computer_modern_draws_any_label_as_it_was_typed(tmp_path):
     assert b"mr10" in pdf.read_bytes() and figure.axes[0].get_xlabel() == r"\$x\$"
 
 
+def test_a_pdf_in_computer_modern_is_written_without_a_word(tmp_path, caplog):
+    figure = plot(made_up(*SMALL), style={"font": "computer-modern"})
+    save_figure(figure, tmp_path / "cm", ["pdf"])
+    assert not caplog.records
+
+
 def test_long_numbers_on_a_log_axis_are_powers_of_ten():
     figure = plot(made_up("n=[1000,10000,1000000]", "s=2", "k=50", "methods=htp"), xscale="log")
     assert "10⁶" in [tick.get_text() for tick in figure.axes[0].get_xticklabels()]

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from randcs.plots.frame import Styled
 from randcs.plots.style import house_style
 from randcs.system.atomic import save_bytes
+from randcs.system.logs import only_errors_from
 
 _OPTIONS: dict[str, Any] = {
     "pdf": {"metadata": {"CreationDate": None}},
@@ -43,7 +44,8 @@ def render(figure: Figure, formats: Iterable[str] = ("pdf", "svg", "png")) -> di
     rendered = {}
     engine = figure.get_layout_engine()
     settings = figure.settings if isinstance(figure, Styled) else None
-    with house_style(settings), matplotlib.rc_context(_RC):
+    # fontTools would warn of the dates in matplotlib's Computer Modern, for each PDF.
+    with house_style(settings), matplotlib.rc_context(_RC), only_errors_from("fontTools"):
         if engine is not None:  # once for all formats: the layout takes longer than the drawing
             engine.execute(figure)
         figure.set_layout_engine(None)
