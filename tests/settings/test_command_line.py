@@ -32,6 +32,12 @@ def test_a_folders_name_is_text(words, name):
     assert sweeps_of(*SMALL, *words)[0].results == Path(name)
 
 
+def test_a_file_that_names_another_is_told_how_that_is_found(tmp_path):
+    Path("study.yaml").write_text("defaults: [common]")
+    said = here(tmp_path, "run", "study.yaml", status=2)
+    assert said.startswith("error: defaults names common,") and "--config-dir" in said
+
+
 def test_a_folders_name_is_text_in_a_file():
     Path("study.YAML").write_text("results: 2026_12_20")
     assert sweeps_of("study.YAML", *SMALL)[0].results == Path("2026_12_20")

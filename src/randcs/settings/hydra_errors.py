@@ -10,6 +10,7 @@ from randcs.core.errors import InputError
 from randcs.system.imports import how_to_install
 
 _UNKNOWN_KEY = re.compile(r"Could not override '(.+?)'")
+_IN_A_LAYER = re.compile(r"In '\w+/layer\d+'")  # the composer's name for the user's file
 
 
 @contextmanager
@@ -36,6 +37,11 @@ def _in_one_line(error: Exception) -> str:
             return f"the {name} launcher is not installed; {how_to_install('slurm')}"
         if error.options:
             return f"{group}={name} is unknown; choose from {', '.join(error.options)}"
+        if _IN_A_LAYER.match(text):
+            return (
+                f"defaults names {error.missing_cfg_file}, which is none of our configs; "
+                "give its folder with --config-dir"
+            )
     unknown = _UNKNOWN_KEY.match(text)
     if unknown:
         return _of_an_unknown_key(unknown[1])
