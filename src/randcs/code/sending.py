@@ -6,6 +6,7 @@ and a worker has no script in which to look a name up.
 
 import functools
 import io
+import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -21,7 +22,9 @@ def pickled(name: str, thing: Any) -> bytes:
     """The pickle of the `thing` with this dotted `name`. Raises `InputError` if it has none."""
     stream = io.BytesIO()
     try:
-        _Pickler(stream).dump(thing)
+        # To find a ufunc's home, pickle asks every loaded module, and some warn when asked.
+        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+            _Pickler(stream).dump(thing)
     except Exception as error:  # it runs the object's own code
         raise InputError(f"{name.rpartition('.')[2]} cannot be sent to a worker: {error}") from None
     return stream.getvalue()
