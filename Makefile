@@ -37,7 +37,7 @@ bench: $(VENV)/.bench
 test: $(VENV)/.dev
 	$(BIN)/pytest -n 2 --dist worksteal
 
-# The tests that start no process or cluster, and draw nothing.
+# The tests that start no process or cluster, draw nothing, and are no long simulation.
 test-fast: $(VENV)/.dev
 	$(BIN)/pytest -n 2 --dist worksteal -m 'not slow'
 

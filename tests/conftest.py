@@ -15,10 +15,16 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-gc.set_threshold(100_000)  # as the command does: Hydra and matplotlib make many small objects
+gc.disable()  # until the tests are collected: importing makes many objects and no garbage
 
 # Tests run side by side, and idle BLAS threads would spin on the others' cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_collection_finish():
+    gc.freeze()
+    gc.set_threshold(1_000_000)  # Hydra and matplotlib make many small objects
+    gc.enable()
 
 
 @pytest.fixture

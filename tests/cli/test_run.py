@@ -235,6 +235,7 @@ def test_help_loads_no_heavy_library(tmp_path, arguments):
     assert not imported & {"numpy", "numba", "pandas", "matplotlib", "sklearn", "scipy"}
 
 
+@pytest.mark.slow
 def test_theory_agrees_but_for_the_two_errata(tmp_path):
     lines = here(tmp_path, "theory", "--trials", "2").splitlines()
     verdicts = {line.split(":")[0].strip(): line for line in lines if "no: erratum" in line}

@@ -137,6 +137,7 @@ def test_binary_signals_have_s_ones_at_uniform_places():
     assert stats.chisquare(signals.sum(axis=0)).pvalue > 0.001
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "s", "trials"), [(2000, 20, 200), (2000, 60, 50), (4000, 40, 50)])
 def test_rand_scores_what_its_exact_law_predicts(n, s, trials):
     expected = pd.read_csv(DATA / "rand_expected.csv").set_index(["n", "s"]).loc[n, s]

@@ -89,6 +89,7 @@ def test_the_oracles_error_is_that_of_the_inverse_wishart_law(dtype, freedom):
     assert point.value == pytest.approx(10 * np.log10(0.1**2 * 20 / freedom), abs=0.22)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("matrix", "theory"),
     [("gaussian", 0.386), ("rademacher", 0.386), ("dct", 0.386), ("fourier", 0.457)],
