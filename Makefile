@@ -37,7 +37,7 @@ bench: $(VENV)/.bench
 test: $(VENV)/.dev
 	$(BIN)/pytest -n 2 --dist worksteal
 
-# The tests that start no process or cluster, draw nothing, and are no long simulation.
+# The tests that start no process or cluster, draw nothing, and do not take seconds.
 test-fast: $(VENV)/.dev
 	$(BIN)/pytest -n 2 --dist worksteal -m 'not slow'
 

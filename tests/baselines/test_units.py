@@ -57,6 +57,7 @@ def test_every_method_solves_the_problem_that_is_then_scaled(name):
     assert converged or one_bit
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", INSTALLED)
 @settings(max_examples=6)
 @given(a=st.integers(-12, 12), b=st.integers(-12, 12), odd=st.floats(1, 10))

@@ -242,6 +242,7 @@ TEXTS = [sample for sample in SAMPLES if sample.isascii() and b"\0" not in sampl
 SCRAPS = [*'01239.,;|\t -+eEdij"#%:_\n\n\rx', "nan", "True", "id", "# name: A\n# type: matrix\n"]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @settings(max_examples=300)
 @given(data=st.data())

@@ -37,6 +37,7 @@ def read(tmp_path, content, *, vector=False):
     return table, " ".join(str(warning.message) for warning in caught)
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(data=st.data())
 def test_a_random_table_in_a_random_dialect_is_read_back_equal(tmp_path, data):

@@ -52,6 +52,7 @@ def test_polynomials_agree_with_box_muller_in_double_precision():
         np.testing.assert_allclose(drawn[:, j], exact, atol=5e-6)
 
 
+@pytest.mark.slow
 def test_moments_tails_and_distribution_are_normal():
     x = normals(2000, 5000).ravel()
     for power, mean, variance in [(1, 0, 1), (2, 1, 2), (3, 0, 15), (4, 3, 96)]:

@@ -82,6 +82,7 @@ def test_points_along_the_snr_share_their_matrix_signal_and_unit_noise(matrix):
     np.testing.assert_allclose(units, [units[-1]] * 3, atol=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("dtype", "freedom"), [("float64", 20 - 8 - 1), ("complex128", 20 - 8)])
 def test_the_oracles_error_is_that_of_the_inverse_wishart_law(dtype, freedom):
     problem = ("n=30", "k=20", "s=8", "signal=sign", "noise=plain", f"dtype={dtype}")

@@ -13,6 +13,7 @@ from randcs.report.spreadsheet import points_csv
 from randcs.report.study import preset_figures
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "signal", "s", "trials"),
     [

@@ -19,6 +19,7 @@ from randcs.report.build import write_report
 pytestmark = pytest.mark.filterwarnings("default::UserWarning")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "appears"), [(2000, True), (1000, False)])
 def test_the_paper_appears_only_with_rows_of_its_experiment(tmp_path, undrawn, n, appears):
     write_report(made_up(f"n={n}", "s=20", "methods=omp"), [], tmp_path, "")
@@ -53,6 +54,7 @@ def test_a_whole_reproductions_page_opens_with_its_verdicts(reproduced):
     assert sorted(marks, key=page.index) == marks and page.count("<li>") == 3
 
 
+@pytest.mark.slow
 def test_x_sets_the_axis_of_the_released_figures_and_adds_to_a_presets(tmp_path, undrawn):
     shutil.copytree(DATA / "format1_studies", tmp_path, dirs_exist_ok=True)
     assert main(["drop", str(tmp_path), "study=[signals,rounds,phase,noise]"]) == 0

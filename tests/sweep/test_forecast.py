@@ -25,6 +25,7 @@ def forecasts(costs, trials, warm_up, width=2):
         yield forecast.seconds_left(), max(ends)[0] - now
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("costs", "trials", "warm_up"),
     [
