@@ -9,7 +9,6 @@ import sys
 import time
 import warnings
 from contextlib import chdir, contextmanager, redirect_stderr, redirect_stdout, suppress
-from functools import partial
 from pathlib import Path
 
 import psutil
@@ -52,15 +51,20 @@ def started(folder, *overrides, command="run"):
         shutil.copy(SOLVERS, folder)
     words = [*RANDCS, command, *(TINY if command == "run" else ()), *overrides]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
-    heeding = partial(signal.signal, signal.SIGHUP, signal.SIG_DFL)  # even if we run under nohup
     with subprocess.Popen(
-        words, cwd=folder, start_new_session=True, preexec_fn=heeding, **pipes
+        words, cwd=folder, start_new_session=True, preexec_fn=_heed_signals, **pipes
     ) as process:
         try:
             yield process
         finally:
             with suppress(ProcessLookupError):
                 os.killpg(process.pid, 9)
+
+
+def _heed_signals():
+    """Under nohup, or in a script's background, a child would inherit our deafness to these."""
+    for number in (signal.SIGHUP, signal.SIGINT):
+        signal.signal(number, signal.SIG_DFL)
 
 
 def own(name, solver, **settings):
