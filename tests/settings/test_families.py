@@ -19,7 +19,7 @@ DIRNAME = "hydra.job.config.override_dirname"
     "words",
     [
         ["k=7,1e1,null", "+parameters.F=[1,2]", f"{DIRNAME}.exclude_keys=[parameters.F]"],
-        ["s=[1,2],3", "results=1.10,${s}", f"{DIRNAME}.kv_sep=_"],
+        ["s=${n},[1,2]", "results=1.10,${s}", f"{DIRNAME}.kv_sep=_"],
         ["matrix=dct,correlated", "++method.gpsr.eta=1,2"],
         ["+method.gpsr={a:1},{b:2}"],
         ["method.gpsr.eta=1,2", "method.gpsr={eta:3}"],
@@ -52,6 +52,11 @@ def test_a_large_multirun_says_what_it_is_doing(capsys):
 def test_a_copied_job_knows_its_number_and_its_words():
     sweeps = sweeps_of(*SMALL, "seed=4,5", "results=r${hydra:job.num}_${hydra:overrides.task.3}")
     assert [str(sweep.results) for sweep in sweeps] == ["r0_seed=4", "r1_seed=5"]
+
+
+def test_a_value_of_hydras_may_have_spaces_around_it():
+    (sweep,) = sweeps_of(*SMALL, "results=r${ hydra:job.num }")
+    assert str(sweep.results) == "r0"
 
 
 def test_a_slip_in_a_later_value_is_refused_in_a_line():

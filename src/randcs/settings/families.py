@@ -80,7 +80,8 @@ def _put_in_place(config: DictConfig, old: list[Override], new: list[Override]) 
     words: Any = OmegaConf.to_container(config.hydra.overrides.task)
     for before, override in zip(old, new, strict=True):
         if override.word != before.word:
-            OmegaConf.update(config, override.key.lstrip("+"), override.parsed_value())
+            path = override.key.lstrip("+")
+            OmegaConf.update(config, path, override.parsed_value(), merge=False)
             words[words.index(before.word)] = override.word
     config.hydra.overrides.task = words
     config.hydra.job.override_dirname = _folder_name(words, config)

@@ -6,6 +6,7 @@ A config that asks for none of this is resolved without a job, which would copy 
 """
 
 import pickle
+import re
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -28,6 +29,7 @@ from randcs.settings.overrides import Override
 from randcs.settings.references import references_limited
 
 _OUR_SWEEP_FOLDER = "${results}/launcher"  # config.yaml's default for `hydra.sweep.dir`
+_VALUE_OF_THE_JOB = re.compile(rb"\$\{\s*hydra\s*:")
 _OUR_OWN_POOL = ("BasicLauncher", "JoblibLauncher")  # joblib's would start a pool inside each job
 _JOBLIB_SETTINGS_WITHOUT_EFFECT = (
     *("backend", "prefer", "require", "verbose", "timeout", "pre_dispatch", "batch_size"),
@@ -118,7 +120,8 @@ def _needs_a_real_job(config: DictConfig) -> bool:
         return True
     if config.hydra.job_logging and config.hydra.job_logging.get("root"):
         return True
-    return b"${hydra:" in pickle.dumps(config)  # the quickest way to all of its text
+    all_its_text = pickle.dumps(config)  # the quickest way to that
+    return bool(_VALUE_OF_THE_JOB.search(all_its_text))
 
 
 def _resolve(config: DictConfig) -> Config | Exception:
