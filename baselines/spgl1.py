@@ -96,6 +96,8 @@ class _Run:
 
         bpdn = locate("spgl1.spg_bpdn")
         operator = LinearOperator(self._A.shape, self._A.times, self._correlate, dtype=float)
+        # The library asks np.isreal(A).all(). Without this, NumPy 2.5 answers with a plain bool.
+        operator.imag = np.float64(0)
         try:
             # It logs each failed line search, which would litter a sweep's progress.
             with only_errors_from("spgl1"), library_at_work():
