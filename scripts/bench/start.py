@@ -33,8 +33,10 @@ def to_the_first_trial() -> None:
 
         ks = ",".join(map(str, range(100, 200)))
         sweep = ("randcs", "run", *_TINY, "methods=htp")
-        as_jobs = command(ours, *sweep, "-m", f"k={ks}", "results=jobs")
-        as_list = command(ours, *sweep, f"k=[{ks}]", "results=list")
+        as_jobs, as_list = [], []
+        for turn in range(3):
+            as_jobs.append(command(ours, *sweep, "-m", f"k={ks}", f"results=jobs{turn}"))
+            as_list.append(command(ours, *sweep, f"k=[{ks}]", f"results=list{turn}"))
         show("100 jobs", np.array(as_jobs), np.array(as_list))
 
 

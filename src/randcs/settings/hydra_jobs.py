@@ -5,8 +5,6 @@ their callbacks. Here the job only resolves the settings. The trials are run onc
 A config that asks for none of this is resolved without a job, which would copy it five times.
 """
 
-import pickle
-import re
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -22,6 +20,7 @@ from hydra.core.utils import JobReturn, run_job, setup_globals
 from hydra.experimental.callback import Callback
 from hydra.types import HydraContext, RunMode
 from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import OmegaConfBaseException
 
 from randcs.core.settings import Config
 from randcs.settings.composer import Composer, resolved
@@ -29,7 +28,6 @@ from randcs.settings.overrides import Override
 from randcs.settings.references import references_limited
 
 _OUR_SWEEP_FOLDER = "${results}/launcher"  # config.yaml's default for `hydra.sweep.dir`
-_VALUE_OF_THE_JOB = re.compile(rb"\$\{\s*hydra\s*:")
 _OUR_OWN_POOL = ("BasicLauncher", "JoblibLauncher")  # joblib's would start a pool inside each job
 _JOBLIB_SETTINGS_WITHOUT_EFFECT = (
     *("backend", "prefer", "require", "verbose", "timeout", "pre_dispatch", "batch_size"),
@@ -79,8 +77,9 @@ def settings_of_a_run(config: DictConfig, context: HydraContext) -> Config:
     config.hydra.mode = RunMode.RUN
     folder: Any = OmegaConf.to_container(config.hydra.run)  # unresolved: it may need the job
     writes_nothing = folder["dir"] == "." and config.hydra.output_subdir is None
-    if writes_nothing and not _needs_a_real_job(config):
-        return _settings_of(config, config.hydra.launcher)
+    settings = _settings_without_a_job(config) if writes_nothing else None
+    if settings is not None:
+        return settings
     name = config.hydra.job.config_name
     context.callbacks.on_run_start(config=config, config_name=name)
     job = run_job(_resolve, config, "hydra.run.dir", None, context)
@@ -104,8 +103,9 @@ def settings_of_a_job(
         Its settings.
     """
     config.hydra.mode = RunMode.MULTIRUN
-    if is_in_scratch and not _needs_a_real_job(config):
-        return _settings_of(config, config.hydra.launcher)
+    settings = _settings_without_a_job(config) if is_in_scratch else None
+    if settings is not None:
+        return settings
     if number == 0:
         _save_in_the_sweep_folder(config)
     config.hydra.job.id = config.hydra.job.num = number
@@ -114,14 +114,18 @@ def settings_of_a_job(
     )
 
 
-def _needs_a_real_job(config: DictConfig) -> bool:
-    """Whether the config has callbacks or a log, or values that only a running job can give."""
+def _settings_without_a_job(config: DictConfig) -> Config | None:
+    """None if the config has callbacks or a log, or values that only a running job can give."""
     if config.hydra.callbacks or config.hydra.job.env_set:
-        return True
+        return None
     if config.hydra.job_logging and config.hydra.job_logging.get("root"):
-        return True
-    all_its_text = pickle.dumps(config)  # the quickest way to that
-    return bool(_VALUE_OF_THE_JOB.search(all_its_text))
+        return None
+    if HydraConfig.initialized():  # `${hydra:...}` would take the values of our caller's job
+        return None
+    try:
+        return _settings_of(config, config.hydra.launcher)
+    except OmegaConfBaseException:  # as `${hydra:...}` raises. Any real fault shows again in a job
+        return None
 
 
 def _resolve(config: DictConfig) -> Config | Exception:
