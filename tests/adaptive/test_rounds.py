@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from fake_pool import OneBatchPool
 from made_up import chart
 from scipy.stats import binomtest
 
@@ -25,10 +26,9 @@ DIAGRAM = {"s": SHARES, "s_share_of": "k", "trials": 12}
 CONTOUR = {"kind": "transitions", "precision": 0.06}
 
 
-class MadeUpPool:
+class MadeUpPool(OneBatchPool):
     """Success falls through a half at s/k = 0.4. A batch's outcomes come back last first."""
 
-    width = 1
     opened = 0
     solved = ()
     stop_after = None
@@ -36,15 +36,6 @@ class MadeUpPool:
 
     def __init__(self, *_):
         MadeUpPool.opened += 1
-        self.jobs = []
-
-    @property
-    def has_room(self):
-        return not self.jobs
-
-    def start(self, jobs):
-        self.jobs = jobs
-        return True
 
     def collect(self, timeout):
         jobs, self.jobs = self.jobs[::-1], []
@@ -60,12 +51,6 @@ class MadeUpPool:
         luck = np.random.default_rng([problem.s, job.trial]).logistic()
         error = np.exp((problem.s / problem.k - 0.4) / 0.03 + luck) / 100
         return {"status": "ok", "relative_error": error, "jaccard": 1.0, "seconds": 1.0}
-
-    def running(self):
-        return []
-
-    def close(self):
-        pass
 
 
 @pytest.fixture(scope="module", autouse=True)

@@ -2,6 +2,7 @@
 
 import pandas as pd
 import pytest
+from fake_pool import OneBatchPool
 from made_up import cases
 
 from randcs.console import progress
@@ -15,35 +16,21 @@ from randcs.sweep.queue import Queue
 GOOD = Finished({"status": "ok"}, cost=0.001)
 
 
-class ScriptedPool:
+class ScriptedPool(OneBatchPool):
     """Each trial in `script` ends with its outcomes in turn. Any other try goes well."""
-
-    width = 1
 
     def __init__(self, script):
         self.script = script
         self.batches = []
-        self.jobs = []
-
-    @property
-    def has_room(self):
-        return not self.jobs
 
     def start(self, jobs):
-        self.jobs = jobs
         self.batches.append([job.trial for job in jobs])
-        return True
+        return super().start(jobs)
 
     def collect(self, timeout):
         ended = [(job, (self.script.get(job.trial) or [GOOD]).pop(0)) for job in self.jobs]
         self.jobs = []
         return ended
-
-    def running(self):
-        return []
-
-    def close(self):
-        pass
 
 
 @pytest.fixture
