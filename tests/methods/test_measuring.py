@@ -44,6 +44,11 @@ def test_a_rate_is_a_bool_and_takes_a_parameter_or_a_setting(words, expected):
     assert row_of(*words)["measures"]["near"] is expected
 
 
+def test_an_argument_with_a_default_is_not_taken_for_a_need():
+    row = row_of("sigma_w=0.2", "noise=plain", "measures=[parts.blur,parts.noise_level]")
+    assert row["measures"] == {"blur": 1.5, "noise_level": 0.2}
+
+
 def test_neither_a_solver_nor_another_measure_can_spoil_what_a_measure_gets():
     spoiler = ("+method.mine={_target_:parts.spoils_all,_needs_:[known,truth]}", "methods=mine")
     measures = "measures=[parts.spoils_x,parts.intact,parts.worst]"

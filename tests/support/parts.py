@@ -93,6 +93,14 @@ def worst(x, z):
     return np.abs(x - z).max()
 
 
+def blur(sigma=1.5):
+    return sigma
+
+
+def noise_level(sigma):
+    return sigma
+
+
 def close(x, z, tolerance=0.5):
     return np.abs(x - z).max() < tolerance
 

@@ -12,7 +12,7 @@ from randcs.code.failure import definition, describe_failure
 from randcs.core.errors import InputError
 from randcs.core.result import Array
 from randcs.methods.case import Case
-from randcs.methods.offers import is_offered, offered
+from randcs.methods.offers import is_named_by_the_study, offered
 from randcs.methods.own_measure import OF_THE_TRIAL, OwnMeasure
 from randcs.problem.instance import Instance
 from randcs.problem.own import ProblemError, located
@@ -83,7 +83,8 @@ def take_measure(
             continue
         if name in OF_THE_TRIAL:
             keywords[name] = _array_named(name, instance, x)
-        elif name in arguments.required or is_offered(name, instance):
+        elif name in arguments.required or is_named_by_the_study(name, instance):
+            # Any other default stands. In ssim(x, z, sigma=1.5), sigma is not the noise level.
             keywords[name] = offered(name, measure.step.setting, case, instance)
     with instance.workspace.watching(measure.step):
         answer = function(**keywords)

@@ -29,9 +29,9 @@ _FACTS: dict[str, Callable[[Case, Instance], Any]] = {
 }
 
 
-def is_offered(name: str, instance: Instance) -> bool:
-    """Whether the trial of this `instance` has something under this `name`."""
-    return name in _FACTS or name in instance.problem.values or name in instance.info
+def is_named_by_the_study(name: str, instance: Instance) -> bool:
+    """Whether this `name` is that of a parameter of the `instance`, or of an item of its info."""
+    return name in instance.problem.values or name in instance.info
 
 
 def offered(name: str, asker: str, case: Case, instance: Instance) -> Any:
