@@ -20,6 +20,7 @@ from randcs.problem.spec import Problem
 from randcs.store.records import Record
 from randcs.sweep import run as sweeping
 from randcs.sweep.spec import Sweep
+from randcs.system.imports import FOUND
 from randcs.system.packaged import builtin_entries
 
 pytestmark = pytest.mark.slow
@@ -166,6 +167,21 @@ def test_on_another_cpu_an_edit_is_still_seen(folder, monkeypatch):
     run(folder)
     monkeypatch.setenv("LEVEL", "0.6")
     monkeypatch.setitem(in_process.MACHINE, "cpu", "another")
+    assert CHANGED in run(folder)
+
+
+def test_a_built_in_method_that_a_release_has_mended_is_no_edit_of_the_problem(folder, monkeypatch):
+    run(folder, with_all_parts=True)
+    monkeypatch.setitem(in_process.MACHINE, "versions", '{"randcs": "99"}')
+    monkeypatch.setitem(FOUND, "randcs.baselines.oracle", lambda A, b, support: A.T @ b)
+    output = run(folder, with_all_parts=True)
+    assert "another randcs's oracle solved it" in output and "Nothing to run" in output
+
+
+def test_after_a_new_release_an_edit_of_the_users_solver_is_still_seen(folder, monkeypatch):
+    run(folder)
+    monkeypatch.setitem(in_process.MACHINE, "versions", '{"randcs": "99"}')
+    monkeypatch.setenv("LEVEL", "0.6")
     assert CHANGED in run(folder)
 
 

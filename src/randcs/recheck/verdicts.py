@@ -1,5 +1,6 @@
 """What the solves of a subject's probes show."""
 
+import json
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
@@ -66,9 +67,18 @@ def _verdict_on(probe: Probe, *, is_built_in: bool) -> Verdict:
         if not changed and agreement.differing(then, solves[0], SINGLE) & ANSWER:
             return Verdict(Finding.UNKNOWN, "its answers hang on rounding, which differs here")
 
-    if any(not name.startswith(MEASURE) for name in changed):
-        return Verdict(Finding.DIFFERENT)  # and so the measures may well differ too
-    return Verdict(Finding.SAME, "", {targets[name.removeprefix(MEASURE)] for name in changed})
+    if all(name.startswith(MEASURE) for name in changed):
+        return Verdict(Finding.SAME, "", {targets[name.removeprefix(MEASURE)] for name in changed})
+    if is_built_in and _release_of(probe.stored) != _release_of(probe.solves[0]):
+        # We may have mended the method since, and the user's problem must not be blamed for that.
+        method = probe.job.case.method.name
+        return Verdict(Finding.UNKNOWN, f"one differs, but another randcs's {method} solved it")
+    return Verdict(Finding.DIFFERENT)  # and so the measures may well differ too
+
+
+def _release_of(row: Row) -> str | None:
+    versions: dict[str, str] = json.loads(row["versions"] or "{}")
+    return versions.get("randcs")
 
 
 def _was_told_another_sparsity(probe: Probe) -> bool:
