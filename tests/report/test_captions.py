@@ -43,6 +43,12 @@ def test_the_details_have_what_the_caption_leaves_out():
     assert "threshold = null" in details["AMP"] and "given the sparsity" in details["HTP"]
 
 
+def test_the_details_say_what_else_a_method_was_told():
+    told = ("+method.mine={_target_:parts.solve,_needs_:[sparsity,known]}", "methods=mine")
+    details = dict(details_of(chart(made_up("problem=parts.make", "n=60", "s=3", *told))))
+    assert details["mine"].endswith("given the sparsity and known")
+
+
 @pytest.mark.parametrize(
     ("change", "said"),
     [

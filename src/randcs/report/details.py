@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from randcs.analysis.labels import shown
 from randcs.analysis.setups import TIMING, Setup, is_reserved, problem_settings, setups_of
 from randcs.core.text import in_words, natural
+from randcs.methods.needs import NEEDS
 from randcs.plots.look import Looks
 from randcs.report import cautions
 
@@ -80,6 +81,7 @@ def _method_settings(setups: list[Setup]) -> str:
             parts.append(f"{name} = {_listed(values[name])}")
     needs = frozenset().union(*(setup.needs for setup in setups))
     known = [words for need, words in _KNOWLEDGE.items() if need in needs]
+    known += sorted(needs - NEEDS)  # parameters, and items of a problem's info
     if known:
         parts.append(f"given {in_words(known)}")
     return "; ".join(parts)
