@@ -107,4 +107,4 @@ def test_a_method_that_lacks_the_panels_setting_stands_in_each():
 def test_the_phase_axes_count_every_measurement():
     rows = made_up("n=1000", "k=100", "s=30", "budget=3", "methods=amp")
     (point,) = points(rows, kind="phase")
-    assert (point.place.x, point.place.along[0][1]) == (0.3, 0.1)
+    assert (point.place.x, point.place.s_over_k) == (0.3, 0.1)

@@ -133,7 +133,7 @@ class Aim:
             state = (number, *counts)
             if state in self._settled or not incomplete.isdisjoint(strip):
                 continue
-            grid = np.array([_rho_at(place) for place in strip])
+            grid = np.array([place.s_over_k for place in strip])
             samples = [values_at.get(place, np.empty(0)) for place in strip]
             most = np.array([self._most_at(place) for place in strip])
             wanted = trials_for_a_strip(grid, samples, counts, most, self._precision)
@@ -176,10 +176,6 @@ def _cases_by_place(cases: Sequence[Case], spec: FigureSpec) -> dict[Place, list
 def _strips_of(places: list[Place]) -> list[list[Place]]:
     """The places of a phase diagram, for each curve and k/n, from the smallest s/k."""
     strips = defaultdict(list)
-    for place in sorted(places, key=_rho_at):
-        strips[place._replace(along=())].append(place)
+    for place in sorted(places, key=lambda place: place.s_over_k):
+        strips[place.strip].append(place)
     return list(strips.values())
-
-
-def _rho_at(place: Place) -> float:
-    return float(place.along[0][1])

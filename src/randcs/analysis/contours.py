@@ -54,11 +54,6 @@ class ContourPoint(Point):
         return {"beyond": self.beyond or ""}
 
 
-def rho_of(point: Point) -> float:
-    """The s/k of a point of a phase diagram."""
-    return float(point.place.along[0][1])
-
-
 def dtypes_with_theory(grid: Summary) -> list[str]:
     """The dtypes whose ℓ1 theory belongs in the diagram. Of a user's problem nothing is known."""
     setups = [setup for setup in grid.layout.places if "problem" not in setup.values]
@@ -69,7 +64,7 @@ def half_contour(grid: Summary) -> Summary:
     """The 50% points of the summary of a phase diagram."""
     strips: dict[Place, list[Point]] = defaultdict(list)
     for point in grid.points:
-        strips[point.place._replace(along=())].append(point)
+        strips[point.place.strip].append(point)
     points: list[Point] = [_contour_point(place, strip) for place, strip in strips.items()]
     measure = replace(
         grid.measure,
@@ -81,7 +76,8 @@ def half_contour(grid: Summary) -> Summary:
 
 
 def _contour_point(place: Place, strip: list[Point]) -> ContourPoint:
-    found = half_point([rho_of(point) for point in strip], [point.sample.values for point in strip])
+    heights = [point.place.s_over_k for point in strip]
+    found = half_point(heights, [point.sample.values for point in strip])
     return ContourPoint(
         place=place,
         value=found.value,
@@ -93,7 +89,7 @@ def _contour_point(place: Place, strip: list[Point]) -> ContourPoint:
         measurements=strip[0].measurements,
         chosen=_chosen_along(strip),
         beyond=found.beyond,
-        strip={rho_of(point): point for point in strip},
+        strip=dict(zip(heights, strip, strict=True)),
     )
 
 

@@ -47,6 +47,16 @@ class Place(NamedTuple):
         """All that tells its curve from the method's others in the panel."""
         return self.own + self.problem
 
+    @property
+    def s_over_k(self) -> float:
+        """Its height in a phase diagram."""
+        return float(dict(self.along)[RHO])
+
+    @property
+    def strip(self) -> "Place":
+        """What it shares with the points above and below it in a phase diagram."""
+        return self._replace(along=())
+
 
 @dataclass(frozen=True)
 class Layout:

@@ -130,16 +130,11 @@ def _why_not_drawable(point: Mapping[str, Any], summary: Summary, spec: FigureSp
 def _panels_for(method: str, x: Any, stated: dict[str, Any], summary: Summary) -> list[Labels]:
     places = summary.layout.places
     # Its own method's rows decide, if there are any: they alone have that method's settings.
-    judges = [setup for setup in places if setup.method == method] or list(places)
-    # A parameter that some of them have, and others lack, tells problems apart.
-    of_other_problems = set()
-    for name in stated:
-        if plain_name(name) in judges[0].parameters and any(own.find(name) for own in judges):
-            of_other_problems.add(name)
+    setups = [setup for setup in places if setup.method == method] or list(places)
+    required = [name for name in stated if _tells_problems_apart(name, setups)]
     fitting = set()
-    for setup in judges:
-        lacking = [name for name in stated if not setup.find(name)]
-        if any(is_shared(name) or name in of_other_problems for name in lacking):
+    for setup in setups:
+        if not all(setup.find(name) for name in required):
             continue  # such as an SNR, beside rows whose noise has none
         panel = places[setup].panel
         if panel not in fitting and _fits(x, stated, setup, summary.layout):
@@ -149,24 +144,35 @@ def _panels_for(method: str, x: Any, stated: dict[str, Any], summary: Summary) -
     ]
 
 
+def _tells_problems_apart(name: str, setups: list[Setup]) -> bool:
+    """Whether a setup that lacks this setting is of another problem than a point that states it."""
+    is_a_parameter = plain_name(name) in setups[0].parameters
+    return is_shared(name) or (is_a_parameter and any(setup.find(name) for setup in setups))
+
+
 def _fits(x: Any, stated: dict[str, Any], setup: Setup, layout: Layout) -> bool:
     """Whether the setup agrees with those of the stated settings that it has."""
-    axis, place = layout.x, layout.places[setup]
+    place = layout.places[setup]
     labels = layout.fixed | layout.fixed_own[setup.method] | dict(place.panel + place.variant)
     for name, value in stated.items():
         key = setup.find(name)
-        if key is None:
-            continue
-        moves_with_x = key == setup.find(axis) or (axis == DELTA and key in ("s", "k"))
-        if moves_with_x or (axis in MEASURED_AXES and key in setup.own):
+        if key is None or _changes_along_a_curve(key, setup, layout.x):
             continue
         if key in labels and shown(labels[key]) == shown(value):
-            continue
-        # A count that follows a formula has that value at one place on the axis only.
-        is_elsewhere = isinstance(labels.get(key), Formula) and place.x != x
-        if is_elsewhere or not (setup.has(name, [value]) or shown(setup.values[key]) == value):
+            continue  # it is written as the figure has it, perhaps as "5% of n"
+        if isinstance(labels.get(key), Formula) and place.x != x:
+            return False  # a count that follows a formula has that value at one x only
+        if not setup.has(name, [value]) and shown(setup.values[key]) != value:
             return False
     return True
+
+
+def _changes_along_a_curve(key: str, setup: Setup, axis: str) -> bool:
+    if axis == DELTA:
+        return key in ("s", "k")
+    if axis in MEASURED_AXES:
+        return key in setup.own
+    return key == setup.find(axis)
 
 
 def _lies_in(own: Labels, panel: Labels, stated: dict[str, Any]) -> bool:

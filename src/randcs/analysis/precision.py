@@ -17,7 +17,7 @@ def half_length_on_grid(found: HalfPoint | ContourPoint, grid: Collection[float]
     return float(high - low) / 2
 
 
-def is_short(point: Point, precision: float) -> bool:
+def falls_short(point: Point, precision: float) -> bool:
     """Whether the point's bar is too long, or its trials are too few to give it one."""
     if isinstance(point, ContourPoint):
         return half_length_on_grid(point, point.strip.keys()) > precision

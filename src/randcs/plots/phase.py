@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 from matplotlib.path import Path
 
-from randcs.analysis.contours import ContourPoint, dtypes_with_theory, rho_of
+from randcs.analysis.contours import ContourPoint, dtypes_with_theory
 from randcs.analysis.labels import Labels
 from randcs.analysis.overlay import Mark
 from randcs.analysis.points import Point, Summary
@@ -57,8 +57,8 @@ def phase_figure(grid: Summary, contour: Summary, marks: list[Mark], design: Des
         ax.plot([point.place.x for point in line], [point.value for point in line], **style)
         own_marks = [mark for mark in marks if (mark.method, mark.panel) == (method, panel)]
         draw_marks(ax, own_marks, grid.methods, design.looks, legend, {})
-        failed = [point for point in points if point.failed]
-        mark_failures(ax, [p.place.x for p in failed], [rho_of(p) for p in failed], legend, size=4)
+        failed = [point.place for point in points if point.failed]
+        mark_failures(ax, [at.x for at in failed], [at.s_over_k for at in failed], legend, size=4)
         set_title(
             ax, ", ".join(filter(None, [label, design.style.notation.title(grid.layout, panel)]))
         )
@@ -190,12 +190,13 @@ def _up_to_the_frame(sides: Array, low: float, high: float) -> Array:
 
 def _boxes(points: list[Point]) -> Array:
     """Left, right, bottom and top of each point's box. Rounding s gives each k/n its own s/k."""
+    places = [point.place for point in points]
     strips = defaultdict(set)
-    for point in points:
-        strips[point.place.x].add(rho_of(point))
+    for place in places:
+        strips[place.x].add(place.s_over_k)
     sides = _extents(set(strips))
     heights = {delta: _extents(rhos) for delta, rhos in strips.items()}
-    return np.array([(*sides[p.place.x], *heights[p.place.x][rho_of(p)]) for p in points])
+    return np.array([(*sides[place.x], *heights[place.x][place.s_over_k]) for place in places])
 
 
 def _extents(values: set[float]) -> dict[float, tuple[float, float]]:

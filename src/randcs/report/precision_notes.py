@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING
 
 from randcs.analysis.points import Point, Summary
-from randcs.analysis.precision import is_short
+from randcs.analysis.precision import falls_short
 from randcs.analysis.spec import MEASURED_AXES
 from randcs.core.text import in_words
 from randcs.plots.look import curve_label
@@ -55,10 +55,10 @@ def _curves_of(summary: Summary, chart: "Chart") -> dict[str, list[Point]]:
 
 
 def _where_short(curve: list[Point], summary: Summary, chart: "Chart") -> str:
-    """As in "at s = 10 and 30 to 50". Empty if no point of the curve is short."""
+    """As in "at s = 10 and 30 to 50". Empty if no point of the curve falls short."""
     notation = chart.style.notation.prose
     precision = chart.spec.precision or 0
-    short = [point for point in curve if is_short(point, precision)]
+    short = [point for point in curve if falls_short(point, precision)]
     if not short:
         return ""
     if len(short) == len(curve):
@@ -70,7 +70,7 @@ def _where_short(curve: list[Point], summary: Summary, chart: "Chart") -> str:
         return f"{point.place.x:.3g}" if chart.contour else notation.value(point.place.x)
 
     places = []
-    for are_short, neighbours in groupby(curve, key=lambda point: is_short(point, precision)):
+    for are_short, neighbours in groupby(curve, key=lambda point: falls_short(point, precision)):
         run = [position(point) for point in neighbours]
         if are_short and len(run) > _LONGEST_LIST:
             places.append(f"{run[0]} to {run[-1]}")

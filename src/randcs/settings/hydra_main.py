@@ -62,7 +62,7 @@ def _as_the_command_line(argv: list[str]) -> Iterator[None]:
 def _without_argparses_check_of_help() -> Iterator[None]:
     """Python 3.14 checks each help text, and Hydra 1.3 gives it one that is not a string."""
     parser: Any = argparse.ArgumentParser
-    parser._check_help = lambda self, action: None
+    parser._check_help = lambda self, action: None  # it only hides that of the base class
     try:
         yield
     finally:
