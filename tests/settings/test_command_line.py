@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from asking import settings_of_call, sweeps_of, values
 from commands import here
+from hydra.core.hydra_config import HydraConfig
 
 from randcs.cli import main
 
@@ -87,6 +88,11 @@ def test_every_job_of_a_multirun_reads_the_same_time():
 def test_a_job_has_hydras_own_values():
     sweeps = sweeps_of(*SMALL, "-m", "seed=1,2", "results=r${hydra:job.num}")
     assert [str(sweep.results) for sweep in sweeps] == ["r0", "r1"]
+
+
+def test_showing_the_config_leaves_no_job_behind(capsys):
+    assert sweeps_of("--cfg", "job") == []
+    assert "kernels: tuned" in capsys.readouterr().out and not HydraConfig.initialized()
 
 
 CALLBACK = """

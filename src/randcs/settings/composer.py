@@ -15,6 +15,7 @@ from hydra.core.config_loader import ConfigLoader
 from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.config_store import ConfigStore
 from hydra.core.global_hydra import GlobalHydra
+from hydra.core.hydra_config import HydraConfig
 from hydra.types import RunMode
 from hydra.version import VersionBase
 from omegaconf import DictConfig, OmegaConf
@@ -134,6 +135,7 @@ def _loader_of(source: Source) -> ConfigLoader:
 @contextmanager
 def _hydras_state_kept() -> Iterator[None]:
     application = GlobalHydra.instance().hydra
+    running_job = HydraConfig.instance().cfg
     version_base = VersionBase.instance().version_base
     stored = ConfigStore.instance().repo
     their_groups = {g: stored.pop(g) for g in (_BEFORE_PRESET, _AFTER_PRESET) if g in stored}
@@ -142,6 +144,7 @@ def _hydras_state_kept() -> Iterator[None]:
         yield
     finally:
         GlobalHydra.instance().hydra = application
+        HydraConfig.instance().cfg = running_job
         VersionBase.instance().version_base = version_base
         stored.pop(_BEFORE_PRESET, None)
         stored.pop(_AFTER_PRESET, None)
