@@ -175,7 +175,7 @@ def test_a_built_in_method_that_a_release_has_mended_is_no_edit_of_the_problem(f
     monkeypatch.setitem(in_process.MACHINE, "versions", '{"randcs": "99"}')
     monkeypatch.setitem(FOUND, "randcs.baselines.oracle", lambda A, b, support: A.T @ b)
     output = run(folder, with_all_parts=True)
-    assert "another randcs's oracle solved it" in output and "Nothing to run" in output
+    assert "oracle now answers otherwise" in output and "Nothing to run" in output
 
 
 def test_after_a_new_release_an_edit_of_the_users_solver_is_still_seen(folder, monkeypatch):

@@ -72,7 +72,8 @@ def _verdict_on(probe: Probe, *, is_built_in: bool) -> Verdict:
     if is_built_in and _release_of(probe.stored) != _release_of(probe.solves[0]):
         # We may have mended the method since, and the user's problem must not be blamed for that.
         method = probe.job.case.method.name
-        return Verdict(Finding.UNKNOWN, f"one differs, but another randcs's {method} solved it")
+        reason = f"{method} now answers otherwise, but another version of randcs stored them"
+        return Verdict(Finding.UNKNOWN, reason)
     return Verdict(Finding.DIFFERENT)  # and so the measures may well differ too
 
 
