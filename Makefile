@@ -4,6 +4,10 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 INTO ?= results/rerun
 
+# Containers often set this. Every worker and test would then compile our source again, and the
+# benchmark would time that against peers that pip has compiled.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: reproduce quick figures paper bench test test-fast lint format
 
 # A verdict on each of the paper's claims. TRIALS=273 carries on to the paper's count.
