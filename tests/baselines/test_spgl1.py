@@ -9,6 +9,8 @@ from randcs.baselines import dws, spgl1
 from randcs.problem.instance import Instance
 from randcs.problem.spec import Problem
 
+pytestmark = pytest.mark.slow
+
 # The library's own `dec_tol` stops short on these. By how much depends on the CPU's rounding.
 HARD_TRIALS = [0, 4, 13]
 

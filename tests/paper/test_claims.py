@@ -12,6 +12,8 @@ from randcs.paper.claims import judge
 from randcs.paper.experiment import CELLS, paper_rows
 from randcs.paper.speed import speed_claims
 
+pytestmark = pytest.mark.slow
+
 YES, PARTLY, NO, UNKNOWN = "reproduced", "partly reproduced", "not reproduced", "not enough data"
 
 

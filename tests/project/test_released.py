@@ -11,6 +11,8 @@ from problems import DATA, ROOT
 
 from randcs.cli import main
 
+pytestmark = pytest.mark.slow
+
 SIGNATURES = {
     "Result": lambda x, support, iterations=None, converged=True: 0,
     "Result.from_x": lambda x, iterations=None, converged=True: 0,
@@ -117,7 +119,6 @@ def test_the_makefile_has_its_released_targets_and_variables():
     assert all(f"$({name})" in text for name in ("PYTHON", "VENV", "INTO", "TRIALS", "ONLY"))
 
 
-@pytest.mark.slow
 def test_a_released_folder_gets_the_released_report_files(tmp_path, undrawn):
     """The sample has a few rows of each study, and times of both kernels."""
     shutil.copytree(DATA / "format1_studies", tmp_path, dirs_exist_ok=True)

@@ -12,6 +12,8 @@ from hydra.core.hydra_config import HydraConfig
 
 from randcs.cli import main
 
+pytestmark = pytest.mark.slow
+
 SMALL = ("n=60", "s=3", "methods=htp")
 
 

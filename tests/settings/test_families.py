@@ -11,6 +11,8 @@ from randcs.settings.layers import Layer
 from randcs.settings.multirun import Multirun
 from randcs.settings.overrides import parse_argument
 
+pytestmark = pytest.mark.slow
+
 SMALL = ("-m", "n=60", "s=3", "methods=htp")
 DIRNAME = "hydra.job.config.override_dirname"
 

@@ -16,6 +16,8 @@ from randcs.problem.kinds import Parameter
 from randcs.problem.matrices import KINDS
 from randcs.settings.config import parse_sweep
 
+pytestmark = pytest.mark.slow
+
 SMALL = ("n=60", "s=3", "k=20", "methods=htp")
 
 

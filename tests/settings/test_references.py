@@ -9,6 +9,8 @@ from omegaconf import Container
 from randcs.core.errors import InputError
 from randcs.settings import references
 
+pytestmark = pytest.mark.slow
+
 
 def lists(reference="${a%d}"):
     """Ten billion values."""

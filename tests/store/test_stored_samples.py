@@ -16,6 +16,8 @@ from randcs.pools.job import Job
 from randcs.pools.row import run_job
 from randcs.store.read import as_loaded
 
+pytestmark = pytest.mark.slow
+
 KEY = ["case", "trial"]
 KINDS = ("matrix=[gaussian,rademacher,dct,fourier,correlated]", "dtype=[float64,complex128]")
 
@@ -88,7 +90,6 @@ def test_each_parameter_and_measure_of_format_3_has_a_column():
     assert own["measure_errors"].str.contains("no such thing").all() and "bad" not in rows
 
 
-@pytest.mark.slow
 class TestOldFilesBesideNewOnes:
     @pytest.fixture(scope="class")
     @classmethod
