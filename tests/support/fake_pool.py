@@ -1,4 +1,4 @@
-"""What the pools that make up their outcomes have in common."""
+"""What the tests' pools without processes have in common."""
 
 
 class OneBatchPool:

@@ -2,6 +2,8 @@
 
 from contextlib import ExitStack
 
+from fake_pool import OneBatchPool
+
 from randcs.pools.outcomes import Finished, ProblemFailed
 from randcs.pools.row import run_job
 from randcs.problem.own import ProblemError
@@ -9,33 +11,22 @@ from randcs.problem.own import ProblemError
 MACHINE = {"cpu": "a CPU", "blas": "a BLAS", "versions": "{}"}
 
 
-class InProcess:
-    width = 1
-
+class InProcess(OneBatchPool):
     def __init__(self, code, solved):
         self._code = code
         self._solved = solved
         self._in_force = ExitStack()
-        self._jobs = []
-
-    @property
-    def has_room(self):
-        return not self._jobs
 
     def start(self, jobs):
         if self._code:
             self._in_force.enter_context(self._code.in_force())
         self._code = None
-        self._jobs = jobs
-        return True
+        return super().start(jobs)
 
     def collect(self, timeout):
-        jobs, self._jobs = self._jobs, []
+        jobs, self.jobs = self.jobs, []
         self._solved += jobs
         return [(job, _outcome_of(job)) for job in jobs]
-
-    def running(self):
-        return []
 
     def close(self):
         self._in_force.close()
