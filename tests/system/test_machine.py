@@ -33,3 +33,11 @@ def test_a_cpu_is_named_by_what_tells_it_from_others(monkeypatch, tmp_path, cpui
     monkeypatch.setattr(machine, "Path", lambda _: tmp_path / "cpuinfo")
     monkeypatch.setattr("platform.machine", lambda: "arch")
     assert machine.cpu_model.__wrapped__() == name
+
+
+def test_a_blas_that_threadpoolctl_cannot_see_goes_by_numpys_name_for_it(monkeypatch):
+    built = {"Build Dependencies": {"blas": {"name": "accelerate", "version": "unknown"}}}
+    monkeypatch.setattr(machine, "threadpool_info", list)
+    assert machine.blas_libraries()
+    monkeypatch.setattr("numpy.show_config", lambda mode: built)
+    assert machine.blas_libraries() == "accelerate"

@@ -28,7 +28,16 @@ def blas_libraries() -> str:
         if library["user_api"] == "blas":
             words = (library["internal_api"], library["version"], library.get("architecture"))
             names.add(" ".join(word for word in words if word))
-    return ", ".join(sorted(names))
+    return ", ".join(sorted(names)) or _numpys_blas()
+
+
+def _numpys_blas() -> str:
+    """The one that NumPy was built with. threadpoolctl does not see Apple's Accelerate."""
+    import numpy as np
+
+    blas = np.show_config(mode="dicts")["Build Dependencies"]["blas"]
+    words = (blas["name"], blas.get("version"))
+    return " ".join(word for word in words if word and word != "unknown")
 
 
 @cache
