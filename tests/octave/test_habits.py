@@ -4,6 +4,7 @@ import os
 import subprocess
 import tarfile
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -170,9 +171,16 @@ def without_the_signal_package(folder, monkeypatch):
         pytest.skip("Octave's signal package is installed")
 
 
-def test_a_missing_function_is_named_with_its_debian_package(without_the_signal_package):
+@pytest.mark.parametrize(
+    ("apt", "advice"),
+    [("apt-get", "apt-get install octave-signal"), (None, "pkg install -forge signal")],
+)
+def test_a_missing_function_is_named_with_its_package(
+    without_the_signal_package, monkeypatch, apt, advice
+):
+    monkeypatch.setattr("randcs.octave.failure.shutil", SimpleNamespace(which=lambda _: apt))
     message = failure_of(solver_with("x = dct(b);"))["error"]
-    assert "'dct' is undefined" in message and "apt-get install octave-signal" in message
+    assert "'dct' is undefined" in message and advice in message
 
 
 def test_an_installed_package_is_loaded_when_it_is_needed(folder, without_the_signal_package):

@@ -1,6 +1,7 @@
 """A `.m` method's entry, and what is refused before any Octave is started."""
 
 import json
+from types import SimpleNamespace
 
 import pytest
 from commands import here, run
@@ -60,8 +61,23 @@ def test_a_missing_file_is_refused_before_any_work(tmp_path):
     assert "there is no file rivals/f.m" in output and not (tmp_path / "out").exists()
 
 
-def test_without_octave_there_is_one_line_on_how_to_install_it(tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    ("system", "manager", "advice"),
+    [
+        ("linux", "apt-get", "apt-get install octave"),
+        ("linux", "dnf", "dnf install octave"),
+        ("linux", "pacman", "pacman -S octave"),
+        ("linux", "emerge", "your system's package manager"),
+        ("darwin", "apt-get", "brew install octave"),
+        ("win32", "apt-get", "WSL"),
+    ],
+)
+def test_without_octave_there_is_one_line_on_how_to_install_it(
+    tmp_path, monkeypatch, system, manager, advice
+):
     write(tmp_path, {"threshold.m": THRESHOLD})
+    (tmp_path / manager).touch(mode=0o755)
     monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setattr("randcs.octave.child.sys", SimpleNamespace(platform=system))
     output = here(tmp_path, "recover", "p.npz", "--method", "threshold.m", status=2)
-    assert len(output.splitlines()) == 1 and "apt-get install octave" in output
+    assert len(output.splitlines()) == 1 and advice in output

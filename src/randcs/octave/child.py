@@ -10,7 +10,6 @@ killed along with a worker's family before it could tidy up.
 """
 
 import os
-import select
 import shutil
 import signal
 import subprocess
@@ -18,6 +17,7 @@ import sys
 import tempfile
 import weakref
 from contextlib import ExitStack, suppress
+from multiprocessing.connection import wait
 from pathlib import Path
 from typing import IO, Any
 
@@ -29,6 +29,7 @@ M_FILES = Path(__file__).with_name("m")
 
 _FLAGS = ("--norc", "--no-history", "--no-line-editing", "--no-window-system", "--quiet")
 _GUARD = 'exec 3<&0; (read word <&3 || { kill -s KILL -- "-$0"; rm -rf -- "$1"; }) &'
+_PACKAGE_MANAGERS = {"apt-get": "install", "dnf": "install", "zypper": "install", "pacman": "-S"}
 _KEPT_OUTPUT_BYTES = 4000
 _POLL_SECONDS = 0.2
 
@@ -44,10 +45,18 @@ def find_octave(asker: str) -> str:
     program = shutil.which("octave-cli")
     if program is None:
         raise InputError(
-            f"{asker} needs GNU Octave, and octave-cli is not on the PATH; "
-            "install it, as with: apt-get install octave"
+            f"{asker} needs GNU Octave, and octave-cli is not on the PATH; {_how_to_install()}"
         )
     return program
+
+
+def _how_to_install() -> str:
+    if sys.platform == "darwin":
+        return "install it, as with: brew install octave"
+    for manager, verb in _PACKAGE_MANAGERS.items():
+        if shutil.which(manager):
+            return f"install it, as with: {manager} {verb} octave"
+    return "install it with your system's package manager"
 
 
 class Child:
@@ -70,7 +79,8 @@ class Child:
             self._replies, their_replies = _pipe(reader=ours, writer=theirs)
             self._log, their_log = _pipe(reader=ours, writer=theirs)
             widen(self._requests.fileno())
-            os.set_blocking(self._log.fileno(), False)
+            if sys.platform != "win32":  # for mypy alone: `find_octave` has refused Windows
+                os.set_blocking(self._log.fileno(), False)
 
             pipes = (their_requests.fileno(), their_replies.fileno())
             serve = "randcs_serve({}, {})".format(*pipes)
@@ -105,11 +115,8 @@ class Child:
 
     def receive(self) -> Any:
         """Wait for its next message, however long that takes. Raises `Ended` if Octave has."""
-        poller = select.poll()
-        poller.register(self._replies, select.POLLIN)
-        poller.register(self._log, select.POLLIN)
         while True:
-            ready = dict(poller.poll(1000 * _POLL_SECONDS))
+            ready = wait([self._replies.fileno(), self._log.fileno()], _POLL_SECONDS)
             self._read_log()  # or Octave would stall on a full pipe
             if self._replies.fileno() in ready:
                 try:
@@ -166,6 +173,8 @@ def _start_guard(group: int, folder: Path, ours: ExitStack) -> None:
 
 
 def _kill(process: "subprocess.Popen[bytes]") -> None:
-    with suppress(ProcessLookupError, PermissionError):  # macOS says the second of a dead group
-        os.killpg(process.pid, signal.SIGKILL)
+    if sys.platform != "win32":
+        # macOS says the second of a dead group.
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(process.pid, signal.SIGKILL)
     process.wait()

@@ -1,6 +1,7 @@
 """An error inside Octave, told in terms of the user's own files."""
 
 import re
+import shutil
 from pathlib import Path
 from typing import Any
 
@@ -64,10 +65,16 @@ def _with_the_way_out(message: str) -> str:
     if _ONLY_IN_MATLAB.search(message):
         way_out = "Octave lacks this function of MATLAB's, so put one of your own beside the solver"
     elif package:
-        way_out = f"it is in an Octave package: apt-get install octave-{package[1]}"
+        way_out = f"it is in an Octave package: {_how_to_install(package[1])}"
     else:
         way_out = "if it is a function, add its folder to _path_, or supply one of your own"
     return f"'{undefined[1]}' is undefined; {way_out}"
+
+
+def _how_to_install(package: str) -> str:
+    if shutil.which("apt-get"):
+        return f"apt-get install octave-{package}"
+    return f"in Octave, run pkg install -forge {package}"
 
 
 def _as_the_user_has_it(text: str, stage: Stage) -> str:

@@ -114,7 +114,7 @@ def _start_guard(group: int) -> "subprocess.Popen[bytes] | None":
 
 def _quick_poll(pipe: Connection) -> Callable[[], object]:
     """Tells whether there is something to read, at a tenth of the cost of the pipe's own `poll`."""
-    if not hasattr(select, "poll"):
+    if sys.platform == "win32":
         return pipe.poll
     poller = select.poll()
     poller.register(pipe, select.POLLIN)
