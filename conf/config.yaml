@@ -58,9 +58,9 @@ hydra:
 
       Run the trials that the results folder lacks, then write the report.
 
-        randcs run n=2000 's=[20,40]' trials=10 'methods=[rand,omp]'
-        randcs run -m experiment=quick method.gpsr.eta=0.05,0.1
-        randcs run +method.mine._target_=mine.solve 'methods=[omp,mine]'
+        randcs run n=2000 "s=[20,40]" trials=10 "methods=[rand,omp]"
+        randcs run -m experiment=quick "method.gpsr.eta=0.05,0.1"
+        randcs run +method.mine._target_=mine.solve "methods=[omp,mine]"
 
       Groups:
       $APP_CONFIG_GROUPS

@@ -19,6 +19,7 @@ from randcs.sweep.plan import asked_for
 from randcs.sweep.signals import Stopped
 from randcs.sweep.spec import Sweep
 from randcs.system.imports import HANDED, from_the_current_folder
+from randcs.system.streams import replacing_the_unprintable
 
 
 def run(study: str | os.PathLike[str] | None = None, /, **settings: Any) -> pd.DataFrame:
@@ -42,7 +43,7 @@ def run(study: str | os.PathLike[str] | None = None, /, **settings: Any) -> pd.D
     Raises:
         ValueError: a setting cannot be used. Nothing has been run then.
     """
-    with _environment_kept(), from_the_current_folder():
+    with _environment_kept(), from_the_current_folder(), replacing_the_unprintable():
         keywords = Keywords(settings)
         HANDED.update(keywords.objects)
         request = read_call(study, keywords).checked()

@@ -191,11 +191,11 @@ def without_pycasso(monkeypatch):
 )
 def test_a_command_says_how_to_install_a_missing_library(command, tmp_path, without_pycasso):
     np.savez(tmp_path / "p.npz", A=np.eye(3), b=np.ones(3))
-    assert "pip install '.[picasso]'" in here(tmp_path, *command.split(), status=2)
+    assert 'pip install ".[picasso]"' in here(tmp_path, *command.split(), status=2)
 
 
 def test_a_function_says_how_to_install_a_missing_library(without_pycasso):
-    with pytest.raises(ValueError, match=r"pip install '.\[picasso"):
+    with pytest.raises(ValueError, match=r'pip install ".\[picasso'):
         baselines.picasso(np.eye(3), np.ones(3))
 
 

@@ -134,7 +134,7 @@ def test_a_budget_gives_every_method_the_same_total():
         ("matrix=fourier", "gpsr is for real data only; the methods that take complex data are"),
         ("time_limit=0", "time_limit=0 is not a number above 0"),
         ("+method.omp._support_=top", "choose from nonzero, largest"),
-        ("methods=skglm", "pip install '.[peers]'"),
+        ("methods=skglm", 'pip install ".[peers]"'),
     ],
 )
 def test_bad_settings_are_refused_in_a_line_before_any_work(

@@ -12,4 +12,4 @@ from problems import DATA
 def test_format_1_rows_count_as_done_with_one_notice(tmp_path):
     shutil.copytree(DATA / "format1_own", write_solver(tmp_path) / "out")
     output = run(tmp_path, *MINE, "trials=4")
-    assert "Nothing to run" in output and output.count("add 'redo=[mine]'") == 1
+    assert "Nothing to run" in output and output.count('add "redo=[mine]"') == 1

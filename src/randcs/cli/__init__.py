@@ -10,6 +10,8 @@ from importlib import import_module
 
 from randcs import __version__
 from randcs.core.errors import InputError
+from randcs.system.shell import without_single_quotes
+from randcs.system.streams import replacing_the_unprintable
 
 _COMMANDS = {
     "run": "run the trials that are missing, then write the report",
@@ -30,11 +32,9 @@ def main(argv: list[str] | None = None) -> int:
             return 0
         argv = ["run", *argv]
     command = _parser().parse_args(argv[:1] or ["--help"]).command
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # a terminal without σ or × must not end a run
-            stream.reconfigure(errors="replace")
     try:
-        with warnings.catch_warnings(), ExitStack() as started:
+        argv = without_single_quotes(argv)
+        with replacing_the_unprintable(), warnings.catch_warnings(), ExitStack() as started:
             if is_the_whole_process and _may_run_trials(argv):
                 _start_a_worker(started)
             warnings.showwarning = lambda message, *_, **__: warn(str(message))

@@ -29,7 +29,7 @@ def main(argv: list[str]) -> int:
     remember(results, Record(command_on("drop", results, *args.settings)))
     print(f"Set aside {len(chosen):,} of {len(rows):,} rows. To undo this, delete {path}")
     if has_report(results):
-        write_and_list(rows.drop(chosen.index), recall(results), results, results)
+        return write_and_list(rows.drop(chosen.index), recall(results), results, results)
     return 0
 
 
@@ -41,5 +41,5 @@ def _parser() -> argparse.ArgumentParser:
     )
     add = parser.add_argument
     add("results", type=Path, metavar="DIR", help="a results folder")
-    add("settings", nargs="+", metavar="KEY=VALUE", help="such as method=mine or 's=[10,20]'")
+    add("settings", nargs="+", metavar="KEY=VALUE", help='such as method=mine or "s=[10,20]"')
     return parser

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from randcs.core.errors import InputError
+from randcs.system.shell import check_path
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -19,6 +20,7 @@ def check_output(
     """Raise `InputError` unless the `path` given to a `flag` can be written, and is no input."""
     if path.suffix.lower() not in suffixes:
         raise InputError(f"{flag} {path} must end in one of {', '.join(suffixes)}")
+    check_path(f"{flag} ", path)
     if path.exists() and any(path.samefile(source) for source in inputs):
         raise InputError(f"{flag} {path} would overwrite an input; give another name")
     # Missing folders will be made, in the nearest one that exists.

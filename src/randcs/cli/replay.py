@@ -40,8 +40,8 @@ class _Replayed:
 def main(argv: list[str]) -> int:
     """Run the command with the words in `argv`, and return its exit status."""
     args = _parser().parse_intermixed_args(argv)
-    if args.save and args.save.suffix.lower() not in (".mat", ".npz"):
-        raise InputError(f"--save {args.save} must end in .mat or .npz")
+    if args.save:
+        check_output("--save", args.save, (".mat", ".npz"))
     if args.plot:
         check_output("--plot", args.plot, PICTURE_SUFFIXES)
 

@@ -5,11 +5,14 @@ from pathlib import Path
 
 from randcs.console.reporting import command_on, write_and_list
 from randcs.core.errors import InputError
+from randcs.system.shell import check_path
 
 
 def main(argv: list[str]) -> int:
     """Run the command with the words `argv`, and return its exit status."""
     args = _parser().parse_args(argv)
+    if args.out:
+        check_path("--out ", args.out)
 
     # These take a second to import, which --help should not wait for.
     from randcs.analysis.spec import parse_figure
@@ -38,8 +41,7 @@ def main(argv: list[str]) -> int:
         records.append(record)
         if out.resolve() == results.resolve():
             remember(results, record)
-    write_and_list(rows, records, results, out)
-    return 0
+    return write_and_list(rows, records, results, out)
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -1,10 +1,10 @@
 """`randcs run`: run the trials that are missing, then write the report."""
 
-import shlex
 import sys
 
 from randcs.settings.from_command import Command, reading_command
 from randcs.system.imports import from_the_current_folder
+from randcs.system.shell import command_of
 from randcs.system.streams import outliving_the_terminal
 
 
@@ -37,7 +37,7 @@ def _carry_out(command: Command, argv: list[str]) -> int:
             ran = run(command.requests, Progress)
     except Stopped as stop:
         print("Stopped. Every finished row is stored. To go on, run:", file=sys.stderr)
-        print(f"  {shlex.join(['randcs', 'run', *argv])}", file=sys.stderr)
+        print(f"  {command_of(['randcs', 'run', *argv])}", file=sys.stderr)
         return 128 + stop.number
 
     from randcs.console.closing import close_run  # nor should the first trial wait for this

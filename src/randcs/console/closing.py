@@ -23,7 +23,7 @@ def close_run(sweeps: list[Sweep], last_lines: list[str]) -> int:
     """Print these sweeps' results, write their reports, and end with the `last_lines`.
 
     Returns:
-        The exit status, which is 1 unless every row is good.
+        The exit status, which is 1 unless every row is good and every file is written.
     """
     by_folder: defaultdict[Path, list[Sweep]] = defaultdict(list)
     for sweep in sweeps:
@@ -38,6 +38,7 @@ def _close(results: Path, sweeps: list[Sweep]) -> int:
     stored = loaded(results, lean=True)
     records = records_of(stored)
     rows, asked = asked_for(sweeps, stored)
+    status = 0
     if len(rows):
         is_reproduction = len(paper.paper_rows(rows)) == len(rows) and judge(rows).complete
         if is_reproduction:
@@ -45,12 +46,12 @@ def _close(results: Path, sweeps: list[Sweep]) -> int:
         else:
             print_summary(rows, records)
         if any(sweep.report for sweep in sweeps):
-            write_and_list(stored, records, results, results, brief=is_reproduction)
+            status = write_and_list(stored, records, results, results, brief=is_reproduction)
     failed = rows[rows["status"] != "ok"]
     unmeasured = rows[(rows["status"] == "ok") & rows["measure_errors"].notna()]
     lacking = asked - len(rows) + len(failed) + len(unmeasured)
     if not lacking:
-        return 0
+        return status
     _print_failures(failed, stored, results)
     _print_failed_measures(rows, stored, results)
     advice = "the same command tries them again"

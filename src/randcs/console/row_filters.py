@@ -1,10 +1,10 @@
 """The KEY=VALUE words that pick stored rows: reading them, and finding those for one row."""
 
-import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from randcs.core.errors import InputError
+from randcs.system.shell import command_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,7 +23,7 @@ def wanted_values(words: list[str]) -> dict[str, list[Any]]:
     for word in words:
         key, _, text = word.partition("=")
         if not key or not text:
-            raise InputError(f"cannot read '{word}'; write KEY=VALUE, with a list as 'KEY=[a,b]'")
+            raise InputError(f"cannot read '{word}'; write KEY=VALUE, with a list as \"KEY=[a,b]\"")
         items = [item.strip(" '\"") for item in text.strip("[]").split(",")]
         texts = [text, *items]  # a name may hold a comma
         values = wanted.setdefault("method" if key == "methods" else key, [])
@@ -56,7 +56,7 @@ def how_to_replay(row: "pd.Series[Any]", rows: "pd.DataFrame", results: Path) ->
         return "Its data: randcs.load_instance(rows.query(\"status == 'error'\").iloc[0])"
     cases = rows[rows["method"] == row["method"]].drop_duplicates("case")
     flags = ["--method", row["method"], "--trial", str(row["trial"])]
-    return shlex.join(["randcs", "replay", str(results), *flags, *_filters_for(row["case"], cases)])
+    return command_of(["randcs", "replay", str(results), *flags, *_filters_for(row["case"], cases)])
 
 
 def _filters_for(key: str, cases: "pd.DataFrame") -> list[str]:

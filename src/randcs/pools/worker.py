@@ -35,7 +35,7 @@ from randcs.problem.matrices import FIXED
 from randcs.problem.own import ProblemError
 from randcs.problem.spec import Problem
 from randcs.problem.workspace import Workspace
-from randcs.system.streams import outliving_the_terminal
+from randcs.system.streams import outliving_the_terminal, replacing_the_unprintable
 
 _LONGEST_BATCH_SECONDS = 0.6
 _MOST_GROWTH_BYTES = 20e6
@@ -50,7 +50,7 @@ def serve(control: Connection, news: Connection) -> None:
         news.send_bytes(pickle.dumps(message))  # `news.send` would set up a pickler for each
 
     worker = Worker(send)
-    with outliving_the_terminal(), suppress(EOFError, ConnectionError):
+    with replacing_the_unprintable(), outliving_the_terminal(), suppress(EOFError, ConnectionError):
         send(Started())
         if not control.poll():  # it has a head start, and nearly every job will need the generator
             Instance(_SMALL, trial=0).pair()

@@ -34,18 +34,25 @@ class _Picture(NamedTuple):
         return f"figures/{self.stem}{ending}.{suffix}"
 
 
-def write_report(
-    rows: pd.DataFrame, records: Sequence[Record], out: Path, command: str
-) -> list[Path]:
+class Report(NamedTuple):
+    """Where a report's files are.
+
+    Attributes:
+        paths: each figure's PDF, and last the page. Empty if there are no rows.
+        held: the files that are out of date, since they could not be replaced or removed.
+    """
+
+    paths: list[Path]
+    held: list[Path]
+
+
+def write_report(rows: pd.DataFrame, records: Sequence[Record], out: Path, command: str) -> Report:
     """Write the figures, the tables and the page of a results folder.
 
     Args:
         rows, records: what the folder holds.
         out: where to write.
         command: the one that makes this report again, for the page.
-
-    Returns:
-        Each figure's PDF, and last the page. Nothing if there are no rows.
     """
     sections = sections_of(rows, records)
     files = Written(out)
@@ -55,7 +62,7 @@ def write_report(
         files.close(whole=False)
         raise
     files.close(whole=True)
-    return paths
+    return Report(paths, files.held)
 
 
 def _write(

@@ -19,6 +19,7 @@ from randcs.report.spreadsheet import COMPARISON_COLUMNS, Columns, cell_columns
 from randcs.report.study import figures_of, file_name, stored_style, with_views
 from randcs.report.styles import style_of
 from randcs.store.records import Record
+from randcs.system.shell import is_a_device_on_windows
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ class _Stems:
 
     def claim(self, stem: str, study: str) -> str:
         """The stem itself if it is free, or else with the study's name in front."""
-        while stem in self:
+        while stem in self or is_a_device_on_windows(stem):
             stem = f"{file_name(study)}_{stem}"
         self._taken.add(stem.lower())
         return stem

@@ -18,6 +18,7 @@ from randcs.report.published import with_points
 from randcs.report.styles import checked_style
 from randcs.store.records import Record
 from randcs.system.packaged import packaged
+from randcs.system.shell import is_a_device_on_windows
 
 Figures = dict[str, FigureSpec]
 
@@ -202,6 +203,8 @@ def _checked_figure(
         )
     if keys is None:
         return None
+    if is_a_device_on_windows(name):
+        raise InputError(f"figures.{name} cannot name a file on Windows; choose another name")
     if keys != {}:
         mapping(f"figures.{name}", keys)
     at = f"figures.{name}."

@@ -20,13 +20,19 @@ _OURS = re.compile(r"(figures|tables)/[\w-]+\.\w+|index\.html|claims\.md", re.AS
 
 
 class Written:
-    """One report's files. An earlier one's is removed only if it is still as randcs left it."""
+    """One report's files. An earlier one's is removed only if it is still as randcs left it.
+
+    Attributes:
+        held: the files that could not be replaced or removed, as on Windows while a viewer has
+            them open.
+    """
 
     def __init__(self, out: Path) -> None:
         self._out = out
         has_list = (out / _LIST).exists()
         self._before = _listed(out) if has_list else _from_an_unlisted_report(out)
         self._now: dict[str, str] = {}
+        self.held: list[Path] = []
 
     def save(self, name: str, content: str | bytes, recipe: str = "") -> Path:
         """Write the file `name`, unless it has this content already, and return its path.
@@ -34,10 +40,17 @@ class Written:
         `recipe` stands for what it was made from.
         """
         data = content.encode() if isinstance(content, str) else content
-        self._now[name] = _stamp(data, recipe)
-        if self._read(name) != data:
-            save_bytes(self._out / name, data)
-        return self._out / name
+        path = self._out / name
+        try:
+            if self._read(name) != data:
+                save_bytes(path, data)
+        except PermissionError:
+            if not path.exists():  # it is the folder that refuses
+                raise
+            self._leave(name)
+        else:
+            self._now[name] = _stamp(data, recipe)
+        return path
 
     def made_by(self, name: str, recipe: str) -> bytes | None:
         """The file, if an earlier report made it by this recipe and it is still as it was."""
@@ -68,7 +81,19 @@ class Written:
                     # The disk ignores case, so this is the new file under its old spelling.
                     leftover.rename(namesake)
                 elif digest(leftover.read_bytes()) == digest_then:
-                    leftover.unlink()
+                    self._remove(name)
+
+    def _remove(self, name: str) -> None:
+        try:
+            (self._out / name).unlink()
+        except PermissionError:
+            self._leave(name)
+
+    def _leave(self, name: str) -> None:
+        """It stays on the list as it was, so the next report tries again."""
+        self.held.append(self._out / name)
+        if name in self._before:
+            self._now[name] = self._before[name]
 
     def _read(self, name: str) -> bytes | None:
         with suppress(OSError):

@@ -24,6 +24,7 @@ from randcs.settings.parameters import Parameters
 from randcs.settings.size import check_rows, rows_asked, trials_of
 from randcs.sweep.spec import Sweep
 from randcs.system.imports import require
+from randcs.system.shell import check_path
 
 KEYS = (
     *("study", "n", "s", "s_share_of", "k", "r0", "budget", "matrix", "signal", "sigma_w"),
@@ -125,7 +126,9 @@ def _is_installed(method: Method) -> bool:
 def _folder(results: Any) -> Path:
     if results in (None, "") or isinstance(results, list | dict):
         raise InputError(f"results={results} is not a folder's name")
-    return Path(str(results)).expanduser()
+    folder = Path(str(results)).expanduser()
+    check_path("results=", folder)
+    return folder
 
 
 def _resources(config: Config) -> Resources:

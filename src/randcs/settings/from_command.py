@@ -1,6 +1,5 @@
 """From the words after `randcs run` to checked settings."""
 
-import shlex
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -24,6 +23,7 @@ from randcs.settings.layers import Layer, layer_of
 from randcs.settings.multirun import Multirun
 from randcs.settings.overrides import Argument, Override, parse_argument
 from randcs.system.privacy import anonymous
+from randcs.system.shell import command_of
 
 if TYPE_CHECKING:
     from randcs.sweep.request import Request
@@ -159,7 +159,7 @@ def _refuse_sweeps(arguments: list[Argument]) -> None:
     for argument in arguments:
         if argument.is_sweep:
             values = argument.typed.partition("=")[2]
-            as_a_list = "" if "(" in values else f"write '{argument.key}=[{values}]', or "
+            as_a_list = "" if "(" in values else f'write "{argument.key}=[{values}]", or '
             raise InputError(f"{argument.typed} has several values; {as_a_list}add -m")
 
 
@@ -183,4 +183,4 @@ def _as_published(argv: list[str]) -> str:
             words.append(f"{word.partition('=')[0]}=…")
         else:
             words.append(anonymous(word))
-    return shlex.join(["randcs", "run", *words])
+    return command_of(["randcs", "run", *words])

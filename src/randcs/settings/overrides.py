@@ -134,7 +134,7 @@ def _parse(typed: str, word: str) -> grammar.Override:
         if typed.lower().endswith((".yaml", ".yml")) and "=" not in typed:
             advice = "one file of settings may come, and comes first"
         else:
-            advice = "write KEY=VALUE, with a list as 'KEY=[a,b]'"
+            advice = 'write KEY=VALUE, with a list as "KEY=[a,b]"'
         raise InputError(f"cannot read '{typed}'; {advice}") from None
 
 

@@ -25,7 +25,7 @@ def _of_rows_without_fingerprints(sweep: Sweep, unmarked_cases: set[str]) -> Ite
             name = case.method.name
             yield (
                 f"Rows of {name} from randcs 0.1 have no fingerprint, and count as done; "
-                f"if its code has changed since, add 'redo=[{name}]'."
+                f'if its code has changed since, add "redo=[{name}]".'
             )
 
 

@@ -107,4 +107,4 @@ def from_the_current_folder() -> Iterator[None]:
 
 def how_to_install(extra: str) -> str:
     """Return the end of an error, which says how to install one `extra` of randcs."""
-    return f"in the randcs checkout, run: pip install '.[{extra}]'"
+    return f'in the randcs checkout, run: pip install ".[{extra}]"'

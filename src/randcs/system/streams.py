@@ -1,14 +1,32 @@
-"""Printing to a terminal that may have closed.
+"""Printing to a terminal that may have closed, or may lack some letters.
 
 Once a terminal has hung up, or the reader of a pipe has ended, each `print` raises an `OSError`.
-That must neither end a run nor count as the failure of a solver that prints.
+And on Windows, output into a file or a pipe is in a code page that has no σ or ℓ. Neither may end a
+run, nor count as the failure of a solver that prints.
 """
 
+import io
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from typing import Any, TextIO, cast
+
+
+@contextmanager
+def replacing_the_unprintable() -> Iterator[None]:
+    """Inside, a letter that standard output lacks is printed as ?. Standard error never fails."""
+    stream = sys.stdout
+    if not isinstance(stream, io.TextIOWrapper):  # a notebook's takes any letter
+        yield
+        return
+    errors_before = stream.errors
+    stream.reconfigure(errors="replace")
+    try:
+        yield
+    finally:
+        with suppress(OSError):  # it flushes, perhaps to nobody
+            stream.reconfigure(errors=errors_before)
 
 
 @contextmanager
