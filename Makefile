@@ -3,6 +3,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 INTO ?= results/rerun
+# What a new environment installs. .ci/run names a wheel.
+RANDCS_FROM ?= --editable .
 
 # Containers often set this. Every worker and test would then compile our source again, and the
 # benchmark would time that against peers that pip has compiled.
@@ -51,8 +53,9 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	rm -rf build/typed && mkdir -p build/typed && cp -R src/randcs scripts build/typed
 	cp -R baselines build/typed/randcs
-	cd build/typed && $(abspath $(BIN))/mypy --config-file ../../pyproject.toml \
-	    --cache-dir ../../.mypy_cache randcs scripts
+	cd build/typed && for system in linux darwin win32; do \
+	    $(abspath $(BIN))/mypy --config-file ../../pyproject.toml --platform $$system \
+	    --cache-dir ../../.mypy_cache/$$system randcs scripts || exit; done
 
 format: $(VENV)/.dev
 	$(BIN)/ruff format .
@@ -65,5 +68,5 @@ $(VENV)/.base $(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
 	"randcs needs Python 3.11 or later; name one, as in: make PYTHON=python3.12")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --editable '.$(EXTRAS_$*)'
+	$(BIN)/pip install --quiet $(RANDCS_FROM)'$(EXTRAS_$*)'
 	@touch $@

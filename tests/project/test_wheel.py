@@ -1,12 +1,17 @@
-"""The wheel holds the source, all of it and nothing else."""
+"""The wheel holds the source, all of it and nothing else, and asks for what can be installed."""
 
+import os
 import shutil
 import subprocess
 import sys
+import sysconfig
+import tomllib
 import zipfile
-from pathlib import PurePosixPath
+from importlib import import_module
+from pathlib import Path, PurePosixPath
 
 import pytest
+from packaging.requirements import Requirement
 from problems import ROOT
 
 pytestmark = pytest.mark.slow
@@ -42,3 +47,21 @@ def test_the_wheel_has_exactly_the_tracked_files(tmp_path):
         for folder, package in SHIPPED_AS.items()
         if name.startswith(f"{folder}/")
     }
+
+
+@pytest.mark.skipif("REQUIRE_INSTALLED" not in os.environ, reason="only .ci/run installs the wheel")
+def test_no_module_comes_from_the_checkout():
+    for package in ("randcs", "randcs.baselines", "randcs.conf"):
+        for folder in import_module(package).__path__:
+            assert Path(folder).is_relative_to(sysconfig.get_path("purelib"))
+    assert not {ROOT, ROOT / "src"} & {Path(folder).resolve() for folder in sys.path}
+
+
+@pytest.mark.parametrize(("machine", "allowed"), [("x86_64", False), ("arm64", True)])
+def test_only_an_intel_mac_is_held_to_the_last_numba_with_a_wheel_for_it(machine, allowed):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    mac = {"sys_platform": "darwin", "platform_machine": machine}
+    numbas = [rule for rule in map(Requirement, project["dependencies"]) if rule.name == "numba"]
+    in_force = [rule.specifier for rule in numbas if not rule.marker or rule.marker.evaluate(mac)]
+    assert all("0.62.1" in specifier for specifier in in_force)
+    assert all("0.63.0" in specifier for specifier in in_force) == allowed
