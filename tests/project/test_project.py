@@ -97,6 +97,16 @@ def test_every_link_in_the_docs_leads_to_a_file_and_a_heading():
                 assert anchor in slugs, (page, link, anchor)
 
 
+def test_the_docs_commands_mean_the_same_in_every_shell():
+    """zsh has no comments at its prompt, and each shell continues a line in its own way."""
+    in_double_quotes = r'"[^"$`!%]*"'
+    with_a_reference = r"'[^' &|<>^]*\$[^' &|<>^]*'"  # randcs takes off what cmd leaves on
+    for page in (ROOT / "README.md", *ROOT.glob("docs/*.md")):
+        for block in re.findall(r"^```sh\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.M):
+            unquoted = re.sub(f"{in_double_quotes}|{with_a_reference}", "", block)
+            assert re.fullmatch(r"[\w+=:./ \n-]+", unquoted), (page.name, block)
+
+
 def test_the_gallery_has_every_preset():
     shown = re.findall(r"experiment=([\w-]+)", (ROOT / "docs/gallery.md").read_text("utf-8"))
     assert set(shown) == set(packaged("experiment"))

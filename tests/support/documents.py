@@ -22,7 +22,7 @@ def follow(page, folder):
             with chdir(folder):
                 runpy.run_path("example.py", run_name="__main__")
         elif language == "sh":
-            for program, *words in map(shlex.split, commands(code)):
+            for program, *words in map(shlex.split, code.splitlines()):
                 if program == "randcs":
                     here(folder, *words)
                 elif program != "pdflatex" or has_ieee_latex():
@@ -36,10 +36,6 @@ def has_ieee_latex():
     if not (shutil.which("pdflatex") and shutil.which("kpsewhich")):
         return False
     return subprocess.run(["kpsewhich", "IEEEtran.cls"], capture_output=True).returncode == 0
-
-
-def commands(block):
-    return block.replace("\\\n", "").splitlines()
 
 
 def stand_in_for_pictures(patch):
