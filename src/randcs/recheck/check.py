@@ -114,10 +114,10 @@ def _of_unchecked_rows(judged: Judged, refuted: set[Version]) -> Iterator[str]:
         stands = subject.is_asked_for and not refuted & subject.versions.items()
         if verdict.finding is Finding.UNKNOWN and stands:
             method = subject.method or "the built-in methods"
+            redo = f"redo=[{subject.method or 'METHOD,...'}]"
             yield (
                 f"Stored rows of {method} were not checked by solving one again: {verdict.reason}. "
-                f"They count as done; after a change outside your code, add "
-                f"'redo=[{subject.method or 'METHOD,...'}]'."
+                f'They count as done; after a change outside your code, add "{redo}".'
             )
 
 
