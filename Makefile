@@ -10,7 +10,7 @@ RANDCS_FROM ?= --editable .
 # benchmark would time that against peers that pip has compiled.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: reproduce quick figures paper bench test test-fast lint format
+.PHONY: reproduce quick figures paper bench test test-fast snapshots lint format
 
 # A verdict on each of the paper's claims. TRIALS=273 carries on to the paper's count.
 reproduce: $(VENV)/.base
@@ -46,6 +46,11 @@ test: $(VENV)/.dev
 # The tests that start no process or cluster, draw nothing, and do not take seconds.
 test-fast: $(VENV)/.dev
 	$(BIN)/pytest -n 2 --dist worksteal -m 'not slow'
+
+# Rewrite what the reports are expected to say. Read the git diff before you commit it.
+snapshots: $(VENV)/.dev
+	rm -rf tests/report/__snapshots__/test_snapshots
+	$(BIN)/pytest tests/report/test_snapshots.py --snapshot-update
 
 # mypy has to see baselines/ where it is installed, as randcs.baselines: hence the copy.
 lint: $(VENV)/.dev
