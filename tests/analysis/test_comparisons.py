@@ -93,6 +93,20 @@ def test_the_table_says_what_it_holds_and_stars_what_is_significant(rows):
     assert marks == {"SP": "", "AMP": "*"}
 
 
+@pytest.mark.parametrize(("rivals", "marks"), [("sp", ["*"]), ("sp,amp", ["", ""])])
+def test_a_star_goes_by_the_p_that_is_corrected_for_the_whole_table(rivals, marks):
+    """Six wins in six trials have p = 1/32: under 5% alone, and over it when doubled."""
+    rows = made_up("n=100", "s=2", f"methods=[htp,{rivals}]", trials=6).assign(relative_error=1.0)
+    drawn = chart(with_values(rows, "relative_error", htp=0.0), y="success", compare="htp")
+    (line,) = table_of(drawn.comparisons[0], drawn).rows
+    assert [cell.marks for cell in line.cells] == marks
+
+
+def test_a_table_of_a_single_comparison_names_its_test():
+    drawn = chart(made_up("n=100", "s=2", "methods=[htp,sp]"), y="success", compare="htp")
+    assert "the exact sign test" in table_of(drawn.comparisons[0], drawn).rule
+
+
 def test_each_of_our_variants_is_compared_and_named():
     rows = made_up("n=100", "s=2", "methods=[htp,sp]", "+method.htp._sweep_.max_iter=[1,2]")
     found = compared(with_values(rows, "jaccard", htp=[0.5] * 12 + [1] * 12, sp=0.75), x="s")

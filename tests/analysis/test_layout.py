@@ -79,6 +79,14 @@ def test_a_speedup_is_of_times_under_the_same_conditions(timed_twice):
     assert sorted(values_of(timed_twice, y="speedup", x="s")) == [30, 30, 900, 900]
 
 
+def test_a_speedup_leaves_out_the_trials_whose_two_times_are_from_two_cpus():
+    rows = made_up(*SMALL)
+    moved = (rows["method"] == "gpsr") & (rows["trial"] >= 5)
+    rows.loc[moved, ["cpu", "seconds"]] = "CPU 2", 900.0
+    found = points(rows, y="speedup", x="s")
+    assert [(point.value, point.trials) for point in found] == [(30, 5), (30, 5)]
+
+
 def test_accuracy_counts_a_trial_that_was_timed_twice_once(timed_twice):
     assert [point.trials for point in points(timed_twice)] == [12] * 4
 
