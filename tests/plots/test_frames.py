@@ -33,6 +33,14 @@ def test_a_stated_size_is_kept_with_a_legend_above():
     assert tuple(figure.get_size_inches()) == (5, 2) and legend(figure) == ["AMP", "HTP"]
 
 
+def test_a_side_may_be_of_1_to_50_inches_and_no_other():
+    rows = made_up(*SMALL)
+    assert tuple(plot(rows, size=(50, 1)).get_size_inches()) == (50, 1)
+    for size in ((50.1, 1), (50, 0.9)):
+        with pytest.raises(ValueError, match="each of 1 to 50 inches"):
+            plot(rows, size=size)
+
+
 @pytest.mark.parametrize(("where", "is_inside"), [("lower left", True), ("none", False)])
 def test_a_legend_may_be_inside_or_absent(where, is_inside):
     figure = plot(made_up(*SMALL), legend=where)
