@@ -10,7 +10,7 @@ from scipy.sparse.linalg import LinearOperator
 from sklearn.linear_model import MultiTaskLasso
 
 from randcs import Result
-from randcs.baselines import fista, gpsr, htp, ist, omp_batched, oracle
+from randcs.baselines import fista, gpsr, htp, ist, omp, omp_batched, oracle
 from randcs.linalg.lasso import objective_and_gap
 
 A, B, Z = jointly_planted()
@@ -104,7 +104,7 @@ def test_channels_go_with_every_form_of_a_matrix(name, form, phase):
     )
 
 
-@pytest.mark.parametrize("method", [gpsr, ist])
+@pytest.mark.parametrize("method", [gpsr, ist, lambda A, b: omp(A, b, 5)])
 def test_another_method_refuses_a_matrix(method):
     with pytest.raises(ValueError, match="expected a row, a column or a flat array"):
         method(A, B)

@@ -50,3 +50,11 @@ def test_omp_stops_once_b_is_explained(method):
 def test_omp_picks_no_atom_for_zero(method):
     A, b, _ = planted()
     assert method(A, 0 * b, 3).support.size == 0
+
+
+@pytest.mark.parametrize("method", [omp, omp_batched])
+@pytest.mark.parametrize(("angle", "atoms"), [(2.0**-26, [0]), (2.0**-20, [0, 1])])
+def test_omp_takes_no_atom_that_only_rounding_tells_from_another(method, angle, atoms):
+    """The square of the smaller angle is the machine's epsilon."""
+    A = np.array([[1, 1], [0, angle]])
+    assert method(A, [1, -1], 2).support.tolist() == atoms
