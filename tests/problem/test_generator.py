@@ -1,3 +1,4 @@
+import hashlib
 import os
 import subprocess
 import sys
@@ -89,6 +90,11 @@ def test_threads_draw_the_same_numbers():
     with kernel_threads(3):
         threaded = normals(1000, 700)
     assert np.array_equal(threaded, normals(1000, 700))
+
+
+def test_ten_million_draws_keep_their_bits():
+    """A slip in a polynomial's smallest term moves only about one draw in a million."""
+    assert hashlib.sha256(normals(2000, 5000).T).hexdigest()[:16] == "468eca5cf2b59b49"
 
 
 DIGEST = """
