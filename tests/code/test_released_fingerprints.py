@@ -1,8 +1,8 @@
 """Code that uses our public names keeps the fingerprints that its stored rows have.
 
 A notebook function's fingerprint holds the *home* of all that it uses, such as
-`randcs.core.result.Result`. If a name moves to another module, such rows stop counting. So a pin
-is never rewritten. The fingerprint also holds bytecode, so each Python has its own.
+`randcs.core.result.Result`. If that changed, such rows would stop counting. So a pin is never
+rewritten. The fingerprint also holds bytecode, so each Python has its own.
 """
 
 import csv
@@ -14,6 +14,8 @@ import pytest
 from problems import DATA
 
 import randcs
+from randcs.code.objects import Description
+from randcs.problem.operators import OwnOperator
 
 PACKAGES = ("randcs", "randcs.baselines", "randcs.estimators", "randcs.report")
 PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
@@ -59,12 +61,15 @@ def test_every_public_name_has_a_pin():
     assert public == PINS.keys(), "give each new name a line in tests/data/fingerprints.csv"
 
 
-def test_every_public_name_is_defined_where_it_was_released():
-    homes = {}
-    for name in PINS:
-        used = notebook_function(name).__globals__["used"]
-        homes[name] = f"{used.__module__}.{used.__qualname__}"
-    assert homes == {name: pin["home"] for name, pin in PINS.items()}
+def test_every_public_name_goes_by_the_module_that_it_was_released_in():
+    homes = {name: Description(notebook_function(name)).modules for name in PINS}
+    assert homes == {name: {pin["home"]} for name, pin in PINS.items()}
+
+
+def test_an_operator_of_a_stored_trial_goes_by_the_module_that_it_was_released_in():
+    assert Description(OwnOperator).modules == {
+        ".".join(["randcs", "problem.operators.OwnOperator"])
+    }
 
 
 @pytest.mark.slow

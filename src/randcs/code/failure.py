@@ -12,13 +12,14 @@ from itertools import dropwhile
 from pathlib import Path
 from typing import Any
 
+import randcs
 from randcs.code.files import is_library
 from randcs.system.privacy import anonymous
 
 _MOST_FRAMES = 30
 _MOST_CHARACTERS = 2000
 _MOST_OUTPUT_LINES = 15
-_HARNESS = str(Path(__file__).parents[1])
+_HARNESS = str(Path(randcs.__file__).parent)
 _STORED_FRAME = re.compile(r'^File "(.*)", line (\d+)', re.MULTILINE)
 
 

@@ -24,6 +24,13 @@ from randcs.core.digest import digest
 
 _PLAIN = (type(None), type(...), bool, int, float, complex, str, bytes, range)
 _METHODS = (FunctionType, staticmethod, classmethod, property)
+# A fingerprint names the module of all that its function uses. So what a user can get hold of, and
+# has since moved, goes by the module that it was released in.
+_RELEASED_IN = {
+    "load_instance": "settings.stored_trial",
+    "save_figure": "plots.saving",
+    "OwnOperator": "problem.operators",  # the A that `load_instance` may return
+}
 
 
 def name_of(thing: Any) -> str | None:
@@ -31,6 +38,13 @@ def name_of(thing: Any) -> str | None:
     if thing is None or namesake_of(thing) is not thing:
         return None
     return f"{thing.__module__}.{thing.__qualname__}"
+
+
+def _released_name_of(thing: Any) -> str | None:
+    name = name_of(thing)
+    if name and name.startswith("randcs.") and thing.__qualname__ in _RELEASED_IN:
+        return f"randcs.{_RELEASED_IN[thing.__qualname__]}.{thing.__qualname__}"
+    return name
 
 
 def namesake_of(thing: Any) -> Any:
@@ -75,7 +89,7 @@ class Description:
             self._under_way.remove(id(thing))
 
     def _parts_of(self, thing: Any) -> list[object]:
-        name = thing.__name__ if isinstance(thing, ModuleType) else name_of(thing)
+        name = thing.__name__ if isinstance(thing, ModuleType) else _released_name_of(thing)
         if name:
             self.modules.add(name)
             return [name]

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor
 from contextlib import suppress
 from functools import cache
-from importlib import metadata, resources
+from importlib import metadata
+from pathlib import Path
 from typing import NamedTuple
 
 from randcs import __version__
@@ -79,6 +80,7 @@ def _picture(drawing: Drawing) -> dict[str, bytes]:
 
 @cache
 def _drawing_code() -> list[object]:
-    files = sorted(resources.files("randcs.plots").iterdir(), key=lambda file: file.name)
-    sources = b"".join(file.read_bytes() for file in files if file.name.endswith(".py"))
+    sources = b"".join(
+        file.read_bytes() for file in sorted(Path(__file__).parent.rglob("[!.]*.py"))
+    )
     return [digest(sources), metadata.version("matplotlib"), __version__]
