@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from randcs.core import checks
 from randcs.core.result import Callback, Result
-from randcs.core.settings import check_settings
+from randcs.core.values import check_settings
 from randcs.linalg.products import as_matrix
 from randcs.linalg.scale import column_energy
 from randcs.linalg.thresholds import soft_threshold

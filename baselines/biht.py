@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from randcs.core import checks
 from randcs.core.result import Array, Callback, Result
-from randcs.core.settings import check_settings, flag
+from randcs.core.values import check_settings, flag
 from randcs.linalg.matrix import Matrix
 from randcs.linalg.products import as_matrix
 from randcs.linalg.scale import column_energy

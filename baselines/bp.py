@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from randcs.core import checks
 from randcs.core.result import Array, Callback, Result
-from randcs.core.settings import check_settings
+from randcs.core.values import check_settings
 from randcs.linalg.rows import independent_rows
 
 _SIGNS = np.array([[1.0], [-1.0]])

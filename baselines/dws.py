@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from randcs.baselines.gpsr import descend
 from randcs.core.result import Callback, Result
-from randcs.core.settings import check_settings
+from randcs.core.values import check_settings
 from randcs.linalg.lasso import StoppingRule, lasso_problem
 from randcs.linalg.thresholds import largest
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from randcs.core.result import Callback, Result
-from randcs.core.settings import check_settings
+from randcs.core.values import check_settings
 from randcs.linalg.lasso import StoppingRule, lasso_problem
 from randcs.linalg.products import inner
 from randcs.linalg.thresholds import magnitudes, soft_threshold

@@ -5,12 +5,12 @@ import warnings
 import numpy as np
 from numpy.typing import ArrayLike
 
+from randcs.core.imports import locate
 from randcs.core.result import Array, Result
-from randcs.core.settings import check_settings
+from randcs.core.values import check_settings
 from randcs.linalg.lasso import allowed_gap
 from randcs.linalg.library import solve_by_library, zero_is_the_minimum
 from randcs.linalg.library_time import library_at_work
-from randcs.system.imports import locate
 
 
 def glmnet(

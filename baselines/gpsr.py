@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from randcs.core.result import Array, Callback, Result
-from randcs.core.settings import check_settings
+from randcs.core.values import check_settings
 from randcs.linalg.jit import jit
 from randcs.linalg.lasso import StoppingRule, lasso_problem
 from randcs.linalg.matrix import Matrix

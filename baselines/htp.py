@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from randcs.core import checks
 from randcs.core.result import Callback, Result
-from randcs.core.settings import check_settings
+from randcs.core.values import check_settings
 from randcs.linalg.greedy import fit_on
 from randcs.linalg.products import inner, real_or_complex
 from randcs.linalg.scale import column_energy

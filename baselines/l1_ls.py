@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from randcs.core.result import Array, Callback, Result
-from randcs.core.settings import check_settings, number
+from randcs.core.values import check_settings, number
 from randcs.linalg.lasso import lasso_problem
 from randcs.linalg.matrix import Matrix
 

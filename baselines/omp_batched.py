@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from randcs.baselines.omp import inverse_norms, omp_problem
 from randcs.core.result import Array, Callback, Result
-from randcs.core.settings import check_settings
+from randcs.core.values import check_settings
 from randcs.linalg.gram import GramColumns
 from randcs.linalg.thresholds import largest, magnitudes
 

@@ -12,12 +12,12 @@ from numpy.typing import ArrayLike
 
 from randcs.core import checks
 from randcs.core.errors import InputError
+from randcs.core.imports import locate
 from randcs.core.result import Array, Result
-from randcs.core.settings import check_settings
+from randcs.core.values import check_settings
 from randcs.linalg.lasso import allowed_gap, default_eta
 from randcs.linalg.library import solve_by_library
 from randcs.linalg.library_time import library_at_work
-from randcs.system.imports import locate
 
 _DEFAULT_TOL = {"sklearn": 1e-4, "celer": 1e-4, "skglm": 1e-7}  # those of their entries
 

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from randcs.core import checks
 from randcs.core.errors import InputError
 from randcs.core.result import Array, Callback, Result
-from randcs.core.settings import check_settings, number
+from randcs.core.values import check_settings, number
 
 _DROPPED_BELOW = 1e-8  # as a share of the largest γ
 _TAKEN_BACK_ABOVE = 1e-7  # the same; higher, so that no column goes out and in for ever

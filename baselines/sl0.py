@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from randcs.core import checks
 from randcs.core.errors import InputError
 from randcs.core.result import Array, Callback, Result
-from randcs.core.settings import check_settings, number, whole_number
+from randcs.core.values import check_settings, number, whole_number
 from randcs.linalg.rows import independent_rows
 
 _LAST_SIGMA = 1e-6  # as a share of the first

@@ -15,15 +15,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from randcs.core import checks
+from randcs.core.imports import locate
 from randcs.core.result import Array, Callback, Result
-from randcs.core.settings import check_settings, number
+from randcs.core.system_logs import only_errors_from
+from randcs.core.values import check_settings, number
 from randcs.linalg.lasso import allowed_gap
 from randcs.linalg.least_squares import conjugate_gradients, entries_of, least_squares
 from randcs.linalg.library_time import library_at_work
 from randcs.linalg.products import as_matrix
 from randcs.linalg.scale import column_energy
-from randcs.system.imports import locate
-from randcs.system.logs import only_errors_from
 
 # τ is raised once the objective falls by less than `dec_tol` of itself. The library's default is
 # the loosest here, and below the tightest it waits until its iterations run out.

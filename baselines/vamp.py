@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from randcs.core import checks
 from randcs.core.errors import InputError
 from randcs.core.result import Array, Callback, Result
-from randcs.core.settings import check_settings
+from randcs.core.values import check_settings
 
 _DAMPING = 0.9  # the new message's share
 _FIRST_NOISE, _LEAST_NOISE = 1e-2, 1e-18  # variances, as shares of b's mean square

@@ -23,7 +23,7 @@ from bench import (
 )
 from threadpoolctl import threadpool_limits
 
-from randcs.system.machine import blas_libraries, cpu_model
+from randcs.core.machine import blas_libraries, cpu_model
 
 BENCHMARKS = {
     "rand": kernels.rand,

@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from bench.timing import cell, in_turns, show
+from randcs.core.problem import Problem
 from randcs.core.result import Array, Result
-from randcs.methods.call import Clock
-from randcs.octave.reach import gather
-from randcs.octave.solver import OctaveSolver
-from randcs.octave.source import Source
-from randcs.problem.instance import Instance
-from randcs.problem.spec import Problem
+from randcs.trial.methods.solving import Clock
+from randcs.trial.octave.reach import gather
+from randcs.trial.octave.solver import OctaveSolver
+from randcs.trial.octave.source import Source
+from randcs.trial.problem.instance import Instance
 
 _PRODUCT = "function x = product(A, b)\nx = A' * b;\n"
 

@@ -34,8 +34,8 @@ class Objective(BaseObjective):
 """,
     "datasets/planted.py": f"""
 from benchopt import BaseDataset
-from randcs.problem.instance import Instance
-from randcs.problem.spec import Problem, paper_k
+from randcs.trial.problem.instance import Instance
+from randcs.core.problem import Problem, paper_k
 
 class Dataset(BaseDataset):
     name = "planted"

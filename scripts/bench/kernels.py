@@ -11,12 +11,12 @@ import numpy as np
 from bench.timing import Call, cell, in_turns, same_support, show
 from randcs import Result, rand_support
 from randcs.baselines import biht, dws, gpsr, nbiht, omp, omp_batched
+from randcs.core.imports import locate
+from randcs.core.problem import paper_r0
 from randcs.core.result import Array
 from randcs.linalg.lasso import objective_and_gap
 from randcs.linalg.products import ColumnMajor
-from randcs.paper.experiment import CELLS
-from randcs.problem.spec import paper_r0
-from randcs.system.imports import locate
+from randcs.report.paper.experiment import CELLS
 
 ETA = 0.1
 

@@ -12,11 +12,11 @@ from bench.kernels import ETA, loosest
 from bench.timing import Call, in_turns, show
 from randcs import Result, rand_support
 from randcs.baselines import dws, fista
+from randcs.core.imports import locate
+from randcs.core.problem import paper_k, paper_r0
 from randcs.core.result import Array
 from randcs.linalg.lasso import objective_and_gap
 from randcs.linalg.transforms import PartialDCT
-from randcs.problem.spec import paper_k, paper_r0
-from randcs.system.imports import locate
 
 _GAP = 1e-6
 

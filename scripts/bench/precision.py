@@ -10,8 +10,8 @@ import numpy as np
 from bench.harness import command
 from bench.timing import show
 from randcs import load_results
-from randcs.analysis.points import Point
-from randcs.analysis.spec import parse_figure
+from randcs.report.analysis.points import Point
+from randcs.report.analysis.spec import parse_figure
 from randcs.report.chart import chart_of
 
 _PHASE = ("experiment=phase", "figures.phase=null")

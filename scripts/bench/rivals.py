@@ -8,9 +8,9 @@ import numpy as np
 from bench import plain, plain_rivals
 from bench.timing import Call, in_turns, show
 from randcs import baselines
+from randcs.core.problem import Problem
 from randcs.core.result import Array
-from randcs.problem.instance import Instance
-from randcs.problem.spec import Problem
+from randcs.trial.problem.instance import Instance
 
 _PROBLEM = Problem(1000, 40, 200, "gaussian", sigma_w=0)
 

@@ -17,16 +17,16 @@ from bench.harness import command
 from bench.timing import Call, cell, in_turns, same_support, show
 from randcs import load_results, rand_support
 from randcs.baselines import biht, dws, gpsr, omp_batched
+from randcs.core.problem import Problem, paper_r0
 from randcs.linalg.threads import kernel_threads
-from randcs.methods.call import call
-from randcs.methods.case import Case
-from randcs.methods.entry import Method
-from randcs.problem.spec import Problem, paper_r0
 from randcs.report.contents import cell_chart
 from randcs.store.read import scan
 from randcs.store.write import Writer
 from randcs.sweep.plan import missing_jobs
-from randcs.sweep.spec import Sweep
+from randcs.sweep.request import Sweep
+from randcs.trial.methods.case import Case
+from randcs.trial.methods.entries import Method
+from randcs.trial.methods.solving import call
 
 _RAND = Method("rand", "randcs.rand_support", needs=frozenset({"stream"}))
 

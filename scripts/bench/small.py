@@ -17,9 +17,9 @@ from bench.harness import command
 from bench.timing import show, timed
 from randcs import load_results
 from randcs.baselines import htp
-from randcs.problem.instance import Instance
-from randcs.problem.spec import Problem
-from randcs.problem.workspace import Workspace
+from randcs.core.problem import Problem
+from randcs.trial.problem.instance import Instance
+from randcs.trial.problem.problem_workspace import Workspace
 
 TRIALS = 20_000
 _SWEEP = ("randcs", "run", "n=300", "k=90", "s=8", "methods=htp", "report=false")

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from randcs.core.problem import Problem, paper_k
 from randcs.core.result import Array
-from randcs.problem.instance import Instance
-from randcs.problem.spec import Problem, paper_k
-from randcs.problem.workspace import Workspace
+from randcs.trial.problem.instance import Instance
+from randcs.trial.problem.problem_workspace import Workspace
 
 Call = Callable[[], Any]
 

@@ -10,10 +10,10 @@ import numpy as np
 from bench.kernels import numpy_rand, one_matrix_methods
 from bench.timing import cell, same_support, show, timed
 from randcs import rand_support
+from randcs.core.problem import paper_r0
 from randcs.core.result import Array
-from randcs.methods.call import Clock
-from randcs.paper.experiment import CELLS
-from randcs.problem.spec import paper_r0
+from randcs.report.paper.experiment import CELLS
+from randcs.trial.methods.solving import Clock
 
 
 def whole_trial() -> None:

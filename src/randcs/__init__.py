@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from randcs.core.result import Result
     from randcs.decoders.peel import peel
     from randcs.decoders.rand import rand_estimate, rand_recover, rand_support
-    from randcs.settings.stored_trial import load_instance
+    from randcs.inputs.settings.stored_trial import load_instance
     from randcs.store.read import load_results
 
 __all__ = [
@@ -26,7 +26,7 @@ __version__ = "0.3.0"
 # Imported on first use, so that `import randcs` and `randcs --help` stay instant.
 _HOMES = {
     "Result": "core.result",
-    "load_instance": "settings.stored_trial",
+    "load_instance": "inputs.settings.stored_trial",
     "run": "api",
     "load_results": "store.read",
     "peel": "decoders.peel",

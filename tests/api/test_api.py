@@ -21,7 +21,7 @@ from jupyter_client.manager import start_new_kernel
 
 import randcs
 from randcs.baselines import htp
-from randcs.code.objects import Description
+from randcs.trial.code.objects import Description
 
 SMALL = {"n": 60, "s": 3, "trials": 3, "report": False, "results": "out", "workers": 1}
 

@@ -12,7 +12,7 @@ from problems import planted
 
 from randcs import peel
 from randcs.baselines import amp, gpsr, sp
-from randcs.system.imports import locate
+from randcs.core.imports import locate
 
 # In odd units, so that an x left in a method's inner ones would show.
 STACK, VECTORS, Z = planted(60, 7, 30, rounds=8, noise=0.05, seed=1)

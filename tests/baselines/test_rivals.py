@@ -14,7 +14,7 @@ from sklearn.linear_model import Lasso
 from test_complex import planted as planted_complex
 
 from randcs import baselines
-from randcs.system.packaged import builtin_entries
+from randcs.core.packaged import builtin_entries
 
 GREEDY = ("cosamp", "sp", "niht")
 RIVALS = (

@@ -6,8 +6,8 @@ from bench import plain
 from problems import planted
 
 from randcs.baselines import dws, spgl1
-from randcs.problem.instance import Instance
-from randcs.problem.spec import Problem
+from randcs.core.problem import Problem
+from randcs.trial.problem.instance import Instance
 
 pytestmark = pytest.mark.slow
 

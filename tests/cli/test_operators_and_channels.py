@@ -13,7 +13,7 @@ from scipy.sparse.linalg import LinearOperator
 import randcs
 from randcs.baselines import fista
 from randcs.core.trace import Trace
-from randcs.report.captions import usual_caption
+from randcs.report.text.captions import usual_caption
 
 FORMS = ("matrix=dct", "k=40", "signal=sign", "operator=[false,true]", "channels=[1,2]")
 slow = pytest.mark.slow

@@ -6,8 +6,8 @@ from commands import here, run
 
 from randcs import Result
 from randcs.core.errors import InputError
-from randcs.plots.look import Look
-from randcs.plots.recoveries import Answer, plot_recoveries
+from randcs.report.plots.answers import Answer, plot_recoveries
+from randcs.report.plots_look import Look
 
 pytestmark = pytest.mark.slow
 

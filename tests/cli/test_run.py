@@ -13,8 +13,8 @@ import pandas as pd
 import pytest
 from commands import RANDCS, TINY, calls, here, own, randcs, run, stored
 
-from randcs.problem.instance import Instance
-from randcs.problem.spec import Problem
+from randcs.core.problem import Problem
+from randcs.trial.problem.instance import Instance
 
 MORE = ("fig1_accuracy_zoom", "fig2_runtime_log", "speedup", "nmse")
 
@@ -110,7 +110,9 @@ class TestARerun:
         assert "Nothing to run" in run(folder, *self.MINE, "methods=[mine,gpsr]")
 
     def test_it_does_only_what_is_missing_or_changed(self, folder, monkeypatch):
-        monkeypatch.setattr("randcs.recheck.solving.MOST_SECONDS", 100)  # the machine may be busy
+        monkeypatch.setattr(
+            "randcs.sweep.recheck.recheck_solving.MOST_SECONDS", 100
+        )  # the machine may be busy
         more = ("s=[4,3]", "trials=4", "method.gpsr.eta=0.2")
         assert "Running 13 rows" in run(folder, *self.MINE, *more)
         checked_again = 2

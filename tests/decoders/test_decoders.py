@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from problems import planted, support
 
 from randcs import peel, rand_estimate, rand_recover, rand_support
-from randcs.problem.instance import Instance
-from randcs.problem.spec import Problem, paper_k
+from randcs.core.problem import Problem, paper_k
+from randcs.trial.problem.instance import Instance
 
 
 def algorithm_3(A, b):

@@ -58,8 +58,8 @@ def test_cached_loops_run_without_the_import_of_the_compiler():
 import sys
 from randcs.baselines import gpsr
 from randcs.linalg.products import warm_up_products
-from randcs.problem.instance import Instance
-from randcs.problem.spec import Problem
+from randcs.trial.problem.instance import Instance
+from randcs.core.problem import Problem
 
 warm_up_products("float64")
 gpsr(*Instance(Problem(64, 4, 48), 0).pair())

@@ -3,7 +3,7 @@
 import pytest
 from made_up import chart, made_up
 
-from randcs.report.looks import looks_of, stated_looks
+from randcs.report.style import looks_of, stated_looks
 from randcs.store.records import Record
 
 NAMES = [f"method{number}" for number in range(5, 0, -1)]

@@ -14,14 +14,14 @@ from made_up import chart, failing, made_up, points
 from problems import ROOT
 
 from randcs import load_results
-from randcs.analysis.spec import parse_figure
 from randcs.core.errors import InputError
+from randcs.core.packaged import builtin_entries
 from randcs.report import plot
+from randcs.report.analysis.spec import parse_figure
 from randcs.report.chart import chart_of
 from randcs.report.study import record_of
-from randcs.report.tables import table_of
+from randcs.report.text.tables import table_of
 from randcs.store.records import Record
-from randcs.system.packaged import builtin_entries
 
 TWO = ("n=100", "s=2", "methods=[htp,sp]")
 

@@ -8,9 +8,9 @@ from made_up import chart, made_up, measured, points
 from scipy import stats
 
 from randcs.report import plot
-from randcs.report.published import with_points
-from randcs.report.spreadsheet import points_csv
+from randcs.report.points_file import with_points
 from randcs.report.study import preset_figures
+from randcs.report.text.spreadsheet import points_csv
 
 
 @pytest.mark.slow

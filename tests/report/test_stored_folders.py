@@ -12,9 +12,9 @@ from made_up import chart, made_up
 from problems import DATA, ROOT
 
 from randcs.cli import main
-from randcs.plots.saving import render
 from randcs.report import pictures
 from randcs.report.build import write_report
+from randcs.report.plots.plots_saving import render
 
 pytestmark = pytest.mark.filterwarnings("default::UserWarning")
 

@@ -8,13 +8,13 @@ from drawn import legend
 from made_up import MINE, made_up
 
 from randcs import load_results
-from randcs.analysis.spec import parse_figure
 from randcs.core.errors import InputError
-from randcs.plots.maths import as_typed
 from randcs.report import plot
+from randcs.report.analysis.spec import parse_figure
 from randcs.report.chart import chart_of
-from randcs.report.styles import checked_style, style_of
-from randcs.report.tables import table_of
+from randcs.report.plots.maths import as_typed
+from randcs.report.report_styles import checked_style, style_of
+from randcs.report.text.tables import table_of
 
 SMALL = ("n=100", "s=[2,4]", "methods=[rand,gpsr]")
 SYMBOLS = {"math": True, "names": {"n": "$N$", "k": "$m$", "s": "$k$"}}

@@ -7,10 +7,10 @@ import pytest
 from commands import here, run, stored
 
 from randcs import load_results
+from randcs.core.privacy import without_paths
 from randcs.store import read, write
 from randcs.store.schema import SCHEMA
 from randcs.store.write import Writer
-from randcs.system.privacy import without_paths
 
 
 @pytest.fixture(autouse=True)

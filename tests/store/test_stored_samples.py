@@ -12,9 +12,9 @@ from made_up import cases
 from problems import DATA
 
 from randcs import load_results
-from randcs.pools.job import Job
-from randcs.pools.row import run_job
 from randcs.store.read import as_loaded
+from randcs.sweep.pools.pools_job import Job
+from randcs.sweep.pools.pools_row import run_job
 
 pytestmark = pytest.mark.slow
 

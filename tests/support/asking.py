@@ -1,9 +1,9 @@
 """What a command or a call asks for. No trial is run."""
 
-from randcs.settings.from_command import reading_command
-from randcs.settings.from_python import read_call
-from randcs.settings.keywords import Keywords
-from randcs.system.imports import from_the_current_folder
+from randcs.core.imports import from_the_current_folder
+from randcs.inputs.settings.from_command import reading_command
+from randcs.inputs.settings.from_python import Keywords
+from randcs.inputs.settings.settings_from_python import read_call
 
 
 def sweeps_of(*words):

@@ -8,9 +8,9 @@ from unittest.mock import patch
 
 import numba
 
-from randcs.files.keywords import keywords_for, method_named
-from randcs.system.imports import locate
-from randcs.system.packaged import builtin_entries
+from randcs.cli.recover_flags import keywords_for, method_named
+from randcs.core.imports import locate
+from randcs.core.packaged import builtin_entries
 
 ENTRIES = builtin_entries()
 INSTALLED = [name for name, entry in ENTRIES.items() if find_spec(entry.get("_library_", "numpy"))]

@@ -2,7 +2,7 @@
 
 from made_up import chart, points
 
-from randcs.report.tables import table_of
+from randcs.report.text.tables import table_of
 
 
 def values_of(rows, **keys):

@@ -4,9 +4,9 @@ from contextlib import ExitStack
 
 from fake_pool import OneBatchPool
 
-from randcs.pools.outcomes import Finished, ProblemFailed
-from randcs.pools.row import run_job
-from randcs.problem.own import ProblemError
+from randcs.sweep.pools.pools_outcomes import Finished, ProblemFailed
+from randcs.sweep.pools.pools_row import run_job
+from randcs.trial.problem.own_functions import ProblemError
 
 MACHINE = {"cpu": "a CPU", "blas": "a BLAS", "versions": "{}"}
 

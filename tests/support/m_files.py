@@ -6,9 +6,9 @@ import shutil
 import psutil
 import pytest
 
-from randcs.octave.reach import gather
-from randcs.octave.solver import OctaveSolver
-from randcs.octave.source import parse_source
+from randcs.trial.octave.reach import gather
+from randcs.trial.octave.solver import OctaveSolver
+from randcs.trial.octave.source import parse_source
 
 # With REQUIRE_OCTAVE set, these tests fail where they would have been skipped.
 _can_skip = not (shutil.which("octave-cli") or os.environ.get("REQUIRE_OCTAVE"))

@@ -4,18 +4,18 @@ from functools import cache
 
 import pandas as pd
 
-from randcs.analysis.spec import parse_figure
-from randcs.pools.job import Job
-from randcs.pools.row import run_job
-from randcs.problem.instance import Instance
-from randcs.problem.workspace import Workspace
+from randcs.inputs.settings.composer import composing, resolved
+from randcs.inputs.settings.grid import parse_sweep
+from randcs.inputs.settings.layers import Layer, layer_of
+from randcs.inputs.settings.overrides import parse_argument
+from randcs.inputs.settings.settings_command_line import parse_command_line
+from randcs.inputs.settings.settings_hydra_errors import errors_in_one_line
+from randcs.report.analysis.spec import parse_figure
 from randcs.report.chart import chart_of
-from randcs.settings.command_line import parse_command_line
-from randcs.settings.composer import composing, resolved
-from randcs.settings.config import parse_sweep
-from randcs.settings.hydra_errors import errors_in_one_line
-from randcs.settings.layers import Layer, layer_of
-from randcs.settings.overrides import parse_argument
+from randcs.sweep.pools.pools_job import Job
+from randcs.sweep.pools.pools_row import run_job
+from randcs.trial.problem.instance import Instance
+from randcs.trial.problem.problem_workspace import Workspace
 
 # Mean R and seconds under which every claim of the paper is reproduced.
 AS_CLAIMED = {

@@ -15,9 +15,9 @@ from hydra.types import RunMode
 from omegaconf import open_dict
 from omegaconf.errors import OmegaConfBaseException
 
-from randcs.settings.composer import Composer, Source
-from randcs.settings.layers import GROUPS, stack_up
-from randcs.settings.references import references_limited
+from randcs.inputs.settings.composer import Composer, Source
+from randcs.inputs.settings.layers import GROUPS, stack_up
+from randcs.inputs.settings.settings_references import references_limited
 
 
 def parse_each_file_once(patch):

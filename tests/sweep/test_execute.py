@@ -5,13 +5,20 @@ import pytest
 from fake_pool import OneBatchPool
 from made_up import cases
 
-from randcs.console import progress
-from randcs.pools.job import Job
-from randcs.pools.outcomes import Died, Finished, ProblemFailed, Suspected, TimedOut, Untried
-from randcs.problem.workspace import Step
+from randcs.cli import progress
 from randcs.store.write import Writer
 from randcs.sweep.execute import Execution, Round
+from randcs.sweep.pools.pools_job import Job
+from randcs.sweep.pools.pools_outcomes import (
+    Died,
+    Finished,
+    ProblemFailed,
+    Suspected,
+    TimedOut,
+    Untried,
+)
 from randcs.sweep.queue import Queue
+from randcs.trial.problem.problem_workspace import Step
 
 GOOD = Finished({"status": "ok"}, cost=0.001)
 

@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from randcs.console.reporting import command_on, write_and_list
-from randcs.console.row_filters import wanted_values
+from randcs.cli.printing import command_on, write_and_list
+from randcs.cli.row_filters import wanted_values
 from randcs.core.errors import InputError
 
 
@@ -14,7 +14,7 @@ def main(argv: list[str]) -> int:
     wanted = wanted_values(args.settings)
 
     # These take a second to import, which --help should not wait for.
-    from randcs.analysis.choosing import matching
+    from randcs.report.analysis.rows import matching
     from randcs.report.written import has_report
     from randcs.store.read import loaded, stored_in
     from randcs.store.records import Record, recall, remember

@@ -11,14 +11,14 @@ from pathlib import Path
 import psutil
 
 from randcs.cli import warn
-from randcs.console.progress import Progress
-from randcs.settings.checking import Asked
-from randcs.settings.hydra_errors import errors_in_one_line
-from randcs.settings.hydra_jobs import Launcher
-from randcs.sweep.request import Request
+from randcs.cli.progress import Progress
+from randcs.core.imports import from_the_current_folder
+from randcs.inputs.settings.hydra_jobs import Launcher
+from randcs.inputs.settings.settings_checking import Asked
+from randcs.inputs.settings.settings_hydra_errors import errors_in_one_line
 from randcs.sweep.run import run
-from randcs.sweep.signals import Stopped, handling
-from randcs.system.imports import from_the_current_folder
+from randcs.sweep.sweep_request import Request
+from randcs.sweep.sweep_signals import Stopped, handling
 
 
 def launch(launcher: Launcher, asked: list[Asked]) -> bool:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from randcs.core.errors import InputError
-from randcs.system.shell import check_path
+from randcs.core.terminal import check_path
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -31,7 +31,7 @@ def check_output(
 
 def save_picture(figure: "Figure", path: Path) -> Path:
     """Write a `figure` in the format that the `path`'s suffix names, and return where."""
-    from randcs.plots.saving import save_figure
+    from randcs.report.plots.plots_saving import save_figure
 
     picture_format = path.suffix.removeprefix(".").lower()
     (written,) = save_figure(figure, path.with_suffix(""), [picture_format])

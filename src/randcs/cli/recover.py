@@ -13,13 +13,13 @@ from typing import TYPE_CHECKING, Any
 from randcs.cli import warn
 from randcs.cli.outputs import PICTURE_SUFFIXES, check_output, save_picture
 from randcs.core.errors import InputError
-from randcs.system.imports import from_the_current_folder
+from randcs.core.imports import from_the_current_folder
 
 if TYPE_CHECKING:
-    from randcs.files.load import File
-    from randcs.files.loaded import Loaded
-    from randcs.files.recover import Recovery
-    from randcs.methods.entry import Method
+    from randcs.cli.recovery import Recovery
+    from randcs.inputs.files.files_loaded import Loaded
+    from randcs.inputs.files.load import File
+    from randcs.trial.methods.entries import Method
 
 
 @dataclass(frozen=True)
@@ -46,8 +46,8 @@ def main(argv: list[str]) -> int:
     """Run the command with the arguments `argv`, and return its exit status."""
     args = _parser().parse_intermixed_args(argv)
 
-    from randcs.files.keywords import keywords_for, method_named
-    from randcs.methods.copying import snapshot_of
+    from randcs.cli.recover_flags import keywords_for, method_named
+    from randcs.trial.methods.copying import snapshot_of
 
     given = _given_settings(args)
     with from_the_current_folder():
@@ -58,8 +58,8 @@ def main(argv: list[str]) -> int:
 
 
 def _recover(args: argparse.Namespace, method: "Method", keywords: dict[str, Any]) -> None:
+    from randcs.cli.recovery import recover
     from randcs.core.result import has_channels, support_of
-    from randcs.files.recover import recover
 
     _check_paths(args)
 
@@ -96,7 +96,7 @@ class _Inputs:
         self.has_truth = bool(args.truth or args.truth_name)
 
     def problem(self) -> "tuple[Loaded, Loaded]":
-        from randcs.files.read import read_problem
+        from randcs.inputs.files.shapes import read_problem
 
         args = self._args
         first = self._open(args.file)
@@ -104,13 +104,13 @@ class _Inputs:
         return read_problem(first, second, args.matrix, args.measurements)
 
     def truth(self, shape: tuple[int, ...]) -> "Loaded":
-        from randcs.files.read import read_truth
+        from randcs.inputs.files.shapes import read_truth
 
         args = self._args
         return read_truth(self._open(args.truth or args.file), args.truth_name, shape)
 
     def _open(self, path: Path) -> "File":
-        from randcs.files.load import File
+        from randcs.inputs.files.load import File
 
         if path not in self._files:
             self._files[path] = File(path, keep_first_column=self._args.keep_first_column)
@@ -164,7 +164,7 @@ def _given_settings(args: argparse.Namespace) -> dict[str, Any]:
 
 def _check_paths(args: argparse.Namespace) -> None:
     """Name a missing input, or an output that cannot be written, before any work is done."""
-    from randcs.files.write import VECTOR_SUFFIXES
+    from randcs.cli.saving import VECTOR_SUFFIXES
 
     inputs = [path for path in (args.file, args.second, args.truth) if path]
     for path in inputs:
@@ -201,7 +201,7 @@ def _say_outcome(recovery: "Recovery") -> None:
 
 def _say_accuracy(method: "Method", recovery: "Recovery", truth: "Loaded") -> None:
     from randcs.core.result import support_of
-    from randcs.methods.score import accuracy
+    from randcs.trial.methods.score import accuracy
 
     z = truth.as_vectors()
     keep = len(support_of(z)) if method.largest else None
@@ -220,7 +220,7 @@ def _say_accuracy(method: "Method", recovery: "Recovery", truth: "Loaded") -> No
 
 
 def _save_vector(path: Path, recovery: "Recovery") -> None:
-    from randcs.files.write import write_vector
+    from randcs.cli.saving import write_vector
 
     write_vector(path, recovery.vector())
     if recovery.support_only:
@@ -233,8 +233,8 @@ def _save_plot(path: Path, method: "Method", recovery: "Recovery", truth: "Loade
     import numpy as np
 
     from randcs.linalg.thresholds import magnitudes
-    from randcs.plots.signal import plot_signal
-    from randcs.report.looks import looks_of
+    from randcs.report.plots.plots_signal import plot_signal
+    from randcs.report.style import looks_of
 
     z = truth.as_vectors() if truth else None
     if z is not None and method.gets_signs:  # such a method's x has length 1

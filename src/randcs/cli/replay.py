@@ -13,18 +13,18 @@ from typing import TYPE_CHECKING, Any
 
 from randcs.cli.outputs import PICTURE_SUFFIXES, check_output, save_picture
 from randcs.core.errors import InputError
-from randcs.system.imports import from_the_current_folder, locate
-from randcs.system.privacy import without_paths
+from randcs.core.imports import from_the_current_folder, locate
+from randcs.core.privacy import without_paths
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from randcs.methods.case import Case
-    from randcs.methods.own_measure import OwnMeasure
-    from randcs.methods.trial import Solved
-    from randcs.plots.look import Look
-    from randcs.plots.recoveries import Answer
-    from randcs.problem.instance import Instance
+    from randcs.report.plots.answers import Answer
+    from randcs.report.plots_look import Look
+    from randcs.trial.methods.case import Case
+    from randcs.trial.methods.methods_own_measure import OwnMeasure
+    from randcs.trial.methods.methods_trial import Solved
+    from randcs.trial.problem.instance import Instance
 
 
 @dataclass
@@ -45,10 +45,10 @@ def main(argv: list[str]) -> int:
     if args.plot:
         check_output("--plot", args.plot, PICTURE_SUFFIXES)
 
-    from randcs.console.trial_rows import rows_of_one_trial
-    from randcs.methods.copying import snapshot_of
-    from randcs.settings.stored_trial import check_paths_are_whole
+    from randcs.cli.console_trial_rows import rows_of_one_trial
+    from randcs.inputs.settings.stored_trial import check_paths_are_whole
     from randcs.store.read import loaded, stored_in
+    from randcs.trial.methods.copying import snapshot_of
 
     paths, filters = _paths_and_filters(args.settings)
     rows = loaded(stored_in(args.results), lean=True)
@@ -101,7 +101,7 @@ def _paths_and_filters(words: list[str]) -> tuple[dict[str, str], list[str]]:
 
 
 def _case_of(row: Any, rows: "pd.DataFrame", paths: dict[str, str], *, is_alone: bool) -> "Case":
-    from randcs.settings.stored_trial import case_of, check_paths_are_whole
+    from randcs.inputs.settings.stored_trial import case_of, check_paths_are_whole
 
     if not is_alone:  # another method's path must not become a setting of this one
         its_names = {"matrix", *json.loads(row["settings"])}
@@ -116,8 +116,8 @@ def _case_of(row: Any, rows: "pd.DataFrame", paths: dict[str, str], *, is_alone:
 
 def _measures_of(rows: "pd.DataFrame", study: str) -> tuple["OwnMeasure", ...]:
     """Those of the study's last run that can be imported here."""
-    from randcs.methods.own_measure import OwnMeasure
     from randcs.store.read import records_of
+    from randcs.trial.methods.methods_own_measure import OwnMeasure
 
     own_records = [record for record in records_of(rows) if record.study == study]
     recorded = own_records[-1].measures if own_records else {}
@@ -126,8 +126,8 @@ def _measures_of(rows: "pd.DataFrame", study: str) -> tuple["OwnMeasure", ...]:
 
 
 def _save_problem(path: Path, case: "Case", trial: int) -> None:
-    from randcs.files.write import write_problem
-    from randcs.settings.stored_trial import arrays_of
+    from randcs.cli.saving import write_problem
+    from randcs.inputs.settings.stored_trial import arrays_of
 
     write_problem(path, *arrays_of(case, trial))
     print(f"wrote A, b and z to {path}")
@@ -138,11 +138,11 @@ def _replay(case: "Case", trial: int, *, pdb: bool) -> _Replayed:
 
     from threadpoolctl import threadpool_limits
 
-    from randcs.code.failure import ForeignError
     from randcs.linalg.threads import kernel_threads
-    from randcs.methods.check import check_callable
-    from randcs.problem.instance import Instance
-    from randcs.problem.own import ProblemError
+    from randcs.trial.code.failure import ForeignError
+    from randcs.trial.methods.refusals import check_callable
+    from randcs.trial.problem.instance import Instance
+    from randcs.trial.problem.own_functions import ProblemError
 
     # A function that cannot be imported gets a line, and no traceback. So does a missing Octave.
     locate(case.method.solver_name)
@@ -168,9 +168,9 @@ def _replay(case: "Case", trial: int, *, pdb: bool) -> _Replayed:
 
 
 def _solve_and_show(replayed: _Replayed) -> None:
-    from randcs.methods.call import Clock
-    from randcs.methods.measuring import take_measure
-    from randcs.methods.trial import solve
+    from randcs.trial.methods.methods_measuring import take_measure
+    from randcs.trial.methods.methods_trial import solve
+    from randcs.trial.methods.solving import Clock
 
     case = replayed.case
     solved = replayed.solved = solve(case, replayed.instance, Clock())
@@ -188,10 +188,10 @@ def _show(name: str, value: Any) -> None:
 
 
 def _save_plot(path: Path, replayed: list[_Replayed], rows: "pd.DataFrame") -> None:
-    from randcs.plots.recoveries import plot_recoveries
-    from randcs.report.looks import looks_in
+    from randcs.report.plots.answers import plot_recoveries
+    from randcs.report.report_styles import style_of
     from randcs.report.study import stored_style
-    from randcs.report.styles import style_of
+    from randcs.report.style import looks_in
     from randcs.store.read import records_of
 
     first = replayed[0]
@@ -209,7 +209,7 @@ def _save_plot(path: Path, replayed: list[_Replayed], rows: "pd.DataFrame") -> N
 def _answer_of(replayed: _Replayed, look: "Look") -> "Answer":
     import numpy as np
 
-    from randcs.plots.recoveries import Answer
+    from randcs.report.plots.answers import Answer
 
     if replayed.solved is None:
         return Answer(look, None, "failed")

@@ -3,9 +3,9 @@
 import argparse
 from pathlib import Path
 
-from randcs.console.reporting import command_on, write_and_list
+from randcs.cli.printing import command_on, write_and_list
 from randcs.core.errors import InputError
-from randcs.system.shell import check_path
+from randcs.core.terminal import check_path
 
 
 def main(argv: list[str]) -> int:
@@ -15,9 +15,9 @@ def main(argv: list[str]) -> int:
         check_path("--out ", args.out)
 
     # These take a second to import, which --help should not wait for.
-    from randcs.analysis.spec import parse_figure
+    from randcs.report.analysis.spec import parse_figure
     from randcs.report.chart import chart_of
-    from randcs.report.own_measures import own_measures
+    from randcs.report.figure import own_measures
     from randcs.store.read import loaded, records_of, stored_in
     from randcs.store.records import TO_COME, Record, remember
 

@@ -2,10 +2,10 @@
 
 import sys
 
-from randcs.settings.from_command import Command, reading_command
-from randcs.system.imports import from_the_current_folder
-from randcs.system.shell import command_of
-from randcs.system.streams import outliving_the_terminal
+from randcs.core.imports import from_the_current_folder
+from randcs.core.system_streams import outliving_the_terminal
+from randcs.core.terminal import command_of
+from randcs.inputs.settings.from_command import Command, reading_command
 
 
 def main(argv: list[str]) -> int:
@@ -18,10 +18,10 @@ def main(argv: list[str]) -> int:
 
 def _carry_out(command: Command, argv: list[str]) -> int:
     # These take a second to import, which --help should not wait for.
-    from randcs.adaptive.run import Ran, refuse_under_a_launcher, run
-    from randcs.console.progress import Progress
+    from randcs.cli.progress import Progress
+    from randcs.sweep.in_rounds import Ran, refuse_under_a_launcher, run
     from randcs.sweep.run import check
-    from randcs.sweep.signals import Stopped
+    from randcs.sweep.sweep_signals import Stopped
 
     jobs_ended_well = True
     try:
@@ -40,7 +40,7 @@ def _carry_out(command: Command, argv: list[str]) -> int:
         print(f"  {command_of(['randcs', 'run', *argv])}", file=sys.stderr)
         return 128 + stop.number
 
-    from randcs.console.closing import close_run  # nor should the first trial wait for this
+    from randcs.cli.console_closing import close_run  # nor should the first trial wait for this
 
     status = close_run(ran.sweeps, ran.shortfalls)
     return status if jobs_ended_well else 1

@@ -2,7 +2,7 @@
 
 import argparse
 
-from randcs.core.settings import whole_number
+from randcs.core.values import whole_number
 
 
 def main(argv: list[str]) -> int:
@@ -16,8 +16,8 @@ def main(argv: list[str]) -> int:
     trials = whole_number("--trials", args.trials)
     seed = whole_number("--seed", args.seed, 0)
 
-    from randcs.console.terminal import print_table
-    from randcs.paper.theory import SETUP, check_lemmas, check_theorems
+    from randcs.cli.console_terminal import print_table
+    from randcs.report.paper.theory import SETUP, check_lemmas, check_theorems
 
     print(SETUP, flush=True)
     checks = [*check_lemmas(seed), *check_theorems(seed, trials)]

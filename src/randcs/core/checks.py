@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 
 from randcs.core.errors import InputError
 from randcs.core.result import Array, has_channels
-from randcs.core.settings import whole_number
+from randcs.core.values import whole_number
 
 NUMBER_KINDS = "biufc"  # NumPy's letters for bool, int, unsigned, float and complex
 _BLAS_TYPES = (np.float32, np.float64, np.complex64, np.complex128)

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from randcs.core.checks import finite
 from randcs.core.result import Array, Callback, Result
-from randcs.core.settings import check_settings
+from randcs.core.values import check_settings
 from randcs.decoders.rounds import Rounds
 from randcs.linalg.products import inner
 

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from randcs.core import checks
 from randcs.core.result import Array, Callback
-from randcs.core.settings import check_settings
+from randcs.core.values import check_settings
 from randcs.linalg.least_squares import conjugate_gradients, entries_of, least_squares
 from randcs.linalg.matrix import Matrix
 from randcs.linalg.products import inner, real_or_complex

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from randcs.core import checks
 from randcs.core.result import Array
-from randcs.core.settings import KERNELS, choice
+from randcs.core.values import KERNELS, choice
 from randcs.linalg.kernels import add_lines, add_nonzero_lines, copy_across, dot_few, dot_lines
 from randcs.linalg.matrix import ByParts, Complex, Matrix, Operator
 from randcs.linalg.threads import in_parts, is_one_part

@@ -7,17 +7,17 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from randcs.paper.claims import judge
-from randcs.plots.look import WIDTHS, fits_one_column
 from randcs.report.chart import Chart
 from randcs.report.contents import Section, TableFile, sections_of
-from randcs.report.details import Detail, details_of
-from randcs.report.latex import figure_environment, settings_tabular, tabular
-from randcs.report.page import render_page
+from randcs.report.paper.verdicts import judge
 from randcs.report.pictures import FORMATS, Drawing, pictures, recipe
-from randcs.report.spreadsheet import points_csv
+from randcs.report.plots_look import WIDTHS, fits_one_column
 from randcs.report.study import preset_figures
-from randcs.report.tables import table_of
+from randcs.report.text.details import Detail, details_of
+from randcs.report.text.latex import figure_environment, settings_tabular, tabular
+from randcs.report.text.page import render_page
+from randcs.report.text.spreadsheet import points_csv
+from randcs.report.text.tables import table_of
 from randcs.report.written import Written
 from randcs.store.records import Record
 

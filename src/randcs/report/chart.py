@@ -7,30 +7,30 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from randcs.analysis.comparisons import compare
-from randcs.analysis.contours import half_contour
-from randcs.analysis.courses import course_of
-from randcs.analysis.measures import Measure, measures_of
-from randcs.analysis.overlay import Overlay, overlay_of
-from randcs.analysis.points import NothingToDraw, Summary
-from randcs.analysis.spec import FigureSpec
-from randcs.analysis.summarise import summarise
-from randcs.analysis.tuning import Tuning
 from randcs.core.errors import InputError
-from randcs.paper import experiment as paper
-from randcs.plots.look import Design, Looks, Style, fits_one_column
-from randcs.plots.maths import as_plain, as_typed, marked
-from randcs.plots.notation import Notation
-from randcs.report.captions import usual_caption
-from randcs.report.cautions import edges_note
-from randcs.report.looks import looks_in
-from randcs.report.own_measures import own_measures
+from randcs.report.analysis.analysis_comparisons import compare
+from randcs.report.analysis.analysis_contours import half_contour
+from randcs.report.analysis.courses import course_of
+from randcs.report.analysis.measures import Measure, measures_of
+from randcs.report.analysis.overlay import Overlay, overlay_of
+from randcs.report.analysis.points import NothingToDraw, Summary
+from randcs.report.analysis.spec import FigureSpec
+from randcs.report.analysis.summarise import summarise
+from randcs.report.analysis.tuning import Tuning
+from randcs.report.figure import own_measures
+from randcs.report.paper import experiment as paper
+from randcs.report.plots.maths import as_plain, as_typed, marked
+from randcs.report.plots.notation import Notation
+from randcs.report.plots_look import Design, Looks, Style, fits_one_column
+from randcs.report.style import looks_in
+from randcs.report.text.captions import usual_caption
+from randcs.report.text.cautions import edges_note
 from randcs.store.records import Record
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from randcs.plots.ranges import Ranges
+    from randcs.report.plots.marks import Ranges
 
 
 @dataclass(frozen=True)
@@ -111,10 +111,10 @@ class Chart:
 
     def draw(self, columns: int) -> "Figure":
         """The figure, so many IEEE columns wide. matplotlib is imported only now."""
-        from randcs.plots.curves import curves_figure
-        from randcs.plots.phase import phase_figure, transitions_figure
-        from randcs.plots.ranges import mark_parity
-        from randcs.plots.style import house_style, settings_of
+        from randcs.report.plots.curves import curves_figure
+        from randcs.report.plots.diagrams import phase_figure, transitions_figure
+        from randcs.report.plots.ink import house_style, settings_of
+        from randcs.report.plots.marks import mark_parity
 
         spec, marks = self.spec, self.overlay.marks
         if columns == 1 and spec.size and not fits_one_column(spec.size):

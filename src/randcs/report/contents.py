@@ -7,19 +7,19 @@ from typing import Any
 
 import pandas as pd
 
-from randcs.analysis.points import NothingToDraw, Summary
-from randcs.analysis.setups import setups_of
-from randcs.analysis.spec import FigureSpec
-from randcs.paper import experiment as paper
-from randcs.plots.look import Style
+from randcs.core.terminal import is_a_device_on_windows
+from randcs.report.analysis.points import NothingToDraw, Summary
+from randcs.report.analysis.setups import setups_of
+from randcs.report.analysis.spec import FigureSpec
 from randcs.report.chart import Chart, chart_of
-from randcs.report.details import Detail, method_details
-from randcs.report.looks import looks_in
-from randcs.report.spreadsheet import COMPARISON_COLUMNS, Columns, cell_columns
+from randcs.report.paper import experiment as paper
+from randcs.report.plots_look import Style
+from randcs.report.report_styles import style_of
 from randcs.report.study import figures_of, file_name, stored_style, with_views
-from randcs.report.styles import style_of
+from randcs.report.style import looks_in
+from randcs.report.text.details import Detail, method_details
+from randcs.report.text.spreadsheet import COMPARISON_COLUMNS, Columns, cell_columns
 from randcs.store.records import Record
-from randcs.system.shell import is_a_device_on_windows
 
 
 @dataclass(frozen=True)

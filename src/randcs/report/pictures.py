@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from randcs import __version__
-from randcs.analysis.contours import dtypes_with_theory
+from randcs.core.children import cores, starting_safely
 from randcs.core.digest import digest
+from randcs.report.analysis.analysis_contours import dtypes_with_theory
 from randcs.report.chart import Chart
-from randcs.system.children import cores, starting_safely
 
 FORMATS = ("pdf", "svg", "png")
 _PANELS_PER_HELPER = 16  # with fewer, starting a process costs more than it saves
@@ -73,7 +73,7 @@ def _with_helpers(drawings: list[Drawing], count: int) -> Iterator[tuple[int, di
 
 
 def _picture(drawing: Drawing) -> dict[str, bytes]:
-    from randcs.plots.saving import render
+    from randcs.report.plots.plots_saving import render
 
     return render(drawing.chart.draw(drawing.columns), FORMATS)
 

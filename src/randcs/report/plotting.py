@@ -7,16 +7,16 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from randcs.analysis.spec import parse_figure
 from randcs.core.errors import InputError
-from randcs.core.settings import Config
+from randcs.core.packaged import builtin_entries
+from randcs.core.values import Config
+from randcs.report.analysis.spec import parse_figure
 from randcs.report.chart import chart_of
-from randcs.report.own_measures import own_measures
-from randcs.report.published import with_points
+from randcs.report.figure import own_measures
+from randcs.report.points_file import with_points
+from randcs.report.report_styles import checked_style, style_of
 from randcs.report.study import preset_figures, stored_style
-from randcs.report.styles import checked_style, style_of
 from randcs.store.read import as_loaded, records_of
-from randcs.system.packaged import builtin_entries
 
 
 def plot(

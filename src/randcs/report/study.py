@@ -8,17 +8,17 @@ from typing import Any
 
 import pandas as pd
 
-from randcs.analysis.spec import MEASURED_AXES, FigureSpec, parse_figure
 from randcs.core.errors import InputError
-from randcs.core.settings import Config, mapping, text
-from randcs.paper import experiment as paper
-from randcs.report.checks import Directions, check_figure, check_is_traced
-from randcs.report.looks import stated_looks
-from randcs.report.published import with_points
-from randcs.report.styles import checked_style
+from randcs.core.packaged import packaged
+from randcs.core.terminal import is_a_device_on_windows
+from randcs.core.values import Config, mapping, text
+from randcs.report.analysis.spec import MEASURED_AXES, FigureSpec, parse_figure
+from randcs.report.paper import experiment as paper
+from randcs.report.points_file import with_points
+from randcs.report.report_checks import Directions, check_figure, check_is_traced
+from randcs.report.report_styles import checked_style
+from randcs.report.style import stated_looks
 from randcs.store.records import Record
-from randcs.system.packaged import packaged
-from randcs.system.shell import is_a_device_on_windows
 
 Figures = dict[str, FigureSpec]
 

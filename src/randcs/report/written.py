@@ -13,7 +13,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from randcs.core.digest import digest
-from randcs.system.atomic import save_bytes
+from randcs.core.disk import save_bytes
 
 _LIST = ".report.json"
 _OURS = re.compile(r"(figures|tables)/[\w-]+\.\w+|index\.html|claims\.md", re.ASCII)

@@ -15,7 +15,6 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from randcs.core.errors import InputError
-from randcs.store.own_columns import with_own_columns
 from randcs.store.records import Record, recall
 from randcs.store.schema import (
     ADDED,
@@ -30,6 +29,7 @@ from randcs.store.schema import (
     migrated,
     schema_of,
 )
+from randcs.store.store_own_columns import with_own_columns
 from randcs.store.versions import of_current_versions
 
 RECORDS = "randcs.records"

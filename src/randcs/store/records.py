@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from randcs.core.digest import digest
-from randcs.system.atomic import save_bytes
+from randcs.core.disk import save_bytes
 
 FOLDER = "studies"
 # The date of a record that is not stored yet. Dates are sorted as text, so this follows them all.

@@ -19,9 +19,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from randcs.core.disk import writing_whole
 from randcs.core.errors import InputError
 from randcs.store.schema import DROPPED, FOLDER, FORMAT, REPLACES_KEY, SCHEMA, Row
-from randcs.system.atomic import writing_whole
 
 _PARQUET = {"compression": "zstd", "write_page_checksum": True}
 _FLUSH_SECONDS = 1.5

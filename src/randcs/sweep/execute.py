@@ -19,9 +19,12 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
 
 from randcs.core.errors import InputError
-from randcs.pools.job import Faults, Job
-from randcs.pools.limit import out_of_time
-from randcs.pools.outcomes import (
+from randcs.store.schema import Row
+from randcs.store.write import Writer
+from randcs.sweep.pools.pool import Pool, Running
+from randcs.sweep.pools.pools_job import Faults, Job
+from randcs.sweep.pools.pools_limit import out_of_time
+from randcs.sweep.pools.pools_outcomes import (
     Died,
     Ended,
     Finished,
@@ -30,13 +33,10 @@ from randcs.pools.outcomes import (
     TimedOut,
     Untried,
 )
-from randcs.pools.pool import Pool, Running
-from randcs.problem.own import located
-from randcs.problem.workspace import Step
-from randcs.store.schema import Row
-from randcs.store.write import Writer
 from randcs.sweep.queue import Queue
-from randcs.sweep.signals import Stopped, noting
+from randcs.sweep.sweep_signals import Stopped, noting
+from randcs.trial.problem.own_functions import located
+from randcs.trial.problem.problem_workspace import Step
 
 _POLL_SECONDS = 0.05
 _DIED_TWICE: Row = {

@@ -13,11 +13,11 @@ import numpy as np
 import pandas as pd
 
 from randcs.core.result import Array
-from randcs.methods.own_measure import OwnMeasure
-from randcs.pools.job import Job
 from randcs.store.versions import versions_in
+from randcs.sweep.pools.pools_job import Job
 from randcs.sweep.queue import Queue
-from randcs.sweep.spec import Sweep
+from randcs.sweep.request import Sweep
+from randcs.trial.methods.methods_own_measure import OwnMeasure
 
 
 def missing_jobs(sweeps: Iterable[Sweep], keys: pd.DataFrame) -> list[Job]:

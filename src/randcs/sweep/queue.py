@@ -7,10 +7,10 @@ batch would leave the other workers idle at the end, so each should take a quart
 from collections import deque
 from collections.abc import Iterable
 
-from randcs.methods.case import Case
-from randcs.pools.job import Job
 from randcs.store.schema import Row
-from randcs.sweep.probation import Probation
+from randcs.sweep.pools.pools_job import Job
+from randcs.sweep.sweep_probation import Probation
+from randcs.trial.methods.case import Case
 
 _BATCH_SECONDS = 0.25
 _MOST_JOBS_IN_A_BATCH = 2000

@@ -19,25 +19,25 @@ from typing import Any
 
 import pandas as pd
 
-from randcs.code.failure import definition
-from randcs.code.snapshot import Snapshot
-from randcs.methods.case import Case
-from randcs.methods.check import check_callable, check_measure, is_as_shipped
-from randcs.methods.copying import snapshot_of
-from randcs.pools.job import Job, Resources
-from randcs.pools.opening import open_pool
-from randcs.problem.own import check_functions
+from randcs.core.imports import locate, require
 from randcs.store.read import scan
 from randcs.store.records import TO_COME, Record, recall, remember
 from randcs.store.write import Writer, remove_merged
 from randcs.sweep.execute import Execution, Round, Watcher
-from randcs.sweep.notices import notices_of
 from randcs.sweep.plan import asked_for, missing_jobs, queue_of
+from randcs.sweep.pools.opening import open_pool
+from randcs.sweep.pools.pools_job import Job, Resources
 from randcs.sweep.queue import Queue, distinct_cases
-from randcs.sweep.request import Request
-from randcs.sweep.signals import STOPS
-from randcs.sweep.spec import Sweep
-from randcs.system.imports import locate, require
+from randcs.sweep.request import Sweep
+from randcs.sweep.sweep_notices import notices_of
+from randcs.sweep.sweep_request import Request
+from randcs.sweep.sweep_signals import STOPS
+from randcs.trial.code.failure import definition
+from randcs.trial.code.snapshot import Snapshot
+from randcs.trial.methods.case import Case
+from randcs.trial.methods.copying import snapshot_of
+from randcs.trial.methods.refusals import check_callable, check_measure, is_as_shipped
+from randcs.trial.problem.own_functions import check_functions
 
 Watch = Callable[[list[Job], int], AbstractContextManager[Watcher]]
 
@@ -136,7 +136,7 @@ def _with_versions(requests: list[Request], code: Snapshot) -> tuple[list[Reques
     """The requests with the versions of the user's code, and lines on what has changed."""
     if not code.versions:
         return [request.at_versions({}) for request in requests], []
-    from randcs.sweep.edits import settle_versions  # built-in methods are spared it
+    from randcs.sweep.recheck.edits import settle_versions  # built-in methods are spared it
 
     return settle_versions(requests, code)
 

@@ -1,1 +1,0 @@
-"""Trials where they matter: the loop of rounds behind a figure's `precision`."""

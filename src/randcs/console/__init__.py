@@ -1,1 +1,0 @@
-"""What a run prints, whether the command or Python began it: progress, tables, failures."""

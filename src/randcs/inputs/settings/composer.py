@@ -1,0 +1,151 @@
+"""Having Hydra compose a config from ours, the user's layers and the overrides.
+
+Hydra keeps its state in singletons, and the calling process may be a Hydra program itself. So all
+composing happens inside `composing`, which leaves that state as it found it.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import hydra
+from hydra.core.config_loader import ConfigLoader
+from hydra.core.config_search_path import SearchPathQuery
+from hydra.core.config_store import ConfigStore
+from hydra.core.global_hydra import GlobalHydra
+from hydra.core.hydra_config import HydraConfig
+from hydra.types import RunMode
+from hydra.version import VersionBase
+from omegaconf import DictConfig, OmegaConf
+
+from randcs.core.values import Config
+from randcs.inputs.settings.layers import Layer, Node, stack_up
+from randcs.inputs.settings.overrides import Override
+from randcs.inputs.settings.settings_references import references_limited
+
+PACKAGE = "randcs.conf"
+VERSION_BASE = "1.3"
+
+# The groups that hold the layers. config.yaml has a place for the first, just before the preset.
+# The second is added with +, which puts it after all else.
+_BEFORE_PRESET, _AFTER_PRESET = "first", "last"
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where the configs come from.
+
+    Attributes:
+        name: the config to start from, as `--config-name` gives it.
+        main: a folder in place of ours, as `--config-path` gives it.
+        extra: a folder beside it, as `--config-dir` gives it.
+    """
+
+    name: str = "config"
+    main: Path | None = None
+    extra: Path | None = None
+
+
+@dataclass(frozen=True)
+class Composer:
+    """Composes configs that differ only in their overrides."""
+
+    source: Source
+    loader: ConfigLoader
+    file: Layer
+    keywords: Layer
+
+    @references_limited()
+    def compose(self, overrides: list[Override]) -> DictConfig:
+        """The whole config under these `overrides`, with Hydra's own part and nothing resolved."""
+        return self.loader.load_configuration(self.source.name, self.words(overrides), RunMode.RUN)
+
+    def words(self, overrides: list[Override]) -> list[str]:
+        """Put the layers where Hydra finds them, and return the words that compose the config."""
+        stack = stack_up(self.file, self.keywords, overrides, self.options_of)
+        words = []
+        if stack.before_preset:
+            words.append(_offer(_BEFORE_PRESET, stack.before_preset))
+        if stack.after_preset:
+            words.append("+" + _offer(_AFTER_PRESET, stack.after_preset))
+        return words + stack.words
+
+    def options_of(self, group: str) -> list[str]:
+        """The names of the configs in a `group`, the user's too."""
+        return self.loader.get_group_options(group)
+
+
+@contextmanager
+def composing(source: Source, file: Layer, keywords: Layer) -> Iterator[Composer]:
+    """Set Hydra up.
+
+    Args:
+        source: where the configs come from.
+        file: the layer of the user's YAML file, which may be empty.
+        keywords: the layer of `randcs.run`'s keywords, which may be empty.
+
+    Yields:
+        The composer, which works only inside the block.
+    """
+    with _hydras_state_kept():
+        yield Composer(source, _loader_of(source), file, keywords)
+
+
+def resolved(config: DictConfig) -> Config:
+    """The settings of a `config` as plain dicts and lists, without Hydra's own part."""
+    settings = {}
+    for key in config:  # one at a time, since a copy without Hydra's part would take longer
+        if key == "hydra":
+            continue
+        value = config[key]
+        if OmegaConf.is_config(value):
+            value = OmegaConf.to_container(value, resolve=True, throw_on_missing=True)
+        settings[str(key)] = value
+    return settings
+
+
+def _offer(group: str, nodes: list[Node]) -> str:
+    """Store the nodes as options of the group, and return the override that chooses them all."""
+    names = [f"layer{number}" for number in range(len(nodes))]
+    for name, node in zip(names, nodes, strict=True):
+        ConfigStore.instance().store(name, node, group=group, package="_global_")
+    return f"{group}=[{','.join(names)}]"
+
+
+def _loader_of(source: Source) -> ConfigLoader:
+    initialized: Any
+    if source.main:
+        folder = str(source.main.absolute())
+        initialized = hydra.initialize_config_dir(folder, "randcs", VERSION_BASE)
+    else:
+        initialized = hydra.initialize_config_module(PACKAGE, "randcs", VERSION_BASE)
+    with initialized:
+        loader = GlobalHydra.instance().config_loader()
+    if not source.extra:
+        return loader
+    # `hydra.searchpath` would not do: the config to start from is never looked for there.
+    search_path = loader.get_search_path()
+    address = f"file://{source.extra.absolute()}"
+    search_path.prepend("command-line", address, SearchPathQuery(provider="schema"))
+    return type(loader)(search_path)  # type: ignore[call-arg]
+
+
+@contextmanager
+def _hydras_state_kept() -> Iterator[None]:
+    application = GlobalHydra.instance().hydra
+    running_job = HydraConfig.instance().cfg
+    version_base = VersionBase.instance().version_base
+    stored = ConfigStore.instance().repo
+    their_groups = {g: stored.pop(g) for g in (_BEFORE_PRESET, _AFTER_PRESET) if g in stored}
+    GlobalHydra.instance().clear()
+    try:
+        yield
+    finally:
+        GlobalHydra.instance().hydra = application
+        HydraConfig.instance().cfg = running_job
+        VersionBase.instance().version_base = version_base
+        stored.pop(_BEFORE_PRESET, None)
+        stored.pop(_AFTER_PRESET, None)
+        stored.update(their_groups)

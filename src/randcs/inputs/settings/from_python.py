@@ -1,0 +1,160 @@
+"""`randcs.run`'s keywords as the values that a YAML file could hold.
+
+A function becomes a dotted name. If a worker can import it, that is its own name, and its rows are
+those of the command. One from a script or a notebook gets a name in `__main__`, and is kept so that
+it can be sent by value.
+"""
+
+import os
+import re
+from collections.abc import Mapping
+from functools import partial
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from randcs.core.errors import InputError
+from randcs.core.imports import locate
+from randcs.core.packaged import builtin_entries
+from randcs.core.values import Config, choice
+from randcs.inputs.settings.yaml_file import MOST_VALUES
+from randcs.trial.code.arguments import arguments_of
+from randcs.trial.code.code_names import importable_name
+from randcs.trial.methods.entries import LOOKS
+from randcs.trial.methods.needs import needs_of
+
+_TAKE_A_FUNCTION = ("matrix", "signal", "noise", "problem", "_target_", "estimator")
+
+
+class Keywords:
+    """The keywords of one call.
+
+    Args:
+        given: the keywords, with any functions, arrays and paths in them.
+
+    Attributes:
+        settings: the same, as numbers, texts, lists and dicts.
+        objects: the functions that no worker can import, by the names that `settings` has for them.
+        own_entries: the methods whose entries were made here, from the items of `methods`.
+
+    Raises:
+        InputError: a value has no such form.
+    """
+
+    def __init__(self, given: Config) -> None:
+        self.objects: dict[str, Any] = {}
+        self.own_entries: set[str] = set()
+        named = self._with_entries(given)
+        if given.get("measures"):
+            named = named | {"measures": self._measures(given["measures"])}
+        self.settings = {key: self._plain(key, value) for key, value in named.items()}
+
+    def _with_entries(self, given: Config) -> Config:
+        """With only names in `methods`, and an entry under `method` for each that is new."""
+        entries = given.get("method") or {}
+        if given.get("methods") is None or not isinstance(entries, Mapping):
+            return given
+        entries = dict(entries)
+        methods = _by_name("methods", given["methods"])
+        for name, method in methods.items():
+            entry = self._entry_for(name, _as_builtin_name(method))
+            if entry:
+                entries[name] = entry | dict(entries.get(name, {}))
+                self.own_entries.add(name)
+        settings = given | {"methods": list(methods)}
+        if entries:
+            settings["method"] = entries
+        return settings
+
+    def _entry_for(self, name: str, method: Any) -> Config | None:
+        if callable(method):
+            # An argument without a default may be the truth, a parameter or an item of the info.
+            needs = dict.fromkeys([*needs_of(method), *arguments_of(method, after=2).required])
+            return {"_target_": self._dotted_name(method, str(name)), "_needs_": list(needs)}
+        if _is_path_of_m_file(method):
+            return {"_target_": os.fspath(method)}
+        if method == name:
+            return None
+        # A built-in method under another name, which its label and colour do not go with.
+        builtin = builtin_entries()[choice("methods", method, builtin_entries())]
+        return {key: value for key, value in builtin.items() if key not in LOOKS}
+
+    def _measures(self, given: Any) -> Config:
+        """The entries by name, with a dotted name in place of each function."""
+        entries = {}
+        for name, entry in _by_name("measures", given).items():
+            name = str(name).rpartition(".")[2]  # one that was given as "mine.worst"
+            entry = dict(entry) if isinstance(entry, Mapping) else {"_target_": entry}
+            if callable(entry.get("_target_")):
+                entry["_target_"] = self._dotted_name(entry["_target_"], str(name))
+            entries[name] = None if entry == {"_target_": None} else entry
+        return entries
+
+    def _plain(self, key: str, value: Any) -> Any:
+        if isinstance(value, np.ndarray) and value.ndim > 1:
+            raise InputError(
+                f"{key} is an array; save it with numpy.save, and give the file's name"
+            )
+        if isinstance(value, Mapping):
+            return {self._plain(key, k): self._plain(f"{key}.{k}", v) for k, v in value.items()}
+        if isinstance(value, list | tuple | range | np.ndarray | pd.Series):
+            if len(value[: MOST_VALUES + 1]) > MOST_VALUES:  # `len` fails on a huge range
+                raise InputError(f"{key} has over {MOST_VALUES:,} values, which is the limit")
+            return [self._plain(key, item) for item in value]
+        if callable(value) and key.rpartition(".")[2] in _TAKE_A_FUNCTION:
+            return self._dotted_name(value, _name_of(value).replace("lambda", f"{key}_lambda"))
+        if isinstance(value, os.PathLike):
+            return os.fspath(value)
+        if isinstance(value, np.generic):
+            value = value.item()
+        if value is not None and type(value) not in (bool, int, float, str):
+            raise InputError(f"{key}={value!r} is not a number, a text, or a list or dict of those")
+        return value
+
+    def _dotted_name(self, function: Any, name: str) -> str:
+        own_name = importable_name(function)
+        if own_name:
+            return own_name
+        dotted = "__main__." + re.sub(r"\W", "_", name)
+        if self.objects.setdefault(dotted, function) is not function:
+            raise InputError(f"two functions are called {name}; give each a name of its own")
+        return dotted
+
+
+def _by_name(key: str, given: Any) -> Mapping[Any, Any]:
+    """`methods` and `measures` may each be one item, a list of them, or a dict that names each."""
+    if isinstance(given, Mapping):
+        return given
+    named: dict[str, Any] = {}
+    for item in given if isinstance(given, list | tuple) else [given]:
+        earlier = named.setdefault(_name_of(_as_builtin_name(item)), item)
+        is_repeated = earlier is item or (isinstance(item, str) and earlier == item)
+        if not is_repeated:
+            raise InputError(f"two {key} have one name; give {key}={{'first': f, 'second': g}}")
+    return named
+
+
+def _as_builtin_name(method: Any) -> Any:
+    """The name of the built-in method that a function is, or else `method` as it is."""
+    own_name = getattr(method, "__name__", "")
+    for name, entry in builtin_entries().items():
+        # The names are compared first, since importing every built-in method would be slow.
+        is_namesake = entry["_target_"].endswith(f".{own_name}")
+        if is_namesake and "estimator" not in entry and method is locate(entry["_target_"]):
+            return name
+    return method
+
+
+def _is_path_of_m_file(item: Any) -> bool:
+    return isinstance(item, str | os.PathLike) and os.fspath(item).endswith(".m")
+
+
+def _name_of(item: Any) -> str:
+    if _is_path_of_m_file(item):
+        return PurePath(item).stem
+    if not callable(item):
+        return str(item)
+    function = item.func if isinstance(item, partial) else item
+    return str(getattr(function, "__name__", type(function).__name__)).strip("<>")

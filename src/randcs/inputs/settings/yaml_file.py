@@ -1,0 +1,139 @@
+"""Reading a user's YAML file, within limits that keep a slip from filling the memory."""
+
+import unicodedata
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+
+import yaml
+from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from randcs.core.errors import InputError
+from randcs.core.system_encoding import decode_or_guess
+from randcs.inputs.settings.overrides import NAME_KEYS
+
+MOST_VALUES = 100_000
+MOST_BYTES = 10**7
+_MOST_LEVELS = 32
+_NULLS = ("", "~", "null")
+_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)  # it leaves every value as it is written
+
+
+def read_settings(path: Path) -> DictConfig:
+    """The settings in the YAML file at `path`. Raises `InputError` if it holds none."""
+    text = checked_text(path)
+    try:
+        root = yaml.compose(text, _LOADER)
+        if _is_empty(root):  # most likely it was not saved, and would start the paper's grid
+            raise InputError(
+                f"{path} is empty; save its settings, such as 'n: 2000', "
+                "or leave it out to run the defaults"
+            )
+        if not isinstance(root, yaml.MappingNode):
+            held = "a list" if isinstance(root, yaml.SequenceNode) else "one value"
+            raise InputError(f"{path} holds {held}; expected lines such as 'n: 2000'")
+        settings = OmegaConf.create(text)
+        assert isinstance(settings, DictConfig)
+        for key, node in root.value:
+            if key.value in NAME_KEYS and isinstance(node, yaml.ScalarNode):
+                # As it is written: YAML reads 2026_12_20 as the number 20261220.
+                settings[key.value] = None if node.value in _NULLS else node.value
+    except (yaml.YAMLError, OmegaConfBaseException) as error:
+        raise _not_yaml(path, text, error) from None
+    return settings
+
+
+def _is_empty(root: yaml.Node | None) -> bool:
+    """Whether a file has only comments, or a null, or a list or a mapping of nothing."""
+    if isinstance(root, yaml.ScalarNode):
+        return root.value.lower() in _NULLS
+    return root is None or not root.value
+
+
+def checked_text(path: Path) -> str:
+    """The text of the YAML file at `path`. Raises `InputError` if it is beyond the limits."""
+    with path.open("rb") as stream:
+        data = stream.read(MOST_BYTES + 1)
+    if len(data) > MOST_BYTES:
+        raise InputError(f"{path} is over 10 MB, which is too large for a file of settings")
+    text, is_a_guess = decode_or_guess(data)
+    if is_a_guess:
+        warnings.warn(f"{path} is not UTF-8, so it was read as Windows-1252", stacklevel=2)
+    # Text from a web page has spaces that YAML does not take for spaces.
+    text = unicodedata.normalize("NFC", text).replace("\u00a0", " ")
+    try:
+        _check_limits(text, path)
+    except yaml.YAMLError as error:
+        if "nesting depth" in str(error):  # the scanner reads ahead, and met its own limit first
+            raise _too_deep(path) from None
+        raise _not_yaml(path, text, error) from None
+    return text
+
+
+@dataclass
+class _Size:
+    """How many values a node stands for, itself among them, and how many levels it has."""
+
+    values: int = 1
+    levels: int = 0
+
+
+@dataclass
+class _OpenNode:
+    """A list or a mapping whose end has not come yet."""
+
+    anchor: str | None
+    size: _Size
+
+
+def _check_limits(text: str, path: Path) -> None:
+    """Go by the parser's events, since a few lines of aliases can stand for billions of values."""
+    anchored: dict[str | None, _Size] = {}
+    open_nodes = [_OpenNode(None, _Size(0))]  # the first stands for the whole file
+    total = 0
+    for event in yaml.parse(text, _LOADER):
+        if isinstance(event, yaml.CollectionStartEvent):
+            open_nodes.append(_OpenNode(event.anchor, _Size(levels=1)))
+            ended = _Size(0)
+            total += 1
+        elif isinstance(event, yaml.CollectionEndEvent):
+            node = open_nodes.pop()
+            ended = anchored[node.anchor] = node.size
+        elif isinstance(event, yaml.ScalarEvent):
+            ended = anchored[event.anchor] = _Size()
+            total += 1
+        elif isinstance(event, yaml.AliasEvent):
+            if any(node.anchor == event.anchor for node in open_nodes):
+                raise InputError(f"{path} refers to itself, by *{event.anchor}")
+            ended = anchored.get(event.anchor, _Size())
+            total += ended.values
+        else:
+            continue
+
+        parent = open_nodes[-1].size
+        parent.values += ended.values
+        parent.levels = max(parent.levels, ended.levels + 1)
+        if len(open_nodes) - 1 + ended.levels > _MOST_LEVELS:
+            raise _too_deep(path)
+        if total > MOST_VALUES:
+            raise InputError(
+                f"{path} has over {MOST_VALUES:,} values, once its aliases are expanded"
+            )
+
+
+def _too_deep(path: Path) -> InputError:
+    return InputError(f"{path} is deeper than {_MOST_LEVELS} levels")
+
+
+def _not_yaml(path: Path, text: str, error: Exception) -> InputError:
+    reason = " ".join(str(error).split()).replace(' in "<unicode string>",', " at")
+    mark = getattr(error, "problem_mark", None)
+    if mark and mark.line < len(text.splitlines()):
+        # Of these two, YAML says only that a character cannot start any token.
+        line = text.splitlines()[mark.line]
+        if line.lstrip(" ").startswith("\t"):
+            reason = f"line {mark.line + 1} is indented with a tab; use spaces"
+        elif line.startswith("```"):
+            reason = f"line {mark.line + 1} is Markdown's code fence; remove it"
+    return InputError(f"{path} is not a YAML file of settings: {reason}")

@@ -1,0 +1,171 @@
+"""Where a falling curve of success, or of R, passes through 50%, and how well that is known.
+
+The curve is taken to be logistic near that point. For each candidate centre, its slope and the
+levels between which it falls are set to fit the trials best. The interval holds every centre that
+then fits within 1.92 of the best log-likelihood: the 95% profile-likelihood interval. Where the
+trials jump from all to none, a steep curve fits perfectly anywhere in the gap, so the interval is
+the whole gap. Following the ends of the points' own intervals would shrink it onto the middle of
+the gap, wherever the truth lies.
+
+The fit is a search over a grid of centres and slopes. An optimiser would chase the slope to
+infinity in just the cases that matter most.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from itertools import product
+
+import numpy as np
+
+from randcs.core.result import Array
+from randcs.report.analysis.statistics import Z
+
+_CENTRES = 100
+_SLOPES = np.geomspace(0.5, 2000, 30)  # logits over the stretch of the grid that is fitted
+_CLEAR = 2.5  # standard errors, by which a point lies clearly above or below 50%
+_MOST_WORTH = 4  # a trial's R counts as no more than so many successes or failures
+
+# A curve need not fall from 1 to 0. A method may fail now and then on easy problems, or succeed by
+# luck on hard ones, and a failed trial's R is often far above 0.
+_LOWEST_TOP = 0.8
+_HIGHEST_BOTTOM_OF_A_RATE = 0.2
+_HIGHEST_BOTTOM_OF_R = 0.45
+
+
+class Beyond(StrEnum):
+    """Where the 50% point lies, if the grid does not bracket it."""
+
+    ABOVE = "above the grid"
+    BELOW = "below the grid"
+
+
+@dataclass(frozen=True)
+class HalfPoint:
+    """A 50% point.
+
+    Attributes:
+        value: the point, or NaN if it lies beyond the grid.
+        low, high: its 95% interval. An end that the grid does not bound is infinite.
+        beyond: on which side of the grid it lies, or None if it is inside.
+    """
+
+    value: float
+    low: float
+    high: float
+    beyond: Beyond | None = None
+
+
+def half_point(x: Sequence[float] | Array, samples: Sequence[Array]) -> HalfPoint:
+    """Where the mean of the samples falls through a half, as x grows.
+
+    Args:
+        x: the points of the grid, in any order.
+        samples: the trials at each point: 0 or 1 for success, or any numbers in between, such as
+            R. A point without trials is left out.
+
+    Returns:
+        The point and its interval. With no trials at all, it is NaN and unbounded.
+    """
+    from scipy.optimize import isotonic_regression
+
+    pooled = _by_place(x, samples)
+    if not pooled:
+        return HalfPoint(math.nan, -math.inf, math.inf)
+    grid = np.array(list(pooled))
+    means = np.array([values.mean() for values in pooled.values()])
+    worth = np.array([_worth(values) for values in pooled.values()])
+    trials = np.concatenate(list(pooled.values()))
+    is_rate = ((trials == 0) | (trials == 1)).all()
+    highest_bottom = _HIGHEST_BOTTOM_OF_A_RATE if is_rate else _HIGHEST_BOTTOM_OF_R
+
+    # Chance can make the raw means cross a half twice. Their best falling fit crosses once.
+    falling = isotonic_regression(means, weights=worth, increasing=False).x
+    near = _near_the_crossing(falling, worth)
+    centres = _candidate_centres(grid[near])
+    profile = _profile(centres, grid[near], means[near], worth[near], highest_bottom)
+    low, high = _ends(centres, profile, grid)
+    if falling[-1] > 0.5:
+        return HalfPoint(math.nan, low, math.inf, Beyond.ABOVE)
+    if falling[0] < 0.5:
+        return HalfPoint(math.nan, -math.inf, high, Beyond.BELOW)
+
+    # On a coarse grid many centres fit about equally well, and the very best is often at an edge
+    # of the gap. So the value is the mean of those that are plausible, weighted by likelihood.
+    inside = (centres >= max(low, grid[near][0])) & (centres <= min(high, grid[near][-1]))
+    likelihood = np.exp(profile[inside] - profile[inside].max())
+    return HalfPoint(float(np.average(centres[inside], weights=likelihood)), low, high)
+
+
+def _by_place(x: Sequence[float] | Array, samples: Sequence[Array]) -> dict[float, Array]:
+    """The sorted trials at each distinct x that has some, from the smallest x."""
+    pooled: dict[float, list[Array]] = {}
+    for place, sample in zip(x, samples, strict=True):
+        if len(sample):
+            pooled.setdefault(float(place), []).append(sample)
+    return {place: np.sort(np.concatenate(pooled[place], dtype=float)) for place in sorted(pooled)}
+
+
+def _worth(values: Array) -> float:
+    """How many trials of 0 or 1 would fix the mean as well as these values do."""
+    mean = values.mean()
+    variance_of_a_rate = mean * (1 - mean)
+    if variance_of_a_rate <= 0 or len(values) < _MOST_WORTH:
+        return len(values)
+    variance = max(values.var(), variance_of_a_rate / _MOST_WORTH)
+    return float(len(values) * variance_of_a_rate / variance)
+
+
+def _near_the_crossing(falling: Array, worth: Array) -> slice:
+    """From the last point that is clearly above a half to the first that is clearly below.
+
+    Real curves are not logistic far from their centre, and with many trials the points out there
+    would drag the fit away.
+    """
+    errors_above = (falling - 0.5) * 2 * np.sqrt(worth)
+    above = np.flatnonzero(errors_above > _CLEAR)
+    below = np.flatnonzero(errors_above < -_CLEAR)
+    first = above[-1] if len(above) else 0
+    last = below[0] if len(below) else len(falling) - 1
+    return slice(first, last + 1)
+
+
+def _stretch(x: Array) -> float:
+    return float(x[-1] - x[0]) or 1.0
+
+
+def _candidate_centres(x: Array) -> Array:
+    """Even steps over the points, and a few beyond each end."""
+    outside = _stretch(x) * np.array([0.01, 0.1, 0.5])
+    inside = np.linspace(x[0], x[-1], _CENTRES)
+    return np.unique(np.concatenate([x[0] - outside, inside, x[-1] + outside]))
+
+
+def _profile(centres: Array, x: Array, means: Array, worth: Array, highest_bottom: float) -> Array:
+    """For each centre, the best log-likelihood of any curve that is a half there."""
+    distances = (x - centres[:, None]) / _stretch(x)
+    logits = np.clip(_SLOPES[:, None, None] * distances, -30, 30)  # by slope, centre and point
+    odds_against = np.exp(logits)
+    # A level that fits best is at one of its limits, or else is close to the outermost mean.
+    tops = {1.0, max(means[0], _LOWEST_TOP), _LOWEST_TOP}
+    bottoms = {0.0, min(means[-1], highest_bottom), highest_bottom}
+    profile = np.full(len(centres), -np.inf)
+    for top, bottom in product(tops, bottoms):
+        shift = (top - 0.5) / (0.5 - bottom)  # so that p is a half at the centre
+        p = bottom + (top - bottom) / (1 + shift * odds_against)
+        fits = np.log(p) @ (worth * means) + np.log1p(-p) @ (worth * (1 - means))
+        profile = np.maximum(profile, fits.max(axis=0))
+    return profile
+
+
+def _ends(centres: Array, profile: Array, grid: Array) -> tuple[float, float]:
+    """The interval. Each end moves out to the next candidate, so the search cuts nothing off."""
+    plausible = np.flatnonzero(profile >= profile.max() - Z**2 / 2)
+    low = float(centres[max(plausible[0] - 1, 0)])
+    high = float(centres[min(plausible[-1] + 1, len(centres) - 1)])
+    if low < grid[0]:
+        low = -math.inf
+    if high > grid[-1]:
+        high = math.inf
+    return min(low, float(grid[-1])), max(high, float(grid[0]))

@@ -1,0 +1,255 @@
+"""Where each setup's trials go in a figure: which panel, which curve, and where along it.
+
+Setups share a point only if they agree in every setting, so no setting may be lost on the way.
+Each ends up in one of four places, which are tried in this order:
+
+1. on the x axis;
+2. in the panel's title;
+3. in the caption, if it has one value throughout;
+4. in the name of the curve.
+
+A `_Draft` holds one setup's settings while the steps of `lay_out` move them there.
+"""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from randcs.report.analysis.analysis_default_axes import swept_setting, varying
+from randcs.report.analysis.analysis_labels import Formula, Labels
+from randcs.report.analysis.formulas import formulas_of
+from randcs.report.analysis.setups import FUNCTIONS, NOISE_LEVELS, TIMING, Setup, is_reserved
+from randcs.report.analysis.spec import MEASURED_AXES, FigureSpec
+
+DELTA, RHO = "k_over_n", "s_over_k"  # the axes of a phase diagram
+
+_AS_ON_THE_AXIS = Formula("as on the axis")
+
+
+class Place(NamedTuple):
+    """A point of a figure.
+
+    Attributes:
+        problem, own: the settings that tell its curve from others: the problem's, and the method's.
+        x: None for a method that lacks the setting, and for a measured axis.
+        along: what tells it from the other points of its curve, where x alone does not.
+    """
+
+    method: str
+    panel: Labels
+    problem: Labels
+    own: Labels
+    x: Any
+    along: Labels = ()
+
+    @property
+    def variant(self) -> Labels:
+        """All that tells its curve from the method's others in the panel."""
+        return self.own + self.problem
+
+    @property
+    def s_over_k(self) -> float:
+        """Its height in a phase diagram."""
+        return float(dict(self.along)[RHO])
+
+    @property
+    def strip(self) -> "Place":
+        """What it shares with the points above and below it in a phase diagram."""
+        return self._replace(along=())
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A figure's arrangement.
+
+    Attributes:
+        x: the name of what is on the x axis.
+        fixed: the problem's settings that have one value.
+        fixed_own: by method, its own settings that have one value.
+        usual: the settings that follow from the panels, where most panels have one value of them.
+    """
+
+    x: str
+    places: dict[Setup, Place]
+    fixed: dict[str, Any]
+    fixed_own: dict[str, dict[str, Any]]
+    usual: Labels
+
+
+@dataclass
+class _Draft:
+    """A setup on its way to a `Place`. `problem` and `own` hold the settings not yet placed."""
+
+    setup: Setup
+    x: Any
+    panel: Labels
+    problem: dict[str, Any]
+    own: dict[str, Any]
+
+
+def lay_out(setups: list[Setup], spec: FigureSpec) -> Layout:
+    """Arrange the setups as the figure's `spec` asks, and choose what it leaves open."""
+    ignored = _without_bearing(setups, spec)
+    formulas = formulas_of(setups)
+    if not spec.is_diagram:
+        x = spec.x or swept_setting(formulas, ignored)
+        sizes_off_the_axis = [name for name in ("n", "s") if name != x]
+    else:
+        x = DELTA
+        sizes_off_the_axis = ["n"]
+    panels = varying(setups, sizes_off_the_axis) if spec.panels is None else list(spec.panels)
+
+    drafts = [_draft(setup, formulas[setup], x, panels, ignored) for setup in setups]
+    _mark_copies_of_the_axis(drafts)
+    fixed = _take_fixed_of_problem(drafts)
+    fixed_own = _take_fixed_of_methods(drafts)
+    usual = _move_to_panels(drafts)
+    places = {draft.setup: _place(draft, x, spec) for draft in drafts}
+    return Layout(x, places, fixed, fixed_own, usual)
+
+
+def _without_bearing(setups: list[Setup], spec: FigureSpec) -> set[str]:
+    """What bears only on a time that is not shown, and a digest that adds nothing to a name."""
+    ignored = set()
+    if not spec.timed:
+        ignored = set(TIMING) - {spec.x, *(spec.panels or ())}
+    names = {setup.values.get("matrix") for setup in setups}
+    files = {(setup.values.get("matrix"), setup.values.get("matrix_digest")) for setup in setups}
+    if len(files) == len(names):
+        ignored.add("matrix_digest")
+    return ignored
+
+
+def _draft(
+    setup: Setup, formulas: dict[str, Formula], x: str, panels: list[str], ignored: set[str]
+) -> _Draft:
+    """Put the setup on the axis and in its panel."""
+    if x == DELTA:
+        # k is all that the method consumed, whatever the budget and the rounds.
+        position = setup.measurements / setup.values["n"]
+        placed: set[str | None] = {"k", "budget", "s"}
+    else:
+        position = setup.value(x)
+        placed = {setup.find(x)}
+
+    # Only along a size does a count change within a panel. Elsewhere its number says more.
+    panel_formulas = formulas if x in ("n", "s", "k") else {}
+    panel = []
+    for name in panels:
+        key = setup.find(name)
+        placed.add(key)
+        panel.append((name, panel_formulas.get(key or name, setup.value(name))))
+
+    draft = _Draft(setup, position, tuple(panel), problem={}, own={})
+    for name, value in (setup.values | formulas).items():
+        if name not in placed and name not in ignored:
+            side = draft.own if name in setup.own else draft.problem
+            side[name] = value
+    return draft
+
+
+def _mark_copies_of_the_axis(drafts: list[_Draft]) -> None:
+    """A method's setting that always equals the value on the axis must not split its curve."""
+    holders = defaultdict(list)
+    for draft in drafts:
+        for name in draft.own:
+            holders[draft.setup.method, name].append(draft)
+    for (_, name), holding in holders.items():
+        moves = len({draft.x for draft in holding}) > 1
+        if moves and all(draft.own[name] == draft.x for draft in holding):
+            for draft in holding:
+                draft.own[name] = _AS_ON_THE_AXIS
+
+
+def _take_fixed_of_problem(drafts: list[_Draft]) -> dict[str, Any]:
+    """Remove and return the problem's settings that have one value wherever they apply."""
+    # A row that lacks one of these has another in its place, so that lacking it is a difference.
+    needed_by_all = {*FUNCTIONS, *NOISE_LEVELS, *_sometimes_unset(drafts)}
+    return _take_agreed([draft.problem for draft in drafts], needed_by_all)
+
+
+def _sometimes_unset(drafts: list[_Draft]) -> set[str]:
+    """The parameters that the same functions ran with and without, on a default of their own."""
+    by_functions = defaultdict(list)
+    for draft in drafts:
+        setup = draft.setup
+        functions = (setup.method, *(setup.values.get(name) for name in FUNCTIONS))
+        by_functions[functions].append(setup.parameters.intersection(setup.values))
+    unset: set[str] = set()
+    for taken in by_functions.values():
+        unset |= frozenset.union(*taken) - frozenset.intersection(*taken)
+    return unset
+
+
+def _take_fixed_of_methods(drafts: list[_Draft]) -> dict[str, dict[str, Any]]:
+    """Remove and return each method's settings that have one value, and are never left unset."""
+    by_method = defaultdict(list)
+    for draft in drafts:
+        by_method[draft.setup.method].append(draft.own)
+    fixed = {}
+    for method, settings in by_method.items():
+        fixed[method] = _take_agreed(settings, needed_by_all=set().union(*settings))
+    return fixed
+
+
+def _take_agreed(settings: list[dict[str, Any]], needed_by_all: set[str]) -> dict[str, Any]:
+    """Remove from each dict, and return, the settings on which all that have them agree."""
+    values = defaultdict(list)
+    for one in settings:
+        for name, value in one.items():
+            values[name].append(value)
+    agreed = {}
+    for name, seen in values.items():
+        is_missed = name in needed_by_all and len(seen) < len(settings)
+        if len(set(seen)) == 1 and not is_missed:
+            agreed[name] = seen[0]
+            for one in settings:
+                one.pop(name, None)
+    return agreed
+
+
+def _move_to_panels(drafts: list[_Draft]) -> Labels:
+    """Let a setting with one value in each panel name the panel, and split no curve.
+
+    Returns:
+        Those of these settings that most panels agree on, with that value.
+    """
+    names: list[str] = []
+    for draft in drafts:
+        if any(value is None for _, value in draft.panel):
+            return ()  # it will be drawn in several panels, which must keep their names
+        names += draft.problem
+    usual = []
+    for name in dict.fromkeys(names):
+        by_panel = _value_in_each_panel(drafts, name)
+        if not by_panel:
+            continue
+        for draft in drafts:
+            draft.panel += ((name, draft.problem.pop(name)),)
+        commonest, count = Counter(by_panel.values()).most_common(1)[0]
+        if 2 * count > len(by_panel):
+            usual.append((name, commonest))
+    return tuple(usual)
+
+
+def _value_in_each_panel(drafts: list[_Draft], name: str) -> dict[Labels, Any]:
+    """Empty, unless the setting has one value in each panel."""
+    by_panel: dict[Labels, Any] = {}
+    for draft in drafts:
+        value = draft.problem.get(name)
+        if value is None or by_panel.setdefault(draft.panel, value) != value:
+            return {}
+    return by_panel
+
+
+def _place(draft: _Draft, x: str, spec: FigureSpec) -> Place:
+    setup = draft.setup
+    own = tuple(draft.own.items())
+    along: Labels = ()
+    if x == DELTA:
+        along = ((RHO, setup.values["s"] / setup.measurements),)
+    elif x in MEASURED_AXES and spec.kind == "curves":
+        # Against a cost, another function is another curve, and another value is another point.
+        along = tuple((name, value) for name, value in own if not is_reserved(name))
+        own = tuple((name, value) for name, value in own if is_reserved(name))
+    return Place(setup.method, draft.panel, tuple(draft.problem.items()), own, draft.x, along)

@@ -1,0 +1,268 @@
+"""What a figure or table can show. A measure is one function from rows to a value per trial."""
+
+import json
+import math
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from randcs.core.errors import InputError
+from randcs.core.result import Array
+from randcs.core.trace import Trace
+from randcs.core.words import three_digits, without_capital
+from randcs.report.analysis import averages
+from randcs.report.analysis.averages import Bounds, Kind
+from randcs.report.analysis.statistics import Estimate
+
+if TYPE_CHECKING:
+    from randcs.report.analysis.spec import FigureSpec
+
+Values = Callable[[pd.DataFrame, "FigureSpec"], Any]
+
+HUGE = 1e70  # a diverged answer is counted, and its square's variance still fits a double
+LARGEST_GENUINE = 1e55  # an estimate above it comes of a `HUGE`, among any number of trials
+_EXTRAS = "extras."
+_ANY_NUMBER = (-math.inf, math.inf)
+_NOT_NEGATIVE = (0.0, math.inf)
+_A_SHARE = (0.0, 1.0)
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A quantity, and how its trials are summed up and shown.
+
+    Attributes:
+        values: a number per row; NaN where the row has none.
+        quantity: what it is, in the words that its kind's heading takes.
+        stated_label: the user's own words for it, in place of that heading.
+        definition: what counts, for a rate whose threshold is the figure's.
+        sides: for a ratio or a difference, what it is of.
+        within: the bounds of a trial's value.
+        scale: "share", "linear" or "log".
+        best: `max` or `min`, if either is better.
+        show: a value as a table prints it.
+        may_be_infinite: whether a trial's value may truly be, as the PSNR of an exact answer is.
+        timed: whether the CPU, the kernels and the threads bear on it.
+        is_cost: whether a method looks better by stopping before it has converged.
+        scores_failures: whether the answer x = 0 has a value of it.
+        punishes_failures: whether that value is known to be a bad one.
+    """
+
+    name: str
+    values: Values
+    quantity: str
+    kind: Kind = averages.MEAN
+    stated_label: str | None = None
+    definition: str = ""
+    sides: str = ""
+    within: Bounds = _NOT_NEGATIVE
+    scale: str = "linear"
+    best: Callable[..., Any] | None = min
+    show: Callable[[float], str] = three_digits
+    may_be_infinite: bool = False
+    timed: bool = False
+    is_cost: bool = False
+    scores_failures: bool = False
+    punishes_failures: bool = False
+
+    @property
+    def label(self) -> str:
+        """Its name on an axis."""
+        if self.stated_label:
+            return self.stated_label
+        label = self.kind.heading.format(self.quantity)
+        starts_with_quantity = self.kind.heading.startswith("{}")
+        return label[0].upper() + label[1:] if starts_with_quantity else label
+
+    @property
+    def in_a_sentence(self) -> str:
+        """Its label with an article, and without its capital unless it is an abbreviation."""
+        return f"the {without_capital(self.label)}"
+
+    @property
+    def heading(self) -> str:
+        """Its name over a table, which has no caption to explain it."""
+        heading = f"{self.label} ({self.definition})" if self.definition else self.label
+        return f"{heading}: {self.sides}" if self.sides else heading
+
+    def of(self, rows: pd.DataFrame, spec: "FigureSpec") -> Array:
+        """Its value in each of the rows of this figure, with NaN where there is none."""
+        return np.asarray(self.values(rows, spec).to_numpy(float, na_value=np.nan))
+
+    def estimate(self, values: Array, *, with_bar: bool) -> Estimate:
+        """The value of a point whose trials have these values, and if wanted its bar."""
+        if not len(values) or self.kind.estimate is None:
+            return Estimate(math.nan)
+        has_both_infinities = values.min() == -HUGE and values.max() == HUGE
+        if has_both_infinities and self.kind.average == "mean":
+            return Estimate(math.nan)
+        if not with_bar:
+            return self.with_infinity(Estimate(self.kind.value(values)))
+        return self.with_infinity(self.kind.estimate(values, self.within))
+
+    def with_infinity(self, found: Estimate) -> Estimate:
+        """An estimate from values in which a huge number stood for infinity, as it truly is.
+
+        The stand-in lets every statistic work on finite numbers. A bar that it reaches is dropped.
+        """
+        if not self.may_be_infinite:
+            return found
+        if abs(found.value) > LARGEST_GENUINE:
+            return Estimate(math.copysign(math.inf, found.value))
+        if abs(found.low) > LARGEST_GENUINE or abs(found.high) > LARGEST_GENUINE:
+            return Estimate(found.value)
+        return found
+
+    def infinite_among(self, values: Array) -> int:
+        """How many of its values stand for infinity."""
+        return int(np.count_nonzero(np.abs(values) == HUGE)) if self.may_be_infinite else 0
+
+
+MEASURES: dict[str, Measure] = {}
+
+
+def check_measure(key: str, name: str, users: Collection[str], kind: str) -> None:
+    """Refuse `key`'s `name` unless it is built in for this `kind`, an extra, or among `users`."""
+    known = [*MEASURES, *users, *([RESIDUAL.name] if kind == "convergence" else [])]
+    is_extra = name.startswith(_EXTRAS) and name != _EXTRAS
+    if name not in known and not is_extra:
+        choices = ", ".join([*known, f"{_EXTRAS}NAME"])
+        raise InputError(f"{key}={name} is unknown; choose from {choices}")
+
+
+def measures_of(spec: "FigureSpec", users: Mapping[str, Measure]) -> list[Measure]:
+    """The figure's measures, as its keys shape them. `users` are the user's own, by name.
+
+    Raises:
+        InputError: if one is unknown.
+    """
+    measures = []
+    for name in spec.y:
+        check_measure("y", name, users, spec.kind)
+        measure = ({RESIDUAL.name: RESIDUAL, **users} | MEASURES).get(name) or _extra(name)
+        if name == "success":
+            measure = replace(measure, definition=f"relative error below {spec.success_below:g}")
+        if spec.average == "median" and averages.is_mean(measure.kind):
+            # The user's label was chosen for the mean, so it must not stand alone.
+            measure = replace(measure, kind=averages.as_median(measure.kind), stated_label=None)
+        measures.append(measure)
+    return measures
+
+
+def users_measure(name: str, label: str | None, best: str | None, *, is_rate: bool) -> Measure:
+    """The measure in the rows' column `name`, with the `_label_` and `_best_` that it was given."""
+    measure = Measure(
+        name,
+        partial(_column, name),
+        label or name,
+        stated_label=label,
+        within=_ANY_NUMBER,
+        best={"max": max, "min": min, None: None}[best],
+        may_be_infinite=True,
+        scores_failures=True,
+    )
+    if is_rate:
+        show = MEASURES["success"].show
+        return replace(measure, kind=averages.RATE, within=_A_SHARE, scale="share", show=show)
+    return measure
+
+
+def _column(name: str, rows: pd.DataFrame, spec: "FigureSpec") -> Any:
+    if name not in rows:
+        return pd.Series(np.nan, rows.index)
+    return pd.Series(rows[name].to_numpy(float, na_value=np.nan), rows.index).clip(-HUGE, HUGE)
+
+
+def _extra(name: str) -> Measure:
+    key = name.removeprefix(_EXTRAS)
+    values = partial(_from_extras, key)
+    return Measure(name, values, key, within=_ANY_NUMBER, best=None, may_be_infinite=True)
+
+
+def _from_extras(key: str, rows: pd.DataFrame, spec: "FigureSpec") -> Any:
+    if "extras" not in rows:  # they are the steps of one trace
+        return _column(_EXTRAS + key, rows, spec)
+    found = []
+    for text in rows["extras"]:
+        found.append(json.loads(text).get(key) if isinstance(text, str) else None)
+    return pd.Series(np.array(found, float), rows.index).clip(-HUGE, HUGE)
+
+
+def _residual(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
+    """A row has it only as the end of its trace. That of a failed trial, with x = 0, is 1."""
+    if "traces" not in rows:  # they are the steps of one trace
+        return _column("residual", rows, spec)
+    ends = []
+    for text in rows["traces"]:
+        values = Trace.from_json(text).iterates.values if isinstance(text, str) else {}
+        ends.append(values.get("residual", [None])[-1])
+    found = pd.Series(np.array(ends, float), rows.index)
+    return found.mask(rows["status"] != "ok", 1).clip(upper=HUGE)
+
+
+def _measure(quantity: str, **how: Any) -> Callable[[Values], Values]:
+    def register(values: Values) -> Values:
+        MEASURES[values.__name__] = Measure(values.__name__, values, quantity, **how)
+        return values
+
+    return register
+
+
+_OF_THE_ANSWER = {"scores_failures": True, "punishes_failures": True}
+_OF_A_SHARE = {"within": _A_SHARE, "scale": "share", "best": max, **_OF_THE_ANSWER}
+RESIDUAL = Measure("residual", _residual, "relative residual", scale="log", scores_failures=True)
+
+
+@_measure("accuracy R", show="{:.4f}".format, **_OF_A_SHARE)
+def jaccard(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
+    return rows["jaccard"]
+
+
+@_measure("success", kind=averages.RATE, show="{:.3f}".format, **_OF_A_SHARE)
+def success(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
+    error = rows["relative_error"]
+    return (error < spec.success_below) | (error.isna() & (rows["jaccard"] == 1))
+
+
+@_measure("NMSE", kind=averages.MEAN_IN_DECIBELS, show="{:.1f}".format, **_OF_THE_ANSWER)
+def nmse_db(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
+    return relative_error(rows, spec) ** 2
+
+
+@_measure("relative error", scale="log", **_OF_THE_ANSWER)
+def relative_error(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
+    return rows["relative_error"].clip(upper=HUGE)
+
+
+@_measure("seconds", kind=averages.TIME, scale="log", timed=True, is_cost=True)
+def seconds(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
+    return rows["seconds"]
+
+
+@_measure("speed-up", kind=averages.RATIO, scale="log", best=None, timed=True)
+def speedup(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
+    return rows["seconds"] / rows["reference_seconds"]
+
+
+@_measure("iterations", kind=averages.SPREAD, is_cost=True)
+def iterations(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
+    return rows["iterations"]
+
+
+@_measure("relative gap", kind=averages.SPREAD, within=_ANY_NUMBER, scale="log")
+def duality_gap(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
+    return rows["duality_gap"]
+
+
+@_measure("false positives", scores_failures=True)
+def false_positives(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
+    return rows["false_positives"]
+
+
+@_measure("false negatives", **_OF_THE_ANSWER)
+def false_negatives(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
+    return rows["false_negatives"]

@@ -1,0 +1,279 @@
+"""What a reader must be told in order not to be misled. Captions and the terminal both say it.
+
+Each note is a few whole sentences, or empty where there is nothing to tell. Some end in advice to
+the author, which the terminal and the page give, and a paper's caption does not.
+"""
+
+import json
+import math
+import textwrap
+from collections import Counter, defaultdict
+
+import pandas as pd
+
+from randcs.core.words import in_words, span
+from randcs.report.analysis import averages
+from randcs.report.analysis.analysis_failures import measure_errors, unconverged
+from randcs.report.analysis.analysis_labels import shown
+from randcs.report.analysis.points import Summary
+from randcs.report.analysis.statistics import FLOOR_DB, few_carry_mean
+from randcs.report.analysis.tuning import Tuning
+from randcs.report.plots.notation import Notation
+from randcs.report.plots_look import Looks, labels_of
+from randcs.trial.methods.needs import vectors_per_round
+
+_TINY_ERROR, _LOW_R = 0.01, 0.9
+_DIVERGED = 10  # a relative error, where x = 0 has 1
+_LONGEST_MESSAGE = 300  # characters
+_AS_IN_COMMANDS = Notation()
+
+
+def failures_note(summary: Summary, looks: Looks) -> str:
+    """In how many of the summary's trials each method failed, and how those count."""
+    shares = _shares(summary.rows, summary.rows["status"] != "ok", looks)
+    if not shares:
+        return ""
+    fate = "scores as the answer x = 0" if summary.measure.scores_failures else "has no value"
+    return f"{_counted_in_words('failed', shares)}; such a trial {fate}, and its point is marked."
+
+
+def measure_failure_note(rows: pd.DataFrame, name: str) -> str:
+    """In how many of the rows the user's measure `name` failed, and with what message."""
+    messages = measure_errors(rows, name).dropna()
+    if messages.empty:
+        return ""
+    counts = messages.value_counts().sort_index()
+    commonest = textwrap.shorten(str(counts.idxmax()), _LONGEST_MESSAGE, placeholder="…")
+    how = "most often with" if len(counts) > 1 else "with"
+    return (
+        f"The measure {name} has no value in {len(messages):,} of {len(rows):,} rows, where it "
+        f"failed {how}: {commonest.rstrip('.')}."
+    )
+
+
+def failed_measures(rows: pd.DataFrame) -> dict[str, str]:
+    """By name, a `measure_failure_note` for each measure that failed in some of the rows."""
+    names: set[str] = set()
+    for text in rows["measure_errors"].dropna().unique():
+        names.update(json.loads(text))
+    return {name: measure_failure_note(rows, name) for name in sorted(names)}
+
+
+def convergence_note(rows: pd.DataFrame, looks: Looks) -> str:
+    """In how many of the rows each method did not converge."""
+    stopped = unconverged(rows)
+    shares = _shares(rows, stopped, looks)
+    if not shares:
+        return ""
+    note = _counted_in_words("did not converge", shares)
+    diverged = _shares(rows, stopped & (rows["relative_error"] > _DIVERGED), looks)
+    if diverged:
+        verb = f"diverged, to a relative error above {_DIVERGED},"
+        return f"{note}. {_counted_in_words(verb, diverged)}."
+    return f"{note}."
+
+
+def floor_note(summary: Summary, looks: Looks) -> str:
+    """Which methods have an NMSE that is mere rounding."""
+    at_floor = [point for point in summary.points if point.at_floor]
+    if not at_floor:
+        return ""
+    labels = labels_of({point.place.method for point in at_floor}, looks)
+    highest = math.ceil(max(point.value for point in at_floor))
+    note = f"At {highest} dB and below, the NMSE of {labels} is at its floor: it is mere rounding"
+    if any(point.value == FLOOR_DB for point in at_floor):
+        note += f", and none is put below {FLOOR_DB:.0f} dB"
+    return note + "."
+
+
+def infinity_note(summary: Summary, looks: Looks, *, with_advice: bool = True) -> str:
+    """Which methods have trials whose value is infinite, and what becomes of their points."""
+    measure = summary.measure
+    methods = set()
+    for point in summary.points:
+        if measure.infinite_among(point.sample.values):
+            methods.add(point.place.method)
+    if not methods:
+        return ""
+    note = f"In some trials of {labels_of(methods, looks)}, {measure.quantity} is infinite"
+    if averages.is_mean(measure.kind):
+        advice = "; try average: median" if with_advice else ""
+        return f"{note}, and so is the mean, which cannot be drawn{advice}."
+    return f"{note}; a value or a bar that reaches infinity is not drawn."
+
+
+def few_trials_note(summary: Summary, looks: Looks, *, with_advice: bool = True) -> str:
+    """Where a mean says more of a few bad trials than of the usual one."""
+    measure = summary.measure
+    if not averages.is_mean(measure.kind) or measure.scale == "share":
+        return ""
+    counts: Counter[str] = Counter()
+    for point in summary.points:
+        is_ordinary = math.isfinite(point.value) and not point.at_floor
+        if is_ordinary and few_carry_mean(point.sample.values):
+            counts[point.place.method] += 1
+    if not counts:
+        return ""
+    points = "1 point" if counts.total() == 1 else f"{counts.total()} points"
+    advice = "; average: median shows the typical trial" if with_advice else ""
+    return (
+        f"At {points} of {labels_of(counts, looks)}, a few trials carry most of the mean "
+        f"{measure.quantity}{advice}."
+    )
+
+
+def measurements_note(
+    rows: pd.DataFrame, looks: Looks, notation: Notation = _AS_IN_COMMANDS
+) -> str:
+    """Which methods had more measurements than the others, or had to split theirs."""
+    cases = rows.drop_duplicates("case")
+    multiples = (cases["measurements"] / cases["k"] / cases["budget"].fillna(1)).round().astype(int)
+    by_multiple = defaultdict(list)
+    for method, look in looks.items():
+        own = multiples[cases["method"] == method]
+        if len(own) and own.max() > 1:
+            by_multiple[span([own.min(), own.max()])].append(look.label)
+    sentences = []
+    if by_multiple and cases["method"].nunique() > 1:
+        gets = [
+            f"{in_words(labels)} {times} times as many" for times, labels in by_multiple.items()
+        ]
+        k = notation.symbol("k")
+        sentences.append(f"A method of one matrix gets {k} measurements; {'; '.join(gets)}.")
+    splitting = set(cases.loc[cases["budget"].notna() & (cases["rounds"] > 1), "method"])
+    if splitting:
+        sentences.append(
+            f"For {labels_of(splitting, looks)}, the budget is split among the rounds."
+        )
+    return " ".join(sentences)
+
+
+def snr_gains(rows: pd.DataFrame) -> dict[str, str]:
+    """By method, how many decibels of SNR it gains by splitting a budget under plain noise.
+
+    A budget split among v vectors gives matrices of 1/v of the rows. Their columns keep a norm of
+    1, so each measurement has v times the power, while plain noise keeps its variance.
+    """
+    favoured = rows["budget"].notna() & (rows["noise"] == "plain") & (rows["sigma_w"] > 0)
+    if not favoured.any():
+        return {}
+    decibels = defaultdict(list)
+    for case in rows[favoured].drop_duplicates("case").to_dict("records"):
+        needs = json.loads(case["settings"])["_needs_"]
+        vectors = case["rounds"] * vectors_per_round(needs)
+        if vectors > 1:
+            decibels[case["method"]].append(round(10 * math.log10(vectors)))
+    return {method: span([min(own), max(own)]) for method, own in decibels.items()}
+
+
+def snr_note(rows: pd.DataFrame, looks: Looks, *, with_advice: bool = True) -> str:
+    """Which methods meet less noise than the others, though their budget is the same."""
+    gains = snr_gains(rows)
+    clauses = []
+    for method, look in looks.items():
+        if method in gains:
+            clauses.append(f"{look.label}'s SNR is {gains[method]} dB")
+    if not clauses:
+        return ""
+    advice = "; noise=scaled makes them equal" if with_advice else ""
+    return (
+        f"{in_words(clauses)} above that of a method of one matrix, since shorter matrices have "
+        f"larger entries and the noise stays the same{advice}."
+    )
+
+
+def low_R_note(rows: pd.DataFrame, looks: Looks, *, with_advice: bool = True) -> str:
+    """Why a method's R is low where most of its answers at some point are all but exact."""
+    odd = (rows["relative_error"] < _TINY_ERROR) & (rows["jaccard"] < _LOW_R)
+    odd &= odd.groupby(rows["case"]).transform("mean") >= 0.5
+    sentences = []
+    for method, look in looks.items():
+        own = rows[odd & (rows["method"] == method)]
+        if own.empty:
+            continue
+        why = "it returns many tiny nonzeros, which R counts as false positives"
+        if own["false_positives"].sum() < own["false_negatives"].sum():
+            why = "it misses coordinates too small to matter to the error"
+        sentences.append(
+            f"{look.label} has a low R even where its relative error is under {_TINY_ERROR}: {why}."
+        )
+    if sentences and with_advice:
+        sentences.append("Judge it by success or nmse_db, or give it _support_: largest.")
+    return " ".join(sentences)
+
+
+def tolerance_note(rows: pd.DataFrame, looks: Looks) -> str:
+    """Which methods ran at a tolerance that is not the one in their entry."""
+    with_extras = rows[rows["extras"].notna()].drop_duplicates(["case", "extras"])
+    used = defaultdict(set)
+    differing = set()
+    for method, entry, extras in with_extras[["method", "settings", "extras"]].to_numpy():
+        if "tol_used" in extras:  # or every other row's JSON would be parsed for nothing
+            tolerance = json.loads(extras).get("tol_used")
+            if tolerance is None:
+                continue
+            used[method].add(tolerance)
+            if tolerance != json.loads(entry).get("tol"):
+                differing.add(method)
+    sentences = []
+    for method, look in looks.items():
+        if method in differing:
+            ends = span(f"{end:.2g}" for end in (min(used[method]), max(used[method])))
+            sentences.append(f"{look.label}'s library was given a tolerance of {ends}.")
+    return " ".join(sentences)
+
+
+def octave_note(rows: pd.DataFrame, looks: Looks) -> str:
+    """Which methods were timed under Octave, whose speed is neither Python's nor MATLAB's."""
+    methods, versions = set(), set()
+    for method, text in rows[["method", "versions"]].dropna().drop_duplicates().to_numpy():
+        version = json.loads(text).get("octave")
+        if version:
+            methods.add(method)
+            versions.add(version)
+    if not methods:
+        return ""
+    verb = "was" if len(methods) == 1 else "were"
+    return (
+        f"{labels_of(methods, looks)} {verb} timed under GNU Octave {in_words(sorted(versions))}."
+    )
+
+
+def traced_note(rows: pd.DataFrame, looks: Looks) -> str:
+    """Which methods were timed while their solves were watched, which disturbs the caches."""
+    methods = set(rows.loc[rows["trace"].to_numpy(bool), "method"])
+    if not methods:
+        return ""
+    who = "" if methods == set(rows["method"]) else f" of {labels_of(methods, looks)}"
+    return f"Times{who} are from traced runs, with the clock stopped while iterates are scored."
+
+
+def edges_note(tuning: Tuning, looks: Looks, notation: Notation = _AS_IN_COMMANDS) -> str:
+    """Where tuning chose the end of a sweep."""
+    clauses = []
+    for edge, count in sorted(tuning.edges.items()):
+        points = "1 point" if count == 1 else f"{count} points"
+        label = looks[edge.method].label
+        name = notation.symbol(edge.name)
+        clauses.append(f"{label}'s {edge.side} {name}, {shown(edge.value)}, at {points}")
+    if not clauses:
+        return ""
+    return f"Tuning chose the edge of a sweep, so a wider one may do better: {'; '.join(clauses)}."
+
+
+def _shares(rows: pd.DataFrame, chosen: "pd.Series[bool]", looks: Looks) -> list[tuple[str, str]]:
+    """As in ("AMP", "3 of 40"), for each method that has some of the chosen rows."""
+    counts = rows.loc[chosen, "method"].value_counts()
+    totals = rows["method"].value_counts()
+    shares = []
+    for method, look in looks.items():
+        if method in counts:
+            shares.append((look.label, f"{counts[method]} of {totals[method]}"))
+    return shares
+
+
+def _counted_in_words(verb: str, shares: list[tuple[str, str]]) -> str:
+    """As in "AMP failed in 3 of 40 trials and HTP in 1 of 40"."""
+    (label, share), *others = shares
+    first = f"{label} {verb} in {share} trials"
+    return in_words([first, *(f"{label} in {share}" for label, share in others)])

@@ -1,0 +1,169 @@
+"""What runs on a dask worker, and what passes between it and the run.
+
+The trials do not run in dask's threads. A dask worker keeps a *session* for the run, which is a
+local pool of one process. So a solver that hangs can be killed, its crash spares the dask worker,
+and there is one matrix buffer however many threads dask has.
+
+The run calls these functions as dask tasks, one at a time on each worker:
+
+    begin   opens the session, and answers `Opened`
+    work    starts a batch, and answers with a `Report`
+    poll    answers with the next `Report`; it is called until one says that the batch has ended
+    close   ends the session
+
+No call lasts much over half a second, so rows come back as they are made. A session that gets no
+call for a while ends itself, since the run may have been killed. `work` and `poll` then answer
+`SessionOver`.
+"""
+
+import multiprocessing
+import pickle
+import threading
+import time
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from randcs.core.errors import InputError
+from randcs.core.result import Array
+from randcs.sweep.pools.code_versions import first_difference
+from randcs.sweep.pools.pools_batch import Batch, Unpacker
+from randcs.sweep.pools.pools_job import Resources
+from randcs.sweep.pools.pools_local import LocalPool
+from randcs.sweep.pools.pools_outcomes import Outcome
+from randcs.trial.code.snapshot import Snapshot
+from randcs.trial.methods.case import Case
+
+_CALL_SECONDS = 0.5
+_POLL_SECONDS = 0.05
+_FORGOTTEN_SECONDS = 20
+
+T = TypeVar("T")
+
+
+class Sealed(Generic[T]):
+    """A message that stays pickled until its receiver opens it.
+
+    dask would search every part of a dataclass for futures. And an `Opening` from another version
+    of randcs may not unpickle at all, so the versions are compared first.
+    """
+
+    def __init__(self, message: T) -> None:
+        self._pickled = pickle.dumps(message)
+
+    def open(self) -> T:
+        message: T = pickle.loads(self._pickled)
+        return message
+
+
+@dataclass
+class Opening:
+    """What a session's pool is made of. Later cases are checked against its memory by the run."""
+
+    resources: Resources
+    smallest: Case
+    code: Snapshot
+
+
+@dataclass
+class Opened:
+    """The session is ready for a batch."""
+
+
+@dataclass
+class Report:
+    """The outcomes of the batch's next jobs, in their order, and whether those were its last."""
+
+    outcomes: list[Outcome]
+    batch_ended: bool
+
+
+@dataclass
+class SessionOver:
+    """There is no such session any more."""
+
+
+Answer = Opened | Report | SessionOver
+
+
+class _Session:
+    """One run's process on one dask worker. The lock keeps it from being closed during a call."""
+
+    def __init__(self, opening: Opening) -> None:
+        self._lock = threading.Lock()
+        self._is_over = False
+        self._called_at = time.monotonic()
+        self._matrices: dict[str, Array] = {}
+        self._unpacker = Unpacker(self._matrices)
+        multiprocessing.current_process().daemon = False  # as dask's are, it could have no child
+        self._pool = LocalPool(opening.resources, 1, opening.smallest, opening.code, self._matrices)
+
+    def report(self, new_batch: Sealed[Batch] | None) -> Report | SessionOver:
+        with self._lock:
+            if self._is_over:
+                return SessionOver()
+            self._called_at = time.monotonic()
+            if new_batch:
+                self._pool.start(self._unpacker.unpack(new_batch.open()))
+            outcomes = []
+            while not self._pool.has_room and time.monotonic() < self._called_at + _CALL_SECONDS:
+                outcomes += [outcome for _, outcome in self._pool.collect(_POLL_SECONDS)]
+            return Report(outcomes, batch_ended=self._pool.has_room)
+
+    def wait_until_forgotten(self) -> None:
+        while time.monotonic() - self._called_at < _FORGOTTEN_SECONDS:
+            time.sleep(1)
+
+    def close(self) -> None:
+        with self._lock:
+            self._is_over = True
+            self._pool.close()
+            self._matrices.clear()
+
+
+_SESSIONS: dict[str, _Session] = {}
+
+
+def begin(name: str, versions: dict[str, str], opening: Sealed[Opening]) -> Opened:
+    """Open a session, in place of any that has this name.
+
+    Args:
+        name: what the run calls it.
+        versions: the run's versions of randcs and of the solvers' packages.
+        opening: what its pool is made of.
+
+    Raises:
+        InputError: if this machine has another version of any of them.
+    """
+    difference = first_difference(versions)
+    if difference:
+        raise InputError(difference)
+    close(name)
+    session = _Session(opening.open())
+    _SESSIONS[name] = session
+    threading.Thread(target=_close_when_forgotten, args=(name, session), daemon=True).start()
+    return Opened()
+
+
+def work(name: str, batch: Sealed[Batch]) -> Report | SessionOver:
+    """Start a batch in the session of this name, and report its first outcomes."""
+    session = _SESSIONS.get(name)
+    return session.report(batch) if session else SessionOver()
+
+
+def poll(name: str) -> Report | SessionOver:
+    """Report the next outcomes in the session of this name."""
+    session = _SESSIONS.get(name)
+    return session.report(None) if session else SessionOver()
+
+
+def close(name: str) -> None:
+    """End the session of this name, if there is one."""
+    session = _SESSIONS.pop(name, None)
+    if session:
+        session.close()
+
+
+def _close_when_forgotten(name: str, session: _Session) -> None:
+    session.wait_until_forgotten()
+    if _SESSIONS.get(name) is session:  # and not a later one of the same name
+        close(name)

@@ -1,0 +1,197 @@
+"""The inside of a worker process: it takes orders, warms each method up, and measures each trial.
+
+`messages` describes what it says to its pool. A crash or a hang cannot be handled from inside, and
+is left to the pool's `supervisor`.
+"""
+
+import gc
+import pickle
+import sys
+import time
+import warnings
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from multiprocessing.connection import Connection
+
+import psutil
+import scipy.linalg  # noqa: F401 (so that every row names its BLAS, whatever ran before)
+from threadpoolctl import ThreadpoolController
+
+from randcs.core.problem import Problem
+from randcs.core.system_streams import outliving_the_terminal, replacing_the_unprintable
+from randcs.linalg.products import warm_up_products
+from randcs.linalg.threads import kernel_threads
+from randcs.sweep.pools.pools_announcer import Announcer
+from randcs.sweep.pools.pools_batch import Unpacker
+from randcs.sweep.pools.pools_environment import describe_machine
+from randcs.sweep.pools.pools_job import Job
+from randcs.sweep.pools.pools_limit import WARM_UP_SECONDS
+from randcs.sweep.pools.pools_outcomes import Finished, ProblemFailed
+from randcs.sweep.pools.pools_row import run_job
+from randcs.sweep.pools.protocol import (
+    BatchEnded,
+    Deadline,
+    DeadlineLifted,
+    News,
+    Order,
+    Send,
+    Started,
+)
+from randcs.trial.methods.case import Case
+from randcs.trial.methods.needs import NEEDS
+from randcs.trial.methods.solving import call
+from randcs.trial.problem.instance import Instance
+from randcs.trial.problem.matrices import FIXED
+from randcs.trial.problem.own_functions import ProblemError
+from randcs.trial.problem.problem_workspace import Workspace
+
+_LONGEST_BATCH_SECONDS = 0.6
+_MOST_GROWTH_BYTES = 20e6
+_FIRST_WEIGHING_SECONDS = 0.005
+_SMALL = Problem(n=64, s=4, k=48)
+
+
+def serve(control: Connection, news: Connection) -> None:
+    """Carry out the orders that come on `control`, and report on `news`, until the pool goes."""
+
+    def send(message: News) -> None:
+        news.send_bytes(pickle.dumps(message))  # `news.send` would set up a pickler for each
+
+    worker = Worker(send)
+    with replacing_the_unprintable(), outliving_the_terminal(), suppress(EOFError, ConnectionError):
+        send(Started())
+        if not control.poll():  # it has a head start, and nearly every job will need the generator
+            Instance(_SMALL, trial=0).pair()
+        while True:
+            worker.carry_out(control.recv())
+            sys.stdout.flush()
+            control.send(BatchEnded())
+
+
+class Worker:
+    """What a process keeps from batch to batch. It gives its news to `send`."""
+
+    def __init__(self, send: Send) -> None:
+        self._send = send
+        self._announcer = Announcer(send)
+        self._workspace = Workspace(self._announcer.step)
+        self._unpacker = Unpacker(FIXED)
+        self._users_code = ExitStack()  # never closed: the code is in force for the process's life
+        self._libraries = ThreadpoolController()
+        self._process = psutil.Process()
+        # The columns that describe the machine, for each method that has been warmed up.
+        self._warm: dict[tuple[object, ...], dict[str, str]] = {}
+
+    def carry_out(self, order: Order) -> None:
+        """Run the order's jobs in turn, and send the outcome of each."""
+        jobs = self._unpacker.unpack(order.batch)
+        if order.code is not None:
+            self._users_code.enter_context(order.code.in_force())
+        self._announcer.time_limit = order.time_limit
+        allowance = _Allowance(self._process)
+        with ExitStack() as pinned:
+            for job in jobs:
+                try:
+                    self._send(self._finish(job, order, pinned, is_first=job is jobs[0]))
+                except ProblemError as error:
+                    self._send(ProblemFailed(f"{error} (trial {job.trial})"))
+                if allowance.is_spent():
+                    return
+
+    def _finish(self, job: Job, order: Order, pinned: ExitStack, *, is_first: bool) -> Finished:
+        """Run one job. `pinned` holds the limits on threads until the batch ends."""
+        case = job.case
+        compiled_for = (
+            case.method.solver_name,
+            case.method.settings,
+            case.kernels,
+            case.dtype,
+            _form_of(case),
+        )
+        is_only_scored = bool(job.faults and job.faults.solve)
+        is_cold = compiled_for not in self._warm and not is_only_scored
+        if is_cold:
+            self._warm_up(job, order)
+            self._warm[compiled_for] = describe_machine(case)
+        # Pinning is slow, so it is done once a batch, and when a library may have loaded.
+        if is_cold or is_first:
+            pinned.enter_context(self._libraries.limit(limits=case.threads))
+            pinned.enter_context(kernel_threads(case.threads))
+
+        began = time.perf_counter()
+        columns = run_job(job, self._workspace, self._announcer.clock(), order.time_limit)
+        cost = time.perf_counter() - began
+        if is_only_scored:
+            return Finished(columns)
+        columns.update(self._warm[compiled_for])
+        return Finished(columns, cost, is_cold)
+
+    def _warm_up(self, job: Job, order: Order) -> None:
+        """Get importing and compiling done off the clock, by solving a problem once."""
+        if job.case.method.name in order.skip_warm_up:
+            return
+        case, trial, _ = _for_warming_up(job)
+        method = case.method
+
+        # Our own compiling comes before the deadline, which is for the user's code.
+        instance = Instance(case.drawn, trial, case.dtype, self._workspace)
+        instance.pair()
+        if "kernels" in method.needs and case.kernels == "tuned" and not case.is_complex:
+            warm_up_products(case.dtype)
+
+        if order.time_limit and method.is_users_own:
+            allowed = max(order.time_limit, WARM_UP_SECONDS)
+            self._send(Deadline(time.monotonic() + allowed, for_warm_up=True))
+        # A method may be unfit for so small a problem. A real fault shows again in the trial.
+        with suppress(BaseException), warnings.catch_warnings(action="ignore"):
+            call(case, instance)
+        if order.time_limit:
+            self._send(DeadlineLifted())
+
+        gc.freeze()  # a collection that walked every imported module would land on some clock
+        self._libraries = ThreadpoolController()  # it knows only the libraries loaded before it
+
+
+def _form_of(case: Case) -> tuple[bool, bool]:
+    """A solver may compile anew for an operator, and for a matrix b."""
+    return case.problem.operator, case.problem.channels > 1
+
+
+def _for_warming_up(job: Job) -> Job:
+    """The method on a small problem, unless it needs what only its own problem's info holds."""
+    case = job.case
+    method = case.method
+    if method.needs - NEEDS - case.problem.values.keys():
+        return job
+    problem = case.problem
+    small = replace(_SMALL, parameters=problem.parameters, channels=problem.channels)
+    if problem.operator:
+        small = replace(small, matrix="dct", operator=True)
+    rounds = 2 if method.several else 1
+    like_it = Case(method, small, rounds, kernels=case.kernels, dtype=case.dtype, trace=case.trace)
+    return Job(like_it, trial=0)
+
+
+class _Allowance:
+    """The time and memory that a batch may take before its other jobs are handed back.
+
+    A batch that is slower than foreseen would keep work from idle workers. One that leaks would
+    grow unseen, since the pool weighs a worker only between batches. Weighing costs as much as a
+    small trial, so it is done whenever the batch's age has doubled: that catches a steady leak
+    before it is twice the allowance.
+    """
+
+    def __init__(self, process: psutil.Process) -> None:
+        self._process = process
+        self._began = time.perf_counter()
+        self._next_weighing = _FIRST_WEIGHING_SECONDS
+        self._most_bytes = process.memory_info().rss + _MOST_GROWTH_BYTES
+
+    def is_spent(self) -> bool:
+        age = time.perf_counter() - self._began
+        if age > _LONGEST_BATCH_SECONDS:
+            return True
+        if age < self._next_weighing:
+            return False
+        self._next_weighing = 2 * age
+        return self._process.memory_info().rss > self._most_bytes

@@ -1,0 +1,190 @@
+"""Choosing the stored rows to solve again: few, cheap, and telling.
+
+Any sound solver recovers an easy signal exactly, and many answer a hopeless trial with 0. Such rows
+would survive most edits, so those with a middling error are taken first.
+"""
+
+import json
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import pandas as pd
+
+from randcs.core.errors import InputError
+from randcs.store.read import Scan, as_dicts, with_records
+from randcs.store.schema import Row
+from randcs.store.versions import versions_in
+from randcs.sweep.pools.pools_job import Job
+from randcs.trial.methods.case import Case
+from randcs.trial.methods.entries import parse_method
+from randcs.trial.methods.methods_own_measure import OwnMeasure
+from randcs.trial.methods.methods_stored_case import case_in
+from randcs.trial.problem.matrices import FIXED
+
+SLOW_SECONDS = 1.0
+_TRIFLING_SECONDS = 0.05  # among rows cheaper than this, the cost does not decide
+_SECONDS_PER_ENTRY = 5e-9  # to draw a matrix, roughly
+_EXACT_ERROR = 1e-5
+_FOR_CHOOSING = [
+    *("method", "n", "measurements", "operator"),
+    *("seconds", "relative_error", "jaccard", "converged"),
+]
+
+
+@dataclass
+class Probe:
+    """A `stored` row, the `job` that makes it again, and the good `solves` of that so far."""
+
+    stored: Row
+    job: Job
+    solves: list[Row] = field(default_factory=list)
+    nudged: list[Row] = field(default_factory=list)
+    failure: str | None = None
+
+    @property
+    def measures(self) -> list[OwnMeasure]:
+        """Those of its case that scored the stored row, as they are now."""
+        versions = versions_in(self.stored["measure_versions"] or "")
+        return [m for m in self.job.case.measures if versions.get(m.name) == m.version]
+
+
+@dataclass
+class Subject:
+    """Rows that stand or fall together: those of one method and one fingerprint.
+
+    Attributes:
+        method: its name. It is empty for all the built-in methods together, whose rows speak only
+            of the user's problem and measures.
+        fingerprint: that of the rows.
+        is_asked_for: whether the run would count some of them as done.
+        least_seconds: what the cheapest of them would take.
+        probes: none, if that is too much.
+    """
+
+    method: str
+    fingerprint: str
+    is_asked_for: bool
+    least_seconds: float
+    probes: list[Probe]
+
+    @property
+    def versions(self) -> dict[str, str]:
+        return versions_in(self.fingerprint)
+
+    @property
+    def key(self) -> str:
+        return f"{self.method} {self.fingerprint}"
+
+
+def subjects_in(
+    stored: Scan, keys: pd.DataFrame, cases: Mapping[str, Case], functions: Collection[str]
+) -> list[Subject]:
+    """Choose the probes.
+
+    Rows of cases that the run does not ask for are taken too, where it asks for none of their
+    subject. Its new rows would be drawn beside them, under the same fingerprint.
+
+    Args:
+        stored: the folder's rows.
+        keys: those of the rows to choose from, the oldest first.
+        cases: the run's, by key.
+        functions: the names of the user's code that the run has a copy of.
+
+    Returns:
+        Each subject that rests on those functions alone. Those asked for come first.
+    """
+    rows = _candidates(stored, keys, cases, functions)
+    subjects = []
+    for (method, fingerprint), own in rows.groupby(["subject", "fingerprint"], sort=False):
+        is_asked_for = bool(own["is_asked_for"].any())
+        pool = own[own["is_asked_for"]] if is_asked_for else own
+        probes = _probes_at(_best_places(pool), stored, cases)
+        least = float(pool["cost"].min())
+        if probes or least > SLOW_SECONDS:
+            subjects.append(Subject(str(method), str(fingerprint), is_asked_for, least, probes))
+    return sorted(subjects, key=lambda subject: (not subject.is_asked_for, subject.least_seconds))
+
+
+def _candidates(
+    stored: Scan, keys: pd.DataFrame, cases: Mapping[str, Case], functions: Collection[str]
+) -> pd.DataFrame:
+    """The good rows that rest on some of these `functions` and no others, with their costs."""
+    keys = keys[keys["status"] == "ok"]
+    is_asked_for = keys["case"].isin(cases.keys())
+    # Format 1 has no fingerprints, and its rows go with the code as it is now.
+    of_its_case = keys["case"].map({key: case.fingerprint for key, case in cases.items()})
+    fingerprints = keys["fingerprint"].where(keys["fingerprint"].notna(), of_its_case)
+    at_hand = [
+        text
+        for text in fingerprints.dropna().unique()
+        if text and versions_in(text).keys() <= set(functions)
+    ]
+    is_usable = fingerprints.isin(at_hand) | _is_measured(keys, cases)
+    places = keys.index[is_usable]
+
+    rows: pd.DataFrame = stored.table.select(_FOR_CHOOSING).take(places.to_numpy()).to_pandas()
+    rows = rows.set_axis(places)
+    methods = rows["method"].astype(str)
+    entries_of = pd.DataFrame({"name": methods, "entry": keys.loc[places, "settings"]})
+    distinct = entries_of.drop_duplicates().itertuples(index=False)
+    users_methods = {name for name, entry in distinct if _is_the_users(name, entry)}
+    entries = (rows["measurements"] * rows["n"]).mask(rows["operator"], 0)
+    return rows.assign(
+        subject=methods.where(methods.isin(users_methods), ""),
+        fingerprint=fingerprints[is_usable],
+        is_asked_for=is_asked_for[is_usable],
+        cost=rows["seconds"] + entries * _SECONDS_PER_ENTRY,
+    )
+
+
+def _is_the_users(name: str, entry: str) -> bool:
+    with suppress(InputError):
+        return parse_method(name, json.loads(entry)).is_users_own
+    return True
+
+
+def _is_measured(keys: pd.DataFrame, cases: Mapping[str, Case]) -> "pd.Series[bool]":
+    """Whether a row is asked for, and has a value of one of the run's measures as that is now."""
+    measures = {(m.name, m.version) for case in cases.values() for m in case.measures}
+    texts = keys["measure_versions"]
+    current = [text for text in texts.dropna().unique() if versions_in(text).items() & measures]
+    return texts.isin(current) & keys["case"].isin(cases.keys())
+
+
+def _best_places(rows: pd.DataFrame) -> list[int]:
+    """The oldest and the newest of the best rows, since a change may have come between them."""
+    rows = rows[rows["cost"] <= SLOW_SECONDS]
+    if rows.empty:
+        return []
+    error = rows["relative_error"]
+    has_telling_error = (error > _EXACT_ERROR) & (error != 1)
+    has_telling_support = rows["jaccard"].between(0, 1, inclusive="neither")
+    # A solve that was cut short is the likelier to hang on rounding.
+    merit = 4 * has_telling_error + 2 * rows["converged"].eq(True) + has_telling_support
+    rows = rows[merit == merit.max()]
+    rows = rows[rows["cost"] <= max(2 * rows["cost"].min(), _TRIFLING_SECONDS)]
+    return list(dict.fromkeys([rows.index[0], rows.index[-1]]))
+
+
+def _probes_at(places: list[int], stored: Scan, cases: Mapping[str, Case]) -> list[Probe]:
+    if not places:
+        return []
+    probes = []
+    for row in as_dicts(with_records(stored.at(places), [])):
+        case = cases.get(row["case"]) or _rebuilt(row)
+        if case:
+            probes.append(Probe(row, Job(case, int(row["trial"]))))
+    return probes
+
+
+def _rebuilt(row: Mapping[str, Any]) -> Case | None:
+    """A row cuts paths short, and does not hold a matrix from a file. Then it is of no use."""
+    if row["matrix_digest"] and row["matrix_digest"] not in FIXED:
+        return None
+    with suppress(InputError):
+        case = replace(case_in(row), fingerprint=row["fingerprint"])
+        if case.key == row["case"]:
+            return case
+    return None

@@ -1,1 +1,0 @@
-"""The machine: memory limits, atomic writes, text decoding, importing by name."""

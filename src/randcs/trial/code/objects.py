@@ -1,0 +1,228 @@
+"""The fingerprint of a function or object that has no file: one from a script or a notebook.
+
+It covers the bytecode and every value that the code can reach: defaults, closures, globals,
+attributes. A pickle would do the same, but differs with line numbers, and from process to process.
+
+Each value is broken into *parts*, and its digest is that of their `repr`. Stored rows rest on these
+digests, so the parts, their order and their nesting may never change. What `Description` misses is
+therefore added by `CloseDescription`, whose digest is kept beside the fingerprint.
+"""
+
+import copyreg
+import dis
+import sys
+from collections.abc import Iterable, Iterator, MappingView
+from functools import partial
+from pathlib import Path
+from types import CellType, CodeType, FunctionType, MappingProxyType, ModuleType
+from typing import Any, cast
+
+import numpy as np
+
+from randcs.core.digest import digest
+from randcs.trial.code.modules import is_library, version_of
+
+_PLAIN = (type(None), type(...), bool, int, float, complex, str, bytes, range)
+_METHODS = (FunctionType, staticmethod, classmethod, property)
+# A fingerprint names the module of all that its function uses. So what a user can get hold of, and
+# has since moved, goes by the module that it was released in.
+_RELEASED_IN = {
+    "load_instance": "settings.stored_trial",
+    "save_figure": "plots.saving",
+    "OwnOperator": "problem.operators",  # the A that `load_instance` may return
+}
+
+
+def name_of(thing: Any) -> str | None:
+    """The dotted name under which another process can import this very function or class."""
+    if thing is None or namesake_of(thing) is not thing:
+        return None
+    return f"{thing.__module__}.{thing.__qualname__}"
+
+
+def _released_name_of(thing: Any) -> str | None:
+    name = name_of(thing)
+    if name and name.startswith("randcs.") and thing.__qualname__ in _RELEASED_IN:
+        return f"randcs.{_RELEASED_IN[thing.__qualname__]}.{thing.__qualname__}"
+    return name
+
+
+def namesake_of(thing: Any) -> Any:
+    """What the module of a function or class now has under its name, or None."""
+    module = getattr(thing, "__module__", None)
+    name = getattr(thing, "__qualname__", None)
+    if not isinstance(name, str) or module == "__main__" or module not in sys.modules:
+        return None
+    found: Any = sys.modules[module]
+    for part in name.split("."):
+        found = getattr(found, part, None)
+    return found
+
+
+def values_held_by(function: FunctionType) -> list[Any]:
+    """Its defaults, its closure and its attributes."""
+    return [function.__defaults__, function.__kwdefaults__, _closure_of(function), vars(function)]
+
+
+class Description:
+    """What stands for any object.
+
+    Attributes:
+        digest: covers the object, apart from the code in `modules`.
+        modules: the dotted names of what it uses that can be imported.
+    """
+
+    def __init__(self, thing: Any) -> None:
+        self.modules: set[str] = set()
+        self._under_way: set[int] = set()
+        self.digest = self._digest_of(thing)
+
+    def _digest_of(self, thing: Any) -> str:
+        if type(thing) in _PLAIN:
+            return version_of(thing)
+        if id(thing) in self._under_way:  # it refers to itself
+            return "again"
+        self._under_way.add(id(thing))
+        try:
+            return version_of(*self._parts_of(thing))
+        finally:
+            self._under_way.remove(id(thing))
+
+    def _parts_of(self, thing: Any) -> list[object]:
+        name = thing.__name__ if isinstance(thing, ModuleType) else _released_name_of(thing)
+        if name:
+            self.modules.add(name)
+            return [name]
+        if isinstance(thing, np.ndarray) and not thing.dtype.hasobject:
+            numbers = bytes.fromhex(digest(thing.tobytes(), size=64))
+            return [(thing.shape, thing.dtype.str, numbers)]
+        if type(thing) in (list, tuple, dict):
+            items = thing.items() if type(thing) is dict else thing
+            return [type(thing).__name__, *map(self._digest_of, items)]
+        if type(thing) in (set, frozenset):
+            return [sorted(self._digest_of(item) for item in thing)]
+        if isinstance(thing, FunctionType):
+            return self._parts_of_function(thing)
+        if isinstance(thing, type):
+            return [(thing.__name__, self._digest_of([thing.__bases__, _written_members(thing)]))]
+        return [self._digest_of(self._contents_of(thing))]
+
+    def _contents_of(self, thing: Any) -> Any:
+        return _contents(thing)
+
+    def _parts_of_function(self, function: FunctionType) -> list[object]:
+        parts: list[object] = []
+        global_names = set()
+        for code in _with_nested_code(function.__code__):
+            for step in dis.get_instructions(code):
+                if step.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
+                    global_names.add(step.argval)
+                if step.opname == "IMPORT_NAME":  # any name of the code may be a module within it
+                    self.modules.update(f"{step.argval}.{name}" for name in code.co_names)
+            constants = self._digest_of(_constants(code, function.__doc__))
+            parts.append((code.co_code, code.co_names, code.co_varnames, constants))
+
+        used_globals = {name: function.__globals__.get(name) for name in sorted(global_names)}
+        closure = _closure_of(function)
+        values = [function.__defaults__, function.__kwdefaults__, used_globals, closure]
+        parts.append(self._digest_of(values))
+        return parts
+
+
+class CloseDescription(Description):
+    """Also covers what `Description` passes over. Its digest is in a folder's records alone."""
+
+    def _parts_of_function(self, function: FunctionType) -> list[object]:
+        for code in _with_nested_code(function.__code__):
+            self.modules.update(_modules_spelled_by(code, function))
+        return [*super()._parts_of_function(function), self._digest_of(vars(function))]
+
+    def _contents_of(self, thing: Any) -> Any:
+        kind = type(thing)
+        if kind is MappingProxyType:
+            return dict(thing)
+        if isinstance(thing, MappingView):  # such as a dict's keys
+            return list(cast(Iterable[Any], thing))
+        if kind in copyreg.dispatch_table:  # a ufunc, or a regular expression
+            return copyreg.dispatch_table[kind](thing)
+        # These may have a `__wrapped__`, and yet hold more than that.
+        if isinstance(thing, partial) or _is_the_users(kind):
+            return _pickled_contents(thing)
+        return _contents(thing)
+
+
+def _modules_spelled_by(code: CodeType, function: FunctionType) -> Iterator[str]:
+    """In `ops.prox.shrink(v)`, the global is the package, which need not import its module."""
+    waiting = [function.__globals__.get(name) for name in code.co_names]
+    seen = set()
+    while waiting:
+        module = waiting.pop()
+        if isinstance(module, ModuleType) and module.__name__ not in seen:
+            seen.add(module.__name__)
+            yield module.__name__
+            waiting += [vars(module).get(name) for name in code.co_names]
+
+
+def _is_the_users(kind: type) -> bool:
+    if not name_of(kind):
+        return bool(kind.__module__ == "__main__" or "<locals>" in kind.__qualname__)
+    file = getattr(sys.modules[kind.__module__], "__file__", None)
+    return bool(file) and not is_library(Path(str(file)))
+
+
+def _constants(code: CodeType, docstring: str | None) -> list[object]:
+    """Less the nested code, and with None for the docstring, as a function without one has."""
+    constants: list[object] = []
+    for constant in code.co_consts:
+        if constant is docstring:
+            constants.append(None)
+        elif not isinstance(constant, CodeType):
+            constants.append(constant)
+    return constants
+
+
+def _written_members(kind: type) -> dict[str, Any]:
+    """What the user wrote in a class, without the bookkeeping that Python adds."""
+    members = {}
+    for name, value in vars(kind).items():
+        is_bookkeeping = name.startswith("__") and not isinstance(value, _METHODS)
+        if not is_bookkeeping and name != "_abc_impl":
+            members[name] = value
+    return members
+
+
+def _contents(thing: Any) -> Any:
+    """What a wrapper such as a method or a numba function wraps, or what pickle would keep."""
+    if isinstance(thing, property):
+        return thing.fget
+    if hasattr(thing, "__func__"):
+        return [thing.__func__, getattr(thing, "__self__", None)]
+    if hasattr(thing, "__wrapped__"):
+        return thing.__wrapped__
+    return _pickled_contents(thing)
+
+
+def _pickled_contents(thing: Any) -> Any:
+    try:
+        recipe = thing.__reduce_ex__(2)
+    except TypeError:  # cloudpickle has its own way with it, or has refused it
+        return type(thing).__name__
+    return [list(part) if isinstance(part, Iterator) else part for part in recipe]
+
+
+def _with_nested_code(code: CodeType) -> Iterator[CodeType]:
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _with_nested_code(constant)
+
+
+def _closure_of(function: FunctionType) -> list[Any]:
+    return [_value_in(cell) for cell in function.__closure__ or ()]
+
+
+def _value_in(cell: CellType) -> Any:
+    try:
+        return cell.cell_contents
+    except ValueError:  # a variable that has no value yet
+        return None

@@ -1,0 +1,111 @@
+"""What a file hints at importing, beyond its import statements.
+
+These are guesses from the texts in the code. One too many costs nothing but a needless run after an
+edit, and one too few is left to the check of the answers.
+"""
+
+import ast
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from randcs.trial.code.modules import File, Files, users_modules_in
+
+_IMPORTERS = ("import_module", "__import__")
+_PATH_CHANGERS = ("path.insert", "path.append", "addsitedir")
+_WORDS = [word.encode() for word in (*_IMPORTERS, *_PATH_CHANGERS, "__all__")]
+
+
+@dataclass(frozen=True)
+class _Hints:
+    """One file's.
+
+    Attributes:
+        modules: the names that it gives to `importlib.import_module`.
+        exported: the names in its `__all__`. In a package, `import *` imports such modules.
+        folders: those that it may put on `sys.path`.
+    """
+
+    modules: tuple[str, ...] = ()
+    exported: tuple[str, ...] = ()
+    folders: tuple[str, ...] = ()
+
+
+class HintedFiles:
+    """Follows both the imports and the hints of the user's `files`."""
+
+    def __init__(self, files: Files) -> None:
+        self._files = files
+        # A module from a guessed folder may be the wrong one, so no worker gets a copy of it.
+        self._guessed = Files()
+        self._hints: dict[str, _Hints] = {}
+
+    def digests_behind(self, names: Iterable[str]) -> dict[str, str]:
+        """The digests, by module, of the files in these dotted names and all they may import."""
+        found: dict[str, File] = {}
+        wanted = set(names)
+        folders: list[str] = []
+        searched: set[str] = set()
+        while wanted - searched:
+            for name in sorted(wanted - searched):
+                searched.add(name)
+                found |= self._files_in(name, folders)
+            for module, file in found.items():
+                hints = self._hints_of(file)
+                wanted.update(file.imports, hints.modules)
+                if f"{module}.*" in wanted:
+                    wanted.update(f"{module}.{name}" for name in hints.exported)
+                new_folders = [folder for folder in hints.folders if folder not in folders]
+                if new_folders:  # a module that was not found may be there
+                    folders += new_folders
+                    searched.clear()
+        return {module: file.digest for module, file in found.items()}
+
+    def _files_in(self, name: str, folders: list[str]) -> dict[str, File]:
+        specs = list(users_modules_in(name))
+        reader = self._files
+        if folders and not specs:
+            specs = list(users_modules_in(name, folders))
+            reader = self._guessed
+        return {spec.name: reader.file_of(spec) for spec in specs if spec.has_location}
+
+    def _hints_of(self, file: File) -> _Hints:
+        if file.path not in self._hints:
+            self._hints[file.path] = _Hints()
+            if file.source and any(word in file.source for word in _WORDS):  # parsing is slow
+                with suppress(SyntaxError, ValueError):  # importing it will say what is wrong
+                    self._hints[file.path] = _hints_in(ast.parse(file.source), Path(file.path))
+        return self._hints[file.path]
+
+
+def _hints_in(tree: ast.Module, path: Path) -> _Hints:
+    modules: list[str] = []
+    exported: list[str] = []
+    folders: list[str] = []
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Assign) and ast.unparse(node.targets[0]) == "__all__":
+            exported += _texts_in(node.value)
+        if isinstance(node, ast.Call) and node.args:
+            called = ast.unparse(node.func)
+            if called.endswith(_IMPORTERS):
+                modules += _texts_in(node.args[0])
+            if called.endswith(_PATH_CHANGERS):
+                folders += _folders_meant_by(node.args[-1], path)
+    return _Hints(tuple(modules), tuple(exported), tuple(folders))
+
+
+def _folders_meant_by(expression: ast.expr, path: Path) -> list[str]:
+    """Its texts make a path. If it has a variable too, that may be the file's folder or above."""
+    if isinstance(expression, ast.Constant):
+        return [str(Path.cwd() / str(expression.value))]
+    named = "/".join(_texts_in(expression)).lstrip("/")
+    return [str(start / named) for start in (path.parent, path.parent.parent, Path.cwd())]
+
+
+def _texts_in(node: ast.AST) -> Iterator[str]:
+    """In the order in which they are written, which `ast.walk` does not keep."""
+    if isinstance(node, ast.Constant) and isinstance(node.value, str):
+        yield node.value
+    for child in ast.iter_child_nodes(node):
+        yield from _texts_in(child)

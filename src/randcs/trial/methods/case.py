@@ -1,0 +1,182 @@
+"""A method on a problem: all that decides a row, apart from the trial's number."""
+
+import json
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from randcs.core.privacy import without_paths
+from randcs.core.problem import Problem
+from randcs.trial.methods.entries import Method
+from randcs.trial.methods.methods_key import key_of
+from randcs.trial.methods.methods_own_measure import OwnMeasure
+from randcs.trial.methods.needs import vectors_per_round
+from randcs.trial.problem.matrices import KINDS
+from randcs.trial.problem.signals import SIGNALS
+
+_BYTES = {"float32": 4, "float64": 8, "complex64": 8, "complex128": 16}
+_PROCESS_BYTES = 300 * 10**6  # Python, numba and scikit-learn
+_VECTORS_LIKE_X = 26  # z, a method's iterates and temporaries, and a transform's tables
+
+# Two parameters have stored columns of their own. These are their values where they do not apply.
+PARAMETER_COLUMNS = {"rho": None, "span": 1.0}
+
+
+@dataclass(frozen=True)
+class Case:
+    """A method on a problem.
+
+    Attributes:
+        rounds: how many matrices the method gets.
+        budget: its measurements in all, as a multiple of k, or None for k in each round.
+        fingerprint: the versions of the user's code behind its answers, once a run has read that.
+        measures: the study's own. They are no part of its key.
+        trace: whether its rows record the course of each solve.
+        nudge: a tiny share by which b is scaled, to see what rounding can do. No row has one.
+    """
+
+    method: Method
+    problem: Problem
+    rounds: int = 1
+    budget: float | None = None
+    kernels: str = "tuned"
+    dtype: str = "float64"
+    threads: int = 1
+    study: str = ""
+    fingerprint: str = ""
+    measures: tuple[OwnMeasure, ...] = ()
+    trace: bool = False
+    nudge: float = 0.0
+
+    @property
+    def vectors(self) -> int:
+        """How many measurement vectors the method gets."""
+        return self.rounds * vectors_per_round(self.method.needs)
+
+    @property
+    def rows(self) -> int:
+        """Rows per matrix: k, or a budget's even share."""
+        if self.budget is None:
+            return self.problem.k
+        in_all = math.floor(self.budget * self.problem.k + 1e-9)  # 0.29 · 100 is just under 29
+        return in_all // self.vectors
+
+    @property
+    def is_complex(self) -> bool:
+        return self.dtype.startswith("complex")
+
+    @property
+    def has_s_nonzeros(self) -> bool:
+        """Whether the sparsity of its signals is known without drawing them."""
+        kind = SIGNALS.get(str(self.problem.signal))
+        return kind is not None and not kind.random_sparsity
+
+    @cached_property
+    def drawn(self) -> Problem:
+        """The problem as the method meets it, with a budget's rows."""
+        return replace(self.problem, k=self.rows)
+
+    @property
+    def answering_functions(self) -> list[str]:
+        """The names of the user's code that decides its answers, and so its fingerprint."""
+        return sorted({*self.method.functions, *self.problem.functions.values()})
+
+    @property
+    def functions(self) -> list[str]:
+        """The names of all the user's code that its trials run."""
+        return sorted({*self.answering_functions, *(measure.target for measure in self.measures)})
+
+    @cached_property
+    def memory(self) -> int:
+        """The bytes that a worker needs for it, at the most."""
+        return self._memory_without_a_matrix if self.problem.operator else self._memory_if_dense
+
+    @cached_property
+    def least_memory(self) -> int:
+        """The bytes without which it cannot run. A `problem` function may turn out to be frugal."""
+        may_get_no_matrix = self.problem.function and (self.method.operator or self.method.sparse)
+        return min(self.memory, self._memory_without_a_matrix) if may_get_no_matrix else self.memory
+
+    @property
+    def _bytes_of_a_double(self) -> int:
+        return 16 if self.is_complex else 8
+
+    @property
+    def _memory_without_a_matrix(self) -> int:
+        like_x = self.problem.n * max(_VECTORS_LIKE_X, 2 * self.rounds)
+        like_b = self.rows * (self.vectors + self.rounds)  # as drawn, and the method's copies
+        return _PROCESS_BYTES + (like_x + like_b) * self.problem.channels * self._bytes_of_a_double
+
+    @property
+    def _memory_if_dense(self) -> int:
+        problem = self.problem
+        entries = self.rows * problem.n
+
+        matrices = self.method.memory
+        if "matrices" in self.method.needs:  # it holds every round's at once
+            matrices += self.rounds - 1
+        if self.trace and not self.method.read_only:  # the residual needs one that is unspoilt
+            matrices += 1
+        if problem.matrix and problem.matrix in KINDS:
+            spare_matrices = KINDS[problem.matrix].spare_matrices
+        else:  # a file's is held twice as it arrives, and a function's is returned and checked
+            spare_matrices = 2
+        vectors = (problem.n + self.rows) * (20 + 3 * self.rounds) * problem.channels
+        if problem.matrix != "gaussian" or self.is_complex:  # Az takes copies of s columns
+            vectors += 2 * self.rows * problem.s
+
+        in_dtype = matrices * entries * _BYTES[self.dtype]
+        in_doubles = (spare_matrices * entries + vectors) * self._bytes_of_a_double
+        return int(_PROCESS_BYTES + in_dtype + in_doubles)
+
+    @cached_property
+    def columns(self) -> dict[str, Any]:
+        """Its part of a stored row. `case` is its key, and with the trial a row's."""
+        problem = self.problem
+        may_meet_sparse = bool(problem.function)
+        settings = {
+            "method": self.method.name,
+            "settings": self.method.entry(may_meet_sparse=may_meet_sparse),
+            "n": problem.n,
+            "s": problem.s,
+            "k": problem.k,
+            "seed": problem.seed,
+            "study": self.study,
+            "problem": problem.function,
+            "matrix": problem.matrix,
+            "matrix_digest": problem.matrix_digest,
+            "operator": problem.operator,
+            "signal": problem.signal,
+            "channels": problem.channels,
+            "sigma_w": problem.sigma_w,
+            "snr_db": problem.snr_db,
+            "noise": problem.noise,
+            "rounds": self.rounds,
+            "budget": self.budget,
+            "kernels": self.kernels,
+            "dtype": self.dtype,
+            "threads": self.threads,
+            "trace": self.trace,
+        }
+        for name, usual in PARAMETER_COLUMNS.items():
+            value = problem.values.get(name)
+            settings[name] = usual if value is None else float(value) + 0.0  # −0.0 is 0.0
+
+        # Rows get published, so they hold no absolute path. The key is of the whole paths.
+        published = {
+            name: without_paths(value) if isinstance(value, str) else value
+            for name, value in problem.parameters
+        }
+        return settings | {
+            "case": key_of(settings, problem.values),
+            "settings": self.method.published_entry(may_meet_sparse=may_meet_sparse),
+            "parameters": json.dumps(published) if published else None,
+            "fingerprint": self.fingerprint,
+            "measurements": self.vectors * self.rows,
+        }
+
+    @cached_property
+    def key(self) -> str:
+        key = str(self.columns["case"])
+        return f"{key}{self.nudge:+}" if self.nudge else key

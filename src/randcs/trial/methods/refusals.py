@@ -1,0 +1,78 @@
+"""Refusing a method or a measure that cannot be called, before any trial is run."""
+
+import inspect
+
+from randcs.core.errors import InputError
+from randcs.core.imports import locate
+from randcs.core.packaged import builtin_entries
+from randcs.core.problem import Problem
+from randcs.trial.code.arguments import arguments_of
+from randcs.trial.methods.entries import Method
+from randcs.trial.methods.methods_own_measure import OF_THE_TRIAL, OwnMeasure
+from randcs.trial.methods.needs import KEYWORD_NEEDS
+
+
+def is_as_shipped(method: Method) -> bool:
+    """Whether the `method` is built in and has its entry's settings, so that it needs no check."""
+    entry = builtin_entries().get(method.name, {})
+    return (
+        method.target == entry.get("_target_")
+        and method.needs == set(entry.get("_needs_", ()))
+        and method.keywords.keys() <= entry.keys() - {"estimator"}
+    )
+
+
+def check_callable(method: Method) -> None:
+    """Raise `InputError` unless the `method`'s function can be imported, and takes its settings."""
+    solve = locate(method.solver_name)
+    if not callable(solve):
+        raise InputError(f"method.{method.name}._target_={method.target} is not a function")
+    keywords = dict.fromkeys(method.keyword_needs, 1) | method.keywords
+    try:
+        signature = inspect.signature(solve)
+    except ValueError:  # compiled functions may have none
+        return
+    try:
+        signature.bind("A", "b", **keywords)
+    except TypeError as error:
+        unasked = sorted(KEYWORD_NEEDS & signature.parameters.keys() - keywords.keys())
+        raise InputError(
+            f"method.{method.name}: {method.target}({', '.join(signature.parameters)}) "
+            f"cannot be called with these settings: {error}{_how_to_ask(method, solve, unasked)}"
+        ) from None
+    if hasattr(solve, "check_settings"):  # for what a signature cannot say
+        solve.check_settings(**keywords)
+
+
+def _how_to_ask(method: Method, solve: object, unasked_needs: list[str]) -> str:
+    """Any other argument without a value may be a parameter, or an item of a problem's info."""
+    given = method.needs | method.keywords.keys()
+    lacking = [name for name in arguments_of(solve, after=2).required if name not in given]
+    wanted = unasked_needs or lacking
+    if not wanted:
+        return ""
+    names = wanted[0] if len(wanted) == 1 else f"[{','.join(wanted)}]"
+    how = f"to be given it, add +method.{method.name}._needs_={names}"
+    return f"; {how}" if unasked_needs else f"; set it in the entry, or {how}"
+
+
+def check_measure(measure: OwnMeasure, problem: Problem) -> None:
+    """Raise `InputError` unless the `measure` can be called on the trials of this `problem`."""
+    function = locate(measure.target)
+    if not callable(function):
+        raise InputError(f"{measure.step} is not a function")
+    arguments = arguments_of(function)
+    known = [*OF_THE_TRIAL, *sorted(KEYWORD_NEEDS), *problem.values]
+    may_be_in_the_info = bool(problem.function)  # which is known only once the function has run
+    for name in arguments.required:
+        if name not in known and name not in measure.keywords and not may_be_in_the_info:
+            raise InputError(
+                f"{measure.step} asks for {name}; it may ask for {', '.join(known)}, "
+                "or for a parameter"
+            )
+    try:
+        inspect.signature(function).bind(**dict.fromkeys(arguments.names) | measure.keywords)
+    except TypeError as error:
+        raise InputError(f"{measure.step} cannot be called with its settings: {error}") from None
+    except ValueError:  # compiled functions may have no signature
+        return

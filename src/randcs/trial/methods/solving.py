@@ -1,0 +1,163 @@
+"""Calling a method on an instance, on the clock."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from randcs.core.checks import is_sparse
+from randcs.core.errors import InputError
+from randcs.core.imports import locate
+from randcs.core.result import Array, Callback
+from randcs.linalg.library_time import counting_only_the_library
+from randcs.trial.clock import SelfTimed
+from randcs.trial.code.arguments import arguments_of
+from randcs.trial.methods.case import Case
+from randcs.trial.methods.entries import Method
+from randcs.trial.methods.methods_offers import ignore, offered
+from randcs.trial.methods.methods_traits import check_takes_channels, check_takes_operator
+from randcs.trial.problem.instance import Instance
+from randcs.trial.problem.own_functions import ProblemError
+from randcs.trial.problem.problem_workspace import Step
+
+
+@dataclass
+class Clock:
+    """Wall and CPU time, summed over the spans in which it runs.
+
+    `watch` is told the seconds so far whenever it starts, and None whenever it stops.
+    """
+
+    watch: Callable[[float | None], None] | None = None
+    seconds: float = 0.0
+    cpu_seconds: float = 0.0
+
+    def start(self) -> None:
+        if self.watch:
+            self.watch(self.seconds)
+        self._cpu = time.process_time()
+        self._wall = time.perf_counter()
+
+    def stop(self) -> None:
+        self.seconds += time.perf_counter() - self._wall
+        self.cpu_seconds += time.process_time() - self._cpu
+        if self.watch:
+            self.watch(None)
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        self.start()
+        try:
+            yield
+        finally:
+            self.stop()
+
+    @contextmanager
+    def running_elsewhere(self) -> Iterator[None]:
+        """Another process is solving, and will `add` its own time. Only the watch is told."""
+        if self.watch:
+            self.watch(self.seconds)
+        try:
+            yield
+        finally:
+            if self.watch:
+                self.watch(None)
+
+    def add(self, seconds: float, cpu_seconds: float) -> None:
+        """Count a span that another process has timed."""
+        self.seconds += seconds
+        self.cpu_seconds += cpu_seconds
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        self.stop()
+        try:
+            yield
+        finally:
+            self.start()
+
+
+def call(
+    case: Case, instance: Instance, clock: Clock | None = None, callback: Callback | None = None
+) -> tuple[Any, Clock]:
+    """Call a method on the clock.
+
+    Its matrix is freshly written, whatever ran before. So every method starts with the caches in
+    the same state, and none can spoil another's input.
+
+    Args:
+        case: the method and its problem.
+        instance: the trial.
+        clock: takes the method's time. By default it is a new one.
+        callback: what the method of a traced case is given, if it has an argument of that name.
+
+    Returns:
+        What the method returns, and the clock.
+    """
+    clock = clock or Clock()
+    method = case.method
+    solve = locate(method.solver_name)
+    A, b = _inputs(case, instance, clock)
+    asker = f"method.{method.name}"
+    keywords = {name: offered(name, asker, case, instance) for name in method.keyword_needs}
+    if case.trace and ("callback" in method.needs or "callback" in arguments_of(solve).names):
+        keywords["callback"] = callback or ignore
+    keywords.update(method.keywords)
+    if isinstance(solve, SelfTimed):
+        return solve.call_timed(A, b, keywords, clock, instance.generator(), case.threads), clock
+    with counting_only_the_library(clock, method.target):
+        clock.start()  # and not `running`, whose own work would be on the clock
+        try:
+            return solve(A, b, **keywords), clock
+        finally:
+            clock.stop()
+
+
+def _inputs(case: Case, instance: Instance, clock: Clock) -> tuple[Any, Any]:
+    """A matrix and a vector, or several of each."""
+    method = case.method
+    if not method.several:
+        _check_form(method, instance)
+        A, b = instance.pair(writable=not method.read_only)
+        if is_sparse(A) and not method.sparse:
+            from randcs.trial.problem.operators import OwnOperator  # which imports SciPy
+
+            A = OwnOperator(A, A.dtype)
+        return A, _as_observed(b, case)
+    vectors = [_as_observed(instance.measurements(r), case) for r in range(case.vectors)]
+    if "stream" in method.needs:
+        return _drawn_off_the_clock(instance, case.rounds, clock), vectors
+    return [instance.matrix(r) for r in range(case.rounds)], vectors
+
+
+def _check_form(method: Method, instance: Instance) -> None:
+    """Only a trial shows what a `problem` returns. A misfit is the study's fault, and ends it."""
+    if not instance.problem.function:
+        return
+    returned = f"{Step('problem', instance.problem.function)} returned"
+    try:
+        if not instance.is_dense:
+            sparse = is_sparse(instance.matrix(writable=False))
+            form = "a sparse matrix" if sparse else "an operator"
+            check_takes_operator(method, f"{returned} {form}", sparse=sparse)
+        if instance.z.ndim == 2:
+            check_takes_channels(method, f"{returned} {instance.z.shape[1]} channels")
+    except InputError as error:
+        raise ProblemError(str(error)) from None
+
+
+def _as_observed(b: Array, case: Case) -> Array:
+    if case.method.gets_signs:
+        b = np.where(b > 0, 1, -1).astype(b.dtype)
+    return b * (1 + case.nudge) if case.nudge else b
+
+
+def _drawn_off_the_clock(instance: Instance, rounds: int, clock: Clock) -> Iterator[Array]:
+    matrices = instance.stream(rounds)
+    for _ in range(rounds):
+        with clock.paused():
+            A = next(matrices)
+        yield A

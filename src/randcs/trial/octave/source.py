@@ -1,0 +1,148 @@
+"""What a method's entry says about its `.m` file."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import astuple, dataclass
+from pathlib import Path, PurePath
+from typing import Any
+
+from randcs.core.digest import digest
+from randcs.core.errors import InputError
+from randcs.core.imports import is_installed
+from randcs.core.privacy import without_paths
+from randcs.core.values import listed, text
+
+OUTPUTS = ("x", "iterations", "converged", "extras")
+NAME = re.compile(r"[A-Za-z]\w*", re.ASCII)
+# After a name, a bracket, a dot or another quote, a single quote is a transpose.
+QUOTED = re.compile(r"""(?<![\w)\]}.'])'([^'\n]*)'|"([^"\n]*)\"""")
+
+_LOOKS_LIKE_A_FILE = re.compile(r".+\.[A-Za-z]\w{0,4}")
+_KEYWORDS = """
+    break case catch classdef continue do else elseif end endfor endfunction endif endswitch
+    endwhile for function global if otherwise parfor persistent return switch try until while
+"""
+
+
+@dataclass(frozen=True)
+class Source:
+    """A call of a `.m` file. Its paths are as the user wrote them.
+
+    Attributes:
+        target: the file.
+        call: Octave code that sets x.
+        path: the other folders in which functions are looked for.
+        needs: the names of those that the call sees as variables.
+        settings: the names of its settings, which it sees too.
+        data: the settings' texts that may be the names of files.
+    """
+
+    target: str
+    call: str
+    path: tuple[str, ...] = ()
+    needs: tuple[str, ...] = ()
+    settings: tuple[str, ...] = ()
+    data: tuple[str, ...] = ()
+
+    @property
+    def variables(self) -> list[str]:
+        """What the call sees, beside A and b."""
+        return sorted({*self.needs, *self.settings})
+
+    @property
+    def name(self) -> str:
+        """What stands for it in a fingerprint, such as SL0.m#3fa1c2.
+
+        The path would not do: it may hold spaces or the user's name, and two calls of one file may
+        reach different files, so each needs a version of its own.
+        """
+        return f"{PurePath(self.target).name}#{digest(repr(astuple(self)), size=3)}"
+
+
+def is_m_file(target: str) -> bool:
+    """Whether a method's `target` is a file for Octave. mine.m may also be mine.py's function m."""
+    if not target.endswith(".m"):
+        return False
+    parts = target.split(".")
+    is_dotted_name = all(part.isidentifier() for part in parts) and is_installed(parts[0])
+    return not is_dotted_name or Path(target).is_file()
+
+
+def published(call: str) -> str:
+    """A `call` without its absolute paths. Outside quotes a slash divides, as in A'/norm(A)."""
+
+    def shorten(quoted: re.Match[str]) -> str:
+        is_one_part = quoted[0].count("/") < 2  # as in [here '/utils']
+        return quoted[0] if is_one_part else without_paths(quoted[0])
+
+    return QUOTED.sub(shorten, call)
+
+
+def parse_source(
+    at: str, reserved: Mapping[str, Any], needs: list[str], settings: Mapping[str, Any]
+) -> Source:
+    """Read the entry of a `.m` method. No file is opened.
+
+    Args:
+        at: what stands before the entry's keys in a message, such as "method.sl0.".
+        reserved: its keys between underscores.
+        needs: those of its needs that are variables, in their order.
+        settings: its other keys.
+
+    Raises:
+        InputError: a name is none that Octave can take.
+    """
+    target = reserved["_target_"]
+    function = PurePath(target).stem
+    if not NAME.fullmatch(function):
+        raise InputError(
+            f"{at}_target_={target} cannot be called, since {function} is no name for a function; "
+            "rename the file with letters, digits and _"
+        )
+    if "rng" in needs:
+        raise InputError(
+            f"{at}_needs_ has rng, which is a NumPy generator; leave it out, "
+            "since Octave's rand and randn are seeded from the trial"
+        )
+    for name in (*needs, *settings):
+        _check_variable(at, str(name))
+
+    call = reserved.get("_call_")
+    if call is None:
+        call = f"x = {function}({', '.join(['A', 'b', *needs])})"
+    if not isinstance(call, str) or not call.strip():
+        raise InputError(f"{at}_call_={call} should be Octave code, such as: x = {function}(A, b)")
+    folders = listed(at + "_path_", reserved["_path_"]) if reserved.get("_path_") else []
+    data = [found for found in _texts_in(settings) if _LOOKS_LIKE_A_FILE.fullmatch(found)]
+    return Source(
+        target,
+        call.strip(),
+        tuple(text(at + "_path_", folder) for folder in folders),
+        tuple(sorted(needs)),
+        tuple(sorted(settings)),
+        tuple(sorted(data)),
+    )
+
+
+def _check_variable(at: str, name: str) -> None:
+    """These names go into code, so this is also what keeps a key from being run."""
+    if not NAME.fullmatch(name) or name in _KEYWORDS.split():
+        raise InputError(
+            f"{at}{name} cannot be a variable in Octave; "
+            "name it with letters, digits and _, and with no keyword"
+        )
+    if name in ("A", "b", *OUTPUTS):
+        raise InputError(
+            f"{at}{name} has the name of one of the call's own variables "
+            f"(A, b, {', '.join(OUTPUTS)}); rename it"
+        )
+
+
+def _texts_in(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, Mapping):
+        yield from _texts_in(list(value.values()))
+    elif isinstance(value, list):
+        for item in value:
+            yield from _texts_in(item)

@@ -1,0 +1,108 @@
+"""An error inside Octave, told in terms of the user's own files."""
+
+import re
+import shutil
+from pathlib import Path
+from typing import Any
+
+from randcs.trial.code.failure import ForeignError, Frame
+from randcs.trial.octave.octave_stage import (
+    CALL_FUNCTION,
+    LINES_AFTER_THE_CALL,
+    LINES_BEFORE_THE_CALL,
+    Stage,
+)
+
+_PARSE_ERROR = re.compile(r"parse error near line (\d+) of file (.*)\n+\s*(.*)")
+_UNDEFINED = re.compile(r"'([\w.]+)' undefined")
+# Octave knows the functions of its add-on packages, and says so after the line above.
+_OF_A_PACKAGE = re.compile(r"belongs\s+to\s+the\s+([\w-]+)\s+package")
+_ONLY_IN_MATLAB = re.compile(r"not\s+yet\s+(been\s+)?implemented|does\s+not\s+currently\s+provide")
+
+
+class OctaveError(ForeignError):
+    """A `.m` method failed."""
+
+
+def package_to_load(reply: dict[str, Any]) -> str | None:
+    """The installed package, if any, for lack of which the call in this `reply` failed."""
+    message = " ".join(reply.get("message", "").split())
+    package = _OF_A_PACKAGE.search(message)
+    if package and "installed but not loaded" in message:
+        return package[1]
+    return None
+
+
+def error_of(reply: dict[str, Any], stage: Stage, output: str) -> OctaveError:
+    """The error to raise for a failed call.
+
+    Args:
+        reply: Octave's, with the message and the stack, the innermost frame first.
+        stage: where its files lie.
+        output: the end of what the call printed.
+    """
+    frames: list[Frame] = []
+    for file, function, line in zip(
+        reply["files"], reply["functions"], reply["lines"], strict=True
+    ):
+        if function == "randcs_serve>timed_call":
+            break
+        if file and line.item() > 0:  # an anonymous function may have neither
+            frames.insert(0, _frame(Path(file), int(line.item()), function, stage))
+
+    message = reply["message"]
+    parse_error = _PARSE_ERROR.match(message)
+    if parse_error:  # the stack ends before the file that could not be read
+        line, file, cause = parse_error.groups()
+        frames.append(_frame(Path(file), int(line), Path(file).stem, stage))
+        message = f"parse error: {cause}"
+    message = _with_the_way_out(message)
+    return OctaveError(
+        _as_the_user_has_it(message, stage), frames, _as_the_user_has_it(output, stage)
+    )
+
+
+def _with_the_way_out(message: str) -> str:
+    undefined = _UNDEFINED.match(message)
+    if not undefined:
+        return " ".join(message.split())
+    package = _OF_A_PACKAGE.search(message)
+    if _ONLY_IN_MATLAB.search(message):
+        way_out = "Octave lacks this function of MATLAB's, so put one of your own beside the solver"
+    elif package:
+        way_out = f"it is in an Octave package: {_how_to_install(package[1])}"
+    else:
+        way_out = "if it is a function, add its folder to _path_, or supply one of your own"
+    return f"'{undefined[1]}' is undefined; {way_out}"
+
+
+def _how_to_install(package: str) -> str:
+    if shutil.which("apt-get"):
+        return f"apt-get install octave-{package}"
+    return f"in Octave, run pkg install -forge {package}"
+
+
+def _as_the_user_has_it(text: str, stage: Stage) -> str:
+    """Without the temporary folder, whose name would make equal failures differ."""
+    for folder in (stage.current, stage.root, stage.root.parent):
+        text = text.replace(f"{folder}/", "")
+    return text
+
+
+def _frame(file: Path, line: int, function: str, stage: Stage) -> Frame:
+    if file.stem == CALL_FUNCTION:
+        last_line = len(file.read_bytes().splitlines()) - LINES_AFTER_THE_CALL
+        # A bracket that is never closed shows only after the call's last line.
+        return Frame("_call_", min(line, last_line) - LINES_BEFORE_THE_CALL, "the entry")
+    if not file.is_relative_to(stage.root):
+        return Frame(f"[{file.parent.name}/{file.name}]", line, function)
+    is_under_current = file.is_relative_to(stage.current)
+    name = file.relative_to(stage.current).as_posix() if is_under_current else file.name
+    return Frame(name, line, function, _line_of(file, line))
+
+
+def _line_of(file: Path, line: int) -> str | None:
+    try:
+        return file.read_bytes().splitlines()[line - 1].decode(errors="replace").strip()
+    except (OSError, IndexError):
+        return None

@@ -1,0 +1,194 @@
+"""One trial's signal, matrices and measurements."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from randcs.core.checks import is_sparse
+from randcs.core.problem import Problem
+from randcs.core.result import Array, support_of
+from randcs.trial.problem.draws import Draws
+from randcs.trial.problem.gaussian import combine_columns
+from randcs.trial.problem.matrices import FIXED, KINDS, fast_transform
+from randcs.trial.problem.noises import NOISES
+from randcs.trial.problem.own_functions import OwnFunctions
+from randcs.trial.problem.problem_workspace import Made, Workspace
+from randcs.trial.problem.signals import SIGNALS
+
+
+class Instance:
+    """The draws of one trial, which depend on the problem and the trial's number alone.
+
+    The random streams follow from the seed, n, s and the trial, and all but the signal's from k as
+    well. So problems that differ only in a kind, a parameter or the noise level share them, and
+    comparisons across those are paired. Round r's matrix has stream 2r, and its noise 2r + 1.
+
+    Args:
+        problem: what to draw.
+        trial: its number.
+        dtype: the type of the matrices and the measurements.
+        workspace: what is kept from other trials. Without one, nothing is.
+
+    Attributes:
+        z: the signal, in double precision: a vector, or a matrix with a column for each channel.
+        support: the indices of its nonzeros, or of its nonzero rows.
+        is_dense: whether its matrices are arrays, and not operators or sparse.
+        info: what a `problem` function returned beside A, b and z.
+
+    Raises:
+        ProblemError: from here or from any method, if a function of the user's fails.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        trial: int,
+        dtype: str = "float64",
+        workspace: Workspace | None = None,
+    ) -> None:
+        self.problem = problem
+        self.workspace = workspace or Workspace()
+        self._dtype = np.dtype(dtype)
+        self._double = np.complex128 if self._dtype.kind == "c" else np.float64
+        self._own = OwnFunctions(problem, self._dtype, self.workspace)
+        self._draws = Draws.of("matrices", problem.seed, problem.n, problem.s, problem.k, trial)
+        self._Az: dict[int, Array] = {}  # by round
+        # Any column of a real Gaussian matrix can be drawn alone, and Az needs only the support's.
+        self._by_columns = problem.matrix == "gaussian" and self._dtype.kind == "f"
+
+        self._made = self._made_by_the_user() if problem.function else None
+        self.z = self._signal(Draws.of("signal", problem.seed, problem.n, problem.s, trial))
+        self.support = support_of(self.z)
+        self.is_dense = isinstance(self._made.A, np.ndarray) if self._made else not problem.operator
+        self.info: dict[str, Any] = self._made.info if self._made else {}
+
+    def matrix(self, r: int = 0, *, writable: bool = True, freshly_written: bool = True) -> Any:
+        """Round `r`'s A: a column-major array, if it `is_dense`.
+
+        The keywords are those of `MatrixBuffer.lend`.
+        """
+        if not self.is_dense:
+            return self._not_dense(r, writable)
+        problem = self.problem
+        # A `problem` function may make its matrix from any setting.
+        source = problem if self._made else (problem.matrix, problem.matrix_digest, problem.values)
+        A = self.workspace.buffer.lend(
+            identity=(source, self._draws, r, self._dtype),
+            shape=(problem.k, problem.n),
+            dtype=self._dtype,
+            draw=partial(self._draw_matrix, r=r),
+            writable=writable,
+            freshly_written=freshly_written,
+        )
+        if not self._by_columns and r not in self._Az:  # now, before anybody writes to it
+            self._Az[r] = A[:, self.support].astype(self._double) @ self.z[self.support]
+        return A
+
+    def stream(self, rounds: int) -> Iterator[Any]:
+        """The matrices of so many `rounds`, in one array: each is drawn over the one before."""
+        A = self.matrix(0)
+        yield A
+        for r in range(1, rounds):
+            if self.is_dense:
+                self._draw_matrix(A, r)
+            else:
+                A = self.matrix(r)
+            yield A
+
+    def pair(self, *, writable: bool = True) -> tuple[Any, Array]:
+        """The first matrix, drawn once and as late as can be, and its measurements."""
+        if self._by_columns:
+            b = self.measurements(0)
+            return self.matrix(0, writable=writable), b
+        A = self.matrix(0, writable=writable)
+        return A, self.measurements(0)
+
+    def measurements(self, r: int = 0) -> Array:
+        """Round `r`'s b = Az + w, as a new array."""
+        if self._made:
+            return self._made.b.astype(self._dtype)
+        Az = self._noiseless(r)
+        stream = 2 * r + 1
+        if "noise" in self.problem.functions:
+            b = self._own.noise(self._draws.generator(stream), Az, self.sigma(r))
+        else:
+            arguments = (Az, self.sigma(r), self._draws, stream)
+            b = NOISES[str(self.problem.noise)].draw(arguments, self.problem.values)
+        return b.astype(self._dtype)
+
+    def sigma(self, r: int = 0) -> float:
+        """The standard deviation of each measurement's noise in round `r`."""
+        problem = self.problem
+        if self._made:  # how its function scales the noise is not known, so it is measured
+            w = self._made.b - self._noiseless(r)
+            return float(np.linalg.norm(w)) / math.sqrt(w.size)
+        if problem.snr_db is not None:
+            Az = self._noiseless(r)
+            signal_level = np.linalg.norm(Az) / math.sqrt(Az.size)
+            return float(signal_level * 10 ** (-problem.snr_db / 20))
+        if problem.noise == "plain":
+            return problem.sigma_w or 0.0
+        return (problem.sigma_w or 0.0) / math.sqrt(problem.k)
+
+    def generator(self) -> np.random.Generator:
+        """A new generator, for a method that draws random numbers of its own."""
+        return Draws.of("method", self._draws.key).generator(0)
+
+    def _made_by_the_user(self) -> Made:
+        identity = (self.problem, self._draws, self._dtype)
+        kept = self.workspace.made
+        if identity not in kept:
+            kept.clear()  # first, so that two are never held at once
+            kept[identity] = self._own.whole(self._draws.generator(0))
+        return kept[identity]
+
+    def _signal(self, draws: Draws) -> Array:
+        if self._made:
+            return self._made.z.astype(self._double)
+        if "signal" in self.problem.functions:
+            return self._own.signal(draws.generator(0)).astype(self._double)
+        z = np.zeros(self.problem.shape_of_z, self._double)
+        SIGNALS[str(self.problem.signal)].draw((z, draws, self.problem.s), self.problem.values)
+        return z
+
+    def _not_dense(self, r: int, writable: bool) -> Any:
+        problem = self.problem
+        if not self._made:
+            shape = (problem.k, problem.n)
+            return fast_transform(str(problem.matrix), shape, self._dtype, self._draws, 2 * r)
+        A = self._made.A
+        return A.copy() if writable and is_sparse(A) else A
+
+    def _draw_matrix(self, A: Array, r: int) -> None:
+        problem = self.problem
+        stream = 2 * r
+        if self._made:
+            A[:] = self._made.A
+        elif problem.matrix_digest:
+            A[:] = FIXED[problem.matrix_digest]
+        elif "matrix" in problem.functions:
+            A[:] = self._own.matrix(self._draws.generator(stream))
+        else:
+            KINDS[str(problem.matrix)].draw((A, self._draws, stream), problem.values)
+
+    def _noiseless(self, r: int) -> Array:
+        if r in self._Az:
+            return self._Az[r]
+        if self._by_columns:
+            self._Az[r] = self._from_the_supports_columns(r)
+        elif self.is_dense:
+            self.matrix(r, writable=False, freshly_written=False)  # which notes Az
+        else:  # one round's alone: at a million unknowns, RAND's 28 would be much of its memory
+            self._Az = {r: np.array(self.matrix(r, writable=False) @ self.z)}
+        return self._Az[r]
+
+    def _from_the_supports_columns(self, r: int) -> Array:
+        k = self.problem.k
+        weights = self.z[self.support] / math.sqrt(k)
+        combine = partial(combine_columns, k, self._draws.key, 2 * r, self.support)
+        if weights.ndim == 1:
+            return combine(weights)
+        return np.column_stack([combine(channel.copy()) for channel in weights.T])
