@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 from randcs.core import checks
 from randcs.core.imports import locate
 from randcs.core.result import Array, Callback, Result
-from randcs.core.system_logs import only_errors_from
+from randcs.core.terminal import only_errors_from
 from randcs.core.values import check_settings, number
 from randcs.linalg.lasso import allowed_gap
 from randcs.linalg.least_squares import conjugate_gradients, entries_of, least_squares

@@ -19,7 +19,7 @@ from randcs import load_results
 from randcs.baselines import htp
 from randcs.core.problem import Problem
 from randcs.trial.problem.instance import Instance
-from randcs.trial.problem.problem_workspace import Workspace
+from randcs.trial.problem.workspace import Workspace
 
 TRIALS = 20_000
 _SWEEP = ("randcs", "run", "n=300", "k=90", "s=8", "methods=htp", "report=false")

@@ -9,7 +9,7 @@ import numpy as np
 from randcs.core.problem import Problem, paper_k
 from randcs.core.result import Array
 from randcs.trial.problem.instance import Instance
-from randcs.trial.problem.problem_workspace import Workspace
+from randcs.trial.problem.workspace import Workspace
 
 Call = Callable[[], Any]
 

@@ -8,18 +8,17 @@ from typing import Any
 
 import pandas as pd
 
-from randcs.cli.console_closing import close_run
+from randcs.cli.closing import close_run
 from randcs.cli.progress import Progress
 from randcs.core.imports import HANDED, from_the_current_folder
-from randcs.core.system_streams import replacing_the_unprintable
-from randcs.inputs.settings.from_python import Keywords
-from randcs.inputs.settings.settings_from_python import read_call
+from randcs.core.terminal import replacing_the_unprintable
+from randcs.inputs.settings.from_python import Keywords, read_call
 from randcs.store.read import scan, with_records
 from randcs.store.records import recall
 from randcs.sweep import in_rounds as running
+from randcs.sweep.execute import Stopped
 from randcs.sweep.plan import asked_for
 from randcs.sweep.request import Sweep
-from randcs.sweep.sweep_signals import Stopped
 
 
 def run(study: str | os.PathLike[str] | None = None, /, **settings: Any) -> pd.DataFrame:

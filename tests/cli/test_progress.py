@@ -5,8 +5,7 @@ from made_up import cases
 
 from randcs.cli import progress
 from randcs.sweep.pools.pool import Running
-from randcs.sweep.pools.pools_job import Job
-from randcs.sweep.pools.pools_outcomes import Finished
+from randcs.sweep.pools.protocol import Finished, Job
 
 
 @pytest.fixture

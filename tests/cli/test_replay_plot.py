@@ -7,7 +7,7 @@ from commands import here, run
 from randcs import Result
 from randcs.core.errors import InputError
 from randcs.report.plots.answers import Answer, plot_recoveries
-from randcs.report.plots_look import Look
+from randcs.report.style import Look
 
 pytestmark = pytest.mark.slow
 

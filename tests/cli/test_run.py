@@ -111,7 +111,7 @@ class TestARerun:
 
     def test_it_does_only_what_is_missing_or_changed(self, folder, monkeypatch):
         monkeypatch.setattr(
-            "randcs.sweep.recheck.recheck_solving.MOST_SECONDS", 100
+            "randcs.sweep.recheck.probes.MOST_SECONDS", 100
         )  # the machine may be busy
         more = ("s=[4,3]", "trials=4", "method.gpsr.eta=0.2")
         assert "Running 13 rows" in run(folder, *self.MINE, *more)

@@ -3,7 +3,7 @@
 import pytest
 from made_up import made_up
 
-from randcs.cli.console_trial_rows import rows_of_one_trial
+from randcs.cli.row_filters import rows_of_one_trial
 from randcs.core.errors import InputError
 
 SWEPT = ("n=60", "s=[3,4]", "methods=[gpsr,htp]", "+method.gpsr._sweep_.eta=[0.1,0.2]")

@@ -4,9 +4,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from randcs.core import system_memory as memory
+from randcs.core import machine as memory
 from randcs.core.errors import InputError
-from randcs.core.system_memory import check_fits, free_memory
+from randcs.core.machine import check_fits, free_memory
 
 ON_THE_MACHINE = 2_000_000_000
 

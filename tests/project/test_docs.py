@@ -13,7 +13,7 @@ from randcs.core.packaged import packaged
 @pytest.fixture(autouse=True)
 def one_core(monkeypatch):
     """A second worker would cost these small runs more than it saves."""
-    monkeypatch.setattr("randcs.sweep.pools.pools_local.cores", lambda: 1)
+    monkeypatch.setattr("randcs.sweep.pools.local.cores", lambda: 1)
 
 
 @pytest.mark.slow

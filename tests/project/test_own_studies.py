@@ -17,7 +17,7 @@ FILES = [("coherent.yaml", "spaced.py"), ("conditioned.yaml",), ("flipped.yaml",
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("studies")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("randcs.sweep.pools.pools_local.cores", lambda: 1)
+        patch.setattr("randcs.sweep.pools.local.cores", lambda: 1)
         stand_in_for_pictures(patch)
         follow("own-problem.md", folder)
         follow("measures.md", folder)

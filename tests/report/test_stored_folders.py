@@ -14,7 +14,7 @@ from problems import DATA, ROOT
 from randcs.cli import main
 from randcs.report import pictures
 from randcs.report.build import write_report
-from randcs.report.plots.plots_saving import render
+from randcs.report.plots.frame import render
 
 pytestmark = pytest.mark.filterwarnings("default::UserWarning")
 

@@ -13,7 +13,7 @@ from randcs.report import plot
 from randcs.report.analysis.spec import parse_figure
 from randcs.report.chart import chart_of
 from randcs.report.plots.maths import as_typed
-from randcs.report.report_styles import checked_style, style_of
+from randcs.report.style import checked_style, style_of
 from randcs.report.text.tables import table_of
 
 SMALL = ("n=100", "s=[2,4]", "methods=[rand,gpsr]")

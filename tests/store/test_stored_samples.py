@@ -13,8 +13,8 @@ from problems import DATA
 
 from randcs import load_results
 from randcs.store.read import as_loaded
-from randcs.sweep.pools.pools_job import Job
-from randcs.sweep.pools.pools_row import run_job
+from randcs.sweep.pools.protocol import Job
+from randcs.sweep.pools.worker import run_job
 
 pytestmark = pytest.mark.slow
 

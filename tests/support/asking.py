@@ -2,8 +2,7 @@
 
 from randcs.core.imports import from_the_current_folder
 from randcs.inputs.settings.from_command import reading_command
-from randcs.inputs.settings.from_python import Keywords
-from randcs.inputs.settings.settings_from_python import read_call
+from randcs.inputs.settings.from_python import Keywords, read_call
 
 
 def sweeps_of(*words):

@@ -4,8 +4,8 @@ from contextlib import ExitStack
 
 from fake_pool import OneBatchPool
 
-from randcs.sweep.pools.pools_outcomes import Finished, ProblemFailed
-from randcs.sweep.pools.pools_row import run_job
+from randcs.sweep.pools.protocol import Finished, ProblemFailed
+from randcs.sweep.pools.worker import run_job
 from randcs.trial.problem.own_functions import ProblemError
 
 MACHINE = {"cpu": "a CPU", "blas": "a BLAS", "versions": "{}"}

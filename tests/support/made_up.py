@@ -4,18 +4,17 @@ from functools import cache
 
 import pandas as pd
 
-from randcs.inputs.settings.composer import composing, resolved
+from randcs.inputs.settings.composer import composing, errors_in_one_line, resolved
+from randcs.inputs.settings.from_command import parse_command_line
 from randcs.inputs.settings.grid import parse_sweep
 from randcs.inputs.settings.layers import Layer, layer_of
 from randcs.inputs.settings.overrides import parse_argument
-from randcs.inputs.settings.settings_command_line import parse_command_line
-from randcs.inputs.settings.settings_hydra_errors import errors_in_one_line
 from randcs.report.analysis.spec import parse_figure
 from randcs.report.chart import chart_of
-from randcs.sweep.pools.pools_job import Job
-from randcs.sweep.pools.pools_row import run_job
+from randcs.sweep.pools.protocol import Job
+from randcs.sweep.pools.worker import run_job
 from randcs.trial.problem.instance import Instance
-from randcs.trial.problem.problem_workspace import Workspace
+from randcs.trial.problem.workspace import Workspace
 
 # Mean R and seconds under which every claim of the paper is reproduced.
 AS_CLAIMED = {

@@ -17,7 +17,7 @@ from omegaconf.errors import OmegaConfBaseException
 
 from randcs.inputs.settings.composer import Composer, Source
 from randcs.inputs.settings.layers import GROUPS, stack_up
-from randcs.inputs.settings.settings_references import references_limited
+from randcs.inputs.settings.yaml_file import references_limited
 
 
 def parse_each_file_once(patch):

@@ -8,17 +8,17 @@ from made_up import cases
 from randcs.cli import progress
 from randcs.store.write import Writer
 from randcs.sweep.execute import Execution, Round
-from randcs.sweep.pools.pools_job import Job
-from randcs.sweep.pools.pools_outcomes import (
+from randcs.sweep.pools.protocol import (
     Died,
     Finished,
+    Job,
     ProblemFailed,
     Suspected,
     TimedOut,
     Untried,
 )
 from randcs.sweep.queue import Queue
-from randcs.trial.problem.problem_workspace import Step
+from randcs.trial.problem.workspace import Step
 
 GOOD = Finished({"status": "ok"}, cost=0.001)
 

@@ -5,7 +5,7 @@ from collections import Counter
 
 import pytest
 
-from randcs.cli.sweep_forecast import Forecast
+from randcs.cli.progress import Forecast
 
 
 def forecasts(costs, trials, warm_up, width=2):

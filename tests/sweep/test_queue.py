@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from made_up import cases
 
-from randcs.sweep.pools.pools_job import Job
+from randcs.sweep.pools.protocol import Job
 from randcs.sweep.queue import Queue
 
 GOOD = {"status": "ok"}

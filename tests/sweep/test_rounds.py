@@ -11,11 +11,10 @@ from scipy.stats import binomtest
 
 from randcs import load_results
 from randcs.cli.progress import Progress
-from randcs.inputs.settings.from_python import Keywords
-from randcs.inputs.settings.settings_from_python import read_call
+from randcs.inputs.settings.from_python import Keywords, read_call
+from randcs.sweep.execute import Stopped
 from randcs.sweep.in_rounds import run
-from randcs.sweep.pools.pools_outcomes import Finished
-from randcs.sweep.sweep_signals import Stopped
+from randcs.sweep.pools.protocol import Finished
 
 pytestmark = pytest.mark.slow
 

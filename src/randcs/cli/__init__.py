@@ -10,8 +10,7 @@ from importlib import import_module
 
 from randcs import __version__
 from randcs.core.errors import InputError
-from randcs.core.system_streams import replacing_the_unprintable
-from randcs.core.terminal import without_single_quotes
+from randcs.core.terminal import replacing_the_unprintable, without_single_quotes
 
 _COMMANDS = {
     "run": "run the trials that are missing, then write the report",
@@ -87,7 +86,7 @@ def _may_run_trials(argv: list[str]) -> bool:
 
 def _start_a_worker(started: ExitStack) -> None:
     from randcs.core.imports import from_the_current_folder
-    from randcs.sweep.pools.pools_head_start import head_start
+    from randcs.sweep.pools.process import head_start
 
     with from_the_current_folder():  # a worker inherits the path of the moment
         started.enter_context(head_start())

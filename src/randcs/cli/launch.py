@@ -13,12 +13,12 @@ import psutil
 from randcs.cli import warn
 from randcs.cli.progress import Progress
 from randcs.core.imports import from_the_current_folder
+from randcs.inputs.settings.asked import Asked
+from randcs.inputs.settings.composer import errors_in_one_line
 from randcs.inputs.settings.hydra_jobs import Launcher
-from randcs.inputs.settings.settings_checking import Asked
-from randcs.inputs.settings.settings_hydra_errors import errors_in_one_line
+from randcs.sweep.execute import Stopped, handling
+from randcs.sweep.request import Request
 from randcs.sweep.run import run
-from randcs.sweep.sweep_request import Request
-from randcs.sweep.sweep_signals import Stopped, handling
 
 
 def launch(launcher: Launcher, asked: list[Asked]) -> bool:

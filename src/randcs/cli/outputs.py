@@ -31,7 +31,7 @@ def check_output(
 
 def save_picture(figure: "Figure", path: Path) -> Path:
     """Write a `figure` in the format that the `path`'s suffix names, and return where."""
-    from randcs.report.plots.plots_saving import save_figure
+    from randcs.report.plots.frame import save_figure
 
     picture_format = path.suffix.removeprefix(".").lower()
     (written,) = save_figure(figure, path.with_suffix(""), [picture_format])

@@ -1,8 +1,14 @@
-"""Writing a folder's report, and saying where its files are."""
+"""What several commands print: a table, and where the files of a report are."""
 
 import warnings
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
 
 from randcs.core.privacy import anonymous
 from randcs.core.terminal import command_of
@@ -44,3 +50,20 @@ def command_on(command: str, results: Path, *arguments: str) -> str:
     """`randcs COMMAND RESULTS ARGUMENTS` for the page, which is published: no path is absolute."""
     folder = results.name if results.is_absolute() else str(results)
     return command_of(["randcs", command, *map(anonymous, [folder, *arguments])])
+
+
+# --- Tables on the terminal.
+
+
+def print_table(
+    title: str, heads: list[str], lines: Iterable[Iterable[object]], *, left: int = 0
+) -> None:
+    """Print every cell as plain text, and in full. The first `left` columns align left."""
+    out = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for place, name in enumerate(heads):
+        out.add_column(Text(str(name)), justify="left" if place < left else "right")
+    for cells in lines:
+        out.add_row(*(Text(str(cell)) for cell in cells))
+    console = Console(width=10_000)
+    console.print(Text(f"\n{title}", style="bold"))
+    console.print(out)

@@ -17,8 +17,8 @@ from randcs.core.imports import from_the_current_folder
 
 if TYPE_CHECKING:
     from randcs.cli.recovery import Recovery
-    from randcs.inputs.files.files_loaded import Loaded
     from randcs.inputs.files.load import File
+    from randcs.inputs.files.variable import Loaded
     from randcs.trial.methods.entries import Method
 
 
@@ -233,7 +233,7 @@ def _save_plot(path: Path, method: "Method", recovery: "Recovery", truth: "Loade
     import numpy as np
 
     from randcs.linalg.thresholds import magnitudes
-    from randcs.report.plots.plots_signal import plot_signal
+    from randcs.report.plots.answers import plot_signal
     from randcs.report.style import looks_of
 
     z = truth.as_vectors() if truth else None

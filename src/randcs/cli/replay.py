@@ -20,10 +20,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from randcs.report.plots.answers import Answer
-    from randcs.report.plots_look import Look
+    from randcs.report.style import Look
     from randcs.trial.methods.case import Case
-    from randcs.trial.methods.methods_own_measure import OwnMeasure
-    from randcs.trial.methods.methods_trial import Solved
+    from randcs.trial.methods.entries import OwnMeasure
+    from randcs.trial.methods.solving import Solved
     from randcs.trial.problem.instance import Instance
 
 
@@ -45,7 +45,7 @@ def main(argv: list[str]) -> int:
     if args.plot:
         check_output("--plot", args.plot, PICTURE_SUFFIXES)
 
-    from randcs.cli.console_trial_rows import rows_of_one_trial
+    from randcs.cli.row_filters import rows_of_one_trial
     from randcs.inputs.settings.stored_trial import check_paths_are_whole
     from randcs.store.read import loaded, stored_in
     from randcs.trial.methods.copying import snapshot_of
@@ -117,7 +117,7 @@ def _case_of(row: Any, rows: "pd.DataFrame", paths: dict[str, str], *, is_alone:
 def _measures_of(rows: "pd.DataFrame", study: str) -> tuple["OwnMeasure", ...]:
     """Those of the study's last run that can be imported here."""
     from randcs.store.read import records_of
-    from randcs.trial.methods.methods_own_measure import OwnMeasure
+    from randcs.trial.methods.entries import OwnMeasure
 
     own_records = [record for record in records_of(rows) if record.study == study]
     recorded = own_records[-1].measures if own_records else {}
@@ -168,9 +168,8 @@ def _replay(case: "Case", trial: int, *, pdb: bool) -> _Replayed:
 
 
 def _solve_and_show(replayed: _Replayed) -> None:
-    from randcs.trial.methods.methods_measuring import take_measure
-    from randcs.trial.methods.methods_trial import solve
-    from randcs.trial.methods.solving import Clock
+    from randcs.trial.methods.score import take_measure
+    from randcs.trial.methods.solving import Clock, solve
 
     case = replayed.case
     solved = replayed.solved = solve(case, replayed.instance, Clock())
@@ -189,9 +188,8 @@ def _show(name: str, value: Any) -> None:
 
 def _save_plot(path: Path, replayed: list[_Replayed], rows: "pd.DataFrame") -> None:
     from randcs.report.plots.answers import plot_recoveries
-    from randcs.report.report_styles import style_of
     from randcs.report.study import stored_style
-    from randcs.report.style import looks_in
+    from randcs.report.style import looks_in, style_of
     from randcs.store.read import records_of
 
     first = replayed[0]

@@ -3,8 +3,7 @@
 import sys
 
 from randcs.core.imports import from_the_current_folder
-from randcs.core.system_streams import outliving_the_terminal
-from randcs.core.terminal import command_of
+from randcs.core.terminal import command_of, outliving_the_terminal
 from randcs.inputs.settings.from_command import Command, reading_command
 
 
@@ -19,9 +18,9 @@ def main(argv: list[str]) -> int:
 def _carry_out(command: Command, argv: list[str]) -> int:
     # These take a second to import, which --help should not wait for.
     from randcs.cli.progress import Progress
+    from randcs.sweep.execute import Stopped
     from randcs.sweep.in_rounds import Ran, refuse_under_a_launcher, run
     from randcs.sweep.run import check
-    from randcs.sweep.sweep_signals import Stopped
 
     jobs_ended_well = True
     try:
@@ -40,7 +39,7 @@ def _carry_out(command: Command, argv: list[str]) -> int:
         print(f"  {command_of(['randcs', 'run', *argv])}", file=sys.stderr)
         return 128 + stop.number
 
-    from randcs.cli.console_closing import close_run  # nor should the first trial wait for this
+    from randcs.cli.closing import close_run  # nor should the first trial wait for this
 
     status = close_run(ran.sweeps, ran.shortfalls)
     return status if jobs_ended_well else 1

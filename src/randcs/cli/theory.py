@@ -16,7 +16,7 @@ def main(argv: list[str]) -> int:
     trials = whole_number("--trials", args.trials)
     seed = whole_number("--seed", args.seed, 0)
 
-    from randcs.cli.console_terminal import print_table
+    from randcs.cli.printing import print_table
     from randcs.report.paper.theory import SETUP, check_lemmas, check_theorems
 
     print(SETUP, flush=True)

@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from randcs.report.plots.plots_saving import save_figure
+    from randcs.report.plots.frame import save_figure
     from randcs.report.plotting import (
         plot,
         plot_accuracy,
@@ -39,5 +39,5 @@ def __getattr__(name: str) -> Any:
     """Import matplotlib only when a figure is wanted: a run's closing table needs none."""
     if name not in __all__:
         raise AttributeError(f"module 'randcs.report' has no attribute {name!r}")
-    home = "report.plots.plots_saving" if name == "save_figure" else "report.plotting"
+    home = "report.plots.frame" if name == "save_figure" else "report.plotting"
     return getattr(import_module(f"randcs.{home}"), name)

@@ -11,8 +11,8 @@ from randcs.report.chart import Chart
 from randcs.report.contents import Section, TableFile, sections_of
 from randcs.report.paper.verdicts import judge
 from randcs.report.pictures import FORMATS, Drawing, pictures, recipe
-from randcs.report.plots_look import WIDTHS, fits_one_column
 from randcs.report.study import preset_figures
+from randcs.report.style import WIDTHS, fits_one_column
 from randcs.report.text.details import Detail, details_of
 from randcs.report.text.latex import figure_environment, settings_tabular, tabular
 from randcs.report.text.page import render_page

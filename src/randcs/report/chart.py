@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from randcs.core.errors import InputError
-from randcs.report.analysis.analysis_comparisons import compare
-from randcs.report.analysis.analysis_contours import half_contour
+from randcs.report.analysis.comparisons import compare
+from randcs.report.analysis.contours import half_contour
 from randcs.report.analysis.courses import course_of
 from randcs.report.analysis.measures import Measure, measures_of
 from randcs.report.analysis.overlay import Overlay, overlay_of
@@ -21,8 +21,7 @@ from randcs.report.figure import own_measures
 from randcs.report.paper import experiment as paper
 from randcs.report.plots.maths import as_plain, as_typed, marked
 from randcs.report.plots.notation import Notation
-from randcs.report.plots_look import Design, Looks, Style, fits_one_column
-from randcs.report.style import looks_in
+from randcs.report.style import Design, Looks, Style, fits_one_column, looks_in
 from randcs.report.text.captions import usual_caption
 from randcs.report.text.cautions import edges_note
 from randcs.store.records import Record

@@ -13,10 +13,8 @@ from randcs.report.analysis.setups import setups_of
 from randcs.report.analysis.spec import FigureSpec
 from randcs.report.chart import Chart, chart_of
 from randcs.report.paper import experiment as paper
-from randcs.report.plots_look import Style
-from randcs.report.report_styles import style_of
 from randcs.report.study import figures_of, file_name, stored_style, with_views
-from randcs.report.style import looks_in
+from randcs.report.style import Style, looks_in, style_of
 from randcs.report.text.details import Detail, method_details
 from randcs.report.text.spreadsheet import COMPARISON_COLUMNS, Columns, cell_columns
 from randcs.store.records import Record

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from randcs import __version__
 from randcs.core.children import cores, starting_safely
 from randcs.core.digest import digest
-from randcs.report.analysis.analysis_contours import dtypes_with_theory
+from randcs.report.analysis.contours import dtypes_with_theory
 from randcs.report.chart import Chart
 
 FORMATS = ("pdf", "svg", "png")
@@ -73,7 +73,7 @@ def _with_helpers(drawings: list[Drawing], count: int) -> Iterator[tuple[int, di
 
 
 def _picture(drawing: Drawing) -> dict[str, bytes]:
-    from randcs.report.plots.plots_saving import render
+    from randcs.report.plots.frame import render
 
     return render(drawing.chart.draw(drawing.columns), FORMATS)
 

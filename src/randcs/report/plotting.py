@@ -14,8 +14,8 @@ from randcs.report.analysis.spec import parse_figure
 from randcs.report.chart import chart_of
 from randcs.report.figure import own_measures
 from randcs.report.points_file import with_points
-from randcs.report.report_styles import checked_style, style_of
 from randcs.report.study import preset_figures, stored_style
+from randcs.report.style import checked_style, style_of
 from randcs.store.read import as_loaded, records_of
 
 

@@ -9,9 +9,9 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
+from randcs.core.cells import Line, lines_and_comments, split
+from randcs.core.disk import decode_or_guess
 from randcs.core.errors import InputError
-from randcs.core.files_cells import Line, lines_and_comments, split
-from randcs.core.system_encoding import decode_or_guess
 
 _NEEDED = {"method", "x", "value"}
 _LARGEST_BYTES = 10**6

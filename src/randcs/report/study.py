@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,16 +11,19 @@ import pandas as pd
 from randcs.core.errors import InputError
 from randcs.core.packaged import packaged
 from randcs.core.terminal import is_a_device_on_windows
-from randcs.core.values import Config, mapping, text
+from randcs.core.values import Config, choice, mapping, text
+from randcs.report.analysis.measures import measures_of, users_measure
+from randcs.report.analysis.setups import PROBLEM, Setup, check_known, own_settings
 from randcs.report.analysis.spec import MEASURED_AXES, FigureSpec, parse_figure
+from randcs.report.analysis.tuning import check_tunable
 from randcs.report.paper import experiment as paper
 from randcs.report.points_file import with_points
-from randcs.report.report_checks import Directions, check_figure, check_is_traced
-from randcs.report.report_styles import checked_style
-from randcs.report.style import stated_looks
+from randcs.report.style import checked_style, stated_looks
 from randcs.store.records import Record
+from randcs.trial.problem import BUILT_IN
 
 Figures = dict[str, FigureSpec]
+Directions = Mapping[str, str | None]  # by measure: "max", "min", or None if neither is better
 
 
 def record_of(config: Config, measures: Directions, command: str, source: str = "") -> Record:
@@ -211,3 +214,72 @@ def _checked_figure(
     complete = with_points(keys, at)
     check_figure(complete, config, measures, at)
     return complete
+
+
+# --- Checking a figure against its study's config, so that a slip is refused before any trial.
+
+
+def check_figure(keys: dict[str, Any], config: Config, directions: Directions, at: str) -> None:
+    """Refuse a figure's `keys`, which stand `at` that place in the `config`, if they are unsound.
+
+    `directions` has the study's own measures. Any entry's names will do, since a command may run
+    only some of a study's methods.
+
+    Raises:
+        InputError: on the first key, measure, method or setting that the study cannot have.
+    """
+    measures = {}
+    for name, best in directions.items():
+        measures[name] = users_measure(name, None, best, is_rate=False)
+    spec = parse_figure(keys, at, measures)
+    _check_methods(spec, [str(name) for name in config["method"]], at)
+
+    setups = _setups(config)
+    settings = [name for name in spec.settings if name != "method" or name not in spec.where]
+    check_known([*settings, *spec.tune], setups, f"{at[:-1]}: the study has")
+    if spec.tune:
+        check_tunable(measures_of(spec, measures)[0], at)
+    for name in spec.tune:
+        if not any(setup.is_given_to_method(setup.find(name) or "") for setup in setups):
+            raise InputError(f"{at}tune={name} is the problem's setting; name one of a method's")
+
+
+def check_is_traced(name: str, keys: Any, config: Config) -> None:
+    """Refuse a convergence figure, a preset's too, unless the `config` has `trace`."""
+    if keys and keys.get("kind") == "convergence" and not config.get("trace"):
+        raise InputError(
+            f"figures.{name}: kind=convergence needs trace=true; set that, or figures.{name}=null"
+        )
+
+
+def _check_methods(spec: FigureSpec, methods: list[str], at: str) -> None:
+    for key in ("methods", "omit", "beside"):
+        for name in getattr(spec, key) or ():
+            choice(at + key, name, methods)
+    for key in ("over", "compare"):
+        if getattr(spec, key):
+            choice(at + key, getattr(spec, key), methods)
+
+
+def _setups(config: Config) -> list[Setup]:
+    """For each entry, a setup that has every name that its rows could, and no values."""
+    stated = frozenset(str(name) for name in config.get("parameters") or {})
+    setups = []
+    for method, entry in config["method"].items():
+        if not isinstance(entry, dict):
+            continue
+        swept = entry["_sweep_"] if isinstance(entry.get("_sweep_"), dict) else {}
+        names = dict.fromkeys(str(name) for name in [*entry, *swept])
+        row = {
+            "method": method,
+            "settings": json.dumps(names | {"_needs_": ["stream"]}),
+            "rounds": 1,
+        }
+        own = own_settings(row, stated)
+        # A method's own setting keeps a built-in parameter's name, unless some row has that one.
+        parameters = stated | {name for name in BUILT_IN if name not in names}
+        values = dict.fromkeys([*PROBLEM, *parameters]) | own
+        needs = entry.get("_needs_")
+        needs = frozenset(map(str, needs if isinstance(needs, list) else [needs]))
+        setups.append(Setup(str(method), values, frozenset(own), 0, parameters, needs))
+    return setups

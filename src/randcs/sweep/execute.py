@@ -13,8 +13,10 @@ A fault belongs to the code that was running. In a function of the problem, it e
 solve or in a measure, the job goes out again with that part left out, to get the rest of its row.
 """
 
-from collections.abc import Collection, Iterable, Mapping
-from contextlib import closing
+import signal
+import threading
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
 
@@ -22,21 +24,21 @@ from randcs.core.errors import InputError
 from randcs.store.schema import Row
 from randcs.store.write import Writer
 from randcs.sweep.pools.pool import Pool, Running
-from randcs.sweep.pools.pools_job import Faults, Job
-from randcs.sweep.pools.pools_limit import out_of_time
-from randcs.sweep.pools.pools_outcomes import (
+from randcs.sweep.pools.protocol import (
     Died,
     Ended,
+    Faults,
     Finished,
+    Job,
     ProblemFailed,
     Suspected,
     TimedOut,
     Untried,
+    out_of_time,
 )
 from randcs.sweep.queue import Queue
-from randcs.sweep.sweep_signals import Stopped, noting
 from randcs.trial.problem.own_functions import located
-from randcs.trial.problem.problem_workspace import Step
+from randcs.trial.problem.workspace import Step
 
 _POLL_SECONDS = 0.05
 _DIED_TWICE: Row = {
@@ -197,3 +199,48 @@ class Execution:
         given_up = self.queue.note(job, row, outcome.cost)
         if given_up:
             watcher.given_up(given_up)
+
+
+# --- The signals that end a run.
+#
+# Python's default for them raises or exits at once, which might be in the middle of a write. So a
+# run only notes a signal, and stops at the next point where every finished row can be stored.
+
+STOPS = ("SIGINT", "SIGTERM", "SIGHUP")
+
+
+class Stopped(BaseException):
+    """The signal with this `number` ended the sweep. Every finished row has been stored."""
+
+    def __init__(self, number: int) -> None:
+        self.number = number
+
+
+@contextmanager
+def noting(names: Collection[str]) -> Iterator[list[int]]:
+    """Meanwhile, the signals with these names only add their numbers to the list that it gives."""
+    numbers = []
+    for name in names:
+        number = getattr(signal, name, None)
+        if number is None:  # Windows has no SIGHUP
+            continue
+        under_nohup = name == "SIGHUP" and signal.getsignal(number) == signal.SIG_IGN
+        if not under_nohup:
+            numbers.append(number)
+    received: list[int] = []
+    with handling(numbers, received.append):
+        yield received
+
+
+@contextmanager
+def handling(numbers: Iterable[int], handle: Callable[[int], object]) -> Iterator[None]:
+    """Meanwhile, give the signals with these numbers to `handle`. Only the main thread can."""
+    earlier_handlers = {}
+    if threading.current_thread() is threading.main_thread():
+        for number in numbers:
+            earlier_handlers[number] = signal.signal(number, lambda number, frame: handle(number))
+    try:
+        yield
+    finally:
+        for number, handler in earlier_handlers.items():
+            signal.signal(number, handler)

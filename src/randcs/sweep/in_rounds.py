@@ -7,9 +7,8 @@ from randcs.core.errors import InputError
 from randcs.store.records import Record
 from randcs.sweep import run as sweeping
 from randcs.sweep.precise_figures import precise_figures
-from randcs.sweep.request import Sweep
+from randcs.sweep.request import Request, Sweep
 from randcs.sweep.run import Watch
-from randcs.sweep.sweep_request import Request
 
 if TYPE_CHECKING:
     from randcs.sweep.rounds import Rounds

@@ -1,11 +1,11 @@
-"""Which jobs a store still lacks.
+"""Which jobs a store still lacks, and what the user is told of the rows that it has.
 
 A store may hold millions of rows, so its `keys`, a frame with a line for each row that counts, are
 read as arrays and grouped by case once.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache, partial
 from typing import Any
 
@@ -14,10 +14,10 @@ import pandas as pd
 
 from randcs.core.result import Array
 from randcs.store.versions import versions_in
-from randcs.sweep.pools.pools_job import Job
+from randcs.sweep.pools.protocol import Job
 from randcs.sweep.queue import Queue
 from randcs.sweep.request import Sweep
-from randcs.trial.methods.methods_own_measure import OwnMeasure
+from randcs.trial.methods.entries import OwnMeasure
 
 
 def missing_jobs(sweeps: Iterable[Sweep], keys: pd.DataFrame) -> list[Job]:
@@ -108,3 +108,36 @@ def asked_for(sweeps: Iterable[Sweep], keys: pd.DataFrame) -> tuple[pd.DataFrame
     if is_asked_for.all():  # spares a copy of the frame
         return keys, total
     return keys[is_asked_for], total
+
+
+# --- What a user is told before a run, about stored rows that count or do not count.
+#
+# What is said of edits to the user's code is in `edits`.
+
+
+def notices_of(sweeps: list[Sweep], counted: pd.DataFrame) -> Iterator[str]:
+    """The lines for some `sweeps`, from the keys of the rows that are `counted` as theirs."""
+    unmarked_cases = set(counted.loc[counted["fingerprint"].isna(), "case"].unique())
+    for sweep in sweeps:
+        yield from _of_rows_without_fingerprints(sweep, unmarked_cases)
+        yield from _of_lacking_measures(sweep, counted)
+
+
+def _of_rows_without_fingerprints(sweep: Sweep, unmarked_cases: set[str]) -> Iterator[str]:
+    for case in sweep.cases:
+        if case.method.is_users_own and case.key in unmarked_cases:
+            name = case.method.name
+            yield (
+                f"Rows of {name} from randcs 0.1 have no fingerprint, and count as done; "
+                f'if its code has changed since, add "redo=[{name}]".'
+            )
+
+
+def _of_lacking_measures(sweep: Sweep, counted: pd.DataFrame) -> Iterator[str]:
+    for measure in sweep.measures:
+        lacking = int((~has_measures_of(counted, (measure,))).sum())
+        if lacking:
+            yield (
+                f"{lacking:,} stored rows lack the measure {measure.name}, or have an older "
+                "version of it, so they are run again."
+            )

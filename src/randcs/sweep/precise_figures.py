@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from randcs.sweep.sweep_request import Request
+    from randcs.sweep.request import Request
 
 
 def precise_figures(request: "Request") -> dict[str, dict[str, Any]]:

@@ -1,11 +1,15 @@
-"""A sweep's settings, once they have been checked."""
+"""What a command asks of one results folder, once its settings have been checked."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import NamedTuple
 
-from randcs.sweep.pools.pools_job import Resources
+from randcs.store.records import Record
+from randcs.store.versions import fingerprint
+from randcs.sweep.pools.protocol import Resources
 from randcs.trial.methods.case import Case
-from randcs.trial.methods.methods_own_measure import OwnMeasure
+from randcs.trial.methods.entries import OwnMeasure
 
 
 @dataclass(frozen=True)
@@ -43,3 +47,30 @@ class Sweep:
     def functions(self) -> set[str]:
         """The names of the user's code that it runs."""
         return {name for case in self.cases for name in case.functions}
+
+
+# --- What a command asks of one results folder.
+
+
+class Request(NamedTuple):
+    """A sweep, and what its folder is to remember of it."""
+
+    sweep: Sweep
+    record: Record
+
+    def at_versions(self, versions: Mapping[str, str]) -> "Request":
+        """The request, with these `versions` of the user's code in its cases and in its record."""
+        sweep = self.sweep
+        measures = tuple(m.at_version(versions.get(m.target, "")) for m in sweep.measures)
+        trials = []
+        for case, numbers in sweep.trials:
+            own_fingerprint = fingerprint(case.answering_functions, versions)
+            trials.append((replace(case, fingerprint=own_fingerprint, measures=measures), numbers))
+
+        record = replace(
+            self.record,
+            versions={name: versions[name] for name in sorted(sweep.functions & versions.keys())},
+            redone=sorted({name for case in sweep.redone_cases for name in case.method.functions}),
+            measures={measure.name: measure.as_recorded() for measure in measures},
+        )
+        return Request(replace(sweep, trials=tuple(trials)), record)

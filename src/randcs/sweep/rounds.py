@@ -24,8 +24,7 @@ from randcs.store.schema import FOLDER
 from randcs.sweep.plan import asked_for
 from randcs.sweep.precise_figures import precise_figures
 from randcs.sweep.precision import Aim, Counts
-from randcs.sweep.request import Sweep
-from randcs.sweep.sweep_request import Request
+from randcs.sweep.request import Request, Sweep
 
 _TURN = "turn in its case"  # a working column; no measure or parameter can have such a name
 

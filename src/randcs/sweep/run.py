@@ -23,15 +23,12 @@ from randcs.core.imports import locate, require
 from randcs.store.read import scan
 from randcs.store.records import TO_COME, Record, recall, remember
 from randcs.store.write import Writer, remove_merged
-from randcs.sweep.execute import Execution, Round, Watcher
-from randcs.sweep.plan import asked_for, missing_jobs, queue_of
+from randcs.sweep.execute import STOPS, Execution, Round, Watcher
+from randcs.sweep.plan import asked_for, missing_jobs, notices_of, queue_of
 from randcs.sweep.pools.opening import open_pool
-from randcs.sweep.pools.pools_job import Job, Resources
+from randcs.sweep.pools.protocol import Job, Resources
 from randcs.sweep.queue import Queue, distinct_cases
-from randcs.sweep.request import Sweep
-from randcs.sweep.sweep_notices import notices_of
-from randcs.sweep.sweep_request import Request
-from randcs.sweep.sweep_signals import STOPS
+from randcs.sweep.request import Request, Sweep
 from randcs.trial.code.failure import definition
 from randcs.trial.code.snapshot import Snapshot
 from randcs.trial.methods.case import Case

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from randcs.core.errors import InputError
-from randcs.inputs.files.files_arrange import several_matrices
-from randcs.inputs.files.files_loaded import Loaded
+from randcs.inputs.files.shapes import several_matrices
+from randcs.inputs.files.variable import Loaded
 
 MATRICES = np.arange(30.0).reshape(2, 3, 5)
 VECTORS = np.arange(12.0).reshape(4, 3)

@@ -218,7 +218,7 @@ def test_octaves_complex_and_diagonal_matrices_are_read_by_name(tmp_path, name, 
 
 def test_a_file_that_expands_past_the_free_memory_is_refused(tmp_path, monkeypatch):
     (tmp_path / "A.csv.gz").write_bytes(gzip.compress(b"0,0\n" * 10**6) * 1000)
-    monkeypatch.setattr("randcs.core.system_memory.free_memory", lambda: 10**8)
+    monkeypatch.setattr("randcs.core.machine.free_memory", lambda: 10**8)
     with pytest.raises(InputError, match=r"once expanded.*of memory"):
         File(tmp_path / "A.csv.gz")
 

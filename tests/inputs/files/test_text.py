@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from randcs.core.errors import InputError
-from randcs.inputs.files.files_opened import open_file
-from randcs.inputs.files.files_text import text_table
+from randcs.inputs.files.delimited import text_table
+from randcs.inputs.files.opened import open_file
 
 LABELS = {
     "none": None,

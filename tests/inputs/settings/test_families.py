@@ -7,9 +7,8 @@ from omegaconf import OmegaConf
 from randcs.core.errors import InputError
 from randcs.inputs.settings.composer import Composer, Source, composing
 from randcs.inputs.settings.layers import Layer
-from randcs.inputs.settings.multirun import Families
+from randcs.inputs.settings.multirun import Families, Multirun
 from randcs.inputs.settings.overrides import parse_argument
-from randcs.inputs.settings.settings_multirun import Multirun
 
 pytestmark = pytest.mark.slow
 

@@ -7,7 +7,7 @@ from commands import here
 from omegaconf import Container
 
 from randcs.core.errors import InputError
-from randcs.inputs.settings import settings_references as references
+from randcs.inputs.settings import yaml_file as references
 
 pytestmark = pytest.mark.slow
 

@@ -4,7 +4,7 @@ import pytest
 from drawn import curves_of
 from made_up import joined, made_up
 
-from randcs.report.analysis.analysis_labels import Formula
+from randcs.report.analysis.setups import Formula
 
 
 def test_two_values_of_k_are_two_curves():

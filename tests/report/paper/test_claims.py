@@ -7,9 +7,8 @@ from made_up import cases, chart, failing, joined, made_up
 from problems import ROOT
 
 from randcs import load_results
-from randcs.report.paper.claims import accuracy_claims
+from randcs.report.paper.claims import accuracy_claims, speed_claims
 from randcs.report.paper.experiment import CELLS, paper_rows
-from randcs.report.paper.paper_speed import speed_claims
 from randcs.report.paper.verdicts import judge
 
 pytestmark = pytest.mark.slow

@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-from randcs.report.plots import plots_symbols as symbols
+from randcs.report.plots import maths as symbols
 from randcs.report.plots.maths import as_html, as_plain, formula, marked
 from randcs.report.text.latex import escape
 

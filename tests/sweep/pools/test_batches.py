@@ -7,8 +7,7 @@ import pytest
 from made_up import cases
 
 from randcs.sweep.pools.dask_host import Sealed
-from randcs.sweep.pools.pools_batch import Packer, Unpacker
-from randcs.sweep.pools.pools_job import Job
+from randcs.sweep.pools.protocol import Job, Packer, Unpacker
 
 
 @pytest.fixture

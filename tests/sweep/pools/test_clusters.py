@@ -10,8 +10,7 @@ from clusters import client_of, cluster
 from commands import SOLVERS, calls, lives, own, run, started, stored, wait_until
 
 import randcs
-from randcs.sweep.pools.code_versions import versions_of
-from randcs.sweep.pools.dask_host import Sealed, SessionOver, begin, poll
+from randcs.sweep.pools.dask_host import Sealed, SessionOver, begin, poll, versions_of
 
 METHODS = (*own("mine", "slow", pause=0.05), "methods=[mine,rand,gpsr]")
 STUCK = (*own("stuck", "stuck"), "methods=stuck")
@@ -138,7 +137,7 @@ class TestAWorkerWithThreadsANannyAndALimit:
 
         pause_at(0.01, "paused")
         request.addfinalizer(lambda: pause_at(0.8, "running"))
-        monkeypatch.setattr("randcs.sweep.pools.pools_dask_cluster._LONGEST_PAUSE_SECONDS", 0)
+        monkeypatch.setattr("randcs.sweep.pools.dask_pool._LONGEST_PAUSE_SECONDS", 0)
         assert "stays paused" in refusal(tmp_path, dask)
 
 

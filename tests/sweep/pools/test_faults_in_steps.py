@@ -16,7 +16,7 @@ ONE = ("methods=oracle", "trials=1")
 @pytest.fixture(autouse=True)
 def without_time_for_compiling(tmp_path, monkeypatch):
     """Workers read this as they start, so that a hang in a first call costs no ten seconds."""
-    hurried = "import randcs.sweep.pools.pools_limit as limit; limit.WARM_UP_SECONDS = 0"
+    hurried = "import randcs.sweep.pools.protocol as limit; limit.WARM_UP_SECONDS = 0"
     (tmp_path / "sitecustomize.py").write_text(hurried)
     monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
 

@@ -1,8 +1,8 @@
 import psutil
 import pytest
 
-from randcs.sweep.pools import pools_head_start as module
-from randcs.sweep.pools.pools_head_start import head_start, worker_process
+from randcs.sweep.pools import process as module
+from randcs.sweep.pools.process import head_start, worker_process
 
 pytestmark = pytest.mark.slow
 

@@ -48,7 +48,7 @@ def test_a_higher_limit_is_tried(tmp_path, limited):
 
 
 def test_a_time_limit_ends_a_solver_that_is_stuck_in_its_warm_up_too(tmp_path):
-    hurried = "import randcs.sweep.pools.pools_limit as limit; limit.WARM_UP_SECONDS = 0"
+    hurried = "import randcs.sweep.pools.protocol as limit; limit.WARM_UP_SECONDS = 0"
     (tmp_path / "sitecustomize.py").write_text(hurried)
     stuck = (*own("mine", "stuck", always=True), "methods=mine", "trials=1", "time_limit=1")
     run(tmp_path, *stuck, status=1, env=os.environ | {"PYTHONPATH": str(tmp_path)})

@@ -20,8 +20,7 @@ from randcs.store.records import Record
 from randcs.sweep import run as sweeping
 from randcs.sweep.request import Sweep
 from randcs.trial.methods.case import Case
-from randcs.trial.methods.entries import parse_method
-from randcs.trial.methods.methods_own_measure import OwnMeasure
+from randcs.trial.methods.entries import OwnMeasure, parse_method
 
 pytestmark = pytest.mark.slow
 

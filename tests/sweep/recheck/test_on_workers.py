@@ -34,7 +34,7 @@ STUDY = (
 def patient():
     """A busy machine must not make the check give up."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("randcs.sweep.recheck.recheck_solving.MOST_SECONDS", 100)
+        patch.setattr("randcs.sweep.recheck.probes.MOST_SECONDS", 100)
         yield
 
 
@@ -66,7 +66,7 @@ def test_a_run_writes_nothing_into_the_users_numba_cache(changed):
 
 
 def test_the_check_gives_up_at_its_deadline(changed, monkeypatch):
-    monkeypatch.setattr("randcs.sweep.recheck.recheck_solving.MOST_SECONDS", 0.01)
+    monkeypatch.setattr("randcs.sweep.recheck.probes.MOST_SECONDS", 0.01)
     output = run(changed.folder, *STUDY)
     assert "that took over 0.01 s" in output and "Nothing to run" in output
 

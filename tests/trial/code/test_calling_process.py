@@ -10,7 +10,7 @@ import pytest
 
 import randcs
 from randcs.trial.code.changed_settings import changed_settings
-from randcs.trial.code.code_names import importable_name
+from randcs.trial.code.objects import importable_name
 from randcs.trial.code.snapshot import take_snapshot
 
 MODULE = """

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from randcs.store.records import Record
-from randcs.store.store_revisions import History
+from randcs.store.versions import History
 from randcs.trial.code.snapshot import take_snapshot
 
 PRELUDE = """

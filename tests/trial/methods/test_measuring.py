@@ -9,8 +9,8 @@ import pytest
 from made_up import cases
 
 from randcs.baselines import htp
-from randcs.sweep.pools.pools_job import Job
-from randcs.sweep.pools.pools_row import run_job
+from randcs.sweep.pools.protocol import Job
+from randcs.sweep.pools.worker import run_job
 from randcs.trial.methods.refusals import check_measure
 from randcs.trial.problem.instance import Instance
 

@@ -9,8 +9,8 @@ from made_up import cases, measured
 
 from randcs.core.errors import InputError
 from randcs.core.trace import Trace
-from randcs.sweep.pools.pools_job import Faults, Job
-from randcs.sweep.pools.pools_row import run_job
+from randcs.sweep.pools.protocol import Faults, Job
+from randcs.sweep.pools.worker import run_job
 from randcs.trial.methods.tracing import kept_iterations
 
 SMALL = ("n=80", "s=8", "k=40")

@@ -10,8 +10,8 @@ from made_up import cases, instance_of, measured
 
 from randcs import Result
 from randcs.core.problem import Problem
-from randcs.sweep.pools.pools_job import Job
-from randcs.sweep.pools.pools_row import run_job
+from randcs.sweep.pools.protocol import Job
+from randcs.sweep.pools.worker import run_job
 from randcs.trial.methods.score import accuracy, as_result
 from randcs.trial.problem.instance import Instance
 from randcs.trial.problem.own_functions import ProblemError

@@ -6,8 +6,8 @@ from scipy import stats
 
 from randcs.core.packaged import packaged
 from randcs.core.problem import Problem
+from randcs.trial.problem import KINDS_OF
 from randcs.trial.problem.instance import Instance
-from randcs.trial.problem.problem_parameters import KINDS_OF
 
 
 def drawn(n=60, s=4, k=24, trial=0, dtype="float64", parameters=None, **kinds):

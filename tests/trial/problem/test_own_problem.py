@@ -9,7 +9,7 @@ from made_up import cases, instance_of
 
 from randcs.trial.problem.instance import Instance
 from randcs.trial.problem.own_functions import ProblemError, check_functions
-from randcs.trial.problem.problem_workspace import Workspace
+from randcs.trial.problem.workspace import Workspace
 
 
 def line_of(function, offset=0):

@@ -5,6 +5,7 @@ column. Any other file holds variables: its reader lists them, one is chosen, an
 loaded. To add such a format, give it a signature in `formats.py` and a reader here.
 """
 
+import io
 import math
 import warnings
 import zipfile
@@ -13,25 +14,52 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from randcs.core.cells import normalised
 from randcs.core.checks import check_numbers, is_sparse
 from randcs.core.errors import InputError
-from randcs.core.system_memory import check_fits
+from randcs.core.machine import check_fits
 from randcs.inputs.files.choose import MATRIX, MEASUREMENTS, Role, ShapeTest, choose, listing
-from randcs.inputs.files.files_libsvm import libsvm_contents
-from randcs.inputs.files.files_loaded import Loaded
-from randcs.inputs.files.files_matlab import mat_contents
-from randcs.inputs.files.files_opened import Opened, open_file
-from randcs.inputs.files.files_text import text_table
+from randcs.inputs.files.delimited import text_table
 from randcs.inputs.files.hdf5 import hdf5_contents
 from randcs.inputs.files.market import mtx_contents
-from randcs.inputs.files.matlab import octave_contents
+from randcs.inputs.files.matlab import mat_contents, octave_contents
 from randcs.inputs.files.npy import npy_contents, npz_contents
-from randcs.inputs.files.opened import format_of
+from randcs.inputs.files.opened import Opened, format_of, open_file
 from randcs.inputs.files.parquet import parquet_table
-from randcs.inputs.files.variable import DOUBLE_ITEMSIZE, Contents, Variable, describe_shape
+from randcs.inputs.files.variable import DOUBLE_ITEMSIZE, Contents, Loaded, Variable, describe_shape
+
+
+def libsvm_contents(file: Opened) -> Contents:
+    """Return the sparse matrix and the measurements of a LIBSVM `file`, named A and b."""
+    text = normalised(file.text())
+    try:
+        A, b = _read_libsvm(text)
+    except (ValueError, OverflowError):
+        _refuse_first_bad_line(file, text)
+        raise
+    return Contents([Variable.already_loaded("A", A), Variable.already_loaded("b", b)])
+
+
+def _refuse_first_bad_line(file: Opened, text: str) -> None:
+    """scikit-learn does not say where it failed, so it is given each line alone."""
+    for number, line in enumerate(text.split("\n"), 1):
+        try:
+            _read_libsvm(line)
+        except (ValueError, OverflowError) as error:
+            raise InputError(f"{file}: line {number} is not LIBSVM's format: {error}") from None
+
+
+def _read_libsvm(text: str) -> Any:
+    from sklearn.datasets import load_svmlight_file
+
+    return load_svmlight_file(io.BytesIO(text.encode()))
+
+
+# --- One array out of one file, whatever its format.
 
 _READERS: dict[str, Callable[[Opened], Contents]] = {
     ".npy": npy_contents,

@@ -17,9 +17,9 @@ from typing import Any
 
 import numpy as np
 
+from randcs.core.cells import normalised
 from randcs.core.errors import InputError
-from randcs.core.files_cells import normalised
-from randcs.inputs.files.files_opened import Opened
+from randcs.inputs.files.opened import Opened
 from randcs.inputs.files.variable import COMPLEX_ITEMSIZE, Contents, Variable
 
 _NUMBERS_PER_VALUE = {

@@ -11,8 +11,8 @@ from numpy.lib import format as npy
 
 from randcs.core.checks import NUMBER_KINDS
 from randcs.core.errors import InputError
-from randcs.core.system_memory import check_fits
-from randcs.inputs.files.files_opened import Opened
+from randcs.core.machine import check_fits
+from randcs.inputs.files.opened import Opened
 from randcs.inputs.files.variable import Contents, Shape, Variable
 
 _SPARSE_MEMBERS = {"format.npy", "shape.npy", "data.npy"}  # `save_npz` writes them for any matrix

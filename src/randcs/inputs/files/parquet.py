@@ -6,12 +6,16 @@ from typing import Any
 import numpy as np
 
 from randcs.core.errors import InputError
+from randcs.core.machine import check_fits
 from randcs.core.result import Array
-from randcs.core.system_memory import check_fits
-from randcs.inputs.files.files_later_labels import find_later_labels
-from randcs.inputs.files.files_opened import Opened
-from randcs.inputs.files.files_table import Table
-from randcs.inputs.files.row_labels import is_index_heading, is_label_heading, warn_if_like_labels
+from randcs.inputs.files.opened import Opened
+from randcs.inputs.files.row_labels import (
+    find_later_labels,
+    is_index_heading,
+    is_label_heading,
+    warn_if_like_labels,
+)
+from randcs.inputs.files.variable import Table
 
 _END_MARK = b"PAR1"
 _BYTES_PER_CELL = 24  # a double as Arrow reads it, as it is cast, and in the joined array

@@ -1,4 +1,4 @@
-"""An array in a file, known by its shape before it is loaded.
+"""An array in a user's file: known by its shape, and then loaded, with where it came from.
 
 Each format's reader lists its file's arrays in this form. So the matrix can be chosen, and refused
 if it would not fit in memory, without loading anything else.
@@ -9,7 +9,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from randcs.core.checks import is_sparse
+import numpy as np
+
+from randcs.core.checks import double, is_sparse
+from randcs.core.errors import InputError
+from randcs.core.result import Array, has_channels
 
 DOUBLE_ITEMSIZE = 8
 COMPLEX_ITEMSIZE = 16  # the most that an entry can take, for a reader that does not know its type
@@ -101,3 +105,81 @@ def is_vector(shape: Shape) -> bool:
 def describe_shape(shape: Shape) -> str:
     """Write a `shape` as in "4 × 3". That of a single number is "1"."""
     return " × ".join(map(str, shape)) or "1"
+
+
+# --- A table of numbers, from text or from parquet.
+
+
+@dataclass(frozen=True)
+class Table:
+    """A file's numbers.
+
+    A first row of numbers may be a header or data, and the file alone cannot tell. It stays in
+    `values`, and `read.py` settles it by the shape of the other array.
+
+    Attributes:
+        values: a row for each line of numbers, without the row labels.
+        names: the columns' headings, if the file has them.
+        notes: what was passed over.
+        possible_header_line: the first row's line, if that row looks like a header of numbers.
+        first_row_counts: whether it reads 0, 1, 2, … or 1, 2, 3, …, as pandas' default header does.
+    """
+
+    values: Array
+    names: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    possible_header_line: int | None = None
+    first_row_counts: bool = False
+
+
+# --- An array out of a user's file, with what messages need to say where it came from.
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """An array that has been read. It prints as in "A in problem.mat (4 × 3)".
+
+    Attributes:
+        values: a NumPy array or a SciPy sparse matrix.
+        origin: where it came from, as in "A in problem.mat" or "column y of table.csv".
+        notes: how it was read, as lines to print.
+        table: the table that it was read from, if it is the whole of one.
+    """
+
+    values: Any
+    origin: str
+    notes: tuple[str, ...] = ()
+    table: Table | None = None
+
+    @property
+    def column_names(self) -> list[str]:
+        """The headings of its columns, if it has any."""
+        return list(self.table.names) if self.table else []
+
+    def as_vectors(self) -> Array:
+        """Return a copy of a dense array in double precision: flat, unless it has channels."""
+        copy: Array = self.values.astype(double(self.values))
+        return copy if has_channels(copy) else copy.ravel()
+
+    def check_finite(self) -> None:
+        """Refuse it if it holds NaN or infinity, and say where."""
+        if is_sparse(self.values):
+            entries = self.values.tocoo()
+            bad_places = np.column_stack(entries.coords)[~np.isfinite(entries.data)]
+        else:
+            bad_places = np.argwhere(~np.isfinite(self.values))
+        if len(bad_places):
+            place = ", ".join(str(index + 1) for index in bad_places[0])
+            raise InputError(
+                f"{self.origin} holds NaN or infinity, first at ({place}), counting from 1"
+            )
+
+    def check_is_matrix(self) -> None:
+        """Refuse it if it is empty, or has other than two axes."""
+        if self.values.ndim != 2 or 0 in self.values.shape:
+            raise InputError(
+                f"the matrix {self} should have two dimensions, with a row per measurement"
+            )
+
+    def __str__(self) -> str:
+        return f"{self.origin} ({describe_shape(self.values.shape)})"

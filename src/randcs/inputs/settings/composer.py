@@ -1,9 +1,10 @@
-"""Having Hydra compose a config from ours, the user's layers and the overrides.
+"""Having Hydra compose a config from ours, the user's layers and the overrides, or say why not.
 
 Hydra keeps its state in singletons, and the calling process may be a Hydra program itself. So all
 composing happens inside `composing`, which leaves that state as it found it.
 """
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -16,14 +17,17 @@ from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.config_store import ConfigStore
 from hydra.core.global_hydra import GlobalHydra
 from hydra.core.hydra_config import HydraConfig
+from hydra.errors import MissingConfigException
 from hydra.types import RunMode
 from hydra.version import VersionBase
 from omegaconf import DictConfig, OmegaConf
 
+from randcs.core.errors import InputError
+from randcs.core.imports import how_to_install
 from randcs.core.values import Config
 from randcs.inputs.settings.layers import Layer, Node, stack_up
 from randcs.inputs.settings.overrides import Override
-from randcs.inputs.settings.settings_references import references_limited
+from randcs.inputs.settings.yaml_file import references_limited
 
 PACKAGE = "randcs.conf"
 VERSION_BASE = "1.3"
@@ -149,3 +153,55 @@ def _hydras_state_kept() -> Iterator[None]:
         stored.pop(_BEFORE_PRESET, None)
         stored.pop(_AFTER_PRESET, None)
         stored.update(their_groups)
+
+
+# --- Hydra's and OmegaConf's errors, each said again in one line.
+
+_UNKNOWN_KEY = re.compile(r"Could not override '(.+?)'")
+_IN_A_LAYER = re.compile(r"In '\w+/layer\d+'")  # the composer's name for the user's file
+
+
+@contextmanager
+def errors_in_one_line(*passing: type[Exception]) -> Iterator[None]:
+    """Turn whatever the block raises into an `InputError`, but for the `passing` types.
+
+    It cannot go by Hydra's own exceptions, since for some slips Hydra has only an assertion.
+    """
+    try:
+        yield
+    except Exception as error:
+        if isinstance(error, (InputError, MemoryError, BrokenPipeError, *passing)):
+            raise
+        raise InputError(_in_one_line(error)) from None
+
+
+def _in_one_line(error: Exception) -> str:
+    text = str(error) or f"Hydra cannot use these arguments together ({type(error).__name__})"
+    if isinstance(error, RecursionError) or "maximum recursion" in text:
+        return "a setting refers to itself, or is nested too deeply"
+    if isinstance(error, MissingConfigException):
+        group, _, name = (error.missing_cfg_file or "").rpartition("/")
+        if name.startswith("submitit"):
+            return f"the {name} launcher is not installed; {how_to_install('slurm')}"
+        if error.options:
+            return f"{group}={name} is unknown; choose from {', '.join(error.options)}"
+        if _IN_A_LAYER.match(text):
+            return (
+                f"defaults names {error.missing_cfg_file}, which is none of our configs; "
+                "give its folder with --config-dir"
+            )
+    unknown = _UNKNOWN_KEY.match(text)
+    if unknown:
+        return _of_an_unknown_key(unknown[1])
+    first_paragraph = text.partition("\n\n")[0]
+    without_details = first_paragraph.partition("    full_key")[0]
+    return " ".join(without_details.split())
+
+
+def _of_an_unknown_key(key: str) -> str:
+    setting, _, inner = key.partition(".")
+    if setting not in ("matrix", "signal", "noise", "problem"):
+        return f"unknown key {key}; randcs run --help lists the keys, and +KEY=VALUE adds one"
+    fault = f"unknown key {key}" if inner else f"{setting} takes only a name here"
+    name = inner.rpartition(".")[2] or "NAME"
+    return f"{fault}; write {setting}=KIND, and a parameter as +parameters.{name}=VALUE"

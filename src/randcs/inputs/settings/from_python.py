@@ -1,4 +1,4 @@
-"""`randcs.run`'s keywords as the values that a YAML file could hold.
+"""From the arguments of `randcs.run` to checked settings.
 
 A function becomes a dotted name. If a worker can import it, that is its own name, and its rows are
 those of the command. One from a script or a notebook gets a name in `__main__`, and is kept so that
@@ -9,19 +9,24 @@ import os
 import re
 from collections.abc import Mapping
 from functools import partial
-from pathlib import PurePath
+from pathlib import Path, PurePath
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from omegaconf import DictConfig, OmegaConf
 
 from randcs.core.errors import InputError
 from randcs.core.imports import locate
 from randcs.core.packaged import builtin_entries
+from randcs.core.privacy import anonymous
 from randcs.core.values import Config, choice
-from randcs.inputs.settings.yaml_file import MOST_VALUES
+from randcs.inputs.settings.asked import Asked
+from randcs.inputs.settings.composer import Source, composing, errors_in_one_line, resolved
+from randcs.inputs.settings.layers import Layer, layer_of
+from randcs.inputs.settings.yaml_file import MOST_VALUES, read_settings, references_limited
 from randcs.trial.code.arguments import arguments_of
-from randcs.trial.code.code_names import importable_name
+from randcs.trial.code.objects import importable_name
 from randcs.trial.methods.entries import LOOKS
 from randcs.trial.methods.needs import needs_of
 
@@ -158,3 +163,43 @@ def _name_of(item: Any) -> str:
         return str(item)
     function = item.func if isinstance(item, partial) else item
     return str(getattr(function, "__name__", type(function).__name__)).strip("<>")
+
+
+# --- From the arguments of `randcs.run` to checked settings.
+
+# Any other keyword replaces the file's value.
+_MERGED_KEYS = ("method", "parameters", "measures", "figures", "style", "cluster")
+
+
+def read_call(study: str | os.PathLike[str] | None, keywords: Keywords) -> Asked:
+    """Compose the settings of a call.
+
+    Args:
+        study: a YAML file, or None.
+        keywords: the call's keywords, which win over the file.
+
+    Returns:
+        The settings, with the call as the report is to show it.
+    """
+    with errors_in_one_line(), references_limited():
+        in_file = read_settings(Path(study)) if study else OmegaConf.create()
+        if "experiment" in keywords.settings:  # the preset is to lie between the two
+            file = layer_of(in_file)
+            later = layer_of(_updated(OmegaConf.create(), keywords.settings), keywords.own_entries)
+        else:
+            file = layer_of(_updated(in_file, keywords.settings), keywords.own_entries)
+            later = Layer()
+        with composing(Source(), file, later) as composer:
+            settings = resolved(composer.compose([]))
+
+    arguments = [f"{key}={value!r}" for key, value in keywords.settings.items()]
+    if study:
+        arguments.insert(0, repr(os.fspath(study)))
+    call = anonymous(f"randcs.run({', '.join(arguments)})")
+    return Asked(settings, call, Path(study).name if study else "")
+
+
+def _updated(config: DictConfig, settings: Config) -> DictConfig:
+    for key, value in settings.items():
+        OmegaConf.update(config, key, value, merge=key in _MERGED_KEYS)
+    return config

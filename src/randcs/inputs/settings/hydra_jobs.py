@@ -1,10 +1,13 @@
-"""Taking a config through one of Hydra's jobs, here or on a launcher.
+"""Taking a config through one of Hydra's jobs, or handing it a flag such as `--help` to answer.
 
 A job gives `${hydra:...}` its values, makes the folders that the user asked Hydra for, and calls
 their callbacks. Here the job only resolves the settings. The trials are run once all are known.
 A config that asks for none of this is resolved without a job, which would copy it five times.
 """
 
+import argparse
+import os
+import sys
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -13,6 +16,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+import hydra
 from hydra.core.config_store import ConfigStore
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.plugins import Plugins
@@ -23,9 +27,9 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from randcs.core.values import Config
-from randcs.inputs.settings.composer import Composer, resolved
+from randcs.inputs.settings.composer import PACKAGE, VERSION_BASE, Composer, Source, resolved
 from randcs.inputs.settings.overrides import Override
-from randcs.inputs.settings.settings_references import references_limited
+from randcs.inputs.settings.yaml_file import references_limited
 
 _OUR_SWEEP_FOLDER = "${results}/launcher"  # config.yaml's default for `hydra.sweep.dir`
 _OUR_OWN_POOL = ("BasicLauncher", "JoblibLauncher")  # joblib's would start a pool inside each job
@@ -221,3 +225,60 @@ def _save_in_the_sweep_folder(config: DictConfig) -> None:
 
 def _not_interpolated(path: Path) -> str:
     return str(path).replace("${", r"\${")
+
+
+# --- Handing a command to `hydra.main`, for the flags that it answers itself, such as `--help`.
+
+
+@references_limited()
+def hand_to_hydra(flags: list[str], words: list[str], source: Source) -> list[Config]:
+    """Let Hydra answer.
+
+    Args:
+        flags: Hydra's flags, with their values.
+        words: the overrides, in Hydra's grammar.
+        source: where the configs come from.
+
+    Returns:
+        The settings to run. There are none, unless the flags name a pickled config to run again.
+    """
+    to_run = []
+
+    def collect(config: DictConfig) -> None:
+        to_run.append(resolved(config))
+
+    arguments = [*words, *flags, f"--config-name={source.name}"]
+    if source.main:
+        arguments.append(f"--config-path={source.main.absolute()}")
+    if source.extra:
+        arguments.append(f"--config-dir={source.extra}")
+    # The shell completes for a program, and the help is that of a subcommand.
+    program = "randcs" if "--shell-completion" in flags else "randcs run"
+    with _as_the_command_line([program, *arguments]), _without_argparses_check_of_help():
+        hydra.main(f"pkg://{PACKAGE}", version_base=VERSION_BASE)(collect)()
+    return to_run
+
+
+@contextmanager
+def _as_the_command_line(argv: list[str]) -> Iterator[None]:
+    """`hydra.main` reads `sys.argv`, and prints its errors unless it is told to raise them."""
+    own_argv = sys.argv
+    full_error = os.environ.get("HYDRA_FULL_ERROR", "0")
+    sys.argv = argv
+    os.environ["HYDRA_FULL_ERROR"] = "1"
+    try:
+        yield
+    finally:
+        sys.argv = own_argv
+        os.environ["HYDRA_FULL_ERROR"] = full_error
+
+
+@contextmanager
+def _without_argparses_check_of_help() -> Iterator[None]:
+    """Python 3.14 checks each help text, and Hydra 1.3 gives it one that is not a string."""
+    parser: Any = argparse.ArgumentParser
+    parser._check_help = lambda self, action: None  # it only hides that of the base class
+    try:
+        yield
+    finally:
+        del parser._check_help

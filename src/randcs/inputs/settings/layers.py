@@ -19,7 +19,7 @@ from omegaconf import DictConfig, OmegaConf
 
 from randcs.core.packaged import packaged
 from randcs.inputs.settings.overrides import KIND_GROUPS, OptionsOf, Override, quote
-from randcs.inputs.settings.settings_references import references_limited
+from randcs.inputs.settings.yaml_file import references_limited
 
 GROUPS = ("experiment", "matrix", "signal", "cluster", "hydra/launcher", "hydra/sweeper")
 

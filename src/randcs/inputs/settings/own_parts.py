@@ -1,15 +1,23 @@
-"""A study's own parameters: their values, and which functions take them."""
+"""What a study names itself: its parameters and measures, and which functions take them."""
 
 import itertools
+import json
+import keyword
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from functools import cache
 from typing import Any
 
 from randcs.core.errors import InputError
+from randcs.core.imports import HANDED, locate
 from randcs.core.problem import Value
-from randcs.core.values import listed, mapping, quoted
-from randcs.inputs.settings.settings_own_names import check_own_name
+from randcs.core.values import Config, choice, listed, mapping, only_keys, quoted, text
+from randcs.trial.code.arguments import Arguments, arguments_of
+from randcs.trial.code.snapshot import take_snapshot
 from randcs.trial.methods.case import PARAMETER_COLUMNS
+from randcs.trial.methods.entries import OF_THE_TRIAL, OwnMeasure, split_entry
+from randcs.trial.methods.needs import NEEDS
+from randcs.trial.problem import BUILT_IN
 from randcs.trial.problem.kinds import Kind, Parameter
 
 Grid = dict[str, list[Value]]  # the values of some parameters, by name
@@ -99,3 +107,123 @@ def _check(key: str, value: Any, parameter: Parameter) -> None:
 
 def _is_number(value: Any) -> bool:
     return type(value) in (int, float) and math.isfinite(value)
+
+
+# --- A study's own measures, from what stands under `measures`.
+
+
+def measures_of(stated: Any, parameters: Collection[str]) -> tuple[OwnMeasure, ...]:
+    """Check the measures.
+
+    Args:
+        stated: that part of the config: entries by name, or only the functions' names.
+        parameters: the names of the study's parameters, which no measure can have too.
+
+    Returns:
+        The measures, but for any whose entry is null.
+
+    Raises:
+        InputError: a name or an entry cannot be used.
+    """
+    measures = []
+    for name, entry in _by_name(stated).items():
+        if entry is None:
+            continue
+        check_own_name("measures", name)
+        if name in parameters or name in BUILT_IN:
+            raise InputError(f"measures.{name}: {name} is the name of a parameter; choose another")
+        measures.append(_measure(name, entry if isinstance(entry, dict) else {"_target_": entry}))
+    return tuple(measures)
+
+
+def _by_name(stated: Any) -> Config:
+    """A function without a name of its own is called by the last part of its dotted one."""
+    if not stated:
+        return {}
+    if not isinstance(stated, str | list):
+        return mapping("measures", stated)
+    targets = [stated] if isinstance(stated, str) else stated
+    named = {str(target).rpartition(".")[2]: target for target in targets}
+    if len(named) < len(targets) or not all(isinstance(target, str) for target in targets):
+        raise InputError(f"measures={stated} needs a name for each, as in {{worst: mine.worst}}")
+    return named
+
+
+def _measure(name: str, entry: Config) -> OwnMeasure:
+    at = f"measures.{name}."
+    reserved, settings = split_entry(entry)
+    only_keys(at, reserved, ("_target_", "_label_", "_best_"))
+    target = reserved.get("_target_")
+    if not isinstance(target, str):
+        raise InputError(f"measures.{name} names no function; give one, such as mine.{name}")
+    label = reserved.get("_label_")
+    best = reserved.get("_best_")
+    return OwnMeasure(
+        name,
+        target,
+        json.dumps(settings, sort_keys=True),
+        label=None if label is None else text(at + "_label_", label),
+        best=None if best is None else choice(at + "_best_", best, ("max", "min")),
+    )
+
+
+# --- The names that a study may give to its parameters and measures.
+#
+# Each becomes a column of the rows and an argument that functions ask for, so it must not mean
+# anything else in either place.
+
+_IN_A_FIGURES_CSV = ("value", "low", "high", "trials", "failed", "measure")
+
+
+def check_own_name(group: str, name: Any) -> None:
+    """Raise `InputError` unless a `name` can stand in this `group`: parameters or measures."""
+    is_plain = isinstance(name, str) and name.isidentifier() and not name.startswith("_")
+    if not is_plain:
+        raise InputError(
+            f"{group}.{name} is no name for a column; begin with a letter, "
+            "and use only letters, digits and _"
+        )
+    if group == "parameters" and name in PARAMETER_COLUMNS:
+        return
+    if group == "parameters" and keyword.iskeyword(name):
+        raise InputError(f"{group}.{name}: no function can have an argument {name}; rename it")
+    meaning = _taken_names().get(name)
+    if meaning:
+        raise InputError(f"{group}.{name}: {name} is the name of {meaning}; choose another")
+
+
+@cache
+def _taken_names() -> dict[str, str]:
+    # These take a second to import, which only a study with names of its own has to wait for.
+    from randcs.report.analysis.measures import MEASURES
+    from randcs.store.schema import SCHEMA
+
+    return {
+        **dict.fromkeys((*NEEDS, *OF_THE_TRIAL, "Az"), "an argument that randcs gives"),
+        **dict.fromkeys((*SCHEMA.names, *_IN_A_FIGURES_CSV, "r0"), "a column"),
+        **dict.fromkeys(MEASURES, "a built-in measure"),
+    }
+
+
+# --- The arguments of the user's functions, which decide what rows a study has.
+
+
+class Signatures:
+    """Reads each function's once, from its file as that is now."""
+
+    def __init__(self) -> None:
+        self._known: dict[tuple[str, int], Arguments] = {}
+
+    def of(self, name: str, after: int = 0) -> Arguments:
+        """The arguments of the function with this dotted `name`, `after` so many by position."""
+        if (name, after) not in self._known:
+            self._known[name, after] = _read(name, after)
+        return self._known[name, after]
+
+
+def _read(name: str, after: int) -> Arguments:
+    if name in HANDED:
+        return arguments_of(HANDED[name], after)
+    # A notebook may hold the module as it was before an edit, so it is imported from a copy.
+    with take_snapshot([name], given={}).in_force():
+        return arguments_of(locate(name), after)

@@ -16,11 +16,9 @@ from randcs.core.problem import Problem
 from randcs.core.result import Array
 from randcs.inputs.settings.matrix_file import matrix_file
 from randcs.store.read import as_dicts, as_loaded
-from randcs.store.store_revisions import as_read
-from randcs.store.versions import versions_in
+from randcs.store.versions import as_read, versions_in
 from randcs.trial.code.snapshot import Snapshot, take_snapshot
-from randcs.trial.methods.case import Case
-from randcs.trial.methods.methods_stored_case import case_in
+from randcs.trial.methods.case import Case, case_in
 from randcs.trial.problem.instance import Instance
 
 

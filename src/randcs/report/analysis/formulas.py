@@ -15,8 +15,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from randcs.core.problem import paper_k, paper_r0
-from randcs.report.analysis.analysis_labels import Formula
-from randcs.report.analysis.setups import Setup
+from randcs.report.analysis.setups import Formula, Setup
 
 _USUAL_K = Formula("⌈2s ln n⌉")
 _USUAL_ROUNDS = Formula("⌈ln n⌉")

@@ -15,10 +15,17 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from randcs.report.analysis.analysis_default_axes import swept_setting, varying
-from randcs.report.analysis.analysis_labels import Formula, Labels
 from randcs.report.analysis.formulas import formulas_of
-from randcs.report.analysis.setups import FUNCTIONS, NOISE_LEVELS, TIMING, Setup, is_reserved
+from randcs.report.analysis.setups import (
+    FUNCTIONS,
+    NOISE_LEVELS,
+    TIMING,
+    Formula,
+    Labels,
+    Setup,
+    is_reserved,
+    problem_settings,
+)
 from randcs.report.analysis.spec import MEASURED_AXES, FigureSpec
 
 DELTA, RHO = "k_over_n", "s_over_k"  # the axes of a phase diagram
@@ -253,3 +260,58 @@ def _place(draft: _Draft, x: str, spec: FigureSpec) -> Place:
         along = tuple((name, value) for name, value in own if not is_reserved(name))
         own = tuple((name, value) for name, value in own if is_reserved(name))
     return Place(setup.method, draft.panel, tuple(draft.problem.items()), own, draft.x, along)
+
+
+# --- The x axis and the panels of a figure that does not state them.
+
+_NEVER_AN_AXIS = ("seed", "study", "cpu", "trace", "matrix_digest")
+
+
+def swept_setting(formulas: dict[Setup, dict[str, Formula]], ignored: set[str]) -> str:
+    """The setting with the most values along one curve: a number if any, and s rather than n.
+
+    Args:
+        formulas: the figure's setups, each with its counts that follow a formula.
+        ignored: the settings that have no bearing on the figure.
+
+    Returns:
+        Its name, or "s" if nothing was swept.
+    """
+    names = ["s", *problem_settings(list(formulas))]  # in this order they win a tie
+    for setup in formulas:
+        names += setup.values
+    merits = {}
+    for name in dict.fromkeys(names):
+        if name in _NEVER_AN_AXIS or name in ignored or is_reserved(name):
+            continue
+        values = _longest_curve(name, formulas, ignored)
+        if len(values) > 1:
+            is_numeric = not any(isinstance(value, str) for value in values)
+            merits[name] = (is_numeric, len(values))
+    if "s" in merits:
+        merits.pop("n", None)
+    return max(merits, key=lambda name: merits[name], default="s")
+
+
+def varying(setups: list[Setup], names: list[str]) -> list[str]:
+    """Those of the names that have more than one value among the setups."""
+    found = []
+    for name in names:
+        if len({setup.values[name] for setup in setups}) > 1:
+            found.append(name)
+    return found
+
+
+def _longest_curve(
+    axis: str, formulas: dict[Setup, dict[str, Formula]], ignored: set[str]
+) -> set[Any]:
+    """The most values of `axis` among setups that agree in all else."""
+    curves = defaultdict(set)
+    for setup, own_formulas in formulas.items():
+        if setup.values.get(axis) is None:
+            continue
+        others = setup.values | own_formulas
+        for name in (axis, *ignored):
+            others.pop(name, None)
+        curves[setup.method, tuple(others.items())].add(setup.values[axis])
+    return max(curves.values(), key=len, default=set())

@@ -9,10 +9,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from randcs.report.analysis.analysis_labels import Formula, Labels, shown
 from randcs.report.analysis.layout import DELTA, RHO, Layout
 from randcs.report.analysis.points import Summary
-from randcs.report.analysis.setups import CSV_COLUMNS, PROBLEM, Setup, is_shared, plain_name
+from randcs.report.analysis.setups import (
+    CSV_COLUMNS,
+    PROBLEM,
+    Formula,
+    Labels,
+    Setup,
+    is_shared,
+    plain_name,
+    shown,
+)
 from randcs.report.analysis.spec import MEASURED_AXES, FigureSpec
 
 # What else a figure's own CSV file may have, which serves as a file of points.

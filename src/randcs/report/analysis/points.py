@@ -11,9 +11,9 @@ import pandas as pd
 
 from randcs.core.errors import InputError
 from randcs.core.result import Array
-from randcs.report.analysis.analysis_labels import Labels
 from randcs.report.analysis.layout import Layout, Place
 from randcs.report.analysis.measures import Measure
+from randcs.report.analysis.setups import Labels
 
 _ROUNDING = 1e-9  # two values that agree to this share are the same
 

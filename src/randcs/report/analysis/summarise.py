@@ -11,19 +11,26 @@ import pandas as pd
 from randcs.core.errors import InputError
 from randcs.core.result import Array
 from randcs.core.words import natural
-from randcs.report.analysis.analysis_failures import (
-    measure_errors,
-    unconverged,
-    with_failures_scored,
-)
-from randcs.report.analysis.analysis_labels import Labels, reading_order
-from randcs.report.analysis.analysis_traced import one_of_each_twin
-from randcs.report.analysis.counted import paired_with, rows_behind
+from randcs.report.analysis.counted import one_of_each_twin, paired_with, rows_behind
 from randcs.report.analysis.layout import Place, lay_out
 from randcs.report.analysis.measures import Measure
 from randcs.report.analysis.points import NothingToDraw, Point, Sample, Summary
-from randcs.report.analysis.rows import fairly_timed, matching, of_methods
-from randcs.report.analysis.setups import FUNCTIONS, Setup, check_known, setups_of
+from randcs.report.analysis.rows import (
+    fairly_timed,
+    matching,
+    measure_errors,
+    of_methods,
+    unconverged,
+    with_failures_scored,
+)
+from randcs.report.analysis.setups import (
+    FUNCTIONS,
+    Labels,
+    Setup,
+    check_known,
+    reading_order,
+    setups_of,
+)
 from randcs.report.analysis.spec import MEASURED_AXES, FigureSpec
 from randcs.report.analysis.statistics import at_floor
 from randcs.report.analysis.tuning import Tuning, tune

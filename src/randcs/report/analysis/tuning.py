@@ -21,10 +21,16 @@ import pandas as pd
 
 from randcs.core.errors import InputError
 from randcs.core.result import Array
-from randcs.report.analysis.analysis_labels import Labels, reading_order
 from randcs.report.analysis.measures import Measure
 from randcs.report.analysis.rows import fairly_timed
-from randcs.report.analysis.setups import TIMING, Setup, check_known, setups_of
+from randcs.report.analysis.setups import (
+    TIMING,
+    Labels,
+    Setup,
+    check_known,
+    reading_order,
+    setups_of,
+)
 from randcs.report.analysis.spec import FigureSpec
 
 # An edge is reported if this share of a point's trials chose it. Either half is always so many.

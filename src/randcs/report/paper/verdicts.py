@@ -10,9 +10,18 @@ from randcs.core.packaged import builtin_entries
 from randcs.core.words import in_words, span, three_digits
 from randcs.report.analysis.rows import how_timed
 from randcs.report.paper import experiment as paper
-from randcs.report.paper.claims import MIN_TRIALS, accuracy_claims
-from randcs.report.paper.paper_speed import KERNELS, speed_claims, timed_alike
-from randcs.report.paper.paper_verdicts import NOT_REPRODUCED, PARTLY, REPRODUCED, UNKNOWN, Claim
+from randcs.report.paper.claims import (
+    KERNELS,
+    MIN_TRIALS,
+    NOT_REPRODUCED,
+    PARTLY,
+    REPRODUCED,
+    UNKNOWN,
+    Claim,
+    accuracy_claims,
+    speed_claims,
+    timed_alike,
+)
 
 VERDICTS = (REPRODUCED, PARTLY, NOT_REPRODUCED, UNKNOWN)
 _MOST_NAMED = 8

@@ -1,4 +1,4 @@
-"""A picture of one trial: the true signal, and beside it what each method made of it."""
+"""Pictures of one trial: the true signal, and what each method made of it."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -6,14 +6,15 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from randcs.core.errors import InputError
 from randcs.core.result import Array, Result, has_channels
-from randcs.report.plots.frame import new_figure
-from randcs.report.plots.ink import drawn, house_style, settings_of
-from randcs.report.plots_look import Design, Look, Style
+from randcs.report.plots.frame import finish, new_figure
+from randcs.report.plots.ink import drawn, house_style, line_style, settings_of
+from randcs.report.style import Design, Look, Style
 
 _GREY = "0.72"
 _MOST_IMAGES_ACROSS = 4
@@ -141,3 +142,28 @@ def _image_of(x: Array, picture: Callable[[Array], Any]) -> Array:
             f"info['picture'] gave shape {image.shape}; expected a 2-D array of numbers"
         )
     return np.abs(image) if np.iscomplexobj(image) else image.astype(float)
+
+
+# --- A picture of one recovered signal.
+
+
+@house_style()
+def plot_signal(x: Array, z: Array | None, look: Look, ylabel: str) -> Figure:
+    """A figure of the nonzeros of x as stems in this `look`, over those of the truth z if given."""
+    if np.iscomplexobj(x) or (z is not None and np.iscomplexobj(z)):
+        x = np.abs(x)
+        z = None if z is None else np.abs(z)
+        ylabel += " (modulus)"
+    figure, (ax,) = new_figure(1, Design())
+    legend: dict[str, Artist] = {}
+    ax.axhline(0, color="0.5", linewidth=0.6)
+    if z is not None:
+        places = np.flatnonzero(z)
+        (legend["Truth"],) = ax.plot(places, z[places], "o", color="0.75", markersize=6)
+    places = np.flatnonzero(x)
+    style = line_style(look)
+    style["linestyle"] = "none"
+    ax.vlines(places, 0, x[places], color=look.color, linewidth=0.6)
+    (legend[look.label],) = ax.plot(places, x[places], **style)
+    ax.set(xlabel="Coordinate", ylabel=ylabel, xlim=(-0.02 * len(x), 1.02 * len(x)))
+    return finish(figure, legend, Design())

@@ -8,15 +8,15 @@ from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from randcs.report.analysis.analysis_labels import Labels, reading_order
 from randcs.report.analysis.courses import CoursePoint
 from randcs.report.analysis.overlay import Mark
 from randcs.report.analysis.points import Point, Summary
+from randcs.report.analysis.setups import Labels, reading_order
 from randcs.report.plots.axes import set_x_axis, set_y_axis
 from randcs.report.plots.frame import finish, new_figure, set_labels, set_title
 from randcs.report.plots.ink import Legend, dot_style, line_style, mark_failures
-from randcs.report.plots.plots_overlay import draw_marks
-from randcs.report.plots_look import Design
+from randcs.report.plots.marks import draw_marks
+from randcs.report.style import Design
 
 Styles = dict[str, dict[str, Any]]  # line properties by a curve's label, in the legend's order
 Positions = dict[Any, float]  # where each value of x lies on the axis

@@ -14,17 +14,16 @@ from matplotlib.path import Path
 
 from randcs.core.result import Array
 from randcs.linalg.transition import complex_l1_transition, l1_transition
-from randcs.report.analysis.analysis_contours import ContourPoint, dtypes_with_theory
-from randcs.report.analysis.analysis_labels import Labels
-from randcs.report.analysis.contours import Beyond
+from randcs.report.analysis.contours import Beyond, ContourPoint, dtypes_with_theory
 from randcs.report.analysis.overlay import Mark
 from randcs.report.analysis.points import Point, Summary
+from randcs.report.analysis.setups import Labels
 from randcs.report.plots.curves import Styles, curve_styles, draw_curves, in_order
 from randcs.report.plots.frame import finish, new_figure, set_labels, set_title
 from randcs.report.plots.ink import Legend, line_style, mark_failures
+from randcs.report.plots.marks import draw_marks
 from randcs.report.plots.maths import formula
-from randcs.report.plots.plots_overlay import draw_marks
-from randcs.report.plots_look import Design
+from randcs.report.style import Design
 
 _SHADES = LinearSegmentedColormap.from_list("success", ["#FFFFFF", "#A9BCD0"])
 _NOT_RUN = {"facecolor": "#F4EFE6", "edgecolor": "#B9AE9B", "hatch": "/////", "linewidth": 0}

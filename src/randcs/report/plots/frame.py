@@ -1,7 +1,10 @@
-"""A figure's frame: its size, its panels and their titles, and its legend."""
+"""A figure's frame: its size, its panels and its legend; and its files."""
 
 import io
 import math
+import os
+from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 import matplotlib
@@ -11,7 +14,9 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
+from randcs.core.disk import save_bytes
 from randcs.core.errors import InputError
+from randcs.core.terminal import only_errors_from
 from randcs.report.plots.ink import (
     FAILED,
     TEXT_SIZES,
@@ -22,7 +27,7 @@ from randcs.report.plots.ink import (
     settings_of,
 )
 from randcs.report.plots.maths import words_of
-from randcs.report.plots_look import WIDTHS, Design
+from randcs.report.style import WIDTHS, Design
 
 TALLEST = 8.0  # inches; a page of 9.25 then has room for the caption
 _FOR_A_LEGEND = 0.5  # inches of that height
@@ -199,3 +204,50 @@ def _points(key: str) -> float:
     """A size that is in force. A style sheet may give one as a word, such as "small"."""
     sizes: Any = rcParams
     return FontProperties(size=sizes[key]).get_size_in_points()
+
+
+# --- Saving figures, with the same bytes for the same rows.
+
+_OPTIONS: dict[str, Any] = {
+    "pdf": {"metadata": {"CreationDate": None}},
+    "svg": {"metadata": {"Date": None}},
+    "png": {"pil_kwargs": {"compress_level": 3}},
+}
+_RC: Any = {"pdf.fonttype": 42, "ps.fonttype": 42, "svg.hashsalt": "randcs"}  # 42: not Type 3
+
+
+def save_figure(
+    figure: Figure, stem: str | os.PathLike[str], formats: Iterable[str] = ("pdf", "svg", "png")
+) -> list[Path]:
+    """Write a figure with the fonts that publishers accept, and the same bytes every time.
+
+    Args:
+        figure: any matplotlib `Figure`, such as one from `plot`.
+        stem: the path of the files, without a suffix.
+        formats: the suffixes, each of a format that matplotlib writes.
+
+    Returns:
+        The paths written, in the order of `formats`.
+    """
+    rendered = render(figure, formats)
+    return [save_bytes(Path(f"{stem}.{suffix}"), data) for suffix, data in rendered.items()]
+
+
+def render(figure: Figure, formats: Iterable[str] = ("pdf", "svg", "png")) -> dict[str, bytes]:
+    """The bytes of the figure's file in each of the formats, by suffix."""
+    rendered = {}
+    engine = figure.get_layout_engine()
+    settings = figure.settings if isinstance(figure, Styled) else None
+    # fontTools would warn of the dates in matplotlib's Computer Modern, for each PDF.
+    with house_style(settings), matplotlib.rc_context(_RC), only_errors_from("fontTools"):
+        if engine is not None:  # once for all formats: the layout takes longer than the drawing
+            engine.execute(figure)
+        figure.set_layout_engine(None)
+        try:
+            for suffix in formats:
+                buffer = io.BytesIO()
+                figure.savefig(buffer, format=suffix, dpi=300, **_OPTIONS.get(suffix, {}))
+                rendered[suffix] = buffer.getvalue()
+        finally:
+            figure.set_layout_engine(engine)
+    return rendered

@@ -11,7 +11,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from randcs.report.plots.maths import as_plain, rewritten
-from randcs.report.plots_look import Look, Style, may_be_in_a_sheet
+from randcs.report.style import Look, Style, may_be_in_a_sheet
 
 Legend = dict[str, Artist]  # by label, as marked text
 Settings = dict[str, Any]  # matplotlib's

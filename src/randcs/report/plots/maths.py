@@ -6,7 +6,7 @@ label between two control characters, and from then on a `$` is a character like
 
 No formula is passed on as it was typed. It is read here, by a grammar that knows nothing but
 symbols, scripts, fonts, accents, fractions and roots, and written anew for each medium. Asking
-mathtext would not be enough: it accepts any text inside `\\text{...}`, commands too.
+mathtext would not be enough: it accepts any text inside `\text{...}`, commands too.
 """
 
 import html
@@ -17,7 +17,79 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from randcs.report.plots import plots_symbols
+
+def _greek(names: str) -> dict[str, str]:
+    letters = {}
+    for name in names.split():
+        size = "CAPITAL" if name[0].isupper() else "SMALL"
+        spelling = name.upper().replace("LAMBDA", "LAMDA")
+        letters[name] = unicodedata.lookup(f"GREEK {size} LETTER {spelling}")
+    return letters
+
+
+def _pairs(text: str) -> dict[str, str]:
+    """From "name character name character ..."."""
+    words = text.split()
+    return dict(zip(words[::2], words[1::2], strict=True))
+
+
+GREEK = _greek(
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
+    "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+)
+_SIGNS = _pairs(
+    """
+    ell ℓ  infty ∞  partial ∂  nabla ∇  emptyset ∅  Re ℜ  Im ℑ  prime ′  top ⊤  perp ⊥
+    pm ±  mp ∓  times ×  div ÷  cdot ·  ast ∗  star ⋆  circ ∘  bullet •  dagger †  ddagger ‡
+    odot ⊙  oplus ⊕  otimes ⊗  cup ∪  cap ∩  setminus ∖  wedge ∧  vee ∨  sum ∑  prod ∏  int ∫
+    leq ≤  geq ≥  neq ≠  ll ≪  gg ≫  approx ≈  sim ∼  simeq ≃  equiv ≡  propto ∝  mid ∣
+    in ∈  notin ∉  subset ⊂  subseteq ⊆  supset ⊃  supseteq ⊇  forall ∀  exists ∃
+    to →  leftarrow ←  uparrow ↑  downarrow ↓  mapsto ↦  Rightarrow ⇒  leftrightarrow ↔
+    lceil ⌈  rceil ⌉  lfloor ⌊  rfloor ⌋  langle ⟨  rangle ⟩  | ‖  ldots …  cdots ⋯
+    """
+)
+_SYNONYMS = _pairs(
+    """
+    varepsilon ε  vartheta ϑ  varphi φ  varrho ϱ  varsigma ς  rightarrow →  ne ≠  dots …
+    Vert ‖  vert |  { {  } }  % %  # #  _ _
+    """
+)
+_SPACES = dict.fromkeys((",", ";", ":", " ", "quad", "qquad"), " ") | {"!": ""}
+
+CHARACTER_OF = GREEK | _SIGNS | _SYNONYMS | _SPACES  # by a command's name
+COMMAND_OF = {character: name for name, character in (GREEK | _SIGNS).items()}
+
+AS_THEY_ARE = frozenset("0123456789 +=<>()[]|/.,;:!?*")
+# Its LaTeX, and how it reads. The braces keep a prime from being a second superscript.
+RESPELT = {"-": ("-", "−"), "−": ("-", "−"), "'": ("{'}", "′"), "~": ("~", " ")}
+FUNCTIONS = frozenset(
+    ("arg", "cos", "det", "dim", "exp", "inf", "ker", "lim", "ln", "log", "max", "min", "Pr")
+) | {"sin", "sup", "tan", "tanh"}
+
+# Its LaTeX and its HTML, with # for the argument.
+FONTS = {
+    "mathrm": (r"\mathrm{#}", "#"),
+    "mathsf": (r"\mathsf{#}", "#"),
+    "mathtt": (r"\mathtt{#}", "<code>#</code>"),
+    "mathit": (r"\mathit{#}", "<i>#</i>"),
+    "mathcal": (r"\mathcal{#}", "<i>#</i>"),
+    "mathbf": (r"\mathbf{#}", "<b>#</b>"),
+    # These two need a package, which the document may not load.
+    "mathbb": (r"{\csname math\ifdefined\mathbb bb\else bf\fi\endcsname{#}}", "<b>#</b>"),
+    "boldsymbol": (r"{\mbox{\boldmath$#$}}", "<b>#</b>"),
+}
+ACCENTS = {
+    **dict.fromkeys(("hat", "widehat"), "\u0302"),
+    **dict.fromkeys(("tilde", "widetilde"), "\u0303"),
+    **dict.fromkeys(("bar", "overline"), "\u0304"),
+    "dot": "\u0307",
+    "vec": "\u20d7",
+}
+RAISED = dict(zip("0123456789−+", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", strict=True))
+LOWERED = dict(zip("0123456789", "₀₁₂₃₄₅₆₇₈₉", strict=True))
+
+
+# --- Mathematics inside a text, on its way to a figure, to LaTeX, to the page or to a terminal.
 
 _OPEN, _CLOSE = "\x02", "\x03"
 _MARKED = re.compile(f"{_OPEN}([^{_OPEN}{_CLOSE}]*){_CLOSE}")
@@ -164,38 +236,38 @@ def _atom(token: str, tokens: Iterator[str], depth: int, *, is_upright: bool) ->
         return _command(token[1:], tokens, depth, is_upright=is_upright)
     if token.isascii() and token.isalpha():
         return Forms(token, token if is_upright else f"<i>{token}</i>", token)
-    if token in plots_symbols.AS_THEY_ARE:
+    if token in AS_THEY_ARE:
         return Forms(token, html.escape(token), token)
-    if token in plots_symbols.RESPELT:
-        latex, character = plots_symbols.RESPELT[token]
+    if token in RESPELT:
+        latex, character = RESPELT[token]
         return Forms(latex, character, character)
-    if token in plots_symbols.COMMAND_OF:  # in braces, or it would join the letters after it
-        return Forms(f"{{\\{plots_symbols.COMMAND_OF[token]}}}", token, token)
+    if token in COMMAND_OF:  # in braces, or it would join the letters after it
+        return Forms(f"{{\\{COMMAND_OF[token]}}}", token, token)
     raise _NotMaths(f"{token!r} has no place there")
 
 
 def _command(name: str, tokens: Iterator[str], depth: int, *, is_upright: bool) -> Forms:
-    if name in plots_symbols.CHARACTER_OF:
-        character = plots_symbols.CHARACTER_OF[name]
+    if name in CHARACTER_OF:
+        character = CHARACTER_OF[name]
         return Forms(f"\\{name}", html.escape(character), character)
-    if name in plots_symbols.FUNCTIONS:
+    if name in FUNCTIONS:
         return Forms(f"\\{name}", name, name)
     if name in ("left", "right"):  # a line of text has no room for tall brackets
         bracket = _argument(tokens, depth, is_upright=is_upright)
         return Forms("{}") if bracket.plain == "." else bracket
     if name in ("text", "operatorname"):
         return _words(tokens)
-    if name in plots_symbols.FONTS:
-        latex, markup = plots_symbols.FONTS[name]
+    if name in FONTS:
+        latex, markup = FONTS[name]
         inner = _argument(tokens, depth, is_upright=name != "boldsymbol")
         return Forms(latex.replace("#", inner.latex), markup.replace("#", inner.html), inner.plain)
-    if name not in (*plots_symbols.ACCENTS, "sqrt", "frac"):
+    if name not in (*ACCENTS, "sqrt", "frac"):
         raise _NotMaths(f"\\{name} is not among the commands that a label may have")
 
     first = _argument(tokens, depth, is_upright=is_upright)
     latex = f"\\{name} {first.latex}".replace(" {", "{", 1)
-    if name in plots_symbols.ACCENTS:
-        accent = plots_symbols.ACCENTS[name]
+    if name in ACCENTS:
+        accent = ACCENTS[name]
         markup = re.sub("(</[ib]>)*$", lambda end: accent + end[0], first.html, count=1)
         return Forms(latex, markup, unicodedata.normalize("NFC", first.plain + accent))
     top = _in_brackets(first)
@@ -223,7 +295,7 @@ def _words(tokens: Iterator[str]) -> Forms:
 
 
 def _script(sign: str, inner: Forms) -> Forms:
-    tag, small = ("sup", plots_symbols.RAISED) if sign == "^" else ("sub", plots_symbols.LOWERED)
+    tag, small = ("sup", RAISED) if sign == "^" else ("sub", LOWERED)
     plain = sign + _in_brackets(inner).plain
     if set(inner.plain) <= small.keys():
         plain = "".join(small[character] for character in inner.plain)

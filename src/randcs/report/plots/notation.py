@@ -11,12 +11,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from randcs.core.words import without_capital
-from randcs.report.analysis.analysis_labels import Formula, Labels, shown
 from randcs.report.analysis.layout import Layout
-from randcs.report.analysis.setups import Setup, plain_name
-from randcs.report.plots.maths import as_plain, formula, source_of, words_of
-from randcs.report.plots.plots_symbols import GREEK
-from randcs.trial.problem.problem_parameters import KINDS_OF
+from randcs.report.analysis.setups import Formula, Labels, Setup, plain_name, shown
+from randcs.report.plots.maths import GREEK, as_plain, formula, source_of, words_of
+from randcs.trial.problem import KINDS_OF
 
 
 class _Term(NamedTuple):

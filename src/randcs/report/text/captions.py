@@ -12,8 +12,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from randcs.core.words import in_words
-from randcs.report.analysis.analysis_contours import ContourPoint, dtypes_with_theory
-from randcs.report.analysis.contours import Beyond
+from randcs.report.analysis.contours import Beyond, ContourPoint, dtypes_with_theory
 from randcs.report.analysis.courses import CoursePoint
 from randcs.report.analysis.measures import Measure
 from randcs.report.analysis.points import Summary
@@ -22,11 +21,10 @@ from randcs.report.analysis.spec import MEASURED_AXES
 from randcs.report.analysis.statistics import LEAST_TRIALS, NoBar, why_no_bar
 from randcs.report.plots.maths import formula
 from randcs.report.plots.notation import Notation, number_source, power_source
-from randcs.report.plots_look import Looks, curve_label, labels_of
+from randcs.report.style import Looks, curve_label, labels_of
 from randcs.report.text import cautions
 from randcs.report.text.problem_words import changed_settings, problem_words, worth_saying
-from randcs.report.text.report_precision_notes import precision_note
-from randcs.report.text.trial_counts import common_trials, trials_note
+from randcs.report.text.trial_counts import common_trials, precision_note, trials_note
 from randcs.trial.methods.needs import vectors_per_round
 
 if TYPE_CHECKING:

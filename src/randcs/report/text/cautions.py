@@ -13,13 +13,13 @@ import pandas as pd
 
 from randcs.core.words import in_words, span
 from randcs.report.analysis import averages
-from randcs.report.analysis.analysis_failures import measure_errors, unconverged
-from randcs.report.analysis.analysis_labels import shown
 from randcs.report.analysis.points import Summary
+from randcs.report.analysis.rows import measure_errors, unconverged
+from randcs.report.analysis.setups import shown
 from randcs.report.analysis.statistics import FLOOR_DB, few_carry_mean
 from randcs.report.analysis.tuning import Tuning
 from randcs.report.plots.notation import Notation
-from randcs.report.plots_look import Looks, labels_of
+from randcs.report.style import Looks, labels_of
 from randcs.trial.methods.needs import vectors_per_round
 
 _TINY_ERROR, _LOW_R = 0.01, 0.9

@@ -5,9 +5,15 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, NamedTuple
 
 from randcs.core.words import in_words, natural
-from randcs.report.analysis.analysis_labels import shown
-from randcs.report.analysis.setups import TIMING, Setup, is_reserved, problem_settings, setups_of
-from randcs.report.plots_look import Looks
+from randcs.report.analysis.setups import (
+    TIMING,
+    Setup,
+    is_reserved,
+    problem_settings,
+    setups_of,
+    shown,
+)
+from randcs.report.style import Looks
 from randcs.report.text import cautions
 from randcs.trial.methods.needs import NEEDS
 

@@ -7,13 +7,12 @@ from typing import Any
 
 from randcs.core.packaged import builtin_entries
 from randcs.core.words import in_words
-from randcs.report.analysis.analysis_labels import Labels, shown
 from randcs.report.analysis.layout import Layout
-from randcs.report.analysis.setups import TIMING, is_reserved
+from randcs.report.analysis.setups import TIMING, Labels, is_reserved, shown
 from randcs.report.analysis.spec import FigureSpec
 from randcs.report.plots.maths import formula
 from randcs.report.plots.notation import Notation
-from randcs.report.plots_look import Looks
+from randcs.report.style import Looks
 
 _MATRICES = {
     "gaussian": "Gaussian",

@@ -7,9 +7,9 @@ import re
 from dataclasses import dataclass, replace
 from typing import Any
 
-from randcs.report.analysis.analysis_labels import shown, spell
 from randcs.report.analysis.layout import Place
 from randcs.report.analysis.points import Point, Summary
+from randcs.report.analysis.setups import shown, spell
 
 _STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r")  # in a spreadsheet
 _NEGATIVE_NUMBER = re.compile(r"-\d+\.?\d*(e[-+]?\d+)?")

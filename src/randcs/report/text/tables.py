@@ -8,24 +8,24 @@ import math
 from dataclasses import dataclass
 
 from randcs.core.words import in_words, three_digits
-from randcs.report.analysis.analysis_comparisons import Comparison
-from randcs.report.analysis.analysis_contours import ContourPoint
-from randcs.report.analysis.analysis_labels import reading_order
 from randcs.report.analysis.comparisons import (
     Column,
+    Comparison,
     Line,
     best_of,
     lines_of,
     oracles_of,
     too_few_to_tell,
 )
+from randcs.report.analysis.contours import ContourPoint
 from randcs.report.analysis.layout import DELTA
 from randcs.report.analysis.measures import Measure
 from randcs.report.analysis.paired import LEVEL
 from randcs.report.analysis.points import Point, Summary
+from randcs.report.analysis.setups import reading_order
 from randcs.report.chart import Chart
 from randcs.report.plots.notation import Notation
-from randcs.report.plots_look import Looks
+from randcs.report.style import Looks
 from randcs.report.text.cautions import octave_note, snr_gains, traced_note
 
 _UNCONVERGED, _HIGHER_SNR, _AT_FLOOR, _SIGNIFICANT = "†", "‡", "§", "*"

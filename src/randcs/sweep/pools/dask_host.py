@@ -20,16 +20,18 @@ import multiprocessing
 import pickle
 import threading
 import time
+from collections.abc import Iterable
 from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Generic, TypeVar
 
+import randcs
 from randcs.core.errors import InputError
 from randcs.core.result import Array
-from randcs.sweep.pools.code_versions import first_difference
-from randcs.sweep.pools.pools_batch import Batch, Unpacker
-from randcs.sweep.pools.pools_job import Resources
-from randcs.sweep.pools.pools_local import LocalPool
-from randcs.sweep.pools.pools_outcomes import Outcome
+from randcs.sweep.pools.local import LocalPool
+from randcs.sweep.pools.protocol import Batch, Outcome, Resources, Unpacker
+from randcs.trial.code.modules import installed_version, version_of
 from randcs.trial.code.snapshot import Snapshot
 from randcs.trial.methods.case import Case
 
@@ -167,3 +169,40 @@ def _close_when_forgotten(name: str, session: _Session) -> None:
     session.wait_until_forgotten()
     if _SESSIONS.get(name) is session:  # and not a later one of the same name
         close(name)
+
+
+# --- Whether another machine has the same code as this one.
+
+_OWN_PACKAGES = ("randcs", "randcs.baselines", "randcs.conf")  # in a checkout they lie apart
+
+
+def versions_of(packages: Iterable[str]) -> dict[str, str]:
+    """This machine's versions of randcs and of these installed packages, by name."""
+    versions = {"randcs": f"{randcs.__version__} ({_own_digest()})"}
+    for package in sorted(packages):
+        versions[package] = installed_version(package) or "nothing"
+    return versions
+
+
+def first_difference(runs_versions: dict[str, str]) -> str | None:
+    """In words, where this machine differs from the run's `versions_of`, or None if nowhere."""
+    ours = versions_of(runs_versions.keys() - {"randcs"})
+    for name, theirs in runs_versions.items():
+        if ours[name] != theirs:
+            return f"its version of {name} is {ours[name]}, and the run's is {theirs}"
+    return None
+
+
+def _own_digest() -> str:
+    """Two checkouts may differ under one version number."""
+    paths: set[Path] = set()
+    for package in _OWN_PACKAGES:
+        spec = find_spec(package)
+        assert spec and spec.origin
+        for pattern in ("*.py", "*.m"):
+            paths.update(Path(spec.origin).parent.rglob(pattern))
+    texts = []
+    for path in paths:
+        if not path.name.startswith("."):  # an editor's lock file
+            texts.append(path.read_bytes().replace(b"\r\n", b"\n"))
+    return version_of(*sorted(texts))

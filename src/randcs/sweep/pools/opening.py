@@ -1,8 +1,8 @@
 """Choosing the kind of pool."""
 
+from randcs.sweep.pools.local import LocalPool
 from randcs.sweep.pools.pool import Pool, largest_of
-from randcs.sweep.pools.pools_job import Resources
-from randcs.sweep.pools.pools_local import LocalPool
+from randcs.sweep.pools.protocol import Resources
 from randcs.trial.code.snapshot import Snapshot
 from randcs.trial.methods.case import Case
 

@@ -4,9 +4,8 @@ from collections.abc import Iterable
 from typing import NamedTuple, Protocol
 
 from randcs.core.errors import InputError
-from randcs.core.system_memory import gigabytes
-from randcs.sweep.pools.pools_job import Job
-from randcs.sweep.pools.pools_outcomes import Ended
+from randcs.core.machine import gigabytes
+from randcs.sweep.pools.protocol import Ended, Job
 from randcs.trial.methods.case import Case
 from randcs.trial.problem.matrices import KINDS
 

@@ -5,11 +5,14 @@ is left to the pool's `supervisor`.
 """
 
 import gc
+import json
 import pickle
+import platform
 import sys
 import time
 import warnings
-from contextlib import ExitStack, suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from multiprocessing.connection import Connection
 
@@ -17,33 +20,41 @@ import psutil
 import scipy.linalg  # noqa: F401 (so that every row names its BLAS, whatever ran before)
 from threadpoolctl import ThreadpoolController
 
+from randcs.core.imports import locate
+from randcs.core.machine import blas_libraries, cpu_model
 from randcs.core.problem import Problem
-from randcs.core.system_streams import outliving_the_terminal, replacing_the_unprintable
+from randcs.core.terminal import outliving_the_terminal, replacing_the_unprintable
 from randcs.linalg.products import warm_up_products
 from randcs.linalg.threads import kernel_threads
-from randcs.sweep.pools.pools_announcer import Announcer
-from randcs.sweep.pools.pools_batch import Unpacker
-from randcs.sweep.pools.pools_environment import describe_machine
-from randcs.sweep.pools.pools_job import Job
-from randcs.sweep.pools.pools_limit import WARM_UP_SECONDS
-from randcs.sweep.pools.pools_outcomes import Finished, ProblemFailed
-from randcs.sweep.pools.pools_row import run_job
+from randcs.store.schema import Row
 from randcs.sweep.pools.protocol import (
+    WARM_UP_SECONDS,
     BatchEnded,
     Deadline,
     DeadlineLifted,
+    Faults,
+    Finished,
+    InStep,
+    Job,
     News,
     Order,
+    ProblemFailed,
     Send,
     Started,
+    Unpacker,
+    out_of_time,
 )
+from randcs.trial.clock import SelfTimed
+from randcs.trial.code.failure import describe_failure
 from randcs.trial.methods.case import Case
+from randcs.trial.methods.entries import Method
 from randcs.trial.methods.needs import NEEDS
-from randcs.trial.methods.solving import call
+from randcs.trial.methods.score import measure_columns
+from randcs.trial.methods.solving import Clock, Solved, call, solve
 from randcs.trial.problem.instance import Instance
 from randcs.trial.problem.matrices import FIXED
 from randcs.trial.problem.own_functions import ProblemError
-from randcs.trial.problem.problem_workspace import Workspace
+from randcs.trial.problem.workspace import Step, Workspace
 
 _LONGEST_BATCH_SECONDS = 0.6
 _MOST_GROWTH_BYTES = 20e6
@@ -195,3 +206,136 @@ class _Allowance:
             return False
         self._next_weighing = 2 * age
         return self._process.memory_info().rss > self._most_bytes
+
+
+# --- From a job to the measured columns of its row: draw, solve, score.
+
+_NO_FAULTS = Faults()
+
+
+def run_job(
+    job: Job,
+    workspace: Workspace | None = None,
+    clock: Clock | None = None,
+    time_limit: float | None = None,
+) -> Row:
+    """Run one trial.
+
+    Args:
+        job: the case and the trial.
+        workspace: what is kept from other trials.
+        clock: takes the method's time.
+        time_limit: the seconds that the solve may take. Ending one that hangs is up to the pool.
+
+    Returns:
+        The measured columns of its row. Whatever the method raises makes that a failed row, which
+        the study's measures score as the answer x = 0.
+
+    Raises:
+        ProblemError: if the user's problem cannot be drawn.
+    """
+    case = job.case
+    faults = job.faults or _NO_FAULTS
+    instance = Instance(case.drawn, job.trial, case.dtype, workspace)
+    if faults.solve:
+        solved = Solved.failed(instance, faults.solve)
+    else:
+        solved = _solved_or_failed(case, instance, clock or Clock(), time_limit, faults)
+
+    columns = solved.columns
+    columns["sparsity"] = len(instance.support)
+    if case.measures:
+        columns.update(measure_columns(case, instance, solved.result.x, faults.measures))
+    return columns
+
+
+def _solved_or_failed(
+    case: Case, instance: Instance, clock: Clock, time_limit: float | None, faults: Faults
+) -> Solved:
+    try:
+        solved = solve(case, instance, clock, faults.measures)
+    except ProblemError:
+        raise
+    except BaseException as error:  # sys.exit() in a solver, too
+        return Solved.failed(instance, describe_failure(error))
+    if time_limit and clock.seconds > time_limit:  # it returned before the pool looked
+        return Solved.failed(instance, out_of_time(time_limit))
+    return solved
+
+
+# --- What a worker tells its pool while the user's code runs: which code, and when to give up on
+# it.
+#
+# Once a worker has crashed or hangs, it can say nothing. So it says these things beforehand.
+
+
+class Announcer:
+    """Gives its news to `send`.
+
+    Attributes:
+        time_limit: the seconds that a solve or a step may take.
+    """
+
+    def __init__(self, send: Send) -> None:
+        self.time_limit: float | None = None
+        self._send = send
+        self._warm_steps: set[Step] = set()
+
+    def clock(self) -> Clock:
+        """A new clock for a solve. Under a time limit, there is a deadline while it runs."""
+        return Clock(self._follow_the_clock if self.time_limit else None)
+
+    @contextmanager
+    def step(self, step: Step) -> Iterator[None]:
+        """Pin whatever happens in the block on this `step`."""
+        self._send(InStep(step))
+        if self.time_limit:
+            # A function may have to be imported and compiled when it is first called.
+            least = 0 if step in self._warm_steps else WARM_UP_SECONDS
+            self._send(Deadline(time.monotonic() + max(self.time_limit, least)))
+        try:
+            yield
+        finally:
+            self._warm_steps.add(step)
+            if self.time_limit:
+                self._send(DeadlineLifted())
+            self._send(InStep(None))
+
+    def _follow_the_clock(self, seconds_spent: float | None) -> None:
+        """The clock gives the seconds so far as it starts, and None as it stops."""
+        if seconds_spent is None or self.time_limit is None:
+            self._send(DeadlineLifted())
+        else:
+            self._send(Deadline(time.monotonic() + self.time_limit - seconds_spent))
+
+
+# --- The machine and software that a row was measured with.
+
+_USUAL_PACKAGES = ("randcs", "numpy", "numba", "scipy", "sklearn")
+
+
+def describe_machine(case: Case) -> dict[str, str]:
+    """The `cpu`, `blas` and `versions` columns of a case's rows.
+
+    Only what is loaded counts, so call it after the method has run.
+    """
+    versions = {"python": platform.python_version()}
+    for package in (*_USUAL_PACKAGES, *_packages_of(case.method)):
+        version = getattr(sys.modules.get(package), "__version__", None)
+        if version:
+            versions[package] = str(version)
+    blas = blas_libraries()
+
+    with suppress(Exception, SystemExit):  # if the solver cannot be had, its trials will say why
+        solver = locate(case.method.solver_name)
+        if isinstance(solver, SelfTimed):
+            software = solver.software(case.threads)
+            versions.update(software.versions)
+            blas = software.blas
+    return {"cpu": cpu_model(), "blas": blas, "versions": json.dumps(versions, sort_keys=True)}
+
+
+def _packages_of(method: Method) -> list[str]:
+    estimator = method.keywords.get("estimator")
+    dotted_names = [method.target, *method.functions, str(estimator)]
+    return [name.partition(".")[0] for name in dotted_names]

@@ -9,10 +9,9 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 
 from randcs.store.versions import shown
-from randcs.sweep.pools.pools_job import Resources
-from randcs.sweep.recheck.probes import Subject
-from randcs.sweep.recheck.recheck_solving import new_workers
-from randcs.sweep.recheck.recheck_verdicts import Finding, Verdict, verdict_on
+from randcs.sweep.pools.protocol import Resources
+from randcs.sweep.recheck.agreement import Finding, Verdict, verdict_on
+from randcs.sweep.recheck.probes import Subject, new_workers
 from randcs.trial.code.snapshot import Snapshot
 
 Version = tuple[str, str]  # a function's name, and one of its versions

@@ -17,13 +17,11 @@ import pandas as pd
 from randcs.core.words import in_words
 from randcs.store.read import scan
 from randcs.store.records import TO_COME, Record, recall
-from randcs.store.store_revisions import History
-from randcs.store.versions import current_versions, shown, versions_in
+from randcs.store.versions import History, current_versions, shown, versions_in
 from randcs.sweep.plan import asked_for
 from randcs.sweep.recheck.blame import Findings, any_of, check
 from randcs.sweep.recheck.probes import Subject, subjects_in
-from randcs.sweep.request import Sweep
-from randcs.sweep.sweep_request import Request
+from randcs.sweep.request import Request, Sweep
 from randcs.trial.code.snapshot import Snapshot
 
 _MOST_EARLIER_FINGERPRINTS = 4

@@ -1,4 +1,4 @@
-"""The fingerprint of a function or object that has no file: one from a script or a notebook.
+"""A function or object from a script or a notebook: its fingerprint, its name, and sending it.
 
 It covers the bytecode and every value that the code can reach: defaults, closures, globals,
 attributes. A pickle would do the same, but differs with line numbers, and from process to process.
@@ -10,16 +10,22 @@ therefore added by `CloseDescription`, whose digest is kept beside the fingerpri
 
 import copyreg
 import dis
+import functools
+import inspect
+import io
 import sys
-from collections.abc import Iterable, Iterator, MappingView
+import warnings
+from collections.abc import Callable, Iterable, Iterator, MappingView
 from functools import partial
 from pathlib import Path
 from types import CellType, CodeType, FunctionType, MappingProxyType, ModuleType
 from typing import Any, cast
 
+import cloudpickle
 import numpy as np
 
 from randcs.core.digest import digest
+from randcs.core.errors import InputError
 from randcs.trial.code.modules import is_library, version_of
 
 _PLAIN = (type(None), type(...), bool, int, float, complex, str, bytes, range)
@@ -226,3 +232,83 @@ def _value_in(cell: CellType) -> Any:
         return cell.cell_contents
     except ValueError:  # a variable that has no value yet
         return None
+
+
+# --- The name under which a worker can import a function that `randcs.run` was handed.
+
+
+def importable_name(function: Any) -> str | None:
+    """As `name_of`, but it also knows a `function` whose module has been reloaded.
+
+    A reload makes new functions, and IPython's %autoreload then gives the old ones their code. If
+    those lost their names, each would become a second method beside its own earlier rows. One that
+    has kept its old code does become that, and is warned of.
+    """
+    namesake = namesake_of(function)
+    if namesake is function or namesake is None:
+        return name_of(function)
+    name = f"{function.__module__}.{function.__qualname__}"
+    if _is_the_same_code(function, namesake):
+        return name
+    if _is_left_from_a_reload(function, namesake):
+        warnings.warn(
+            f"this {function.__qualname__} is from before {function.__module__} was reloaded, so "
+            f"it is run apart from {name}; import it again to run the new code",
+            stacklevel=2,
+        )
+    return None
+
+
+def _is_the_same_code(old: Any, new: Any) -> bool:
+    if not (isinstance(old, FunctionType) and isinstance(new, FunctionType)):
+        return False
+    if old.__code__ != new.__code__ or old.__globals__ is not new.__globals__:
+        return False
+    # Two functions from one factory differ only in their closures or defaults.
+    return _digest_of_values(old) == _digest_of_values(new)
+
+
+def _digest_of_values(function: FunctionType) -> str:
+    return Description(values_held_by(function)).digest
+
+
+def _is_left_from_a_reload(old: Any, new: Any) -> bool:
+    """A wrapper of the module's function has its name too, and a module may keep both."""
+    old_code = getattr(inspect.unwrap(old), "__code__", None)
+    new_code = getattr(inspect.unwrap(new), "__code__", None)
+    if old_code is None or new_code is None or old_code is new_code:
+        return False
+    is_kept = any(value is old for value in vars(sys.modules[old.__module__]).values())
+    return old_code.co_qualname == new_code.co_qualname and not is_kept
+
+
+# --- Sending a function of a script or a notebook to a worker.
+#
+# cloudpickle sends such functions by value. But some objects ask to be pickled by their name alone,
+# and a worker has no script in which to look a name up.
+
+_CACHED_FUNCTION = type(functools.lru_cache(print))
+
+
+def pickled(name: str, thing: Any) -> bytes:
+    """The pickle of the `thing` with this dotted `name`. Raises `InputError` if it has none."""
+    stream = io.BytesIO()
+    try:
+        # To find a ufunc's home, pickle asks every loaded module, and some warn when asked.
+        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+            _Pickler(stream).dump(thing)
+    except Exception as error:  # it runs the object's own code
+        raise InputError(f"{name.rpartition('.')[2]} cannot be sent to a worker: {error}") from None
+    return stream.getvalue()
+
+
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    def reducer_override(self, thing: Any) -> Any:
+        if isinstance(thing, _CACHED_FUNCTION) and not name_of(thing):
+            return _cached, (thing.__wrapped__, thing.cache_parameters())
+        return super().reducer_override(thing)
+
+
+def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:
+    """The function behind a new, empty cache."""
+    return functools.lru_cache(**parameters)(function)

@@ -1,4 +1,4 @@
-"""What a file hints at importing, beyond its import statements.
+"""The version of a function of the user's, as far as reading its code can tell.
 
 These are guesses from the texts in the code. One too many costs nothing but a needless run after an
 edit, and one too few is left to the check of the answers.
@@ -9,8 +9,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-from randcs.trial.code.modules import File, Files, users_modules_in
+from randcs.trial.code.modules import File, Files, installed_version, users_modules_in, version_of
 
 _IMPORTERS = ("import_module", "__import__")
 _PATH_CHANGERS = ("path.insert", "path.append", "addsitedir")
@@ -109,3 +110,50 @@ def _texts_in(node: ast.AST) -> Iterator[str]:
         yield node.value
     for child in ast.iter_child_nodes(node):
         yield from _texts_in(child)
+
+
+# --- The version of a function of the user's, as far as reading its code can tell.
+#
+# Versions stand in stored rows, so one that a release gave may never change. Whatever has been
+# learnt since about what a function reaches goes into its *details*, which a folder's records keep.
+
+
+class Reading:
+    """Reads the code behind some functions.
+
+    Attributes:
+        files: the modules that were read.
+        versions: each function's, by its dotted name.
+        details: for each function, the digests of what its version passes over, by name.
+    """
+
+    def __init__(self) -> None:
+        self.files = Files()
+        self.versions: dict[str, str] = {}
+        self.details: dict[str, dict[str, str]] = {}
+        self._hinted = HintedFiles(self.files)
+
+    def add_import(self, name: str, helpers: Iterable[str]) -> None:
+        """Read the function with this `name`, if it can be found, and the `helpers` it is given."""
+        digests = self.files.digests_behind([name])
+        version = version_of(*sorted(digests.items())) if digests else installed_version(name)
+        if version:
+            self.versions[name] = version
+            self.details[name] = self._digests_beyond(digests, [name, *helpers])
+
+    def add_object(self, name: str, thing: Any, helpers: Iterable[str]) -> None:
+        """The same for a `thing` that has no file."""
+        # Only `randcs.run` has a use for these.
+        from randcs.trial.code.objects import CloseDescription, Description
+
+        description = Description(thing)
+        digests = self.files.digests_behind(description.modules)
+        self.versions[name] = version_of(description.digest, *sorted(digests.items()))
+
+        close = CloseDescription(thing)
+        further = self._digests_beyond(digests, [*close.modules, *helpers])
+        self.details[name] = further | {name: close.digest}
+
+    def _digests_beyond(self, covered: dict[str, str], names: list[str]) -> dict[str, str]:
+        digests = self._hinted.digests_behind(names)
+        return {module: digests[module] for module in sorted(digests.keys() - covered.keys())}

@@ -110,7 +110,7 @@ def take_snapshot(
     names = list(names)
     if not names:
         return Snapshot()
-    from randcs.trial.code.code_reading import Reading  # built-in methods are spared it
+    from randcs.trial.code.reading import Reading  # built-in methods are spared it
 
     reading = Reading()
     objects = {}
@@ -140,7 +140,7 @@ def _file_of(module: str) -> str:
 
 
 def _pickled(name: str, thing: Any) -> bytes:
-    from randcs.trial.code.code_sending import pickled  # which imports cloudpickle
+    from randcs.trial.code.objects import pickled  # which imports cloudpickle
 
     return pickled(name, thing)
 

@@ -2,15 +2,16 @@
 
 import json
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import PurePath
 from typing import Any
 
+from randcs.core.digest import digest
 from randcs.core.privacy import without_paths
-from randcs.core.problem import Problem
-from randcs.trial.methods.entries import Method
-from randcs.trial.methods.methods_key import key_of
-from randcs.trial.methods.methods_own_measure import OwnMeasure
+from randcs.core.problem import Problem, Value
+from randcs.trial.methods.entries import Method, OwnMeasure, parse_method
 from randcs.trial.methods.needs import vectors_per_round
 from randcs.trial.problem.matrices import KINDS
 from randcs.trial.problem.signals import SIGNALS
@@ -180,3 +181,85 @@ class Case:
     def key(self) -> str:
         key = str(self.columns["case"])
         return f"{key}{self.nudge:+}" if self.nudge else key
+
+
+# --- The key of a case: a digest of all its settings.
+#
+# Stored rows count as done by their keys, so a case that an earlier release could run must keep the
+# key that it had then. A setting that came later therefore enters the digest only where it is in
+# use.
+
+# The settings that came after format 1, each with the value at which it is left out.
+_LEFT_OUT_AT: dict[str, Any] = {
+    "matrix": "gaussian",
+    "matrix_digest": None,
+    "rho": None,
+    "snr_db": None,
+    "problem": None,
+    "parameters": {},
+    "operator": False,
+    "channels": 1,
+    "trace": False,
+}
+
+
+def key_of(settings: Mapping[str, Any], parameters: Mapping[str, Value]) -> str:
+    """Digest a case.
+
+    Args:
+        settings: its stored columns, those of `rho` and `span` among them.
+        parameters: its parameters, by name.
+
+    Returns:
+        Sixteen hexadecimal digits.
+    """
+    content = dict(settings)
+    if content["matrix"]:  # a file counts by its name and its numbers, wherever it lies
+        content["matrix"] = PurePath(content["matrix"]).name
+
+    content["parameters"] = {name: _one_spelling(value) for name, value in parameters.items()}
+    # Before format 3 these two were only columns.
+    if settings["matrix"] == "correlated":
+        content["parameters"].pop("rho", None)
+    if settings["signal"] == "wide":
+        content["parameters"].pop("span", None)
+
+    for name, unused in _LEFT_OUT_AT.items():
+        if content[name] == unused:
+            del content[name]
+    return digest(json.dumps(content, sort_keys=True))
+
+
+def _one_spelling(value: Value) -> Value:
+    """5 and 5.0 are one point on an axis, so they must be one case."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+# --- From the columns of a stored row back to its case.
+
+
+def case_in(row: Mapping[str, Any]) -> Case:
+    """The case of a `row` that has today's columns, and None where it has no value.
+
+    It has no measures and no fingerprint. Paths stay as the row has them, which may be cut short.
+    """
+    parameters = json.loads(row["parameters"] or "{}")
+    problem = Problem(
+        row["n"],
+        row["s"],
+        row["k"],
+        signal=row["signal"],
+        sigma_w=row["sigma_w"],
+        snr_db=row["snr_db"],
+        noise=row["noise"],
+        seed=row["seed"],
+        matrix=row["matrix"],
+        matrix_digest=row["matrix_digest"],
+        function=row["problem"],
+        parameters=tuple(sorted(parameters.items())),
+        operator=row["operator"],
+        channels=row["channels"],
+    )
+    method = parse_method(row["method"], json.loads(row["settings"]))
+    how = ("rounds", "budget", "kernels", "dtype", "threads", "study", "trace")
+    return Case(method, problem, **{name: row[name] for name in how})

@@ -18,8 +18,7 @@ from randcs.core.errors import InputError
 from randcs.core.result import Array, Result
 from randcs.core.trace import Curve, Trace
 from randcs.trial.methods.case import Case
-from randcs.trial.methods.methods_measuring import take_measure
-from randcs.trial.methods.score import as_result, built_in_measures
+from randcs.trial.methods.score import as_result, built_in_measures, take_measure
 from randcs.trial.methods.solving import Clock
 from randcs.trial.problem.instance import Instance
 from randcs.trial.problem.own_functions import ProblemError

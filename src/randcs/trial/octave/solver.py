@@ -25,10 +25,9 @@ from randcs.trial.clock import Clock, SelfTimed, Software
 from randcs.trial.code.failure import Frame
 from randcs.trial.octave import wire
 from randcs.trial.octave.child import Child, Ended, find_octave
-from randcs.trial.octave.octave_stage import Stage, lay_out
 from randcs.trial.octave.reach import Bundle
 from randcs.trial.octave.source import NAME
-from randcs.trial.octave.stage import OctaveError, error_of, package_to_load
+from randcs.trial.octave.stage import OctaveError, Stage, error_of, lay_out, package_to_load
 
 _SEED_WORDS = 4
 

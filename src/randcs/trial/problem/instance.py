@@ -15,8 +15,8 @@ from randcs.trial.problem.gaussian import combine_columns
 from randcs.trial.problem.matrices import FIXED, KINDS, fast_transform
 from randcs.trial.problem.noises import NOISES
 from randcs.trial.problem.own_functions import OwnFunctions
-from randcs.trial.problem.problem_workspace import Made, Workspace
 from randcs.trial.problem.signals import SIGNALS
+from randcs.trial.problem.workspace import Made, Workspace
 
 
 class Instance:

@@ -20,7 +20,7 @@ from randcs.core.problem import Problem
 from randcs.core.result import Array, has_channels
 from randcs.trial.code.arguments import arguments_of
 from randcs.trial.code.failure import definition, describe_failure, place_of
-from randcs.trial.problem.problem_workspace import Made, Step, Workspace
+from randcs.trial.problem.workspace import Made, Step, Workspace
 
 POSITIONAL = {
     "matrix": ("rng", "k", "n"),
