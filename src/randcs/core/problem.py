@@ -1,12 +1,147 @@
-"""What defines a problem, apart from its random draws."""
+"""What defines a problem, apart from its random draws, and the table of its settings.
+
+`SETTINGS` is the one place that lists them. The stored columns, a case's key, the keys of a config,
+and all that a figure says of a setting are derived from it.
+"""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields
+from enum import Enum, auto
 from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+from randcs.core.values import flag, whole_number
 
 DTYPES = ("float64", "float32", "complex128", "complex64")
 
 Value = int | float | str  # of a parameter
+
+
+class Term(NamedTuple):
+    """What figures call a setting or a parameter.
+
+    Attributes:
+        words: its name on an axis.
+        symbol: the LaTeX source of its symbol.
+        in_a_sentence: its name there, if that is another.
+        scale: that of its axis. With None, its values decide.
+    """
+
+    words: str = ""
+    symbol: str = ""
+    in_a_sentence: str = ""
+    scale: str | None = None
+
+
+class Part(Enum):
+    """What a setting belongs to. A study's parameters are listed between the first two."""
+
+    SHAPE = auto()
+    CONDITIONS = auto()
+    TIMING = auto()  # it moves the time, and not the answer
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A setting that every row has a column for.
+
+    Attributes:
+        default: its value unless a config gives one, and in the rows of an older format.
+        since: the store's format that added its column. A setting that is younger than format 1
+            enters a case's key only away from its default, so that stored rows keep their keys.
+        check: takes its name and a value from a config, and returns the value or refuses it. With
+            one, it is swept with no further code. The others depend on each other.
+        is_in_config: whether a config has a key of its name.
+        may_be_absent: whether an empty cell says that it does not apply, and is not a value.
+        is_granted: whether a reader takes its default for granted, so that no caption says it.
+        is_said: whether a caption ever says it.
+        is_an_axis: whether a figure that states no x may take it.
+    """
+
+    type: type
+    part: Part
+    default: Any = None
+    term: Term = Term()  # noqa: RUF009 (a tuple)
+    since: int = 1
+    check: Callable[[str, Any], Any] | None = None
+    is_in_config: bool = True
+    may_be_absent: bool = False
+    is_granted: bool = False
+    is_said: bool = True
+    is_an_axis: bool = True
+
+
+_UNSEEN: dict[str, Any] = {"is_said": False, "is_an_axis": False}
+
+# In the order in which they are read out.
+SETTINGS = {
+    "n": Setting(int, Part.SHAPE, term=Term("Signal length", "n")),
+    "s": Setting(int, Part.SHAPE, term=Term("Sparsity", "s")),
+    "k": Setting(int, Part.SHAPE, term=Term("Rows", "k", "number of rows")),
+    "budget": Setting(float, Part.SHAPE, term=Term("Total measurements, in units of k")),
+    "problem": Setting(str, Part.SHAPE, since=3, may_be_absent=True),
+    "matrix": Setting(
+        str,
+        Part.SHAPE,
+        default="gaussian",
+        term=Term("Matrix", in_a_sentence="kind of matrix"),
+        since=2,
+        may_be_absent=True,
+    ),
+    "matrix_digest": Setting(
+        str, Part.SHAPE, since=2, is_in_config=False, may_be_absent=True, **_UNSEEN
+    ),
+    "signal": Setting(
+        str,
+        Part.SHAPE,
+        default="binary",
+        term=Term("Signal", in_a_sentence="kind of signal"),
+        may_be_absent=True,
+    ),
+    "sigma_w": Setting(
+        float,
+        Part.CONDITIONS,
+        default=0.1,
+        term=Term("Noise level", r"\sigma_w"),
+        may_be_absent=True,
+    ),
+    "snr_db": Setting(
+        float,
+        Part.CONDITIONS,
+        term=Term("SNR (dB)", in_a_sentence="SNR", scale="linear"),
+        since=2,
+        may_be_absent=True,
+    ),
+    "noise": Setting(str, Part.CONDITIONS, default="scaled", may_be_absent=True),
+    "channels": Setting(
+        int,
+        Part.CONDITIONS,
+        default=1,
+        term=Term("Channels", "L", "number of channels"),
+        since=3,
+        check=whole_number,
+        is_granted=True,
+    ),
+    "operator": Setting(bool, Part.CONDITIONS, default=False, since=3, check=flag, is_granted=True),
+    "dtype": Setting(str, Part.CONDITIONS, default="float64", is_granted=True),
+    "seed": Setting(int, Part.CONDITIONS, default=0, **_UNSEEN),
+    "study": Setting(str, Part.CONDITIONS, **_UNSEEN),
+    "kernels": Setting(str, Part.TIMING, default="tuned", is_said=False),
+    "threads": Setting(int, Part.TIMING, default=1, is_said=False),
+    "cpu": Setting(str, Part.TIMING, is_in_config=False, **_UNSEEN),
+    "trace": Setting(bool, Part.TIMING, default=False, since=3, **_UNSEEN),
+}
+
+
+def settings_in(*parts: Part) -> tuple[str, ...]:
+    """The names of the settings of these `parts`, in their order."""
+    return tuple(name for name, setting in SETTINGS.items() if setting.part in parts)
+
+
+def defaults_since(version: int) -> dict[str, Any]:
+    """The default of each setting that came with this `version` of the format, or later."""
+    return {name: own.default for name, own in SETTINGS.items() if own.since >= version}
 
 
 def paper_k(n: int, s: int) -> int:
@@ -43,17 +178,28 @@ class Problem:
     n: int
     s: int
     k: int
-    signal: str | None = "binary"
-    sigma_w: float | None = 0.1
-    noise: str | None = "scaled"
-    seed: int = 0
-    matrix: str | None = "gaussian"
+    signal: str | None = SETTINGS["signal"].default
+    sigma_w: float | None = SETTINGS["sigma_w"].default
+    noise: str | None = SETTINGS["noise"].default
+    seed: int = SETTINGS["seed"].default
+    matrix: str | None = SETTINGS["matrix"].default
     snr_db: float | None = None
     matrix_digest: str | None = None
     function: str | None = None
     parameters: tuple[tuple[str, Value], ...] = ()
-    operator: bool = False
-    channels: int = 1
+    operator: bool = SETTINGS["operator"].default
+    channels: int = SETTINGS["channels"].default
+
+    @classmethod
+    def of_columns(cls, row: Mapping[str, Any], parameters: Mapping[str, Value]) -> Self:
+        """The problem whose `columns` are in this `row`, with these `parameters`."""
+        settings = {attribute: row[column] for column, attribute in _ATTRIBUTES.items()}
+        return cls(**settings, parameters=tuple(sorted(parameters.items())))
+
+    @property
+    def columns(self) -> dict[str, Any]:
+        """Its settings, as a stored row has them."""
+        return {column: getattr(self, attribute) for column, attribute in _ATTRIBUTES.items()}
 
     @property
     def shape_of_z(self) -> tuple[int, ...]:
@@ -73,3 +219,8 @@ class Problem:
         if not self.matrix_digest:  # a file's name has a dot too
             names["matrix"] = self.matrix
         return {setting: name for setting, name in names.items() if name and is_function(name)}
+
+
+# The attribute of a `Problem` that holds each of its settings.
+_ATTRIBUTES = {own.name: own.name for own in fields(Problem) if own.name in SETTINGS}
+_ATTRIBUTES["problem"] = "function"

@@ -20,7 +20,8 @@ from randcs.report.paper import experiment as paper
 from randcs.report.points_file import with_points
 from randcs.report.style import checked_style, stated_looks
 from randcs.store.records import Record
-from randcs.trial.problem import BUILT_IN
+from randcs.trial.problem import PARAMETERS
+from randcs.trial.problem.noises import CORRUPTING, ONLY_GAUSSIAN
 
 Figures = dict[str, FigureSpec]
 Directions = Mapping[str, str | None]  # by measure: "max", "min", or None if neither is better
@@ -132,11 +133,11 @@ def error_measures(rows: pd.DataFrame) -> list[str]:
     """
     cases = rows.drop_duplicates("case")
     gets_signs = cases["settings"].map(lambda entry: "signs" in json.loads(entry)["_needs_"])
-    if (gets_signs.to_numpy(bool) | cases["noise"].isin(["flips"])).all():
+    if (gets_signs.to_numpy(bool) | cases["noise"].isin(CORRUPTING)).all():
         return ["nmse_db"]
     is_silent = rows["sigma_w"] == 0
     has_no_level = rows["sigma_w"].isna() & rows["snr_db"].isna()
-    is_only_gaussian = rows["noise"].isin(["scaled", "plain"])
+    is_only_gaussian = rows["noise"].isin(ONLY_GAUSSIAN)
     measures = []
     if (is_silent | has_no_level).any():
         measures.append("success")
@@ -277,7 +278,7 @@ def _setups(config: Config) -> list[Setup]:
         }
         own = own_settings(row, stated)
         # A method's own setting keeps a built-in parameter's name, unless some row has that one.
-        parameters = stated | {name for name in BUILT_IN if name not in names}
+        parameters = stated | {name for name in PARAMETERS if name not in names}
         values = dict.fromkeys([*PROBLEM, *parameters]) | own
         needs = entry.get("_needs_")
         needs = frozenset(map(str, needs if isinstance(needs, list) else [needs]))

@@ -1,109 +1,99 @@
 """The stored row: one method on one trial. docs/results.md explains each column.
 
 Whatever a study names itself, such as a parameter or a measure, is stored in a column of JSON. So a
-new one needs no new format. `own_columns` gives each a column as the rows are loaded.
+new one needs no new format. `read` gives each a column as the rows are loaded.
 """
 
-from typing import Any
+from datetime import datetime
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 
+from randcs.core.problem import SETTINGS
+
 Row = dict[str, Any]
 
-FORMAT = 3
 FORMAT_KEY = b"randcs.format"
 REPLACES_KEY = b"randcs.replaces"  # in a merged file: the names of the files merged into it
 FOLDER = "trials"
 DROPPED = "dropped"  # copies of the rows that no longer count
 
+
+class _Column(NamedTuple):
+    """Its type, the format that added it, and its value in a row of an older format."""
+
+    type: type
+    since: int = 1
+    older_value: Any = None
+
+
+def _settings(*names: str) -> dict[str, _Column]:
+    chosen = {name: SETTINGS[name] for name in names}
+    return {name: _Column(own.type, own.since, own.default) for name, own in chosen.items()}
+
+
+# The order is part of a released format. So a setting that is not named here comes last.
+_COLUMNS = {
+    # What was run.
+    "method": _Column(str),
+    **_settings("n", "s", "k"),
+    "trial": _Column(int),
+    **_settings("seed", "study", "problem"),
+    "parameters": _Column(str, since=3),
+    **_settings("matrix"),
+    "rho": _Column(float, since=2),
+    **_settings("matrix_digest", "operator", "signal"),
+    "span": _Column(float),
+    **_settings("channels", "sigma_w", "snr_db", "noise"),
+    "rounds": _Column(int),
+    **_settings("budget"),
+    "settings": _Column(str),
+    **_settings("kernels", "dtype", "threads", "trace"),
+    "case": _Column(str),
+    "fingerprint": _Column(str, since=2),
+    # What came of it.
+    "status": _Column(str),
+    "error": _Column(str),
+    "traceback": _Column(str, since=2),
+    "sparsity": _Column(int, since=3),
+    "jaccard": _Column(float),
+    "false_positives": _Column(int),
+    "false_negatives": _Column(int),
+    "relative_error": _Column(float),
+    "duality_gap": _Column(float),
+    "seconds": _Column(float),
+    "cpu_seconds": _Column(float),
+    "iterations": _Column(int),
+    "converged": _Column(bool),
+    "measurements": _Column(int),
+    "extras": _Column(str, since=2),
+    "measures": _Column(str, since=3),
+    "measure_errors": _Column(str, since=3),
+    "measure_versions": _Column(str, since=3),
+    "traces": _Column(str, since=3),
+    # Where and when.
+    "time_limit": _Column(float, since=2),
+    "workers": _Column(int),
+    **_settings("cpu"),
+    "blas": _Column(str),
+    "versions": _Column(str),
+    "finished": _Column(datetime),
+} | _settings(*SETTINGS)
+
+_ARROW_TYPES = {
+    str: pa.string(),
+    int: pa.int64(),
+    float: pa.float64(),
+    bool: pa.bool_(),
+    datetime: pa.timestamp("us", tz="UTC"),
+}
+
+FORMAT = max(column.since for column in _COLUMNS.values())
 SCHEMA = pa.schema(
-    [
-        # What was run.
-        ("method", pa.string()),
-        ("n", pa.int64()),
-        ("s", pa.int64()),
-        ("k", pa.int64()),
-        ("trial", pa.int64()),
-        ("seed", pa.int64()),
-        ("study", pa.string()),
-        ("problem", pa.string()),
-        ("parameters", pa.string()),
-        ("matrix", pa.string()),
-        ("rho", pa.float64()),
-        ("matrix_digest", pa.string()),
-        ("operator", pa.bool_()),
-        ("signal", pa.string()),
-        ("span", pa.float64()),
-        ("channels", pa.int64()),
-        ("sigma_w", pa.float64()),
-        ("snr_db", pa.float64()),
-        ("noise", pa.string()),
-        ("rounds", pa.int64()),
-        ("budget", pa.float64()),
-        ("settings", pa.string()),
-        ("kernels", pa.string()),
-        ("dtype", pa.string()),
-        ("threads", pa.int64()),
-        ("trace", pa.bool_()),
-        ("case", pa.string()),
-        ("fingerprint", pa.string()),
-        # What came of it.
-        ("status", pa.string()),
-        ("error", pa.string()),
-        ("traceback", pa.string()),
-        ("sparsity", pa.int64()),
-        ("jaccard", pa.float64()),
-        ("false_positives", pa.int64()),
-        ("false_negatives", pa.int64()),
-        ("relative_error", pa.float64()),
-        ("duality_gap", pa.float64()),
-        ("seconds", pa.float64()),
-        ("cpu_seconds", pa.float64()),
-        ("iterations", pa.int64()),
-        ("converged", pa.bool_()),
-        ("measurements", pa.int64()),
-        ("extras", pa.string()),
-        ("measures", pa.string()),
-        ("measure_errors", pa.string()),
-        ("measure_versions", pa.string()),
-        ("traces", pa.string()),
-        # Where and when.
-        ("time_limit", pa.float64()),
-        ("workers", pa.int64()),
-        ("cpu", pa.string()),
-        ("blas", pa.string()),
-        ("versions", pa.string()),
-        ("finished", pa.timestamp("us", tz="UTC")),
-    ],
+    [(name, _ARROW_TYPES[column.type]) for name, column in _COLUMNS.items()],
     metadata={FORMAT_KEY: str(FORMAT)},
 )
-
-# The columns that each format added, with the value that a row of an older format has in each.
-_ADDED_BY_FORMAT: dict[int, Row] = {
-    2: {
-        "matrix": "gaussian",
-        "rho": None,
-        "matrix_digest": None,
-        "snr_db": None,
-        "fingerprint": None,
-        "traceback": None,
-        "extras": None,
-        "time_limit": None,
-    },
-    3: {
-        "problem": None,
-        "parameters": None,
-        "operator": False,
-        "channels": 1,
-        "trace": False,
-        "sparsity": None,
-        "measures": None,
-        "measure_errors": None,
-        "measure_versions": None,
-        "traces": None,
-    },
-}
-ADDED: Row = _ADDED_BY_FORMAT[2] | _ADDED_BY_FORMAT[3]
+ADDED: Row = {name: column.older_value for name, column in _COLUMNS.items() if column.since > 1}
 
 TEXTS = [field.name for field in SCHEMA if field.type == pa.string()]
 
@@ -114,8 +104,7 @@ CODED = pa.schema([field.with_type(_CODE) if field.name in TEXTS else field for 
 
 def schema_of(version: int) -> pa.Schema:
     """The columns of a file whose format has this `version`."""
-    younger = [added for since, added in _ADDED_BY_FORMAT.items() if since > version]
-    return pa.schema([field for field in SCHEMA if not any(field.name in a for a in younger)])
+    return pa.schema([field for field in SCHEMA if _COLUMNS[field.name].since <= version])
 
 
 def migrated(table: pa.Table) -> pa.Table:

@@ -14,7 +14,7 @@ from made_up import cases
 from randcs.inputs.settings.grid import parse_sweep
 from randcs.trial.problem.instance import Instance
 from randcs.trial.problem.kinds import Parameter
-from randcs.trial.problem.matrices import KINDS
+from randcs.trial.problem.matrices import MATRICES
 
 pytestmark = pytest.mark.slow
 
@@ -120,9 +120,9 @@ def test_a_multirun_sweeps_a_parameter_as_a_list_does():
 
 
 def test_a_built_in_kind_with_a_new_parameter_is_one_function(monkeypatch):
-    monkeypatch.setitem(KINDS, "thinned", None)  # so that it is removed afterwards
+    monkeypatch.setitem(MATRICES, "thinned", None)  # so that it is removed afterwards
 
-    @KINDS.add(density=Parameter(0.1, lambda density: 0 < density <= 1, "above 0 and up to 1"))
+    @MATRICES.add(density=Parameter(0.1, lambda density: 0 < density <= 1, "above 0 and up to 1"))
     def thinned(A, draws, stream, density):
         A[:] = (draws.generator(stream).random(A.shape) < density) / math.sqrt(density * len(A))
 

@@ -8,6 +8,7 @@ from commands import TINY
 from made_up import cases
 
 from randcs.cli import main
+from randcs.core.problem import SETTINGS
 from randcs.report.paper import experiment as paper
 from randcs.trial.methods.entries import Method
 
@@ -149,3 +150,9 @@ def test_bad_settings_are_refused_in_a_line_before_any_work(
     (line,) = capsys.readouterr().err.splitlines()
     assert line.startswith("error: ") and message in line
     assert not list(tmp_path.iterdir())
+
+
+def test_the_default_config_has_the_defaults_of_the_table_of_settings():
+    (case,) = cases("n=60", "s=3", "methods=htp")
+    defaults = {name: own.default for name, own in SETTINGS.items() if own.default is not None}
+    assert {name: case.columns[name] for name in defaults} == defaults

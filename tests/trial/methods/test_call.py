@@ -10,12 +10,12 @@ from randcs.trial.methods.entries import Method
 from randcs.trial.methods.solving import call
 from randcs.trial.problem.instance import Instance
 from randcs.trial.problem.kinds import Kind
-from randcs.trial.problem.matrices import KINDS
+from randcs.trial.problem.matrices import MATRICES
 
 
 def test_a_matrix_is_spared_its_drawing_only_after_a_built_in_method(monkeypatch):
-    drawn, draw = [], KINDS["dct"].function
-    monkeypatch.setitem(KINDS, "dct", Kind(lambda *arguments: drawn.append(draw(*arguments))))
+    drawn, draw = [], MATRICES["dct"].function
+    monkeypatch.setitem(MATRICES, "dct", Kind(lambda *arguments: drawn.append(draw(*arguments))))
     spoiler = ("+method.mine._target_=solvers.spoils", "+method.mine._read_only_=true")
     rows = measured(
         *TINY, "matrix=dct", *spoiler, "methods=[htp,oracle,mine,omp_batched]", trials=1

@@ -6,24 +6,14 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from randcs.core.errors import InputError
+from randcs.core.problem import SETTINGS
 from randcs.core.values import Config, listed, mapping, whole_number
 
 if TYPE_CHECKING:
     from randcs.sweep.request import Request
 
 MOST_ROWS = 10_000_000
-_LISTS = (
-    "s",
-    "sigma_w",
-    "r0",
-    "budget",
-    "noise",
-    "dtype",
-    "snr_db",
-    "problem",
-    "operator",
-    "channels",
-)
+_COUNTED_APART = ("n", "k", "matrix", "signal")  # a file of a matrix sets some, and kinds nest
 
 
 def check_rows(rows: int) -> None:
@@ -61,7 +51,8 @@ def rows_asked(config: Config) -> int:
     signals = mapping("signal", config["signal"]).values()
     rows *= sum(_combinations(settings) for settings in signals)
     rows *= _combinations(config["parameters"])
-    return rows * math.prod(_length(config[key]) for key in _LISTS)
+    others = [name for name in ("r0", *SETTINGS) if name not in _COUNTED_APART]
+    return rows * math.prod(_length(config[name]) for name in others)
 
 
 def trials_of(config: Config, method: str, n: float) -> int:

@@ -9,7 +9,7 @@ from typing import Any
 
 from randcs.core.errors import InputError
 from randcs.core.imports import require
-from randcs.core.problem import paper_r0
+from randcs.core.problem import SETTINGS, defaults_since, paper_r0
 from randcs.core.terminal import check_path
 from randcs.core.values import (
     KERNELS,
@@ -36,25 +36,19 @@ from randcs.trial.methods.refusals import (
     check_takes_complex,
     check_takes_operator,
 )
-from randcs.trial.problem.matrices import KINDS
+from randcs.trial.problem.matrices import MATRICES
 
 KEYS = (
-    *("study", "n", "s", "s_share_of", "k", "r0", "budget", "matrix", "signal", "sigma_w"),
-    *("snr_db", "noise", "problem", "parameters", "measures", "trials", "first_trial", "seed"),
-    *("methods", "method", "kernels", "dtype", "figures", "workers", "threads", "memory"),
-    *("style", "time_limit", "cluster", "results", "redo", "report", "skip_impossible", "trace"),
-    *("operator", "channels"),
+    *(name for name, setting in SETTINGS.items() if setting.is_in_config),
+    *("s_share_of", "r0", "parameters", "measures", "trials", "first_trial", "methods", "method"),
+    *("figures", "style", "workers", "memory", "time_limit", "cluster", "results", "redo"),
+    *("report", "skip_impossible"),
 )
 # A user's copy of an earlier config.yaml lacks these.
-_YOUNGER_KEYS: Config = {
-    "matrix": {"gaussian": {}},
-    "snr_db": None,
-    "problem": None,
+_YOUNGER_KEYS: Config = defaults_since(2) | {
+    "matrix": {SETTINGS["matrix"].default: {}},
     "parameters": None,
     "measures": None,
-    "trace": False,
-    "operator": False,
-    "channels": 1,
     "figures": {},
     "style": None,
     "time_limit": None,
@@ -248,13 +242,13 @@ def _check_matrix(case: Case) -> None:
         raise InputError(
             f"{_source_of(case)} has {problem.k} rows, so it cannot take budget={case.budget}"
         )
-    kind = KINDS.get(str(problem.matrix))
+    kind = MATRICES.get(str(problem.matrix))
     if kind and kind.transform and case.rows > problem.n:
         raise InputError(
             f"{_source_of(case)} has only n={problem.n} rows, not {case.rows}; give a smaller k"
         )
     if problem.operator and not problem.function and not (kind and kind.transform):
-        fast = " or ".join(name for name, kind in KINDS.items() if kind.transform)
+        fast = " or ".join(name for name, kind in MATRICES.items() if kind.transform)
         raise InputError(
             f"operator=true, and {_source_of(case)} has no fast transform; choose {fast}, "
             "or a problem function that returns an operator"

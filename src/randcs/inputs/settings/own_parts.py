@@ -17,7 +17,7 @@ from randcs.trial.code.snapshot import take_snapshot
 from randcs.trial.methods.case import PARAMETER_COLUMNS
 from randcs.trial.methods.entries import OF_THE_TRIAL, OwnMeasure, split_entry
 from randcs.trial.methods.needs import NEEDS
-from randcs.trial.problem import BUILT_IN
+from randcs.trial.problem import PARAMETERS
 from randcs.trial.problem.kinds import Kind, Parameter
 
 Grid = dict[str, list[Value]]  # the values of some parameters, by name
@@ -83,7 +83,7 @@ class Parameters:
                 )
 
 
-def combinations(grid: Grid) -> Iterator[dict[str, Value]]:
+def combinations(grid: Grid) -> Iterator[dict[str, Any]]:
     """Each way to choose one value of every parameter in the `grid`."""
     for values in itertools.product(*grid.values()):
         yield dict(zip(grid, values, strict=True))
@@ -130,7 +130,7 @@ def measures_of(stated: Any, parameters: Collection[str]) -> tuple[OwnMeasure, .
         if entry is None:
             continue
         check_own_name("measures", name)
-        if name in parameters or name in BUILT_IN:
+        if name in parameters or name in PARAMETERS:
             raise InputError(f"measures.{name}: {name} is the name of a parameter; choose another")
         measures.append(_measure(name, entry if isinstance(entry, dict) else {"_target_": entry}))
     return tuple(measures)

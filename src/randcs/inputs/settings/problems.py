@@ -9,11 +9,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from randcs.core.errors import InputError
-from randcs.core.problem import DTYPES, Problem, Value, is_function, paper_k
+from randcs.core.problem import DTYPES, SETTINGS, Problem, Value, is_function, paper_k
 from randcs.core.values import (
     Config,
     choice,
-    flag,
     listed,
     mapping,
     number,
@@ -25,7 +24,7 @@ from randcs.inputs.settings.matrix_file import MatrixFile, matrix_file
 from randcs.inputs.settings.own_parts import Grid, Parameters, Signatures, combinations
 from randcs.trial.problem import KINDS_OF
 from randcs.trial.problem.kinds import Kinds
-from randcs.trial.problem.matrices import KINDS
+from randcs.trial.problem.matrices import MATRICES
 from randcs.trial.problem.own_functions import POSITIONAL
 
 
@@ -284,12 +283,18 @@ class Problems:
         dtypes = [choice("dtype", dtype, DTYPES) for dtype in listed("dtype", self.config["dtype"])]
         if is_complex:
             dtypes = [_COMPLEX_OF.get(dtype, dtype) for dtype in dtypes]
-        operators = [flag("operator", each) for each in listed("operator", self.config["operator"])]
-        counts = [whole_number("channels", L) for L in listed("channels", self.config["channels"])]
-        for operator, channels in itertools.product(operators, counts):
-            formed = replace(problem, operator=operator, channels=channels)
+        for plain_settings in combinations(self._values_of_plain_settings()):
+            formed = replace(problem, **plain_settings)
             for values, dtype in itertools.product(combinations(grid), dtypes):
                 yield Drawn(with_parameters(formed, values), dtype)
+
+    def _values_of_plain_settings(self) -> dict[str, list[Any]]:
+        """Those that need no more than their own check."""
+        values = {}
+        for name, setting in SETTINGS.items():
+            if setting.check:
+                values[name] = [setting.check(name, one) for one in listed(name, self.config[name])]
+        return values
 
     def _named(self, setting: str, stated: Any) -> list[Named]:
         return named_by(setting, stated, self.parameters, self.signatures)
@@ -305,7 +310,7 @@ def with_parameters(problem: Problem, values: dict[str, Value]) -> Problem:
 def _is_complex(matrix: Named) -> bool:
     if matrix.file:
         return matrix.file.matrix.dtype.kind == "c"
-    return matrix.name in KINDS and KINDS[matrix.name].complex
+    return matrix.name in MATRICES and MATRICES[matrix.name].complex
 
 
 def _levels(config: Config) -> list[_Level]:

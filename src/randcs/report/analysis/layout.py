@@ -15,6 +15,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from randcs.core.problem import SETTINGS
 from randcs.report.analysis.formulas import formulas_of
 from randcs.report.analysis.setups import (
     FUNCTIONS,
@@ -264,7 +265,7 @@ def _place(draft: _Draft, x: str, spec: FigureSpec) -> Place:
 
 # --- The x axis and the panels of a figure that does not state them.
 
-_NEVER_AN_AXIS = ("seed", "study", "cpu", "trace", "matrix_digest")
+_NEVER_AN_AXIS = [name for name, setting in SETTINGS.items() if not setting.is_an_axis]
 
 
 def swept_setting(formulas: dict[Setup, dict[str, Formula]], ignored: set[str]) -> str:

@@ -15,14 +15,14 @@ import pandas as pd
 
 from randcs.core.digest import digest
 from randcs.core.errors import InputError
+from randcs.core.problem import SETTINGS, Part, settings_in
 from randcs.core.result import Array
 from randcs.core.words import natural
 
-# Parameters are listed between these two, next to the functions that most often take them.
-_SHAPE = ("n", "s", "k", "budget", "problem", "matrix", "matrix_digest", "signal")
-_CONDITIONS = ("sigma_w", "snr_db", "noise", "channels", "operator", "dtype", "seed", "study")
+_SHAPE = settings_in(Part.SHAPE)
+_CONDITIONS = settings_in(Part.CONDITIONS)
 PROBLEM = _SHAPE + _CONDITIONS
-TIMING = ("kernels", "threads", "cpu", "trace")  # these move the time, and not the answer
+TIMING = settings_in(Part.TIMING)
 FUNCTIONS = ("problem", "matrix", "signal", "noise")  # the first takes the place of the others
 NOISE_LEVELS = ("sigma_w", "snr_db")  # a row has one at the most
 CSV_COLUMNS = ("method", "x", "value", "low", "high", "trials", "failed", "measure")
@@ -30,11 +30,10 @@ CSV_COLUMNS = ("method", "x", "value", "low", "high", "trials", "failed", "measu
 # has a space in its name, which no measure or parameter can have.
 REFERENCE = "reference settings"
 
-_ABSENT_IF_EMPTY = (*FUNCTIONS, *NOISE_LEVELS, "matrix_digest")
 _ALIASES = {"r0": "rounds", "_rounds_": "rounds"}
 _SPELLING_OF_A_PARAMETER = re.compile(r"(?:parameters|(?:matrix|signal|noise)\..+)\.(\w+)")
 # A method's own setting of one of these names is called METHOD.NAME: rows have such a column.
-_TAKEN = {*PROBLEM, *TIMING, *CSV_COLUMNS}
+_TAKEN = {*SETTINGS, *CSV_COLUMNS}
 _TAKEN |= {"rounds", "seconds", "iterations", "trial", "status", "rho", "span"}
 
 
@@ -101,7 +100,7 @@ def setups_of(rows: pd.DataFrame) -> tuple[list[Setup], Array]:
     identity = [name for name in ("case", "method", "cpu", REFERENCE) if name in rows]
     setup_of_row = rows.groupby(identity, dropna=False, sort=False).ngroup().to_numpy()
     _, first_rows = np.unique(setup_of_row, return_index=True)
-    names = [*identity, *PROBLEM, *TIMING, "parameters", "settings", "rounds", "measurements"]
+    names = [*identity, *SETTINGS, "parameters", "settings", "rounds", "measurements"]
     columns = [rows[name].iloc[first_rows].tolist() for name in names]
     parameters = parameter_names(columns[names.index("parameters")])
     setups = []
@@ -167,7 +166,17 @@ def plain_name(name: str) -> str:
 
 def is_shared(name: str) -> bool:
     """Whether the name is of a setting that any problem or machine may have."""
-    return name in PROBLEM or name in TIMING
+    return name in SETTINGS
+
+
+def is_worth_saying(name: str, value: Any) -> bool:
+    """Whether a caption must give this `value` of the setting, parameter or key of this `name`."""
+    setting = SETTINGS.get(name)
+    if value is None or is_reserved(name):
+        return False
+    if setting is None:
+        return True
+    return setting.is_said and not (setting.is_granted and value == _scalar(setting.default))
 
 
 def is_reserved(name: str) -> bool:
@@ -191,7 +200,7 @@ def _present(row: Mapping[Any, Any], names: tuple[str, ...]) -> dict[str, Any]:
     for name in names:
         if not pd.isna(row[name]):
             values[name] = _scalar(row[name])  # a flag becomes the word that a command has
-        elif name not in _ABSENT_IF_EMPTY:
+        elif not SETTINGS[name].may_be_absent:
             values[name] = None  # no budget is a value like any other
     return values
 

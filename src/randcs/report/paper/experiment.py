@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from randcs.core.packaged import builtin_entries
-from randcs.core.problem import paper_k, paper_r0
+from randcs.core.problem import SETTINGS, paper_k, paper_r0
 
 STUDY = "paper"
 REFERENCE = "rand"  # what a speed-up is over, unless a figure says otherwise
@@ -33,8 +33,7 @@ _PROBLEM = {
     "sigma_w": 0.1,
     "noise": "scaled",
     "trace": False,  # watching a solve disturbs its time
-    "dtype": "float64",
-    "channels": 1,
+    **{name: setting.default for name, setting in SETTINGS.items() if setting.is_granted},
 }
 _LASSO = {"_needs_": ["kernels"], "eta": 0.1, "tol": 0.01, "max_iter": 10_000}
 _ONE_BIT = {"_needs_": ["kernels", "signs", "sparsity"]}

@@ -9,15 +9,13 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 
 from randcs.core.words import natural
-from randcs.report.analysis.setups import plain_name
 from randcs.report.plots.ink import drawn
 from randcs.report.plots.maths import as_plain, formula
-from randcs.report.plots.notation import Notation, power_source
-from randcs.trial.problem.matrices import KINDS
+from randcs.report.plots.notation import Notation, power_source, usual_scale
+from randcs.trial.problem.matrices import MATRICES
 from randcs.trial.problem.signals import SIGNALS
 
-_ORDERS = {"signal": [*SIGNALS], "matrix": [*KINDS]}
-_USUAL_SCALES = {"snr_db": "linear", "rho": "linear", "flips": "linear", "seconds": "log"}
+_ORDERS = {"signal": [*SIGNALS], "matrix": [*MATRICES]}
 _NEAR_ONE_FLOORS = (0, 0.5, 0.9, 0.99)
 _NEAR_ONE_TICKS = (0, 0.5, 0.8, 0.9, 0.97, 0.99, 0.997, 0.999, 1)
 
@@ -34,7 +32,7 @@ def set_x_axis(
     if any(isinstance(value, str) for value in in_order):
         _set_names(ax, [notation.value(value) for value in in_order])
         return {value: position for position, value in enumerate(in_order)}
-    _set_numbers(ax, in_order, scale or _USUAL_SCALES.get(plain_name(x)))
+    _set_numbers(ax, in_order, scale or usual_scale(x))
     return {value: value for value in in_order}
 
 

@@ -8,42 +8,19 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any
 
+from randcs.core.problem import SETTINGS, Term
 from randcs.core.words import without_capital
 from randcs.report.analysis.layout import Layout
 from randcs.report.analysis.setups import Formula, Labels, Setup, plain_name, shown
 from randcs.report.plots.maths import GREEK, as_plain, formula, source_of, words_of
-from randcs.trial.problem import KINDS_OF
+from randcs.trial.problem import KINDS_OF, PARAMETERS
 
-
-class _Term(NamedTuple):
-    """A setting's words on an axis, its symbol's source, and its words in a sentence if other."""
-
-    words: str
-    symbol: str = ""
-    in_a_sentence: str = ""
-
-
-_TERMS = {
-    "s": _Term("Sparsity", "s"),
-    "n": _Term("Signal length", "n"),
-    "k": _Term("Rows", "k", "number of rows"),
-    "sigma_w": _Term("Noise level", r"\sigma_w"),
-    "rounds": _Term("Rounds", "r_0", "number of rounds"),
-    "channels": _Term("Channels", "L", "number of channels"),
-    "budget": _Term("Total measurements, in units of k"),
-    "signal": _Term("Signal", "", "kind of signal"),
-    "matrix": _Term("Matrix", "", "kind of matrix"),
-    "snr_db": _Term("SNR (dB)", "", "SNR"),
-    "seconds": _Term("Median seconds", "", "median time"),
-    "iterations": _Term("Median iterations", "", "median number of iterations"),
-}
-_TERMS_OF_PARAMETERS = {
-    "rho": _Term("Correlation", r"\rho"),
-    "kappa": _Term("Condition number", r"\kappa"),
-    "F": _Term("Oversampling factor", "F"),
-    "flips": _Term("Share of flipped signs"),
+_TERMS = {name: setting.term for name, setting in SETTINGS.items()} | {
+    "rounds": Term("Rounds", "r_0", "number of rounds"),
+    "seconds": Term("Median seconds", in_a_sentence="median time", scale="log"),
+    "iterations": Term("Median iterations", in_a_sentence="median number of iterations"),
 }
 _LONE_LETTER = re.compile(r"(?<![A-Za-z'])[nskR](?![A-Za-z])")
 _A_RATIO_OR_A_CEILING = re.compile(r"(\b[nsk]/[nsk]\b|⌈.*⌉)")
@@ -89,7 +66,7 @@ class Notation:
         if not (self.math or self.is_prose):
             return key
         key = _bare(key)
-        term = _TERMS.get(key, _Term(""))
+        term = _TERMS.get(key, Term())
         if term.symbol:
             return formula(term.symbol)
         if key in GREEK:
@@ -144,30 +121,30 @@ class Notation:
 
     def axis(self, layout: Layout) -> str:
         """The words under the x axis of a figure with this layout."""
-        words, symbol, _ = self._term(layout)
-        return f"{words} {symbol}".strip()
+        term = self._term(layout)
+        return f"{term.words} {term.symbol}".strip()
 
     def axis_in_a_sentence(self, layout: Layout) -> str:
         """As in "the sparsity s"."""
-        words, symbol, in_a_sentence = self._term(layout)
-        if not words:
-            return symbol
-        return f"the {in_a_sentence or without_capital(words)} {symbol}".strip()
+        term = self._term(layout)
+        if not term.words:
+            return term.symbol
+        return f"the {term.in_a_sentence or without_capital(term.words)} {term.symbol}".strip()
 
-    def _term(self, layout: Layout) -> _Term:
+    def _term(self, layout: Layout) -> Term:
         """That of the x axis, with its symbol as marked text."""
         key = _bare(layout.x)
-        term = _TERMS.get(key, _Term(""))
+        term = _TERMS.get(key, Term())
         # A user's function may mean something else by a parameter of the same name.
         if any(_a_built_in_kind_takes(key, setup) for setup in layout.places):
-            term = _TERMS_OF_PARAMETERS.get(key, term)
+            term = PARAMETERS[key].term
         name = self._name(key)
         if name:
             words, symbol = _words_and_symbol(name)
             symbol = self.prose._set(symbol)
-            return _Term(words, symbol) if words else term._replace(symbol=symbol)
+            return Term(words, symbol) if words else term._replace(symbol=symbol)
         if not term.words:
-            return _Term("", self.symbol(plain_name(layout.x)))
+            return Term("", self.symbol(plain_name(layout.x)))
         symbol = formula(term.symbol) if term.symbol else ""
         return term._replace(words=self.prose.phrase(term.words), symbol=symbol)
 
@@ -179,6 +156,13 @@ class Notation:
         """A lone letter is set as mathematics wherever our own symbols are."""
         is_letter = len(symbol) == 1 and symbol.isascii() and symbol.isalpha()
         return formula(symbol) if is_letter and (self.math or self.is_prose) else symbol
+
+
+def usual_scale(key: str) -> str | None:
+    """The scale of an axis of the setting `key`, unless its values are to decide."""
+    name = plain_name(key)
+    term = PARAMETERS[name].term if name in PARAMETERS else _TERMS.get(name, Term())
+    return term.scale
 
 
 def number_source(value: float) -> str:

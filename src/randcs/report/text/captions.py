@@ -26,6 +26,7 @@ from randcs.report.text import cautions
 from randcs.report.text.problem_words import changed_settings, problem_words, worth_saying
 from randcs.report.text.trial_counts import common_trials, precision_note, trials_note
 from randcs.trial.methods.needs import vectors_per_round
+from randcs.trial.problem.noises import ONLY_GAUSSIAN
 
 if TYPE_CHECKING:
     from randcs.report.chart import Chart
@@ -231,7 +232,7 @@ def _contour(
         yield notation.phrase("Here k is all the measurements that a method consumed.")
     fixed = contour.layout.fixed
     is_as_in_theory = fixed.get("matrix") == "gaussian" and fixed.get("sigma_w") == 0
-    is_as_in_theory &= fixed.get("noise") in ("scaled", "plain")
+    is_as_in_theory &= fixed.get("noise") in ONLY_GAUSSIAN
     if dtypes_with_theory(contour) and not is_as_in_theory:
         yield "The theory is for Gaussian matrices, without noise."
     for side in Beyond:

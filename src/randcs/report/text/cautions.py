@@ -21,6 +21,7 @@ from randcs.report.analysis.tuning import Tuning
 from randcs.report.plots.notation import Notation
 from randcs.report.style import Looks, labels_of
 from randcs.trial.methods.needs import vectors_per_round
+from randcs.trial.problem.noises import UNSCALED
 
 _TINY_ERROR, _LOW_R = 0.01, 0.9
 _DIVERGED = 10  # a relative error, where x = 0 has 1
@@ -154,7 +155,7 @@ def snr_gains(rows: pd.DataFrame) -> dict[str, str]:
     A budget split among v vectors gives matrices of 1/v of the rows. Their columns keep a norm of
     1, so each measurement has v times the power, while plain noise keeps its variance.
     """
-    favoured = rows["budget"].notna() & (rows["noise"] == "plain") & (rows["sigma_w"] > 0)
+    favoured = rows["budget"].notna() & rows["noise"].isin(UNSCALED) & (rows["sigma_w"] > 0)
     if not favoured.any():
         return {}
     decibels = defaultdict(list)

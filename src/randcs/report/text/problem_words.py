@@ -6,32 +6,16 @@ from collections.abc import Iterator
 from typing import Any
 
 from randcs.core.packaged import builtin_entries
+from randcs.core.problem import SETTINGS
 from randcs.core.words import in_words
 from randcs.report.analysis.layout import Layout
-from randcs.report.analysis.setups import TIMING, Labels, is_reserved, shown
+from randcs.report.analysis.setups import Labels, is_worth_saying, shown
 from randcs.report.analysis.spec import FigureSpec
 from randcs.report.plots.maths import formula
 from randcs.report.plots.notation import Notation
 from randcs.report.style import Looks
-
-_MATRICES = {
-    "gaussian": "Gaussian",
-    "rademacher": "Rademacher",
-    "dct": "partial DCT",
-    "fourier": "partial Fourier",
-    "correlated": "correlated Gaussian",
-    "conditioned": "ill-conditioned",
-    "coherent": "oversampled DCT",
-}
-_SIGNALS = {
-    "binary": "0/1",
-    "sign": "±1",
-    "gaussian": "Gaussian",
-    "wide": "log-uniform",
-    "bernoulli": "Bernoulli-Gaussian",
-}
-_NEVER_SAID = ("study", "seed", "matrix_digest", *TIMING)
-_TAKEN_FOR_GRANTED = {"dtype": "float64", "channels": 1, "operator": "false"}
+from randcs.trial.problem import KINDS_OF
+from randcs.trial.problem.noises import NOISES
 
 
 def problem_words(fixed: dict[str, Any], notation: Notation, *, has_k_rows: bool) -> str:
@@ -42,7 +26,7 @@ def problem_words(fixed: dict[str, Any], notation: Notation, *, has_k_rows: bool
     """
     # A name with a dot is that of a speed-up's reference, and so a method's.
     left = {name: value for name, value in worth_saying(tuple(fixed.items())) if "." not in name}
-    dtype = left.pop("dtype", "float64")
+    dtype = left.pop("dtype", SETTINGS["dtype"].default)
     is_complex = dtype.startswith("complex")
     parts = _functions(left, notation, is_complex=is_complex)
     if is_complex and not any("complex" in part for part in parts):
@@ -90,12 +74,7 @@ def changed_settings(
 
 def worth_saying(settings: Labels) -> Labels:
     """Without the settings that change nothing that a reader would care about."""
-    said = []
-    for name, value in settings:
-        is_granted = value is None or value == _TAKEN_FOR_GRANTED.get(name)
-        if not is_granted and not is_reserved(name) and name not in _NEVER_SAID:
-            said.append((name, value))
-    return tuple(said)
+    return tuple((name, value) for name, value in settings if is_worth_saying(name, value))
 
 
 def _as_reference(method: str, layout: Layout) -> dict[str, Any]:
@@ -112,26 +91,31 @@ def _functions(left: dict[str, Any], notation: Notation, *, is_complex: bool) ->
     parts = []
     if "problem" in left:
         parts.append(f"the problem {notation.value(left.pop('problem'))}")
-    for setting, plural, kinds in (
-        ("matrix", "matrices", _MATRICES),
-        ("signal", "signals", _SIGNALS),
-    ):
+    for setting, plural in (("matrix", "matrices"), ("signal", "signals")):
         if setting not in left:
             continue
         kind = left.pop(setting)
         if "." in kind and kind not in notation.names:  # a function of the user's, or a file
             parts.append(f"the {setting} {kind}")
             continue
-        adjective = notation.names.get(kind) or kinds.get(kind, kind)
-        if is_complex and kind == "gaussian":
-            adjective = f"complex {adjective}"
-        if is_complex and kind == "sign":
-            adjective = notation.names.get(kind, "complex unit-modulus")
+        adjective = _adjective(setting, kind, notation, is_complex=is_complex)
         is_fast = setting == "matrix" and left.pop("operator", None)
         parts.append(f"{adjective} {'fast transforms' if is_fast else plural}")
     if parts == ["Gaussian matrices", "Gaussian signals"]:
         return ["Gaussian matrices", "signals"]
     return parts
+
+
+def _adjective(setting: str, name: str, notation: Notation, *, is_complex: bool) -> str:
+    """The words for a built-in kind. The study's own name for it is never dropped."""
+    kind = KINDS_OF[setting].get(name)
+    stated = notation.names.get(name)
+    if kind is None:
+        return stated or name
+    words = stated or kind.words or name
+    if not is_complex or (stated and "{}" not in kind.complex_words):
+        return words
+    return kind.complex_words.format(words)
 
 
 def _noise(left: dict[str, Any], notation: Notation, *, has_started: bool, has_k_rows: bool) -> str:
@@ -141,25 +125,26 @@ def _noise(left: dict[str, Any], notation: Notation, *, has_started: bool, has_k
         return ""
     start = " " if has_started else ", "
     is_silent = left.get("sigma_w") == 0
-    if kind not in ("scaled", "plain", "flips"):
+    if kind not in NOISES:
         named = kind in notation.names
         return f"{start}with {notation.value(kind)} noise" if named else f", with the noise {kind}"
+    corruption = NOISES[kind].corruption
     if is_silent:
         del left["sigma_w"]
-        return f"{start}with flipped signs" if kind == "flips" else f"{start}without noise"
+        return f"{start}with {corruption}" if corruption else f"{start}without noise"
 
     words = f"{start}with Gaussian noise"
     if "snr_db" in left:
         words += f" at an SNR of {shown(left.pop('snr_db'))} dB"
     elif "sigma_w" in left:
         words += f" of standard deviation {_deviation(kind, notation, has_k_rows=has_k_rows)}"
-    return f"{words}, and flipped signs" if kind == "flips" else words
+    return f"{words}, and {corruption}" if corruption else words
 
 
 def _deviation(kind: str, notation: Notation, *, has_k_rows: bool) -> str:
     """That of one measurement's noise. Scaled noise goes by the rows of the matrix as drawn."""
     level = notation.source("sigma_w")
-    if kind == "plain":
+    if not NOISES[kind].is_scaled:
         return formula(level)
     if has_k_rows:
         return formula(rf"{level}/\sqrt{{{notation.source('k')}}}")

@@ -7,7 +7,7 @@ from randcs.core.errors import InputError
 from randcs.core.machine import gigabytes
 from randcs.sweep.pools.protocol import Ended, Job
 from randcs.trial.methods.case import Case
-from randcs.trial.problem.matrices import KINDS
+from randcs.trial.problem.matrices import MATRICES
 
 
 class Running(NamedTuple):
@@ -67,7 +67,7 @@ def check_memory(case: Case, available: float, limit: str) -> None:
 
 def _saving_for(case: Case) -> str:
     problem = case.problem
-    kind = KINDS.get(str(problem.matrix))
+    kind = MATRICES.get(str(problem.matrix))
     if problem.channels > 1:
         return "fewer channels"
     if problem.operator:

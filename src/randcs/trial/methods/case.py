@@ -10,10 +10,10 @@ from typing import Any
 
 from randcs.core.digest import digest
 from randcs.core.privacy import without_paths
-from randcs.core.problem import Problem, Value
+from randcs.core.problem import SETTINGS, Problem, Value, defaults_since
 from randcs.trial.methods.entries import Method, OwnMeasure, parse_method
 from randcs.trial.methods.needs import vectors_per_round
-from randcs.trial.problem.matrices import KINDS
+from randcs.trial.problem.matrices import MATRICES
 from randcs.trial.problem.signals import SIGNALS
 
 _BYTES = {"float32": 4, "float64": 8, "complex64": 8, "complex128": 16}
@@ -22,6 +22,8 @@ _VECTORS_LIKE_X = 26  # z, a method's iterates and temporaries, and a transform'
 
 # Two parameters have stored columns of their own. These are their values where they do not apply.
 PARAMETER_COLUMNS = {"rho": None, "span": 1.0}
+# A case's own attributes that are columns.
+_HOW_IT_IS_RUN = ("rounds", "budget", "kernels", "dtype", "threads", "study", "trace")
 
 
 @dataclass(frozen=True)
@@ -41,13 +43,13 @@ class Case:
     problem: Problem
     rounds: int = 1
     budget: float | None = None
-    kernels: str = "tuned"
-    dtype: str = "float64"
-    threads: int = 1
+    kernels: str = SETTINGS["kernels"].default
+    dtype: str = SETTINGS["dtype"].default
+    threads: int = SETTINGS["threads"].default
     study: str = ""
     fingerprint: str = ""
     measures: tuple[OwnMeasure, ...] = ()
-    trace: bool = False
+    trace: bool = SETTINGS["trace"].default
     nudge: float = 0.0
 
     @property
@@ -119,8 +121,8 @@ class Case:
             matrices += self.rounds - 1
         if self.trace and not self.method.read_only:  # the residual needs one that is unspoilt
             matrices += 1
-        if problem.matrix and problem.matrix in KINDS:
-            spare_matrices = KINDS[problem.matrix].spare_matrices
+        if problem.matrix and problem.matrix in MATRICES:
+            spare_matrices = MATRICES[problem.matrix].spare_matrices
         else:  # a file's is held twice as it arrives, and a function's is returned and checked
             spare_matrices = 2
         vectors = (problem.n + self.rows) * (20 + 3 * self.rounds) * problem.channels
@@ -139,26 +141,8 @@ class Case:
         settings = {
             "method": self.method.name,
             "settings": self.method.entry(may_meet_sparse=may_meet_sparse),
-            "n": problem.n,
-            "s": problem.s,
-            "k": problem.k,
-            "seed": problem.seed,
-            "study": self.study,
-            "problem": problem.function,
-            "matrix": problem.matrix,
-            "matrix_digest": problem.matrix_digest,
-            "operator": problem.operator,
-            "signal": problem.signal,
-            "channels": problem.channels,
-            "sigma_w": problem.sigma_w,
-            "snr_db": problem.snr_db,
-            "noise": problem.noise,
-            "rounds": self.rounds,
-            "budget": self.budget,
-            "kernels": self.kernels,
-            "dtype": self.dtype,
-            "threads": self.threads,
-            "trace": self.trace,
+            **problem.columns,
+            **{name: getattr(self, name) for name in _HOW_IT_IS_RUN},
         }
         for name, usual in PARAMETER_COLUMNS.items():
             value = problem.values.get(name)
@@ -190,17 +174,7 @@ class Case:
 # use.
 
 # The settings that came after format 1, each with the value at which it is left out.
-_LEFT_OUT_AT: dict[str, Any] = {
-    "matrix": "gaussian",
-    "matrix_digest": None,
-    "rho": None,
-    "snr_db": None,
-    "problem": None,
-    "parameters": {},
-    "operator": False,
-    "channels": 1,
-    "trace": False,
-}
+_LEFT_OUT_AT: dict[str, Any] = defaults_since(2) | {"rho": None, "parameters": {}}
 
 
 def key_of(settings: Mapping[str, Any], parameters: Mapping[str, Value]) -> str:
@@ -243,23 +217,6 @@ def case_in(row: Mapping[str, Any]) -> Case:
 
     It has no measures and no fingerprint. Paths stay as the row has them, which may be cut short.
     """
-    parameters = json.loads(row["parameters"] or "{}")
-    problem = Problem(
-        row["n"],
-        row["s"],
-        row["k"],
-        signal=row["signal"],
-        sigma_w=row["sigma_w"],
-        snr_db=row["snr_db"],
-        noise=row["noise"],
-        seed=row["seed"],
-        matrix=row["matrix"],
-        matrix_digest=row["matrix_digest"],
-        function=row["problem"],
-        parameters=tuple(sorted(parameters.items())),
-        operator=row["operator"],
-        channels=row["channels"],
-    )
+    problem = Problem.of_columns(row, json.loads(row["parameters"] or "{}"))
     method = parse_method(row["method"], json.loads(row["settings"]))
-    how = ("rounds", "budget", "kernels", "dtype", "threads", "study", "trace")
-    return Case(method, problem, **{name: row[name] for name in how})
+    return Case(method, problem, **{name: row[name] for name in _HOW_IT_IS_RUN})

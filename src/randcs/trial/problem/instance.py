@@ -12,8 +12,8 @@ from randcs.core.problem import Problem
 from randcs.core.result import Array, support_of
 from randcs.trial.problem.draws import Draws
 from randcs.trial.problem.gaussian import combine_columns
-from randcs.trial.problem.matrices import FIXED, KINDS, fast_transform
-from randcs.trial.problem.noises import NOISES
+from randcs.trial.problem.matrices import FIXED, MATRICES, fast_transform
+from randcs.trial.problem.noises import NOISES, UNSCALED
 from randcs.trial.problem.own_functions import OwnFunctions
 from randcs.trial.problem.signals import SIGNALS
 from randcs.trial.problem.workspace import Made, Workspace
@@ -129,7 +129,7 @@ class Instance:
             Az = self._noiseless(r)
             signal_level = np.linalg.norm(Az) / math.sqrt(Az.size)
             return float(signal_level * 10 ** (-problem.snr_db / 20))
-        if problem.noise == "plain":
+        if problem.noise in UNSCALED:
             return problem.sigma_w or 0.0
         return (problem.sigma_w or 0.0) / math.sqrt(problem.k)
 
@@ -172,7 +172,7 @@ class Instance:
         elif "matrix" in problem.functions:
             A[:] = self._own.matrix(self._draws.generator(stream))
         else:
-            KINDS[str(problem.matrix)].draw((A, self._draws, stream), problem.values)
+            MATRICES[str(problem.matrix)].draw((A, self._draws, stream), problem.values)
 
     def _noiseless(self, r: int) -> Array:
         if r in self._Az:

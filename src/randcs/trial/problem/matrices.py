@@ -10,13 +10,14 @@ from typing import Any
 import numpy as np
 
 from randcs.core.digest import digest
+from randcs.core.problem import Term
 from randcs.core.result import Array
 from randcs.trial.problem.draws import Draws
 from randcs.trial.problem.kinds import Kinds, Parameter
 
 _CHUNK = 2**16  # entries: a transform is looked up so many at a time, in little extra memory
 
-KINDS = Kinds()
+MATRICES = Kinds()
 FIXED: dict[str, Array] = {}  # the matrices of files that this process holds, by digest
 
 
@@ -32,16 +33,16 @@ def fast_transform(kind: str, shape: tuple[int, int], dtype: Any, draws: Draws, 
     from randcs.linalg import transforms  # which imports SciPy
 
     k, n = shape
-    return getattr(transforms, str(KINDS[kind].transform))(draws.subset(k, n, stream), n, dtype)
+    return getattr(transforms, str(MATRICES[kind].transform))(draws.subset(k, n, stream), n, dtype)
 
 
-@KINDS.add()
+@MATRICES.add(words="Gaussian", complex_words="complex {}")
 def gaussian(A: Array, draws: Draws, stream: int) -> None:
     """N(0, 1/k) entries."""
     draws.fill(A, stream, 1 / math.sqrt(len(A)))
 
 
-@KINDS.add()
+@MATRICES.add(words="Rademacher")
 def rademacher(A: Array, draws: Draws, stream: int) -> None:
     """±1/√k: the signs of a Gaussian matrix."""
     draws.fill(A, stream)
@@ -50,7 +51,7 @@ def rademacher(A: Array, draws: Draws, stream: int) -> None:
         A.imag = 0
 
 
-@KINDS.add(transform="PartialDCT")
+@MATRICES.add(words="partial DCT", transform="PartialDCT")
 def dct(A: Array, draws: Draws, stream: int) -> None:
     """k rows of the orthonormal DCT-II, times √(n/k): cos(π·row·(2j + 1)/2n)·√(2/k)."""
     k, n = A.shape
@@ -60,7 +61,7 @@ def dct(A: Array, draws: Draws, stream: int) -> None:
     A[rows == 0] = 1 / math.sqrt(k)
 
 
-@KINDS.add(transform="PartialFourier", complex=True)
+@MATRICES.add(words="partial Fourier", transform="PartialFourier", complex=True)
 def fourier(A: Array, draws: Draws, stream: int) -> None:
     """k rows of the unitary DFT, times √(n/k): exp(−2πi·row·j/n)/√k."""
     k, n = A.shape
@@ -68,7 +69,15 @@ def fourier(A: Array, draws: Draws, stream: int) -> None:
     _look_up(A, roots, draws.subset(k, n, stream), np.arange(n))
 
 
-@KINDS.add(rho=Parameter(0.5, lambda rho: abs(rho) < 1, "between −1 and 1"))
+@MATRICES.add(
+    words="correlated Gaussian",
+    rho=Parameter(
+        0.5,
+        lambda rho: abs(rho) < 1,
+        "between −1 and 1",
+        Term("Correlation", r"\rho", scale="linear"),
+    ),
+)
 def correlated(A: Array, draws: Draws, stream: int, rho: float) -> None:
     """Gaussian, with columns i and j correlated by ρ^|i − j|: a_j = ρ·a_(j−1) + √(1 − ρ²)·g_j."""
     gaussian(A, draws, stream)
@@ -78,7 +87,13 @@ def correlated(A: Array, draws: Draws, stream: int, rho: float) -> None:
         columns[j] += rho * columns[j - 1]
 
 
-@KINDS.add(kappa=Parameter(10, lambda kappa: kappa >= 1, "of at least 1"), spare_matrices=6)
+@MATRICES.add(
+    words="ill-conditioned",
+    kappa=Parameter(
+        10, lambda kappa: kappa >= 1, "of at least 1", Term("Condition number", r"\kappa")
+    ),
+    spare_matrices=6,
+)
 def conditioned(A: Array, draws: Draws, stream: int, kappa: float) -> None:
     """U·diag(σ)·Vᴴ with random U and V. σ falls in a geometric series by κ in all, and Σσ² = n."""
     k, n = A.shape
@@ -92,7 +107,11 @@ def conditioned(A: Array, draws: Draws, stream: int, kappa: float) -> None:
     A[:] = (U * sigma) @ V.conj().T
 
 
-@KINDS.add(F=Parameter(10, lambda F: F > 0, "above 0"), spare_matrices=1)
+@MATRICES.add(
+    words="oversampled DCT",
+    F=Parameter(10, lambda F: F > 0, "above 0", Term("Oversampling factor", "F")),
+    spare_matrices=1,
+)
 def coherent(A: Array, draws: Draws, stream: int, F: float) -> None:
     """An oversampled DCT: column j = 1, ..., n is cos(2π·w·j/F)·√(2/k), with w uniform in [0, 1]^k.
 

@@ -16,7 +16,7 @@ import numpy as np
 from randcs.core.checks import NUMBER_KINDS, is_sparse, is_sparse_or_operator
 from randcs.core.errors import InputError
 from randcs.core.imports import locate
-from randcs.core.problem import Problem
+from randcs.core.problem import SETTINGS, Problem
 from randcs.core.result import Array, has_channels
 from randcs.trial.code.arguments import arguments_of
 from randcs.trial.code.failure import definition, describe_failure, place_of
@@ -63,7 +63,7 @@ def _keywords(step: Step, function: Any, problem: Problem, rng: Any) -> dict[str
     offered: dict[str, Any] = dict(problem.values)
     if step.setting == "problem":
         offered |= {"rng": rng, "n": problem.n, "k": problem.k, "s": problem.s}
-        offered |= {"operator": problem.operator, "channels": problem.channels}
+        offered |= {name: getattr(problem, name) for name, own in SETTINGS.items() if own.check}
     if not offered and step.setting != "signal":  # reading a signature is slow
         return {}
     arguments = arguments_of(function, after=len(POSITIONAL[step.setting]))

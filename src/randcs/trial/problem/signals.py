@@ -17,26 +17,26 @@ SIGNALS = Kinds()
 _PLACES, _SIGNS, _SIZES, _FIRST_COINS = range(4)  # the streams
 
 
-@SIGNALS.add()
+@SIGNALS.add(words="0/1")
 def binary(z: Array, draws: Draws, s: int) -> None:
     """s ones."""
     z[_places(z, draws, s)] = 1
 
 
-@SIGNALS.add()
+@SIGNALS.add(words="±1", complex_words="complex unit-modulus")
 def sign(z: Array, draws: Draws, s: int) -> None:
     """±1, or uniform phases."""
     _set_rows(z, _places(z, draws, s), _signs(z, draws, s))
 
 
-@SIGNALS.add()
+@SIGNALS.add(words="Gaussian", complex_words="complex {}")
 def gaussian(z: Array, draws: Draws, s: int) -> None:
     """N(0, 1) nonzeros."""
     places = _places(z, draws, s)
     z[places] = draws.normal_like(z[places], _SIZES)
 
 
-@SIGNALS.add(span=Parameter(100, lambda span: span >= 1, "of at least 1"))
+@SIGNALS.add(words="log-uniform", span=Parameter(100, lambda span: span >= 1, "of at least 1"))
 def wide(z: Array, draws: Draws, s: int, span: float) -> None:
     """Random signs, and sizes log-uniform between 1/span and 1."""
     sizes = float(span) ** -draws.uniform(s * z[0].size, _SIZES)
@@ -45,7 +45,7 @@ def wide(z: Array, draws: Draws, s: int, span: float) -> None:
     _set_rows(z, _places(z, draws, s), sizes * _signs(z, draws, s))
 
 
-@SIGNALS.add(random_sparsity=True)
+@SIGNALS.add(words="Bernoulli-Gaussian", random_sparsity=True)
 def bernoulli(z: Array, draws: Draws, s: int) -> None:
     """Each entry is N(0, 1) with probability s/n. If none is, the coins are tossed again."""
     n = len(z)
