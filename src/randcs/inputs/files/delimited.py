@@ -16,7 +16,7 @@ import re
 import warnings
 from collections import Counter
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -251,10 +251,8 @@ def _first_cells(lines: list[Line], separator: str) -> list[str]:
     return [split(line.text, separator)[0] for line in lines]
 
 
-# --- Tables of numbers as people save them: with titles, headers and row labels.
-#
-# `text_layout.py` finds the parts. Here the numbers are converted, and no guess stays silent: what
-# was passed over gets a note, and what was kept in doubt gets a warning.
+# --- Converting the numbers. No guess stays silent: what was passed over gets a note, and what was
+# kept in doubt gets a warning.
 
 
 def text_table(
@@ -284,42 +282,47 @@ def text_table(
 
 
 def _table(file: str, layout: Layout, data_column: str | None, keep_first_column: bool) -> Table:
+    """Find the columns of row labels, convert the others, and say what was guessed."""
     _check_no_column_is_empty(file, layout)
-    labelled = layout.width > 1 and not keep_first_column and has_row_labels(layout)
-    label_columns = 1 if labelled else 0
-    headings = dict(enumerate(_column_names(layout, label_columns), label_columns))
-    row_labels = layout.first_column if labelled else []
-    later_labels = find_later_labels(file, headings, layout.column, row_labels, data_column)
-    values = _values(layout, label_columns, later_labels)
-    names = [name for place, name in headings.items() if place not in later_labels]
+    has_index = layout.width > 1 and not keep_first_column and has_row_labels(layout)
+    first_place = 1 if has_index else 0  # of the columns that may hold numbers
+    headings = dict(enumerate(_column_names(layout, first_place), first_place))
+    index = layout.first_column if has_index else []
+    later_labels = find_later_labels(file, headings, layout.column, index, data_column)
 
+    values = _values(layout, first_place, later_labels)
+    names = tuple(name for place, name in headings.items() if place not in later_labels)
+    notes = (*_notes_on_title_and_index(file, layout, index), *later_labels.values())
+
+    if has_index and not names:
+        warn_if_counting(file, values)
+    if not has_index and not keep_first_column:
+        _warn_if_like_labels(file, layout, values)
+    row_labels.warn_if_totals(file, values, layout.body[-1].number)
+    return _with_doubt_of_first_row(Table(values, names, notes), layout, first_place)
+
+
+def _notes_on_title_and_index(file: str, layout: Layout, index: list[str]) -> list[str]:
     notes = []
     if layout.line_above:
         notes.append(f"passed over the text above line {layout.body[0].number}")
-    if labelled and any(layout.first_column):
+    if any(index):
         note = _note_on_labels(layout)
         notes.append(note)
-        if _are_categories(layout.first_column):
+        if _are_categories(index):
             warnings.warn(f"{file}: {note}, if its words are replaced by numbers", stacklevel=2)
-    notes.extend(later_labels.values())
-    if labelled and not names:
-        warn_if_counting(file, values)
-    if not labelled and not keep_first_column:
-        _warn_if_like_labels(file, layout, values)
-    row_labels.warn_if_totals(file, values, layout.body[-1].number)
+    return notes
 
-    first_line = layout.body[0]
-    first_row = split(first_line.text, layout.separator)[label_columns:]
+
+def _with_doubt_of_first_row(table: Table, layout: Layout, first_place: int) -> Table:
+    """The first row of numbers may be a header, as pandas' 0,1,2 is. The shapes will tell."""
+    line = layout.body[0]
+    cells = split(line.text, layout.separator)[first_place:]
     # pandas heads a single column with 0, so a lone 1 is data.
-    counts = len(values) > 1 and row_labels.are_counting(first_row) and first_row != ["1"]
-    may_be_header = counts or (not names and row_labels.first_row_is_like_a_header(values))
-    return Table(
-        values,
-        tuple(names),
-        tuple(notes),
-        possible_header_line=first_line.number if may_be_header else None,
-        first_row_counts=counts,
-    )
+    is_counting = len(table.values) > 1 and row_labels.are_counting(cells) and cells != ["1"]
+    if is_counting or (not table.names and row_labels.first_row_is_like_a_header(table.values)):
+        return replace(table, possible_header_line=line.number, first_row_counts=is_counting)
+    return table
 
 
 def _check_no_column_is_empty(file: str, layout: Layout) -> None:
