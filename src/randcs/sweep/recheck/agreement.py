@@ -9,10 +9,10 @@ import math
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from functools import partial
 from typing import NamedTuple
 
 from randcs.store.schema import Row
-from randcs.sweep.recheck import agreement
 from randcs.sweep.recheck.probes import Probe, Subject
 
 Numbers = dict[str, float]
@@ -145,32 +145,66 @@ def verdict_on(subject: Subject) -> Verdict:
 
 
 def _verdict_on(probe: Probe, *, is_built_in: bool) -> Verdict:
-    if not probe.solves:
-        return Verdict(Finding.UNKNOWN, probe.failure or "")
-    if _was_told_another_sparsity(probe):
-        return Verdict(Finding.UNKNOWN, "an earlier randcs gave it the nominal s")
-    targets = {measure.name: measure.target for measure in probe.measures}
+    """Rule out chance and then rounding. What still differs is the measures', or the answer's."""
+    obstacle = _why_not_comparable(probe)
+    if obstacle is not None:
+        return Verdict(Finding.UNKNOWN, obstacle)
 
-    def numbers_of(row: Row) -> Numbers:
-        # What a built-in method reports of itself may change with our releases.
-        return agreement.numbers_of(row, targets, only_the_answer=is_built_in)
+    difference = _difference_in(probe, is_built_in=is_built_in)
+    if difference.is_chance:
+        return Verdict(Finding.RANDOM)
+    if difference.may_be_hidden:
+        return Verdict(Finding.UNKNOWN, "its answers hang on rounding, which differs here")
+
+    measures = {MEASURE + measure.name: measure.target for measure in probe.measures}
+    if difference.names <= measures.keys():
+        return Verdict(Finding.SAME, changed_measures={measures[n] for n in difference.names})
+    return _of_another_answer(probe, is_built_in=is_built_in)
+
+
+def _why_not_comparable(probe: Probe) -> str | None:
+    if not probe.solves:
+        return probe.failure or ""
+    if _was_told_another_sparsity(probe):
+        return "an earlier randcs gave it the nominal s"
+    return None
+
+
+class _Difference(NamedTuple):
+    """How a probe's fresh solves differ from its stored row.
+
+    Attributes:
+        names: those of the numbers that differ by more than chance and rounding explain.
+        is_chance: whether the fresh answers differ among themselves.
+        may_be_hidden: whether rounding explains all, but moves the answer enough to hide an edit.
+    """
+
+    names: set[str]
+    is_chance: bool
+    may_be_hidden: bool = False
+
+
+def _difference_in(probe: Probe, *, is_built_in: bool) -> _Difference:
+    # What a built-in method reports of itself may change with our releases.
+    measures = [measure.name for measure in probe.measures]
+    numbers = partial(numbers_of, measures=measures, only_the_answer=is_built_in)
+    then = numbers(probe.stored)
+    solves = [numbers(row) for row in probe.solves]
+    now = solves[0]
 
     tolerance = tolerance_of(probe.job.case.dtype)
-    then = numbers_of(probe.stored)
-    solves = [numbers_of(row) for row in probe.solves]
-    unsteady = agreement.unsteady(solves, tolerance)
-    if unsteady & ANSWER:
-        return Verdict(Finding.RANDOM)
+    by_chance = unsteady(solves, tolerance)
+    is_chance = bool(by_chance & ANSWER)
+    names = differing(then, now, tolerance) - by_chance
+    if not probe.nudged or not is_rounded_otherwise(probe.stored, probe.solves[0]):
+        return _Difference(names, is_chance)
 
-    changed = agreement.differing(then, solves[0], tolerance) - unsteady
-    if probe.nudged and agreement.is_rounded_otherwise(probe.stored, probe.solves[0]):
-        nudged = [numbers_of(row) for row in probe.nudged]
-        changed -= agreement.within_rounding(changed, then, solves[0], nudged)
-        if not changed and agreement.differing(then, solves[0], SINGLE) & ANSWER:
-            return Verdict(Finding.UNKNOWN, "its answers hang on rounding, which differs here")
+    names -= within_rounding(names, then, now, [numbers(row) for row in probe.nudged])
+    has_moved_far = bool(differing(then, now, SINGLE) & ANSWER)
+    return _Difference(names, is_chance, may_be_hidden=has_moved_far and not names)
 
-    if all(name.startswith(MEASURE) for name in changed):
-        return Verdict(Finding.SAME, "", {targets[name.removeprefix(MEASURE)] for name in changed})
+
+def _of_another_answer(probe: Probe, *, is_built_in: bool) -> Verdict:
     if is_built_in and _release_of(probe.stored) != _release_of(probe.solves[0]):
         # We may have mended the method since, and the user's problem must not be blamed for that.
         method = probe.job.case.method.name

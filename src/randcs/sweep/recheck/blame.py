@@ -40,6 +40,12 @@ class Findings:
     def refuted(self) -> set[Version]:
         return set().union(*self.changes)
 
+    @property
+    def suspects(self) -> list[set[str]]:
+        """For each difference in an answer or a measure, the functions that may have caused it."""
+        of_answers = [{name for name, _ in change} for change in self.changes]
+        return of_answers + [{name} for name in sorted(self.changed_measures)]
+
 
 def check(
     subjects: list[Subject],

@@ -111,31 +111,33 @@ class _Folder:
 
     def notices(self, versions: Mapping[str, str], findings: Findings) -> Iterator[str]:
         """What has changed, whose figures lose by it, and what the check could not tell."""
-        before = current_versions(self._stored.keys, self._records)
+        last_run = current_versions(self._stored.keys, self._records)
+        expected = self._as_read | last_run
+        changed = {name: version for name, version in versions.items() if version != expected[name]}
+        yield from self._of_changes(changed, findings)
+        if changed.keys() & last_run.keys():
+            yield from self._of_other_studies(versions)
+        yield from findings.notices
+
+    def _of_changes(self, changed: Mapping[str, str], findings: Findings) -> Iterator[str]:
+        """Each function is back at a version with rows, reads otherwise, or only answers so."""
         texts = self._stored.keys["fingerprint"].dropna().unique()
         with_rows = {item for text in texts for item in versions_in(text).items()}
-        revised = set()  # those of which only the answers have told
-        for name, version in versions.items():
-            is_as_before = before.get(name, self._as_read[name]) == version
-            if is_as_before:
-                continue
+        reading_the_same = set()
+        for name, version in changed.items():
             if (name, version) in with_rows:
                 yield f"{shown(name)} is back at an earlier version, whose rows count again."
             elif version == self._as_read[name]:
                 yield f"{shown(name)} has changed, so its trials are run again."
             else:
-                revised.add(name)
+                reading_the_same.add(name)
 
-        changes = [{name for name, _ in change} for change in findings.changes]
-        for names in (*changes, *({name} for name in sorted(findings.changed_measures))):
-            if names & revised:
+        for suspects in findings.suspects:
+            if suspects & reading_the_same:
                 yield (
-                    f"{any_of(names & revised)} has changed, so its trials are run again: its code "
-                    "reads the same, but a stored trial now comes out differently."
+                    f"{any_of(suspects & reading_the_same)} has changed, so its trials are run "
+                    "again: its code reads the same, but a stored trial now comes out differently."
                 )
-        if any(before.get(name, version) != version for name, version in versions.items()):
-            yield from self._of_other_studies(versions)
-        yield from findings.notices
 
     def _counted_at(self, versions: Mapping[str, str]) -> pd.DataFrame:
         coming = Record("", versions=dict(versions), first=TO_COME)
