@@ -10,7 +10,7 @@ import numpy as np
 from bench.timing import cell, in_turns, show
 from randcs.core.problem import Problem
 from randcs.core.result import Array, Result
-from randcs.trial.methods.solving import Clock
+from randcs.trial.clock import Clock
 from randcs.trial.octave.reach import gather
 from randcs.trial.octave.solver import OctaveSolver
 from randcs.trial.octave.source import Source

@@ -13,7 +13,7 @@ from randcs import rand_support
 from randcs.core.problem import paper_r0
 from randcs.core.result import Array
 from randcs.report.paper.experiment import CELLS
-from randcs.trial.methods.solving import Clock
+from randcs.trial.clock import Clock
 
 
 def whole_trial() -> None:

@@ -15,7 +15,7 @@ from randcs.core.terminal import replacing_the_unprintable
 from randcs.inputs.settings.from_python import Keywords, read_call
 from randcs.store.read import scan, with_records
 from randcs.store.records import recall
-from randcs.sweep import in_rounds as running
+from randcs.sweep import run as sweeping
 from randcs.sweep.execute import Stopped
 from randcs.sweep.plan import asked_for
 from randcs.sweep.request import Sweep
@@ -47,7 +47,7 @@ def run(study: str | os.PathLike[str] | None = None, /, **settings: Any) -> pd.D
         HANDED.update(keywords.objects)
         request = read_call(study, keywords).checked()
         try:
-            ran = running.run([request], Progress, keywords.objects)
+            ran = sweeping.run([request], Progress, keywords.objects)
         except Stopped as stop:
             print("Stopped. Every finished row is stored; the same call goes on from there.")
             signal.raise_signal(stop.number)  # for whichever handler the caller has

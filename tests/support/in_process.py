@@ -42,7 +42,7 @@ def _outcome_of(job):
 def without_processes(monkeypatch):
     """Have runs and their checks use such pools. Returns the list of the checks' jobs."""
     checked = []
-    for module, solved in (("sweep.run", []), ("recheck.solving", checked)):
+    for module, solved in (("sweep.run", []), ("sweep.recheck.probes", checked)):
 
         def open_pool(resources, job_count, cases, code, solved=solved):
             return InProcess(code, solved)

@@ -13,8 +13,8 @@ from randcs import load_results
 from randcs.cli.progress import Progress
 from randcs.inputs.settings.from_python import Keywords, read_call
 from randcs.sweep.execute import Stopped
-from randcs.sweep.in_rounds import run
 from randcs.sweep.pools.protocol import Finished
+from randcs.sweep.run import run
 
 pytestmark = pytest.mark.slow
 

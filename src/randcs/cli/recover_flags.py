@@ -13,12 +13,12 @@ from randcs.core.imports import locate, require
 from randcs.core.packaged import builtin_entries
 from randcs.core.values import check_settings, choice, whole_number
 from randcs.trial.methods.entries import Method, parse_method
-from randcs.trial.methods.needs import needs_of
+from randcs.trial.methods.needs import NEEDS, needs_of
 from randcs.trial.methods.refusals import check_callable
 from randcs.trial.octave.source import is_m_file
 
 _SETTINGS_WITH_FLAGS = {"eta", "tol", "max_iter", "threshold", "sparsity", "sigma", "rounds"}
-_NEEDS_WITH_FLAGS = {"sparsity", "sigma"}  # a sweep knows these, and here the user must say
+_NEEDS_WITH_FLAGS = [name for name, need in NEEDS.items() if need.has_a_flag]
 
 
 def method_named(name: str, given: Mapping[str, Any] | None = None) -> Method:
@@ -28,7 +28,7 @@ def method_named(name: str, given: Mapping[str, Any] | None = None) -> Method:
     """
     if is_m_file(name):
         entry = dict(given or {})
-        needs = [need for need in ("sparsity", "sigma") if entry.pop(need, None) is not None]
+        needs = [need for need in _NEEDS_WITH_FLAGS if entry.pop(need, None) is not None]
         return parse_method(PurePath(name).name, entry | {"_target_": name, "_needs_": needs})
     if "." not in name:
         entries = builtin_entries()
@@ -70,7 +70,7 @@ def keywords_for(method: Method, given: dict[str, Any]) -> dict[str, Any]:
 
 
 def _check_for_builtin(method: Method, given: dict[str, Any]) -> None:
-    accepted = set(method.keywords) | (method.needs & _NEEDS_WITH_FLAGS)
+    accepted = set(method.keywords) | (method.needs.intersection(_NEEDS_WITH_FLAGS))
     if method.several:
         accepted.add("rounds")
     for name in given:
@@ -104,7 +104,7 @@ def _settings_without_defaults(method: Method) -> dict[str, Any]:
 
 
 def _keywords_for_own(method: Method, given: dict[str, Any]) -> dict[str, Any]:
-    for need in sorted(method.needs & _NEEDS_WITH_FLAGS):
+    for need in sorted(method.needs.intersection(_NEEDS_WITH_FLAGS)):
         has_default = _parameters(method)[need].default is not inspect.Parameter.empty
         if need not in given and not has_default:
             raise InputError(f"{method.name} needs its {need}: give --{need}")

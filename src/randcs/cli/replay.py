@@ -15,6 +15,7 @@ from randcs.cli.outputs import PICTURE_SUFFIXES, check_output, save_picture
 from randcs.core.errors import InputError
 from randcs.core.imports import from_the_current_folder, locate
 from randcs.core.privacy import without_paths
+from randcs.store.entry import entry_in
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -104,13 +105,13 @@ def _case_of(row: Any, rows: "pd.DataFrame", paths: dict[str, str], *, is_alone:
     from randcs.inputs.settings.stored_trial import case_of, check_paths_are_whole
 
     if not is_alone:  # another method's path must not become a setting of this one
-        its_names = {"matrix", *json.loads(row["settings"])}
+        its_names = {"matrix", *entry_in(row["settings"]).items}
         if isinstance(row["parameters"], str):
             its_names.update(json.loads(row["parameters"]))
         paths = {name: path for name, path in paths.items() if name in its_names}
     case = case_of(row, paths)
     if case.method.source:
-        check_paths_are_whole(json.loads(case.method.entry()))
+        check_paths_are_whole(entry_in(case.method.entry()).items)
     return replace(case, measures=_measures_of(rows, row["study"]))
 
 
@@ -168,8 +169,9 @@ def _replay(case: "Case", trial: int, *, pdb: bool) -> _Replayed:
 
 
 def _solve_and_show(replayed: _Replayed) -> None:
+    from randcs.trial.clock import Clock
     from randcs.trial.methods.score import take_measure
-    from randcs.trial.methods.solving import Clock, solve
+    from randcs.trial.methods.solving import solve
 
     case = replayed.case
     solved = replayed.solved = solve(case, replayed.instance, Clock())

@@ -19,16 +19,14 @@ def _carry_out(command: Command, argv: list[str]) -> int:
     # These take a second to import, which --help should not wait for.
     from randcs.cli.progress import Progress
     from randcs.sweep.execute import Stopped
-    from randcs.sweep.in_rounds import Ran, refuse_under_a_launcher, run
-    from randcs.sweep.run import check
+    from randcs.sweep.run import Ran, check_for_a_launcher, run
 
     jobs_ended_well = True
     try:
         if command.launcher:
             from randcs.cli.launch import launch
 
-            refuse_under_a_launcher(command.requests)
-            check(command.requests)
+            check_for_a_launcher(command.requests)
             print(f"Handing {len(command.requests)} jobs to the launcher.", flush=True)
             jobs_ended_well = launch(command.launcher, command.asked)
             ran = Ran([request.sweep for request in command.requests], shortfalls=[])

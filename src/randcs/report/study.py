@@ -19,6 +19,7 @@ from randcs.report.analysis.tuning import check_tunable
 from randcs.report.paper import experiment as paper
 from randcs.report.points_file import with_points
 from randcs.report.style import checked_style, stated_looks
+from randcs.store.entry import entry_in
 from randcs.store.records import Record
 from randcs.trial.problem import PARAMETERS
 from randcs.trial.problem.noises import CORRUPTING, ONLY_GAUSSIAN
@@ -132,7 +133,7 @@ def error_measures(rows: pd.DataFrame) -> list[str]:
     no answer comes near enough to be a success.
     """
     cases = rows.drop_duplicates("case")
-    gets_signs = cases["settings"].map(lambda entry: "signs" in json.loads(entry)["_needs_"])
+    gets_signs = cases["settings"].map(lambda entry: entry_in(entry).gets_signs)
     if (gets_signs.to_numpy(bool) | cases["noise"].isin(CORRUPTING)).all():
         return ["nmse_db"]
     is_silent = rows["sigma_w"] == 0

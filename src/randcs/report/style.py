@@ -1,6 +1,5 @@
 """How a study's figures and methods appear. matplotlib is imported only to check a setting."""
 
-import json
 import re
 import warnings
 import zlib
@@ -21,6 +20,7 @@ from randcs.report.analysis.layout import Place
 from randcs.report.analysis.spec import FigureSpec
 from randcs.report.plots.maths import as_plain, marked
 from randcs.report.plots.notation import Notation
+from randcs.store.entry import entry_in
 from randcs.store.records import Record
 from randcs.trial.methods.entries import LOOKS, entry_of
 
@@ -149,7 +149,7 @@ def looks_in(
     entries = rows.drop_duplicates("case")[["method", "settings"]].drop_duplicates()
     users = set()
     for method, entry in entries.to_numpy():
-        if not str(json.loads(entry)["_target_"]).startswith("randcs."):
+        if not entry_in(entry).target.startswith("randcs."):
             users.add(method)
     present = {*entries["method"], *(shown or ())}
     shown = present if shown is None else shown

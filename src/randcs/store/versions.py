@@ -4,11 +4,11 @@ A row's fingerprint is `NAME@VERSION` for each of the user's functions behind it
 the version last run counts, and rows of the others lie unused until it is run again.
 """
 
-import json
 from collections.abc import Iterable, Mapping, Sequence
 
 import pandas as pd
 
+from randcs.store.entry import entry_in
 from randcs.store.records import Record
 
 
@@ -77,8 +77,8 @@ def _is_stale_in_format_1(
     is_format_1 = keys["fingerprint"].isna()
     stale_entries = []
     for text in keys.loc[is_format_1, "settings"].dropna().unique():
-        entry = json.loads(text)
-        if str(entry.get("_target_")) in changed or str(entry.get("estimator")) in changed:
+        entry = entry_in(text)
+        if entry.target in changed or str(entry.items.get("estimator")) in changed:
             stale_entries.append(text)
     return is_format_1 & keys["settings"].isin(stale_entries)
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from randcs.store.records import Record
 from randcs.store.versions import fingerprint
@@ -57,6 +57,12 @@ class Request(NamedTuple):
 
     sweep: Sweep
     record: Record
+
+    @property
+    def precise_figures(self) -> dict[str, dict[str, Any]]:
+        """The keys of each figure with a `precision`, by its name. A preset's are among them."""
+        figures = self.record.figures
+        return {name: keys for name, keys in figures.items() if keys and keys.get("precision")}
 
     def at_versions(self, versions: Mapping[str, str]) -> "Request":
         """The request, with these `versions` of the user's code in its cases and in its record."""

@@ -22,7 +22,6 @@ from randcs.store.read import scan, with_records
 from randcs.store.records import Record
 from randcs.store.schema import FOLDER
 from randcs.sweep.plan import asked_for
-from randcs.sweep.precise_figures import precise_figures
 from randcs.sweep.precision import Aim, Counts
 from randcs.sweep.request import Request, Sweep
 
@@ -47,14 +46,14 @@ class Rounds:
         most = {key: len(numbers) for key, numbers in self._numbers.items()}
 
         self._aims: list[Aim] = []
-        precise = [request for request in requests if precise_figures(request)]
+        precise = [request for request in requests if request.precise_figures]
         for study in dict.fromkeys(request.record.study for request in precise):
             self._add_aims([one for one in precise if one.record.study == study], most)
 
         # Of these no precision is asked, so they get all their trials.
         unshown = set(most).difference(*(aim.counts for aim in self._aims))
         for request in requests:
-            if not precise_figures(request):
+            if not request.precise_figures:
                 unshown.update(case.key for case in request.sweep.cases)
         self._fixed = {key: most[key] for key in unshown}
         self._counts: Counts = dict.fromkeys(most, 0)
@@ -65,7 +64,7 @@ class Rounds:
         may_skip = all(_shows_only_transitions(request.record) for request in requests)
         figures = []
         for request in requests:
-            figures += [one for one in precise_figures(request).items() if one not in figures]
+            figures += [one for one in request.precise_figures.items() if one not in figures]
         for name, keys in figures:
             spec = parse_figure(keys)
             self._aims.append(

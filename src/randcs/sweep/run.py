@@ -1,11 +1,8 @@
-"""The one `run` that the command and Python both call.
+"""A run, from its requests to its stored rows. The command and Python both call `run`.
 
-Requests with the same results folder and resources form a group, which has one pool. Every group is
-planned and checked before any is run, so a mistake in the last of a multirun shows at once, and
-leaves no record of the command behind.
-
-A caller may choose a group's trials a round at a time, from the rows of the rounds before. How it
-chooses is its own business. All the rounds share the pool, and one look at what the store lacks.
+Requests with the same results folder and resources form a group, which has one plan and one pool.
+Every group is planned and checked before any is run, so a mistake in the last of a multirun shows
+at once, and leaves no record of the command behind.
 """
 
 from collections import defaultdict
@@ -15,13 +12,14 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
 
+from randcs.core.errors import InputError
 from randcs.core.imports import locate, require
 from randcs.store.read import scan
-from randcs.store.records import TO_COME, Record, recall, remember
+from randcs.store.records import TO_COME, recall, remember
 from randcs.store.write import Writer, remove_merged
 from randcs.sweep.execute import STOPS, Execution, Round, Watcher
 from randcs.sweep.plan import asked_for, missing_jobs, notices_of, queue_of
@@ -36,18 +34,25 @@ from randcs.trial.methods.copying import snapshot_of
 from randcs.trial.methods.refusals import check_callable, check_measure, is_as_shipped
 from randcs.trial.problem.own_functions import check_functions
 
+if TYPE_CHECKING:
+    from randcs.sweep.rounds import Rounds
+
 Watch = Callable[[list[Job], int], AbstractContextManager[Watcher]]
 
-# From a group's requests and the records that its folder will have, to the new trials of each
-# round. None stands for all the trials at once.
-Choose = Callable[[list[Request], list[Record]], Iterable[list[Sweep]] | None]
+
+class Ran(NamedTuple):
+    """The sweeps with the trials that were chosen, and a line on each figure that fell short."""
+
+    sweeps: list[Sweep]
+    shortfalls: list[str]
 
 
 @dataclass
 class _Plan:
-    """What one group has to do.
+    """What one group of `requests` has to do.
 
     Attributes:
+        precision: what chooses the trials a round at a time, if a figure has a `precision`.
         jobs: those that are known at the start.
         rounds: those that are chosen as it goes. A plan has one of the two, or nothing to do.
         cases: all that may get a job.
@@ -56,8 +61,8 @@ class _Plan:
         notices: lines for the user.
     """
 
-    results: Path
-    resources: Resources
+    requests: list[Request]
+    precision: "Rounds | None"
     jobs: list[Job]
     rounds: Iterator[Round] | None
     cases: list[Case]
@@ -66,14 +71,21 @@ class _Plan:
     newest_row: datetime | None
     notices: list[str]
 
+    @property
+    def results(self) -> Path:
+        return self.requests[0].sweep.results
+
+    @property
+    def resources(self) -> Resources:
+        return self.requests[0].sweep.resources
+
 
 def run(
     requests: list[Request],
     watch: Watch,
     given: Mapping[str, Any] | None = None,
     stops: Collection[str] = STOPS,
-    choose: Choose | None = None,
-) -> None:
+) -> Ran:
     """Make every check that can be made beforehand, and only then run what is missing.
 
     Args:
@@ -81,44 +93,36 @@ def run(
         watch: makes what shows a group's progress, from its jobs and its number of workers.
         given: the functions that are sent by value, under the names that the sweeps use.
         stops: the names of the signals that end the run.
-        choose: gives a group's trials in rounds. Without it, all of them are run.
 
     Raises:
         InputError: if a check fails, or the user's problem cannot be drawn.
         Stopped: after one of those signals.
     """
     code = _snapshot_of(requests, given or {})
-    requests, notices = _with_versions(requests, code)
-    groups: defaultdict[tuple[Path, Resources], list[Request]] = defaultdict(list)
-    for request in requests:
-        place = (request.sweep.results, request.sweep.resources)
-        groups[place].append(request)
-
+    requests, notices_of_edits = _with_versions(requests, code)
+    plans = [_plan(group) for group in _groups_of(requests)]
     with ExitStack() as pools:
-        ready: list[tuple[_Plan, Execution]] = []
-        for (results, resources), group in groups.items():
-            plan = _plan(results, resources, group, choose)
-            notices += plan.notices
-            if plan.jobs or plan.rounds:
-                ready.append((plan, _prepare(plan, code, pools)))
-
-        for group in groups.values():
-            _remember(group)
-        for notice in dict.fromkeys(notices):  # each once
+        ready = [(plan, _prepare(plan, code, pools)) for plan in plans if plan.jobs or plan.rounds]
+        _remember(plans)
+        for notice in dict.fromkeys(chain(notices_of_edits, *(plan.notices for plan in plans))):
             print(notice)
         for plan, execution in ready:
-            width = execution.pool.width
-            workers = "1 worker" if width == 1 else f"{width} workers"
-            rows = "rows in rounds" if plan.rounds else f"{len(plan.jobs):,} rows"
-            print(f"Running {rows} on {workers}, into {plan.results}", flush=True)
-            with watch(plan.jobs, width) as watcher:
+            _announce(plan, execution.pool.width)
+            with watch(plan.jobs, execution.pool.width) as watcher:
                 execution.run(watcher, stops, plan.rounds or ())
     if not ready:
         print("Nothing to run: every row is already stored.")
+    return _what_ran(plans)
 
 
-def check(requests: list[Request]) -> None:
-    """Refuse a function that cannot be called, in requests that are to be run elsewhere."""
+def check_for_a_launcher(requests: list[Request]) -> None:
+    """Refuse what a launcher's jobs could not run: a `precision`, or an unfit function."""
+    for request in requests:
+        for name in request.precise_figures:
+            raise InputError(
+                f"figures.{name}.precision needs a look at the rows between rounds, which a "
+                "launcher's jobs cannot have; use cluster=dask, or set it to null"
+            )
     cases = [case for request in requests for case in request.sweep.cases]
     _check_functions(cases, _snapshot_of(requests, given={}))
 
@@ -138,30 +142,38 @@ def _with_versions(requests: list[Request], code: Snapshot) -> tuple[list[Reques
     return settle_versions(requests, code)
 
 
-def _plan(
-    results: Path, resources: Resources, group: list[Request], choose: Choose | None
-) -> _Plan:
-    stored = scan(results)
+def _groups_of(requests: list[Request]) -> list[list[Request]]:
+    groups: defaultdict[tuple[Path, Resources], list[Request]] = defaultdict(list)
+    for request in requests:
+        groups[request.sweep.results, request.sweep.resources].append(request)
+    return list(groups.values())
+
+
+def _plan(group: list[Request]) -> _Plan:
+    sweeps = [request.sweep for request in group]
+    stored = scan(sweeps[0].results)
     remove_merged(stored.merged)
-    records = recall(results)
     # Which rows count depends on the newest record's versions, and that will be one of these.
     coming_records = [replace(request.record, first=TO_COME) for request in group]
-    keys = stored.counted(records + coming_records)
-
-    sweeps = [request.sweep for request in group]
+    records = recall(sweeps[0].results) + coming_records
+    keys = stored.counted(records)
     counted, rows_asked = asked_for(sweeps, keys)
-    parts = choose(group, records + coming_records) if choose else None
-    if parts is None:
+
+    precision = None
+    if any(request.precise_figures for request in group):
+        from randcs.sweep.rounds import Rounds  # other runs need no analysis until they end
+
+        precision = Rounds(group, records)
+        jobs, rounds = [], _rounds_to_run(precision, keys)
+        cases, most_jobs = [case for sweep in sweeps for case in sweep.cases], rows_asked
+    else:
         jobs, rounds = missing_jobs(sweeps, keys), None
         cases, most_jobs = distinct_cases(jobs), len(jobs)
-    else:
-        jobs, rounds = [], _rounds_to_run(parts, keys)
-        cases, most_jobs = [case for sweep in sweeps for case in sweep.cases], rows_asked
 
-    lines = list(notices_of(sweeps, counted))
     queue = queue_of(jobs, sweeps, keys)
     newest_row = _newest_row(stored.keys, cases)
-    return _Plan(results, resources, jobs, rounds, cases, most_jobs, queue, newest_row, lines)
+    notices = list(notices_of(sweeps, counted))
+    return _Plan(group, precision, jobs, rounds, cases, most_jobs, queue, newest_row, notices)
 
 
 def _rounds_to_run(parts: Iterable[list[Sweep]], keys: pd.DataFrame) -> Iterator[Round] | None:
@@ -213,8 +225,26 @@ def _check_functions(cases: list[Case], code: Snapshot) -> dict[str, str | None]
     return definitions
 
 
-def _remember(group: list[Request]) -> None:
+def _remember(plans: list[_Plan]) -> None:
     """Store each distinct record. Those of a multirun are often all the same."""
-    distinct = {repr(request.record): request for request in group}
-    for sweep, record in distinct.values():
-        remember(sweep.results, record)
+    for plan in plans:
+        distinct = {repr(request.record): request.record for request in plan.requests}
+        for record in distinct.values():
+            remember(plan.results, record)
+
+
+def _announce(plan: _Plan, width: int) -> None:
+    workers = "1 worker" if width == 1 else f"{width} workers"
+    rows = "rows in rounds" if plan.rounds else f"{len(plan.jobs):,} rows"
+    print(f"Running {rows} on {workers}, into {plan.results}", flush=True)
+
+
+def _what_ran(plans: list[_Plan]) -> Ran:
+    ran = Ran(sweeps=[], shortfalls=[])
+    for plan in plans:
+        if plan.precision:
+            ran.sweeps.extend(plan.precision.chosen())
+            ran.shortfalls.extend(plan.precision.shortfalls())
+        else:
+            ran.sweeps.extend(request.sweep for request in plan.requests)
+    return ran

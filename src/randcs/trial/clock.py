@@ -1,23 +1,71 @@
-"""A solver that works in another process, and so must report its own time."""
+"""The clock of one solve, and a solver in another process, which must report its own time."""
 
+import time
 from abc import ABC, abstractmethod
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
 from randcs.core.result import Result
 
 
-class Clock(Protocol):
-    """What such a solver tells of its time."""
+@dataclass
+class Clock:
+    """Wall and CPU time, summed over the spans in which it runs.
 
-    def running_elsewhere(self) -> AbstractContextManager[None]:
-        """A block in which the other process is solving, and a time limit holds."""
+    `watch` is told the seconds so far whenever it starts, and None whenever it stops.
+    """
+
+    watch: Callable[[float | None], None] | None = None
+    seconds: float = 0.0
+    cpu_seconds: float = 0.0
+
+    def start(self) -> None:
+        if self.watch:
+            self.watch(self.seconds)
+        self._cpu = time.process_time()
+        self._wall = time.perf_counter()
+
+    def stop(self) -> None:
+        self.seconds += time.perf_counter() - self._wall
+        self.cpu_seconds += time.process_time() - self._cpu
+        if self.watch:
+            self.watch(None)
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        self.start()
+        try:
+            yield
+        finally:
+            self.stop()
+
+    @contextmanager
+    def running_elsewhere(self) -> Iterator[None]:
+        """Another process is solving, and will `add` its own time. Only the watch is told."""
+        if self.watch:
+            self.watch(self.seconds)
+        try:
+            yield
+        finally:
+            if self.watch:
+                self.watch(None)
 
     def add(self, seconds: float, cpu_seconds: float) -> None:
-        """Count a span that the other process has timed."""
+        """Count a span that another process has timed."""
+        self.seconds += seconds
+        self.cpu_seconds += cpu_seconds
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        self.stop()
+        try:
+            yield
+        finally:
+            self.start()
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ import pytest
 from commands import gone, wait_until
 from m_files import RUNS_OCTAVE, octaves_under, solver_of, write
 
+from randcs.trial.clock import Clock
 from randcs.trial.code.failure import describe_failure, place_of
-from randcs.trial.methods.solving import Clock
 
 pytestmark = RUNS_OCTAVE
 

@@ -8,7 +8,7 @@ import pytest
 from m_files import RUNS_OCTAVE, solver_of, write
 from scipy import sparse
 
-from randcs.trial.methods.solving import Clock
+from randcs.trial.clock import Clock
 
 pytestmark = RUNS_OCTAVE
 

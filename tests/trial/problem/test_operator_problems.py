@@ -9,8 +9,9 @@ from builtin import ENTRIES, INSTALLED
 from made_up import cases, instance_of, measured
 from scipy.sparse.linalg import LinearOperator
 
+from randcs.trial.clock import Clock
 from randcs.trial.methods.case import case_in
-from randcs.trial.methods.solving import Clock, solve
+from randcs.trial.methods.solving import solve
 from randcs.trial.problem.instance import Instance
 from randcs.trial.problem.own_functions import ProblemError
 

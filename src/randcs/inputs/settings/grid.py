@@ -269,7 +269,7 @@ def _check_method(case: Case) -> None:
         check_takes_channels(method, f"channels={case.problem.channels}")
     if case.problem.function:
         return  # any other need may be an item of its info, which only a trial can tell
-    unknown = method.needs - NEEDS - case.problem.values.keys()
+    unknown = case.needs_of_the_info
     if unknown:
         need = min(unknown)
         raise InputError(

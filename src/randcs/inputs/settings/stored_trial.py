@@ -15,6 +15,7 @@ from randcs.core.imports import from_the_current_folder, locate
 from randcs.core.problem import Problem
 from randcs.core.result import Array
 from randcs.inputs.settings.matrix_file import matrix_file
+from randcs.store.entry import entry_in
 from randcs.store.read import as_dicts, as_loaded
 from randcs.store.versions import as_read, versions_in
 from randcs.trial.code.snapshot import Snapshot, take_snapshot
@@ -77,7 +78,7 @@ def case_of(stored: Mapping[str, Any], paths: Mapping[str, str]) -> Case:
     if "_path_" in settings:  # the folders of a .m method, as A or A,B or [A,B]
         settings["_path_"] = settings["_path_"].strip("[]").split(",")
     row["parameters"] = json.dumps(parameters)
-    row["settings"] = json.dumps(json.loads(row["settings"]) | settings)
+    row["settings"] = json.dumps({**entry_in(row["settings"]).items, **settings})
 
     case = case_in(row)
     if case.problem.matrix_digest:

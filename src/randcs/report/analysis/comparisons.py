@@ -17,8 +17,7 @@ from randcs.report.analysis.points import Point, Summary
 from randcs.report.analysis.setups import Labels, reading_order
 from randcs.report.analysis.spec import MEASURED_AXES
 from randcs.report.analysis.statistics import Estimate
-
-_NEEDS_OF_AN_ORACLE = {"support", "truth"}
+from randcs.trial.methods.needs import is_an_oracle
 
 
 class Column(NamedTuple):
@@ -41,9 +40,19 @@ class Line:
     place: Place
     points: dict[Column, Point]
 
+    def take_in(self, points: dict[Column, Point]) -> list[Column]:
+        """Add those of the `points` whose columns it lacks, and return those columns."""
+        lacking = {column: point for column, point in points.items() if column not in self.points}
+        self.points.update(lacking)
+        return list(lacking)
+
 
 def lines_of(summary: Summary) -> list[Line]:
-    """The summary's points in lines, in order. One that lacks a setting is in each line it fits."""
+    """The summary's points in lines, in order.
+
+    A method may lack a setting that its rivals have, such as a parameter that only they take. Its
+    point is then a *guest* in each of their lines that it fits, and needs no line of its own.
+    """
     by_settings: dict[Labels, dict[Column, Point]] = defaultdict(dict)
     for point in summary.points:
         settings, column = _split(point.place, summary.layout.x)
@@ -52,25 +61,22 @@ def lines_of(summary: Summary) -> list[Line]:
     sets_of_names = dict.fromkeys(frozenset(dict(settings)) for settings in fullest_first)
 
     lines = []
-    housed: dict[Labels, set[Column]] = defaultdict(set)  # in a line with more settings
+    guests: set[tuple[Labels, Column]] = set()
     for settings in fullest_first:
-        points = dict(by_settings[settings])
-        if points.keys() <= housed[settings]:
+        own = by_settings[settings]
+        if all((settings, column) in guests for column in own):
             continue
-        place = next(iter(points.values())).place
+        line = Line(settings, next(iter(own.values())).place, dict(own))
         for names in sets_of_names:
             fewer = tuple((name, value) for name, value in settings if name in names)
-            for column, point in by_settings.get(fewer, {}).items():
-                if column not in points:
-                    points[column] = point
-                    housed[fewer].add(column)
-        lines.append(Line(settings, place, points))
+            guests.update((fewer, column) for column in line.take_in(by_settings.get(fewer, {})))
+        lines.append(line)
     return sorted(lines, key=lambda line: reading_order(line.settings))
 
 
 def oracles_of(summary: Summary) -> set[str]:
     """The summary's methods that are told the true support, or z itself."""
-    return summary.methods_whose_entry(_is_told_the_truth)
+    return summary.methods_whose_entry(lambda entry: is_an_oracle(entry.needs))
 
 
 def best_of(line: Line, measure: Measure, oracles: set[str]) -> set[Column]:
@@ -123,10 +129,6 @@ def _split(place: Place, x: str) -> tuple[Labels, Column]:
     if place.x is not None:
         settings += ((x, place.x),)
     return settings, Column(place.method, place.own)
-
-
-def _is_told_the_truth(entry: dict[str, Any]) -> bool:
-    return not _NEEDS_OF_AN_ORACLE.isdisjoint(entry["_needs_"])
 
 
 def _as_ranked(point: Point, measure: Measure) -> str:

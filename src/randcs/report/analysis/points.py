@@ -1,6 +1,5 @@
 """The points of a figure or table, and the trials behind each."""
 
-import json
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -14,6 +13,7 @@ from randcs.core.result import Array
 from randcs.report.analysis.layout import Layout, Place
 from randcs.report.analysis.measures import Measure
 from randcs.report.analysis.setups import Labels
+from randcs.store.entry import Entry, entry_in
 
 _ROUNDING = 1e-9  # two values that agree to this share are the same
 
@@ -109,7 +109,7 @@ class Summary:
         """The panels that have a point, in order."""
         return list(dict.fromkeys(point.place.panel for point in self.points))
 
-    def methods_whose_entry(self, fits: Callable[[dict[str, Any]], bool]) -> set[str]:
+    def methods_whose_entry(self, fits: Callable[[Entry], bool]) -> set[str]:
         """The methods with an entry, as it is stored, that `fits`."""
         entries = set(zip(self.cases["method"], self.cases["settings"], strict=True))
-        return {method for method, entry in entries if fits(json.loads(entry))}
+        return {method for method, entry in entries if fits(entry_in(entry))}

@@ -18,6 +18,8 @@ from randcs.core.errors import InputError
 from randcs.core.problem import SETTINGS, Part, settings_in
 from randcs.core.result import Array
 from randcs.core.words import natural
+from randcs.store.entry import entry_in
+from randcs.trial.methods.needs import takes_several
 
 _SHAPE = settings_in(Part.SHAPE)
 _CONDITIONS = settings_in(Part.CONDITIONS)
@@ -134,14 +136,14 @@ def own_settings(row: Mapping[Any, Any], parameters: Collection[str] = ()) -> di
 
     One that has the name of a column, or of one of the `parameters`, is called `METHOD.NAME`.
     """
-    entry = json.loads(row["settings"])
+    entry = dict(entry_in(row["settings"]).items)
     if "_call_" in entry:  # code cannot stand in a legend, and yet tells curves apart
         entry["_call_"] = f"#{digest(str(entry['_call_']), size=3)}"
     own = {}
     for name, value in entry.items():
         is_taken = name in _TAKEN or name in parameters
         own[f"{row['method']}.{name}" if is_taken else name] = _scalar(value)
-    if "stream" in entry["_needs_"] or "matrices" in entry["_needs_"]:
+    if takes_several(entry["_needs_"]):
         own["rounds"] = row["rounds"]
     return own
 
@@ -189,7 +191,7 @@ def _setup(row: Mapping[Any, Any], parameters: frozenset[str]) -> Setup:
     values |= _present(row, _CONDITIONS + TIMING)
     values |= json.loads(row.get(REFERENCE, "{}"))
     own = own_settings(row, parameters)
-    needs = frozenset(json.loads(own["_needs_"]))
+    needs = frozenset(entry_in(row["settings"]).needs)
     return Setup(
         row["method"], values | own, frozenset(own), row["measurements"], parameters, needs
     )

@@ -1,12 +1,12 @@
 """The paper's experiment and its stated results, and which stored rows follow it."""
 
-import json
 from typing import Any
 
 import pandas as pd
 
 from randcs.core.packaged import builtin_entries
 from randcs.core.problem import SETTINGS, paper_k, paper_r0
+from randcs.store.entry import entry_in
 
 STUDY = "paper"
 REFERENCE = "rand"  # what a speed-up is over, unless a figure says otherwise
@@ -68,7 +68,7 @@ def display_name(method: str) -> str:
 
 def _follows_paper(case: dict[Any, Any]) -> bool:
     n, s = case["n"], case["s"]
-    entry = json.loads(case["settings"])
+    entry = dict(entry_in(case["settings"]).items)
     del entry["_lasso_"]
     return (
         (n, s) in CELLS

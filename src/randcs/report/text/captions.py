@@ -3,7 +3,6 @@
 It is prose for a paper, and names only what is there. `details` has the settings that it omits.
 """
 
-import json
 import math
 from collections import defaultdict
 from collections.abc import Iterator
@@ -25,6 +24,7 @@ from randcs.report.style import Looks, curve_label, labels_of
 from randcs.report.text import cautions
 from randcs.report.text.problem_words import changed_settings, problem_words, worth_saying
 from randcs.report.text.trial_counts import common_trials, precision_note, trials_note
+from randcs.store.entry import entry_in
 from randcs.trial.methods.needs import vectors_per_round
 from randcs.trial.problem.noises import ONLY_GAUSSIAN
 
@@ -83,7 +83,7 @@ def title(chart: "Chart") -> str:
 def _has_k_rows(chart: "Chart") -> bool:
     """Whether every matrix has what the figure calls k rows. In a diagram, k is a method's all."""
     cases = pd.concat([summary.cases for summary in chart.summaries])
-    needs = [json.loads(entry)["_needs_"] for entry in cases["settings"]]
+    needs = [entry_in(entry).needs for entry in cases["settings"]]
     vectors = cases["rounds"] * [vectors_per_round(own) for own in needs]
     k = cases["measurements"] if chart.spec.is_diagram else cases["k"]
     return bool((cases["measurements"] == vectors * k).all())
@@ -128,7 +128,7 @@ def _definitions(summary: Summary, chart: "Chart", looks: Looks) -> Iterator[str
     if measure.name == "jaccard":
         subject = measure.stated_label or phrase("R")
         yield f"{subject} is the Jaccard index of the found and the true support."
-        pruned = summary.methods_whose_entry(lambda entry: "_support_" in entry)
+        pruned = summary.methods_whose_entry(lambda entry: entry.is_pruned)
         if pruned:
             labels = labels_of(pruned, looks)
             yield f"For {labels}, the support is the largest entries, as many as z has nonzeros."
@@ -137,7 +137,7 @@ def _definitions(summary: Summary, chart: "Chart", looks: Looks) -> Iterator[str
         if without_x:
             yield f"For {labels_of(without_x, looks)}, success is finding the exact support."
     if measure.name in ("success", "nmse_db", "relative_error"):
-        one_bit = summary.methods_whose_entry(lambda entry: "signs" in entry["_needs_"])
+        one_bit = summary.methods_whose_entry(lambda entry: entry.gets_signs)
         if one_bit:
             labels = labels_of(one_bit, looks)
             yield f"For {labels}, given signs, the error is between unit vectors."

@@ -20,6 +20,7 @@ from randcs.report.analysis.statistics import FLOOR_DB, few_carry_mean
 from randcs.report.analysis.tuning import Tuning
 from randcs.report.plots.notation import Notation
 from randcs.report.style import Looks, labels_of
+from randcs.store.entry import entry_in
 from randcs.trial.methods.needs import vectors_per_round
 from randcs.trial.problem.noises import UNSCALED
 
@@ -160,7 +161,7 @@ def snr_gains(rows: pd.DataFrame) -> dict[str, str]:
         return {}
     decibels = defaultdict(list)
     for case in rows[favoured].drop_duplicates("case").to_dict("records"):
-        needs = json.loads(case["settings"])["_needs_"]
+        needs = entry_in(case["settings"]).needs
         vectors = case["rounds"] * vectors_per_round(needs)
         if vectors > 1:
             decibels[case["method"]].append(round(10 * math.log10(vectors)))
@@ -214,7 +215,7 @@ def tolerance_note(rows: pd.DataFrame, looks: Looks) -> str:
             if tolerance is None:
                 continue
             used[method].add(tolerance)
-            if tolerance != json.loads(entry).get("tol"):
+            if tolerance != entry_in(entry).items.get("tol"):
                 differing.add(method)
     sentences = []
     for method, look in looks.items():

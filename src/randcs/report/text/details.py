@@ -21,14 +21,6 @@ if TYPE_CHECKING:
     from randcs.report.chart import Chart
 
 _MOST_VALUES = 12
-# What a method may be told that its rivals may not.
-_KNOWLEDGE = {
-    "sparsity": "the sparsity",
-    "support": "the support",
-    "truth": "the signal",
-    "sigma": "the noise level",
-    "signs": "only the signs",
-}
 
 
 class Detail(NamedTuple):
@@ -86,8 +78,8 @@ def _method_settings(setups: list[Setup]) -> str:
         if not is_reserved(name):
             parts.append(f"{name} = {_listed(values[name])}")
     needs = frozenset().union(*(setup.needs for setup in setups))
-    known = [words for need, words in _KNOWLEDGE.items() if need in needs]
-    known += sorted(needs - NEEDS)  # parameters, and items of a problem's info
+    known = [need.knowledge for name, need in NEEDS.items() if name in needs and need.knowledge]
+    known += sorted(needs.difference(NEEDS))  # parameters, and items of a problem's info
     if known:
         parts.append(f"given {in_words(known)}")
     return "; ".join(parts)

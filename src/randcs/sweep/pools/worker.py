@@ -44,13 +44,12 @@ from randcs.sweep.pools.protocol import (
     Unpacker,
     out_of_time,
 )
-from randcs.trial.clock import SelfTimed
+from randcs.trial.clock import Clock, SelfTimed
 from randcs.trial.code.failure import describe_failure
 from randcs.trial.methods.case import Case
 from randcs.trial.methods.entries import Method
-from randcs.trial.methods.needs import NEEDS
 from randcs.trial.methods.score import measure_columns
-from randcs.trial.methods.solving import Clock, Solved, call, solve
+from randcs.trial.methods.solving import Solved, call, solve
 from randcs.trial.problem.instance import Instance
 from randcs.trial.problem.matrices import FIXED
 from randcs.trial.problem.own_functions import ProblemError
@@ -172,7 +171,7 @@ def _for_warming_up(job: Job) -> Job:
     """The method on a small problem, unless it needs what only its own problem's info holds."""
     case = job.case
     method = case.method
-    if method.needs - NEEDS - case.problem.values.keys():
+    if case.needs_of_the_info:
         return job
     problem = case.problem
     small = replace(_SMALL, parameters=problem.parameters, channels=problem.channels)

@@ -4,7 +4,6 @@ Any sound solver recovers an easy signal exactly, and many answer a hopeless tri
 would survive most edits, so those with a middling error are taken first.
 """
 
-import json
 import time
 from collections import deque
 from collections.abc import Collection, Iterator, Mapping
@@ -15,6 +14,7 @@ from typing import Any
 import pandas as pd
 
 from randcs.core.errors import InputError
+from randcs.store.entry import entry_in
 from randcs.store.read import Scan, as_dicts, with_records
 from randcs.store.schema import Row
 from randcs.store.versions import versions_in
@@ -152,7 +152,7 @@ def _candidates(
 
 def _is_the_users(name: str, entry: str) -> bool:
     with suppress(InputError):
-        return parse_method(name, json.loads(entry)).is_users_own
+        return parse_method(name, dict(entry_in(entry).items)).is_users_own
     return True
 
 

@@ -11,8 +11,9 @@ from typing import Any
 from randcs.core.digest import digest
 from randcs.core.privacy import without_paths
 from randcs.core.problem import SETTINGS, Problem, Value, defaults_since
+from randcs.store.entry import entry_in
 from randcs.trial.methods.entries import Method, OwnMeasure, parse_method
-from randcs.trial.methods.needs import vectors_per_round
+from randcs.trial.methods.needs import NEEDS, vectors_per_round
 from randcs.trial.problem.matrices import MATRICES
 from randcs.trial.problem.signals import SIGNALS
 
@@ -68,6 +69,11 @@ class Case:
     @property
     def is_complex(self) -> bool:
         return self.dtype.startswith("complex")
+
+    @property
+    def needs_of_the_info(self) -> frozenset[str]:
+        """What its method asks for that only the `info` of a problem's function can hold."""
+        return self.method.needs.difference(NEEDS, self.problem.values)
 
     @property
     def has_s_nonzeros(self) -> bool:
@@ -218,5 +224,5 @@ def case_in(row: Mapping[str, Any]) -> Case:
     It has no measures and no fingerprint. Paths stay as the row has them, which may be cut short.
     """
     problem = Problem.of_columns(row, json.loads(row["parameters"] or "{}"))
-    method = parse_method(row["method"], json.loads(row["settings"]))
+    method = parse_method(row["method"], dict(entry_in(row["settings"]).items))
     return Case(method, problem, **{name: row[name] for name in _HOW_IT_IS_RUN})

@@ -23,7 +23,7 @@ from randcs.core.values import (
     text,
     whole_number,
 )
-from randcs.trial.methods.needs import INPUT_NEEDS, stated_needs, takes_several
+from randcs.trial.methods.needs import INPUT_NEEDS, NEEDS, stated_needs, takes_several
 from randcs.trial.octave.source import Source, is_m_file, parse_source, published
 from randcs.trial.problem.workspace import Step
 
@@ -263,13 +263,9 @@ def _source_of(at: str, reserved: Config, needs: list[str], settings: Config) ->
         raise InputError(f"{at}{stated[0]} is for a _target_ that is a .m file, and not {target}")
     if not stated and not is_m_file(target):
         return None
-    if "stream" in needs:
-        raise InputError(f"{at}_needs_ has stream, which a .m file cannot take; ask for matrices")
-    if "callback" in needs:
-        raise InputError(
-            f"{at}_needs_ has callback, which a .m file cannot take; "
-            "set a list in _call_, as in: extras.objective = history"
-        )
+    for name, need in NEEDS.items():
+        if name in needs and need.not_in_octave:
+            raise InputError(f"{at}_needs_ has {name}, {need.not_in_octave}")
     variables = [need for need in needs if need not in INPUT_NEEDS]
     return parse_source(at, reserved, variables, settings)
 

@@ -6,18 +6,78 @@ here, it may name a parameter of the study, or an item of a problem's info.
 
 import copy
 from collections.abc import Callable, Collection
-from typing import Any
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 from randcs.core.values import Config, listed, text
 from randcs.trial.code.arguments import arguments_of
-from randcs.trial.methods.case import Case
-from randcs.trial.problem.instance import Instance
 from randcs.trial.problem.own_functions import ProblemError
 from randcs.trial.problem.workspace import Step
 
-INPUT_NEEDS = frozenset({"signs", "matrices", "stream", "paired"})
-KEYWORD_NEEDS = frozenset({"sparsity", "support", "truth", "sigma", "rng", "kernels", "callback"})
-NEEDS = INPUT_NEEDS | KEYWORD_NEEDS
+if TYPE_CHECKING:  # it imports numba, which planning a sweep does not need
+    from randcs.trial.problem.instance import Instance
+
+
+@dataclass(frozen=True)
+class Need:
+    """One name that `_needs_` may have.
+
+    Attributes:
+        give: its value, from the trial and the case's kernels. Without one, the need changes the
+            form of A and b.
+        knowledge: in words, what it tells a method that its rivals may not be told.
+        is_the_truth: whether a method that has it is an oracle.
+        by_signature: whether a function is given it merely for having an argument of its name.
+        has_a_flag: whether `randcs recover`, which has no trial, takes it from the user.
+        not_in_octave: why a `.m` file cannot have it, with the way out.
+    """
+
+    give: Callable[["Instance", str], Any] | None = None
+    knowledge: str = ""
+    is_the_truth: bool = False
+    by_signature: bool = False
+    has_a_flag: bool = False
+    not_in_octave: str = ""
+
+
+def ignore(x: Any) -> None:
+    """The callback of a solve that nobody traces."""
+
+
+# Each asker gets a copy of its own, so none can spoil another's input.
+NEEDS = {
+    "sparsity": Need(
+        lambda trial, _: len(trial.support), "the sparsity", by_signature=True, has_a_flag=True
+    ),
+    "support": Need(lambda trial, _: trial.support.copy(), "the support", is_the_truth=True),
+    "truth": Need(lambda trial, _: trial.z.copy(), "the signal", is_the_truth=True),
+    "sigma": Need(
+        lambda trial, _: trial.sigma(), "the noise level", by_signature=True, has_a_flag=True
+    ),
+    "signs": Need(knowledge="only the signs"),
+    "matrices": Need(),
+    "paired": Need(),
+    "stream": Need(not_in_octave="which a .m file cannot take; ask for matrices"),
+    "kernels": Need(lambda _, kernels: kernels),
+    "callback": Need(
+        lambda *_: ignore,
+        not_in_octave="which a .m file cannot take; "
+        "set a list in _call_, as in: extras.objective = history",
+    ),
+    "rng": Need(
+        lambda trial, _: trial.generator(),
+        by_signature=True,
+        not_in_octave="which is a NumPy generator; leave it out, "
+        "since Octave's rand and randn are seeded from the trial",
+    ),
+}
+KEYWORD_NEEDS = frozenset(name for name, need in NEEDS.items() if need.give)
+INPUT_NEEDS = frozenset(NEEDS) - KEYWORD_NEEDS
+
+
+def is_an_oracle(needs: Collection[str]) -> bool:
+    """Whether a method with these `needs` is told the true support, or z itself."""
+    return any(need.is_the_truth for name, need in NEEDS.items() if name in needs)
 
 
 def takes_several(needs: Collection[str]) -> bool:
@@ -48,50 +108,29 @@ def stated_needs(at: str, stated: Any, settings: Config) -> list[str]:
         return []
     names = dict.fromkeys(text(at, need) for need in listed(at, stated))
     # From Python, every argument without a default is taken for a need. A setting may fill it.
-    filled_by_settings = settings.keys() - NEEDS
+    filled_by_settings = settings.keys() - NEEDS.keys()
     return [name for name in names if name not in filled_by_settings]
 
 
 def needs_of(function: Any) -> list[str]:
-    """Which of `sparsity`, `sigma` and `rng` a `function` has an argument for, after A and b."""
+    """The needs that a `function` is given by its signature, after A and b."""
     names = arguments_of(function, after=2).names
-    return [name for name in names if name in ("sparsity", "sigma", "rng")]
+    return [name for name in names if name in NEEDS and NEEDS[name].by_signature]
 
 
-# --- What a trial offers, by name, to the solver and the measures that ask for it.
-#
-# That is a few facts of every trial, the study's parameters, and the items of a problem's `info`.
-# Each asker gets a copy of its own, so none can spoil another's input.
-
-
-def ignore(x: Any) -> None:
-    """The callback of a solve that nobody traces."""
-
-
-_FACTS: dict[str, Callable[[Case, Instance], Any]] = {
-    "sparsity": lambda case, instance: len(instance.support),
-    "support": lambda case, instance: instance.support.copy(),
-    "truth": lambda case, instance: instance.z.copy(),
-    "sigma": lambda case, instance: instance.sigma(),
-    "rng": lambda case, instance: instance.generator(),
-    "kernels": lambda case, instance: case.kernels,
-    "callback": lambda case, instance: ignore,
-}
-
-
-def is_named_by_the_study(name: str, instance: Instance) -> bool:
+def is_named_by_the_study(name: str, instance: "Instance") -> bool:
     """Whether this `name` is that of a parameter of the `instance`, or of an item of its info."""
     return name in instance.problem.values or name in instance.info
 
 
-def offered(name: str, asker: str, case: Case, instance: Instance) -> Any:
+def offered(name: str, asker: str, instance: "Instance", kernels: str) -> Any:
     """Look something up.
 
     Args:
         name: what is asked for.
         asker: the setting of the method or measure that asks, for an error.
-        case: the method and its problem.
         instance: the trial.
+        kernels: those of its case.
 
     Returns:
         Its value.
@@ -101,10 +140,11 @@ def offered(name: str, asker: str, case: Case, instance: Instance) -> Any:
     """
     if name in instance.problem.values:
         return instance.problem.values[name]
-    if name in _FACTS and name not in instance.info:
-        return _FACTS[name](case, instance)
+    give = NEEDS[name].give if name in NEEDS else None
+    if give and name not in instance.info:
+        return give(instance, kernels)
 
-    problem = Step("problem", str(case.problem.function))
+    problem = Step("problem", str(instance.problem.function))
     if name not in instance.info:
         items = ", ".join(map(str, instance.info)) or "nothing"
         raise ProblemError(
@@ -112,7 +152,7 @@ def offered(name: str, asker: str, case: Case, instance: Instance) -> Any:
             f"that holds {items}"
         )
     # Only the problem knows its noise. But a part of the support must never pass for the whole.
-    if name in _FACTS and name != "sigma":
+    if give and name != "sigma":
         raise ProblemError(
             f"{asker} asks for {name}, which is both a need and in the info of {problem}; "
             "give the item another name"

@@ -226,7 +226,7 @@ def take_measure(
             keywords[name] = _array_named(name, instance, x)
         elif name in arguments.required or is_named_by_the_study(name, instance):
             # Any other default stands. In ssim(x, z, sigma=1.5), sigma is not the noise level.
-            keywords[name] = offered(name, measure.step.setting, case, instance)
+            keywords[name] = offered(name, measure.step.setting, instance, case.kernels)
     with instance.workspace.watching(measure.step):
         answer = function(**keywords)
     return _as_value(answer)

@@ -1,10 +1,9 @@
 """Solving one trial: calling the method on the clock, and making a row of its answer."""
 
 import json
-import time
 import warnings
-from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,7 +14,7 @@ from randcs.core.errors import InputError
 from randcs.core.imports import locate
 from randcs.core.result import Array, Callback, Result
 from randcs.linalg.library_time import counting_only_the_library
-from randcs.trial.clock import SelfTimed
+from randcs.trial.clock import Clock, SelfTimed
 from randcs.trial.code.arguments import arguments_of
 from randcs.trial.methods.case import Case
 from randcs.trial.methods.entries import Method
@@ -26,62 +25,6 @@ from randcs.trial.methods.tracing import Tracer
 from randcs.trial.problem.instance import Instance
 from randcs.trial.problem.own_functions import ProblemError
 from randcs.trial.problem.workspace import Step
-
-
-@dataclass
-class Clock:
-    """Wall and CPU time, summed over the spans in which it runs.
-
-    `watch` is told the seconds so far whenever it starts, and None whenever it stops.
-    """
-
-    watch: Callable[[float | None], None] | None = None
-    seconds: float = 0.0
-    cpu_seconds: float = 0.0
-
-    def start(self) -> None:
-        if self.watch:
-            self.watch(self.seconds)
-        self._cpu = time.process_time()
-        self._wall = time.perf_counter()
-
-    def stop(self) -> None:
-        self.seconds += time.perf_counter() - self._wall
-        self.cpu_seconds += time.process_time() - self._cpu
-        if self.watch:
-            self.watch(None)
-
-    @contextmanager
-    def running(self) -> Iterator[None]:
-        self.start()
-        try:
-            yield
-        finally:
-            self.stop()
-
-    @contextmanager
-    def running_elsewhere(self) -> Iterator[None]:
-        """Another process is solving, and will `add` its own time. Only the watch is told."""
-        if self.watch:
-            self.watch(self.seconds)
-        try:
-            yield
-        finally:
-            if self.watch:
-                self.watch(None)
-
-    def add(self, seconds: float, cpu_seconds: float) -> None:
-        """Count a span that another process has timed."""
-        self.seconds += seconds
-        self.cpu_seconds += cpu_seconds
-
-    @contextmanager
-    def paused(self) -> Iterator[None]:
-        self.stop()
-        try:
-            yield
-        finally:
-            self.start()
 
 
 def call(
@@ -106,7 +49,7 @@ def call(
     solve = locate(method.solver_name)
     A, b = _inputs(case, instance, clock)
     asker = f"method.{method.name}"
-    keywords = {name: offered(name, asker, case, instance) for name in method.keyword_needs}
+    keywords = {name: offered(name, asker, instance, case.kernels) for name in method.keyword_needs}
     if case.trace and ("callback" in method.needs or "callback" in arguments_of(solve).names):
         keywords["callback"] = callback or ignore
     keywords.update(method.keywords)

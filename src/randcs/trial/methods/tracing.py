@@ -17,9 +17,9 @@ import numpy as np
 from randcs.core.errors import InputError
 from randcs.core.result import Array, Result
 from randcs.core.trace import Curve, Trace
+from randcs.trial.clock import Clock
 from randcs.trial.methods.case import Case
 from randcs.trial.methods.score import as_result, built_in_measures, take_measure
-from randcs.trial.methods.solving import Clock
 from randcs.trial.problem.instance import Instance
 from randcs.trial.problem.own_functions import ProblemError
 

@@ -99,11 +99,6 @@ def parse_source(
             f"{at}_target_={target} cannot be called, since {function} is no name for a function; "
             "rename the file with letters, digits and _"
         )
-    if "rng" in needs:
-        raise InputError(
-            f"{at}_needs_ has rng, which is a NumPy generator; leave it out, "
-            "since Octave's rand and randn are seeded from the trial"
-        )
     for name in (*needs, *settings):
         _check_variable(at, str(name))
 
