@@ -11,8 +11,8 @@ from bench.harness import command
 from bench.timing import show
 from randcs import load_results
 from randcs.report.analysis.points import Point
-from randcs.report.analysis.spec import parse_figure
-from randcs.report.chart import chart_of
+from randcs.report.figure import chart_of
+from randcs.report.figure_keys import parse_figure
 
 _PHASE = ("experiment=phase", "figures.phase=null")
 _FOUCART = ("experiment=foucart", "methods=[htp,niht,sp]")

@@ -17,9 +17,10 @@ from randcs import load_results
 from randcs.core.errors import InputError
 from randcs.core.packaged import builtin_entries
 from randcs.report import plot
-from randcs.report.analysis.spec import parse_figure
-from randcs.report.chart import chart_of
+from randcs.report.figure import chart_of
+from randcs.report.figure_keys import parse_figure
 from randcs.report.study import record_of
+from randcs.report.text.captions import caption_of
 from randcs.report.text.tables import table_of
 from randcs.store.records import Record
 
@@ -41,7 +42,7 @@ def test_a_point_is_the_mean_of_the_measure():
 
 
 def test_its_label_names_it_and_the_caption_says_that_it_is_a_mean():
-    caption = stated(scored(), label="PSNR (dB)").caption
+    caption = caption_of(stated(scored(), label="PSNR (dB)"))
     assert caption.startswith("PSNR (dB) against") and "(dB) is the mean over the trials" in caption
 
 
@@ -57,7 +58,7 @@ def test_its_better_direction_decides_the_bold(best, bold):
 def test_a_bool_is_a_rate():
     rows = made_up(*TWO)
     drawn = chart(rows.assign(close=(rows["trial"] < 3).astype("boolean")), y="close")
-    assert drawn.caption.startswith("Close rate against") and "Wilson" in drawn.caption
+    assert caption_of(drawn).startswith("Close rate against") and "Wilson" in caption_of(drawn)
     assert [point.value for point in drawn.summaries[0].points] == [0.25, 0.25]
 
 
@@ -83,7 +84,7 @@ def once_infinite():
 
 def test_an_infinite_value_makes_the_mean_infinite_and_is_told(once_infinite):
     assert [str(cell) for cell in table(once_infinite, y="psnr").rows[0].cells] == ["∞", "20.5"]
-    assert "In some trials of HTP, psnr is infinite" in chart(once_infinite, y="psnr").caption
+    assert "In some trials of HTP, psnr is infinite" in caption_of(chart(once_infinite, y="psnr"))
 
 
 def test_an_infinite_value_leaves_the_median_finite(once_infinite):
@@ -108,9 +109,10 @@ def test_a_trial_whose_measure_failed_is_counted_and_its_message_given():
     drawn = chart(rows, y="psnr")
     assert [(p.trials, p.failed) for p in drawn.summaries[0].points] == [(9, 3), (12, 0)]
     assert (
-        "psnr has no value in 3 of 24 rows, where it failed with: mine.py:3: oops." in drawn.caption
+        "psnr has no value in 3 of 24 rows, where it failed with: mine.py:3: oops."
+        in caption_of(drawn)
     )
-    assert "oops" not in chart(rows).caption
+    assert "oops" not in caption_of(chart(rows))
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ from scipy import stats
 from randcs.report import plot
 from randcs.report.points_file import with_points
 from randcs.report.study import preset_figures
+from randcs.report.text.captions import caption_of, warnings_on
 from randcs.report.text.spreadsheet import points_csv
 
 
@@ -70,7 +71,7 @@ def test_published_points_of_another_problem_get_no_credit(tmp_path):
     elsewhere = chart(
         made_up("n=50", "s=2", "methods=htp"), **with_points({"x": "s", "published": published})
     )
-    assert "Somebody" not in elsewhere.caption
+    assert "Somebody" not in caption_of(elsewhere)
 
 
 @pytest.mark.parametrize(
@@ -109,13 +110,15 @@ def overlaid(tmp_path, text, *overrides, **keys):
 )
 def test_a_point_that_fits_no_rows_is_not_drawn_and_is_warned_of(tmp_path, text, warning):
     drawn = overlaid(tmp_path, text)
-    (said,) = drawn.warnings
+    (said,) = warnings_on(drawn)
     assert warning in said and not drawn.overlay.marks
 
 
 def test_a_column_that_is_no_setting_is_warned_of(tmp_path):
     drawn = overlaid(tmp_path, "method,x,value,page\nT,2,0.9,17")
-    assert len(drawn.overlay.marks) == 1 and "the column page is no setting" in drawn.warnings[0]
+    assert (
+        len(drawn.overlay.marks) == 1 and "the column page is no setting" in warnings_on(drawn)[0]
+    )
 
 
 def test_a_point_may_state_the_count_that_a_formula_gives_there(tmp_path):
@@ -123,7 +126,7 @@ def test_a_point_may_state_the_count_that_a_formula_gives_there(tmp_path):
 
 
 def test_the_caption_counts_points_that_are_for_other_rows(tmp_path):
-    assert "Only 3 of those 4 points fit these rows." in overlaid(tmp_path, TABLE).caption
+    assert "Only 3 of those 4 points fit these rows." in caption_of(overlaid(tmp_path, TABLE))
 
 
 def test_a_figures_own_csv_file_gives_back_its_points_of_that_measure(tmp_path):
@@ -132,7 +135,7 @@ def test_a_figures_own_csv_file_gives_back_its_points_of_that_measure(tmp_path):
     text = points_csv(chart(rows, y=["jaccard", "success"], x="s", panels="signal").drawn)
     drawn = overlaid(tmp_path, text, *overrides, panels="signal")
     own = [(point.place.panel, point.place.x, 0.9) for point in drawn.summaries[0].points]
-    assert [mark[1:] for mark in drawn.overlay.marks] == own and not drawn.warnings
+    assert [mark[1:] for mark in drawn.overlay.marks] == own and not warnings_on(drawn)
 
 
 @pytest.mark.slow

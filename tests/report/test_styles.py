@@ -10,10 +10,11 @@ from made_up import MINE, made_up
 from randcs import load_results
 from randcs.core.errors import InputError
 from randcs.report import plot
-from randcs.report.analysis.spec import parse_figure
-from randcs.report.chart import chart_of
+from randcs.report.figure import chart_of
+from randcs.report.figure_keys import parse_figure
 from randcs.report.plots.maths import as_typed
 from randcs.report.style import checked_style, style_of
+from randcs.report.text.captions import caption_of
 from randcs.report.text.tables import table_of
 
 SMALL = ("n=100", "s=[2,4]", "methods=[rand,gpsr]")
@@ -30,7 +31,7 @@ def styled(rows, style, **keys):
     ["the sparsity $k$", r"$N = 100$, $m = ⌈2k \ln N⌉$", r"/\sqrt{m}$", "gets $m$ measurements"],
 )
 def test_names_reach_the_whole_caption(said):
-    assert said in styled(made_up(*SMALL), SYMBOLS).caption
+    assert said in caption_of(styled(made_up(*SMALL), SYMBOLS))
 
 
 def test_names_reach_a_phase_diagrams_table():
@@ -41,7 +42,7 @@ def test_names_reach_a_phase_diagrams_table():
 
 
 def test_names_need_no_mathematics():
-    caption = styled(made_up(*SMALL), {"names": {"k": "m", "s": "Nonzeros k"}}).caption
+    caption = caption_of(styled(made_up(*SMALL), {"names": {"k": "m", "s": "Nonzeros k"}}))
     assert "against the nonzeros k," in caption and "m = ⌈2k ln n⌉" in caption
 
 

@@ -9,8 +9,8 @@ from randcs.inputs.settings.from_command import parse_command_line
 from randcs.inputs.settings.grid import parse_sweep
 from randcs.inputs.settings.layers import Layer, layer_of
 from randcs.inputs.settings.overrides import parse_argument
-from randcs.report.analysis.spec import parse_figure
-from randcs.report.chart import chart_of
+from randcs.report.figure import chart_of
+from randcs.report.figure_keys import parse_figure
 from randcs.sweep.pools.protocol import Job
 from randcs.sweep.pools.worker import run_job
 from randcs.trial.problem.instance import Instance

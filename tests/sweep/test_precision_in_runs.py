@@ -5,8 +5,9 @@ from commands import here, run, stored
 from made_up import chart, made_up
 
 import randcs
-from randcs.report.analysis.spec import parse_figure
+from randcs.report.figure_keys import parse_figure
 from randcs.report.study import figures_of
+from randcs.report.text.captions import caption_of
 
 FIGURE = "+figures.one={y:success,x:s,precision:0.15}"
 STUDY = ("study=own", "k=30", "s=[2,9]", "sigma_w=0", "trials=60", "methods=omp_batched")
@@ -63,5 +64,5 @@ def test_a_long_run_of_short_points_is_named_by_its_ends():
     rows = made_up("n=60", "k=30", "s=[1,2,3,4,5,6,7]", "methods=[htp,amp]")
     in_doubt = (rows["method"] == "amp") | rows["s"].isin([1, 3, 4, 5, 6])
     rows.loc[in_doubt & (rows["trial"] < 6), "relative_error"] = 0
-    caption = chart(rows, y="success", x="s", precision=0.2).caption
+    caption = caption_of(chart(rows, y="success", x="s", precision=0.2))
     assert "for AMP throughout; HTP at s = 1 and 3 to 6." in caption

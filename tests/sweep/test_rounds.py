@@ -12,6 +12,7 @@ from scipy.stats import binomtest
 from randcs import load_results
 from randcs.cli.progress import Progress
 from randcs.inputs.settings.from_python import Keywords, read_call
+from randcs.report.text.captions import caption_of
 from randcs.sweep.execute import Stopped
 from randcs.sweep.pools.protocol import Finished
 from randcs.sweep.run import run
@@ -194,7 +195,7 @@ def test_a_point_that_ends_short_is_named_by_the_run(short):
 
 
 def test_the_caption_says_how_trials_were_chosen_and_names_that_point(short):
-    caption = chart(short[1], **CURVE).caption
+    caption = caption_of(chart(short[1], **CURVE))
     assert (
         "added in rounds to each point, until its bar had a half-length of at most 0.1" in caption
     )

@@ -3,6 +3,7 @@
 import textwrap
 from collections import defaultdict
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -123,14 +124,10 @@ def print_summary(rows: pd.DataFrame, records: list[Record]) -> None:
         _print_chart(chart)
     summaries = [chart.summaries[0] for chart in charts]
     looks = charts[0].looks
-    notes = [trials_note(summaries, looks), cautions.convergence_note(rows, looks)]
-    for summary in summaries:
-        notes += [cautions.infinity_note(summary, looks), cautions.few_trials_note(summary, looks)]
-    notes += [
-        cautions.tolerance_note(rows, looks),
-        cautions.measurements_note(rows, looks),
-        cautions.snr_note(rows, looks),
-        cautions.low_R_note(rows, looks),
+    of_the_run = [replace(summary, rows=rows) for summary in summaries]
+    notes = [
+        trials_note(summaries, looks),
+        *cautions.cautions_on(of_the_run, cautions.Outlet.TERMINAL, cautions.Voice(looks)),
         _papers_trials_note(rows),
     ]
     print("", *filter(None, notes), sep="\n")

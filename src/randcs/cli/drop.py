@@ -4,22 +4,22 @@ import argparse
 from pathlib import Path
 
 from randcs.cli.printing import command_on, write_and_list
-from randcs.cli.row_filters import wanted_values
 from randcs.core.errors import InputError
 
 
 def main(argv: list[str]) -> int:
     """Run the command with the words in `argv`, and return its exit status."""
     args = _parser().parse_args(argv)
-    wanted = wanted_values(args.settings)
 
     # These take a second to import, which --help should not wait for.
+    from randcs.cli.row_filters import wanted_values
     from randcs.report.analysis.rows import matching
     from randcs.report.written import has_report
     from randcs.store.read import loaded, stored_in
     from randcs.store.records import Record, recall, remember
     from randcs.store.write import set_aside
 
+    wanted = wanted_values(args.settings)
     results = stored_in(args.results)
     rows = loaded(results, lean=True)
     chosen = matching(rows, wanted)

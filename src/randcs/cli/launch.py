@@ -13,8 +13,7 @@ import psutil
 from randcs.cli import warn
 from randcs.cli.progress import Progress
 from randcs.core.imports import from_the_current_folder
-from randcs.inputs.settings.asked import Asked
-from randcs.inputs.settings.composer import errors_in_one_line
+from randcs.inputs.settings.composer import Asked, errors_in_one_line
 from randcs.inputs.settings.hydra_jobs import Launcher
 from randcs.sweep.execute import Stopped, handling
 from randcs.sweep.request import Request

@@ -5,11 +5,6 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rich import box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
-
 from randcs.core.privacy import anonymous
 from randcs.core.terminal import command_of
 
@@ -59,6 +54,11 @@ def print_table(
     title: str, heads: list[str], lines: Iterable[Iterable[object]], *, left: int = 0
 ) -> None:
     """Print every cell as plain text, and in full. The first `left` columns align left."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
     out = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for place, name in enumerate(heads):
         out.add_column(Text(str(name)), justify="left" if place < left else "right")

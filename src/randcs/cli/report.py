@@ -15,9 +15,8 @@ def main(argv: list[str]) -> int:
         check_path("--out ", args.out)
 
     # These take a second to import, which --help should not wait for.
-    from randcs.report.analysis.spec import parse_figure
-    from randcs.report.chart import chart_of
-    from randcs.report.figure import own_measures
+    from randcs.report.figure import chart_of, own_measures
+    from randcs.report.figure_keys import parse_figure
     from randcs.store.read import loaded, records_of, stored_in
     from randcs.store.records import TO_COME, Record, remember
 

@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
@@ -10,10 +10,7 @@ from randcs.core.errors import InputError
 from randcs.core.terminal import command_of
 from randcs.core.values import choice
 from randcs.report.analysis.rows import matching
-from randcs.report.analysis.setups import PROBLEM
-
-if TYPE_CHECKING:
-    import pandas as pd
+from randcs.report.analysis.setups import PROBLEM, setups_of, shown
 
 
 def wanted_values(words: list[str]) -> dict[str, list[Any]]:
@@ -47,7 +44,7 @@ def _value(text: str) -> Any:
     return None if text.lower() in ("null", "none") else text
 
 
-def how_to_replay(row: "pd.Series[Any]", rows: "pd.DataFrame", results: Path) -> str:
+def how_to_replay(row: "pd.Series[Any]", rows: pd.DataFrame, results: Path) -> str:
     """Say how to run a trial again.
 
     Args:
@@ -65,11 +62,8 @@ def how_to_replay(row: "pd.Series[Any]", rows: "pd.DataFrame", results: Path) ->
     return command_of(["randcs", "replay", str(results), *flags, *_filters_for(row["case"], cases)])
 
 
-def _filters_for(key: str, cases: "pd.DataFrame") -> list[str]:
+def _filters_for(key: str, cases: pd.DataFrame) -> list[str]:
     """Few words that leave only the case with this key."""
-    from randcs.report.analysis.rows import matching
-    from randcs.report.analysis.setups import shown
-
     words = []
     for name, value in distinguishing_settings(cases, key).items():
         word = f"{name}={shown(value)}"
@@ -80,10 +74,8 @@ def _filters_for(key: str, cases: "pd.DataFrame") -> list[str]:
     return words if cases["case"].tolist() == [key] else [f"case={key}"]
 
 
-def distinguishing_settings(cases: "pd.DataFrame", key: str) -> dict[str, Any]:
+def distinguishing_settings(cases: pd.DataFrame, key: str) -> dict[str, Any]:
     """The settings in which some `cases` differ, as the one with this `key` has them."""
-    from randcs.report.analysis.setups import setups_of
-
     setups, setup_of_case = setups_of(cases)
     own = setups[setup_of_case[cases["case"].tolist().index(key)]]
     return {

@@ -13,6 +13,7 @@ from randcs.report.paper.verdicts import judge
 from randcs.report.pictures import FORMATS, Drawing, pictures, recipe
 from randcs.report.study import preset_figures
 from randcs.report.style import WIDTHS, fits_one_column
+from randcs.report.text.captions import usual_caption, warnings_on
 from randcs.report.text.details import Detail, details_of
 from randcs.report.text.latex import figure_environment, settings_tabular, tabular
 from randcs.report.text.page import render_page
@@ -76,9 +77,10 @@ def _write(
     for section in sections:
         charts |= section.figures
     svgs = _write_pictures(charts, files)
+    captions = {stem: usual_caption(chart) for stem, chart in charts.items()}
     for stem, chart in charts.items():
-        _write_caption_and_numbers(stem, chart, files)
-        for warning in chart.warnings:
+        _write_caption_and_numbers(stem, chart, captions[stem], files)
+        for warning in warnings_on(chart):
             warnings.warn(f"figure {stem}: {warning}", stacklevel=1)
     for section in sections:
         for reason in section.skipped:
@@ -90,7 +92,8 @@ def _write(
     findings = judge(rows)
     if any(preset_figures(section.study) for section in sections):
         files.save("claims.md", findings.markdown())
-    page = files.save("index.html", render_page(rows, sections, svgs, findings, records, command))
+    html = render_page(rows, sections, svgs, captions, findings, records, command)
+    page = files.save("index.html", html)
     pdfs = [page.with_name("figures") / f"{stem}.pdf" for stem in charts]
     return [*pdfs, page]
 
@@ -131,16 +134,16 @@ def _already_drawn(picture: _Picture, files: Written) -> dict[str, bytes]:
     return found
 
 
-def _write_caption_and_numbers(stem: str, chart: Chart, files: Written) -> None:
+def _write_caption_and_numbers(stem: str, chart: Chart, usual: str, files: Written) -> None:
     panels = sum(len(summary.panels) for summary in chart.summaries)
-    wide = panels > 1 or chart.spec.kind == "phase"
+    wide = panels > 1 or chart.is_wide
     size = chart.spec.size
     if size:
         wide = not fits_one_column(size)
     details = details_of(chart)
     if chart.spec.caption:
-        details.insert(0, Detail("The usual caption", chart.usual_caption))
-    caption = chart.spec.caption or chart.usual_caption
+        details.insert(0, Detail("The usual caption", usual))
+    caption = chart.spec.caption or usual
     # An IEEE column is a point narrower than its nominal width.
     is_scaled = not size or size[0] in WIDTHS.values()
     environment = figure_environment(stem, caption, details, wide=wide, is_scaled=is_scaled)

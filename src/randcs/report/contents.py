@@ -11,7 +11,8 @@ from randcs.core.terminal import is_a_device_on_windows
 from randcs.report.analysis.points import NothingToDraw, Summary
 from randcs.report.analysis.setups import setups_of
 from randcs.report.analysis.spec import FigureSpec
-from randcs.report.chart import Chart, chart_of
+from randcs.report.chart import Chart
+from randcs.report.figure import chart_of
 from randcs.report.paper import experiment as paper
 from randcs.report.study import figures_of, file_name, stored_style, with_views
 from randcs.report.style import Style, looks_in, style_of
@@ -150,8 +151,8 @@ def _add_usual_tables(section: Section, records: Sequence[Record], stems: _Stems
 
 def _add_tables_of_figures(section: Section, stems: _Stems) -> None:
     for stem, chart in section.figures.items():
-        if chart.spec.kind == "phase":
-            continue  # a grid of shares is no table to print
+        if not chart.has_table:
+            continue
         name = f"{stem}_intervals" if stem in stems else stem
         section.tables[stems.claim(name, section.study)] = TableFile(chart, chart.tabulated)
     for stem, chart in section.figures.items():

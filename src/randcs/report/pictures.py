@@ -28,8 +28,8 @@ class Drawing(NamedTuple):
 def recipe(chart: Chart) -> str:
     """A digest of all that decides the chart's picture: if it is the same, so are the bytes."""
     parts: list[object] = [_drawing_code(), chart.spec, chart.looks, chart.ranges, chart.style]
-    parts += [chart.overlay.marks, chart.contour and chart.contour.points]
-    for summary in chart.summaries + chart.courses:
+    parts += [chart.overlay.marks]
+    for summary in chart.summaries + chart.derived:
         measure, layout = summary.measure, summary.layout
         parts += [measure.label, measure.scale, layout.x, layout.fixed, layout.usual]
         parts += [summary.points, dtypes_with_theory(summary)]

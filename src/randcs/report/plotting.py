@@ -10,12 +10,12 @@ from matplotlib.figure import Figure
 from randcs.core.errors import InputError
 from randcs.core.packaged import builtin_entries
 from randcs.core.values import Config
-from randcs.report.analysis.spec import parse_figure
-from randcs.report.chart import chart_of
-from randcs.report.figure import own_measures
+from randcs.report.figure import chart_of, own_measures
+from randcs.report.figure_keys import parse_figure
 from randcs.report.points_file import with_points
 from randcs.report.study import preset_figures, stored_style
 from randcs.report.style import checked_style, style_of
+from randcs.report.text.captions import caption_of, warnings_on
 from randcs.store.read import as_loaded, records_of
 
 
@@ -72,10 +72,10 @@ def plot(
     methods = dict.fromkeys([*rows["method"].unique(), *builtin_entries()])
     style_keys = stored_style(rows["study"].iloc[0], records) | checked_style(style, methods)
     chart = chart_of(rows, spec, records, style_of(style_keys))
-    for warning in chart.warnings:
+    for warning in warnings_on(chart):
         warnings.warn(warning, stacklevel=2)
     figure = chart.draw(2 if spec.size else columns)
-    figure.set_label(chart.caption)
+    figure.set_label(caption_of(chart))
     return figure
 
 

@@ -12,10 +12,12 @@ from randcs.core.errors import InputError
 from randcs.core.packaged import packaged
 from randcs.core.terminal import is_a_device_on_windows
 from randcs.core.values import Config, choice, mapping, text
-from randcs.report.analysis.measures import measures_of, users_measure
+from randcs.report.analysis.measures import users_measure
 from randcs.report.analysis.setups import PROBLEM, Setup, check_known, own_settings
-from randcs.report.analysis.spec import MEASURED_AXES, FigureSpec, parse_figure
+from randcs.report.analysis.spec import CURVES, MEASURED_AXES, FigureSpec
 from randcs.report.analysis.tuning import check_tunable
+from randcs.report.figure_keys import parse_figure
+from randcs.report.figure_kinds import kind_in
 from randcs.report.paper import experiment as paper
 from randcs.report.points_file import with_points
 from randcs.report.style import checked_style, stated_looks
@@ -114,9 +116,9 @@ def with_views(figures: Figures, views: Iterable[dict[str, str]]) -> Figures:
             viewed[file_name(y) + ending] = parse_figure({"x": x, "y": y})
             continue
         for name, spec in figures.items():
-            if spec.kind == "curves" and spec.x is None:
+            if spec.x is None and not spec.kind.is_diagram:
                 viewed[name] = _along(spec, x)
-            elif spec.x != x and (spec.kind != "convergence" or x in MEASURED_AXES):
+            elif spec.x != x and (x in MEASURED_AXES or not spec.kind.follows_solves):
                 viewed[name + ending] = _along(spec, x)
     return viewed
 
@@ -193,8 +195,8 @@ def _along(spec: FigureSpec, x: str | None) -> FigureSpec:
     panels = tuple(panel for panel in spec.panels or () if panel != x)
     moved = replace(spec, x=x, panels=panels or None, xlabel=None, xscale=None, published=None)
     moved = replace(moved, caption=None, tune=tuple(name for name in spec.tune if name != x))
-    if spec.is_diagram:
-        moved = replace(moved, kind="curves", ylabel=None, ylim=(None, None), precision=None)
+    if spec.kind.is_diagram:
+        moved = replace(moved, kind=CURVES, ylabel=None, ylim=(None, None), precision=None)
     return moved
 
 
@@ -240,17 +242,18 @@ def check_figure(keys: dict[str, Any], config: Config, directions: Directions, a
     settings = [name for name in spec.settings if name != "method" or name not in spec.where]
     check_known([*settings, *spec.tune], setups, f"{at[:-1]}: the study has")
     if spec.tune:
-        check_tunable(measures_of(spec, measures)[0], at)
+        check_tunable(spec.measures(measures)[0], at)
     for name in spec.tune:
         if not any(setup.is_given_to_method(setup.find(name) or "") for setup in setups):
             raise InputError(f"{at}tune={name} is the problem's setting; name one of a method's")
 
 
 def check_is_traced(name: str, keys: Any, config: Config) -> None:
-    """Refuse a convergence figure, a preset's too, unless the `config` has `trace`."""
-    if keys and keys.get("kind") == "convergence" and not config.get("trace"):
+    """Refuse a figure that needs traces, a preset's too, unless the `config` has `trace`."""
+    kind = kind_in(keys or {}).kind
+    if kind.follows_solves and not config.get("trace"):
         raise InputError(
-            f"figures.{name}: kind=convergence needs trace=true; set that, or figures.{name}=null"
+            f"figures.{name}: kind={kind.name} needs trace=true; set that, or figures.{name}=null"
         )
 
 

@@ -5,11 +5,13 @@ the version last run counts, and rows of the others lie unused until it is run a
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-
-import pandas as pd
+from typing import TYPE_CHECKING
 
 from randcs.store.entry import entry_in
 from randcs.store.records import Record
+
+if TYPE_CHECKING:  # a bad setting is refused without the time that pandas takes to import
+    import pandas as pd
 
 
 def fingerprint(names: Iterable[str], versions: Mapping[str, str]) -> str:
@@ -31,7 +33,7 @@ def shown(name: str) -> str:
     return name.removeprefix("__main__.").partition("#")[0]
 
 
-def current_versions(keys: pd.DataFrame, records: Sequence[Record]) -> dict[str, str]:
+def current_versions(keys: "pd.DataFrame", records: Sequence[Record]) -> dict[str, str]:
     """Find the version of each function that was last run.
 
     Args:
@@ -49,7 +51,7 @@ def current_versions(keys: pd.DataFrame, records: Sequence[Record]) -> dict[str,
     return versions
 
 
-def of_current_versions(keys: pd.DataFrame, records: Sequence[Record]) -> pd.DataFrame:
+def of_current_versions(keys: "pd.DataFrame", records: Sequence[Record]) -> "pd.DataFrame":
     """Those `keys` whose every function has the version that, by the `records`, was last run."""
     current = current_versions(keys, records)
     if not current:
@@ -64,7 +66,7 @@ def of_current_versions(keys: pd.DataFrame, records: Sequence[Record]) -> pd.Dat
 
 
 def _is_stale_in_format_1(
-    keys: pd.DataFrame, records: Sequence[Record], current: Mapping[str, str]
+    keys: "pd.DataFrame", records: Sequence[Record], current: Mapping[str, str]
 ) -> "pd.Series[bool]":
     """Format 1 has no fingerprints. Its rows go with the first version recorded, until a `redo`."""
     first_versions: dict[str, str] = {}
@@ -105,7 +107,7 @@ class History:
         records: its records, the latest last.
     """
 
-    def __init__(self, keys: pd.DataFrame, records: Sequence[Record]) -> None:
+    def __init__(self, keys: "pd.DataFrame", records: Sequence[Record]) -> None:
         texts = keys["fingerprint"].dropna().drop_duplicates(keep="last")
         runs = [*map(versions_in, texts), *(record.versions for record in records)]
         latest_first = [item for versions in reversed(runs) for item in versions.items()]

@@ -17,16 +17,16 @@ from randcs.core.errors import InputError
 from randcs.core.result import Array
 from randcs.report.analysis.averages import is_mean
 from randcs.report.analysis.contours import Beyond, HalfPoint, half_length_on_grid, half_point
+from randcs.report.analysis.counted import rows_that_count
 from randcs.report.analysis.layout import Place, lay_out
-from randcs.report.analysis.measures import Measure, measures_of
+from randcs.report.analysis.measures import Measure
 from randcs.report.analysis.points import NothingToDraw, Summary
 from randcs.report.analysis.rows import matching, of_methods
 from randcs.report.analysis.setups import setups_of
 from randcs.report.analysis.spec import FigureSpec
 from randcs.report.analysis.statistics import LEAST_TRIALS, Estimate, Z
 from randcs.report.analysis.summarise import summarise
-from randcs.report.chart import chart_of
-from randcs.report.figure import own_measures
+from randcs.report.figure import chart_of, own_measures
 from randcs.report.plots.maths import as_plain
 from randcs.report.text.trial_counts import shortfall_note
 from randcs.store.records import Record
@@ -62,18 +62,18 @@ class Aim:
         assert spec.precision is not None
         self._name = name
         # `omit` goes by the cells that have rows, so it is applied only once, to all the cases.
-        self._spec = replace(spec, omit=(), with_bars=not spec.is_diagram)
+        self._spec = replace(spec, omit=(), with_bars=not spec.kind.is_diagram)
         self._precision = spec.precision
         self._most = most
         self._records = records
         self._cases_at = _cases_by_place(cases, spec)
         self._place_of = {key: place for place, keys in self._cases_at.items() for key in keys}
-        self._strips = _strips_of(list(self._cases_at)) if spec.is_diagram else []
+        self._strips = _strips_of(list(self._cases_at)) if spec.kind.is_diagram else []
         self._settled: set[tuple[int, ...]] = set()  # a strip's number, and then its counts
 
         self.counts: Counts = dict.fromkeys(self._place_of, 0)
         for place in self._cases_at:
-            if not spec.is_diagram:
+            if not spec.kind.is_diagram:
                 self._ask(place, FIRST_TRIALS)
             elif not may_skip:
                 self._ask(place, 1)
@@ -85,15 +85,15 @@ class Aim:
         if rows.empty:
             return
         try:
-            measures = measures_of(self._spec, own_measures(rows, self._records))
-            summaries, _ = summarise(rows, self._spec, measures)
+            measures = self._spec.measures(own_measures(rows, self._records))
+            summaries = summarise(rows_that_count(rows, self._spec, measures), self._spec)
         except NothingToDraw:
             return
         # Only a method that was given up lacks a row, and it would get no more.
         stored = rows["case"].value_counts().to_dict()
         lacking = [key for key, count in self.counts.items() if stored.get(key, 0) < count]
         incomplete = {self._place_of[key] for key in lacking}
-        if self._spec.is_diagram:
+        if self._spec.kind.is_diagram:
             self._ask_along_strips(summaries, incomplete)
         else:
             self._ask_at_points(summaries, incomplete)
@@ -109,7 +109,7 @@ class Aim:
         if not note:
             return ""
         advice = "The same command with more trials goes on from here."
-        if self._spec.is_diagram:
+        if self._spec.kind.is_diagram:
             advice = "It may take more trials, or a finer or wider grid of s."
         return f"Figure {self._name} has precision={self._precision:g}. {note} {advice}"
 

@@ -16,7 +16,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from randcs.report.analysis.spec import parse_figure
+from randcs.report.figure_keys import parse_figure
+from randcs.report.figure_kinds import kind_in
 from randcs.report.study import preset_figures
 from randcs.store.read import scan, with_records
 from randcs.store.records import Record
@@ -61,7 +62,7 @@ class Rounds:
     def _add_aims(self, requests: list[Request], most: Counts) -> None:
         """Add the figures of one study. A multirun's jobs share them."""
         cases = {case.key: case for request in requests for case in request.sweep.cases}
-        may_skip = all(_shows_only_transitions(request.record) for request in requests)
+        may_skip = all(_may_skip_points(request.record) for request in requests)
         figures = []
         for request in requests:
             figures += [one for one in request.precise_figures.items() if one not in figures]
@@ -201,7 +202,7 @@ def _as_ranges(numbers: list[int]) -> list[range]:
     return ranges
 
 
-def _shows_only_transitions(record: Record) -> bool:
-    """Any other kind of figure would have holes where points were skipped."""
+def _may_skip_points(record: Record) -> bool:
+    """Only if every figure may, or another would have holes there."""
     figures = preset_figures(str(record.study)) | record.figures
-    return all(keys.get("kind") == "transitions" for keys in figures.values() if keys is not None)
+    return all(kind_in(keys).may_skip_points for keys in figures.values() if keys is not None)

@@ -9,6 +9,7 @@ from drawn import with_values
 from made_up import chart, failing, made_up
 from scipy import stats
 
+from randcs.report.text.captions import warnings_on
 from randcs.report.text.spreadsheet import COMPARISON_COLUMNS, points_csv
 from randcs.report.text.tables import table_of
 
@@ -114,7 +115,7 @@ def test_each_of_our_variants_is_compared_and_named():
 
 
 def test_a_method_that_was_not_run_is_warned_of(rows):
-    (warning,) = chart(rows, compare="gpsr").warnings
+    (warning,) = warnings_on(chart(rows, compare="gpsr"))
     assert warning == "compare needs gpsr and a rival on the same trials"
 
 

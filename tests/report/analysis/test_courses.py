@@ -8,9 +8,10 @@ from made_up import chart, failing, joined, made_up, measured, points
 from randcs.core.errors import InputError
 from randcs.core.trace import Curve, Trace
 from randcs.report.analysis.points import NothingToDraw
-from randcs.report.analysis.spec import parse_figure
+from randcs.report.figure_keys import parse_figure
 from randcs.report.paper.experiment import paper_rows
 from randcs.report.study import record_of
+from randcs.report.text.captions import caption_of
 from randcs.report.text.spreadsheet import points_csv
 
 ONE_CELL = ("n=100", "s=2", "methods=htp")
@@ -70,13 +71,13 @@ def test_a_failed_trial_scores_as_zero_all_along(uneven):
 def test_diverging_is_no_way_to_look_better():
     rows = traced([1.0, None, 1.0], [0.5, 0.5, 0.5], [0.1, 0.1, 0.1])
     assert np.isnan(curve(rows)[2]) and curve(rows, average="median")[2] == 0.5
-    assert "no finite value" in chart(rows, **COURSE).caption
+    assert "no finite value" in caption_of(chart(rows, **COURSE))
 
 
 def test_a_method_that_cannot_be_watched_is_one_point_at_its_end():
     rows = traced([0.25], [0.75], is_watched=False)
     assert curve(rows) == {5: 0.5} and curve(rows, x="seconds") == {2: 0.5}
-    assert "a lone marker" in chart(rows, **COURSE).caption
+    assert "a lone marker" in caption_of(chart(rows, **COURSE))
 
 
 def test_a_list_without_times_is_one_point_against_time(uneven):
@@ -143,17 +144,17 @@ def test_a_figure_may_set_both_times_side_by_side(twins):
 
 def test_a_traced_time_is_called_one_everywhere(uneven):
     drawn = chart(uneven, y="seconds")
-    assert "traced runs" in drawn.caption and ",trace," in points_csv(drawn.drawn)
+    assert "traced runs" in caption_of(drawn) and ",trace," in points_csv(drawn.drawn)
     assert "traced runs" in " ".join(table(uneven, y="seconds").footnotes)
 
 
 def test_an_untraced_time_beside_its_twin_needs_no_such_word(twins):
-    assert "traced" not in chart(twins, y="seconds").caption
+    assert "traced" not in caption_of(chart(twins, y="seconds"))
 
 
 def test_a_traced_method_beside_an_untraced_one_is_named(uneven):
     rows = joined(uneven, made_up("n=100", "s=2", "methods=amp"))
-    assert "Times of HTP are from traced runs" in chart(rows, y="seconds").caption
+    assert "Times of HTP are from traced runs" in caption_of(chart(rows, y="seconds"))
 
 
 def test_traced_rows_do_not_judge_the_papers_claims():

@@ -7,6 +7,7 @@ from drawn import curves_of, table, with_values
 from made_up import chart, failing, joined, made_up, points
 
 from randcs.report.analysis.rows import matching
+from randcs.report.text.captions import caption_of
 from randcs.report.text.spreadsheet import points_csv
 
 BASE = ("n=100", "s=2", "methods=htp")
@@ -51,7 +52,7 @@ def test_rows_without_the_parameter_stand_in_each_of_its_panels():
 
 def test_where_leaves_out_other_problems_of_a_method_that_has_the_parameter():
     drawn = chart(made_up(*TWO_KINDS), where={"F": 5})
-    assert "oversampled DCT" in drawn.caption and "F = 5" in drawn.caption
+    assert "oversampled DCT" in caption_of(drawn) and "F = 5" in caption_of(drawn)
 
 
 def test_where_keeps_a_method_that_never_has_the_parameter():
@@ -90,7 +91,7 @@ def test_a_parameter_that_only_a_solver_takes_can_be_tuned():
 def test_a_methods_own_setting_of_the_same_name_is_another_thing():
     rows = made_up(*TWO_KINDS, "+method.htp._sweep_.F=[7]")
     assert [point.place.x for point in points(rows, x="F")] == [5, 10, None]
-    assert "HTP has htp.F = 7" in chart(rows, x="F").caption
+    assert "HTP has htp.F = 7" in caption_of(chart(rows, x="F"))
 
 
 def test_rows_with_and_without_a_parameter_of_one_function_are_not_pooled():
@@ -113,7 +114,7 @@ def test_a_published_point_stands_only_beside_its_value_of_a_parameter():
 
 @pytest.mark.parametrize("kind", ["curves", "phase"])
 def test_a_caption_names_the_problem_and_nothing_that_it_replaced(kind):
-    caption = chart(made_up(*PROBLEM), kind=kind).caption
+    caption = caption_of(chart(made_up(*PROBLEM), kind=kind))
     assert "the problem parts.make" in caption
     assert not any(word in caption.lower() for word in ("gaussian", "binary", "noise", "sigma"))
 
@@ -125,7 +126,7 @@ def test_beside_a_problem_a_matrix_is_not_said_to_be_fixed():
         ("gaussian", None),
         (None, "parts.make"),
     ]
-    assert "matrix" not in drawn.caption and "problem" not in drawn.caption
+    assert "matrix" not in caption_of(drawn) and "problem" not in caption_of(drawn)
 
 
 def test_a_failed_trial_misses_as_many_as_its_z_really_has():

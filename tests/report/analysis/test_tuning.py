@@ -8,6 +8,7 @@ from drawn import table
 from made_up import chart, failing, made_up, points
 
 from randcs.report.analysis.points import NothingToDraw
+from randcs.report.text.captions import caption_of, warnings_on
 from randcs.report.text.spreadsheet import points_csv
 
 ETAS = (0.01, 0.02, 0.05, 0.1, 0.2)
@@ -70,7 +71,7 @@ def test_by_trial_each_trial_gets_its_best_value(by_parity):
     ("tune_by", "said"), [("halves", "chosen on the odd ones"), ("trial", "uses the truth")]
 )
 def test_the_caption_says_how_it_was_tuned(by_parity, tune_by, said):
-    assert said in chart(by_parity, **KEYS, tune_by=tune_by).caption
+    assert said in caption_of(chart(by_parity, **KEYS, tune_by=tune_by))
 
 
 def test_the_table_says_that_the_truth_was_used(by_parity):
@@ -95,12 +96,12 @@ def test_tuning_over_pure_noise_gains_nothing():
 def test_a_choice_at_the_edge_of_its_sweep_is_warned_of(eta, side):
     drawn = chart(best_at(eta), **KEYS)
     said = f"GPSR's {side} eta, {eta}, at 1 point"
-    assert said in drawn.warnings[0] and said.replace("eta", "η") in drawn.caption
+    assert said in warnings_on(drawn)[0] and said.replace("eta", "η") in caption_of(drawn)
 
 
 @pytest.mark.parametrize("eta", [0.05, None])
 def test_an_inner_choice_or_a_tie_is_not_warned_of(eta):
-    assert not chart(best_at(eta), **KEYS).warnings
+    assert not warnings_on(chart(best_at(eta), **KEYS))
 
 
 def test_a_second_measure_is_shown_at_the_values_that_the_first_chose():

@@ -10,6 +10,7 @@ from randcs import load_results
 from randcs.report.paper.claims import accuracy_claims, speed_claims
 from randcs.report.paper.experiment import CELLS, paper_rows
 from randcs.report.paper.verdicts import judge
+from randcs.report.text.captions import caption_of
 
 pytestmark = pytest.mark.slow
 
@@ -202,7 +203,7 @@ def test_a_claim_uses_times_taken_alone_where_every_cell_has_enough(short, ratio
 @pytest.mark.parametrize("y", ["seconds", "speedup"])
 def test_a_figure_uses_the_same_times_as_the_claims(short, ratio, said, y):
     drawn = chart(partly_alone(short), y=y)
-    assert drawn.summaries[0].points[0].value == ratio and said in drawn.caption
+    assert drawn.summaries[0].points[0].value == ratio and said in caption_of(drawn)
 
 
 def test_accuracy_counts_the_trials_that_were_not_timed_alone():

@@ -8,6 +8,7 @@ from drawn import table, with_values
 from made_up import cases, chart, failing, joined, made_up
 
 from randcs.report.study import preset_figures
+from randcs.report.text.captions import caption_of
 from randcs.report.text.details import advice_on, details_of
 from randcs.trial.problem.instance import Instance
 
@@ -16,7 +17,7 @@ SMALL = ("n=100", "s=[2,4]", "methods=[rand,gpsr]")
 
 def preset_caption(study, *overrides):
     rows = made_up(f"experiment={study}", *overrides, trials=2)
-    return chart(rows, **preset_figures(study)[study]).caption
+    return caption_of(chart(rows, **preset_figures(study)[study]))
 
 
 @pytest.mark.parametrize(
@@ -30,7 +31,7 @@ NOISELESS = ("n=256", "k=100", "s=[10,20]", "signal=sign", "sigma_w=0", "methods
 
 
 def test_a_plain_figure_has_a_caption_of_two_sentences():
-    assert chart(made_up(*NOISELESS, trials=50), y="success").caption == (
+    assert caption_of(chart(made_up(*NOISELESS, trials=50), y="success")) == (
         "Success rate (relative error below 10⁻²) against the sparsity s, for Gaussian matrices "
         "and ±1 signals without noise; n = 256, k = 100. "
         "Each point has 50 trials, with 95% Wilson intervals."
@@ -64,7 +65,7 @@ def test_the_details_say_what_else_a_method_was_told():
     ],
 )
 def test_a_caption_says_how_a_problem_is_unusual(change, said):
-    assert said in chart(made_up(*NOISELESS).assign(**change)).caption
+    assert said in caption_of(chart(made_up(*NOISELESS).assign(**change)))
 
 
 @pytest.mark.parametrize(
@@ -74,7 +75,7 @@ def test_a_caption_says_how_a_problem_is_unusual(change, said):
 def test_a_caption_scales_the_noise_by_k_only_where_that_is_what_was_drawn(overrides):
     study = ("n=100", "s=2", "k=60", "sigma_w=0.1", *overrides)
     drawn = [Instance(case.drawn, 0).sigma() for case in cases(*study)]
-    caption = chart(made_up(*study)).caption
+    caption = caption_of(chart(made_up(*study)))
     is_by_k = np.allclose(drawn, 0.1 / np.sqrt(60))
     assert ("σ_w/√k" in caption) == is_by_k
     assert ("σ_w over the square root of a matrix's rows" in caption) != is_by_k
@@ -82,17 +83,19 @@ def test_a_caption_scales_the_noise_by_k_only_where_that_is_what_was_drawn(overr
 
 def test_a_diagram_whose_k_counts_many_matrices_does_not_scale_the_noise_by_it():
     study = ("n=100", "k=[30,60]", "s=[2,4]", "sigma_w=0.1")
-    assert "σ_w/√k" in chart(made_up(*study, "methods=htp"), kind="phase").caption
-    assert "σ_w/√k" not in chart(made_up(*study, "methods=rand"), kind="phase").caption
+    assert "σ_w/√k" in caption_of(chart(made_up(*study, "methods=htp"), kind="phase"))
+    assert "σ_w/√k" not in caption_of(chart(made_up(*study, "methods=rand"), kind="phase"))
 
 
 def test_a_speedups_caption_gives_only_the_references_notable_settings():
-    caption = chart(made_up(*SMALL), y="speedup", over="gpsr").caption
+    caption = caption_of(chart(made_up(*SMALL), y="speedup", over="gpsr"))
     assert "GPSR has η = 0.1." in caption and "max_iter" not in caption
 
 
 def test_a_caption_says_that_a_rival_was_changed():
-    assert "HTP has max_iter = 3." in chart(made_up(*NOISELESS, "method.htp.max_iter=3")).caption
+    assert "HTP has max_iter = 3." in caption_of(
+        chart(made_up(*NOISELESS, "method.htp.max_iter=3"))
+    )
 
 
 @pytest.mark.parametrize(("study", "methods"), [("budget", "[dws,htp]"), ("phase", "htp")])
@@ -101,24 +104,24 @@ def test_a_presets_caption_names_no_method_that_was_not_run(study, methods):
 
 
 def test_a_caption_names_no_method_that_is_not_drawn():
-    assert "RAND" not in chart(made_up(*SMALL), methods="gpsr").caption
+    assert "RAND" not in caption_of(chart(made_up(*SMALL), methods="gpsr"))
 
 
 def test_a_speedups_caption_gives_the_references_extra_measurements():
-    assert "RAND 16 to 18 times as many" in chart(made_up(), y="speedup").caption
+    assert "RAND 16 to 18 times as many" in caption_of(chart(made_up(), y="speedup"))
 
 
 def test_the_papers_ranges_stand_only_beside_its_own_rows():
-    assert "paper's ranges" in chart(made_up(), y="speedup").caption
-    assert "paper" not in chart(made_up(*SMALL), y="speedup").caption
+    assert "paper's ranges" in caption_of(chart(made_up(), y="speedup"))
+    assert "paper" not in caption_of(chart(made_up(*SMALL), y="speedup"))
 
 
 @pytest.mark.parametrize(("wrong", "why"), [((90, 0), "tiny nonzeros"), ((0, 2), "too small")])
 def test_a_low_R_beside_a_tiny_error_is_explained(wrong, why):
     rows = made_up("n=100", "s=4", "methods=amp").assign(jaccard=0.1)
     rows[["false_positives", "false_negatives"]] = wrong
-    assert why not in chart(rows).caption
-    assert why in chart(rows.assign(relative_error=1e-6)).caption
+    assert why not in caption_of(chart(rows))
+    assert why in caption_of(chart(rows.assign(relative_error=1e-6)))
 
 
 @pytest.mark.parametrize(
@@ -131,11 +134,11 @@ def test_a_low_R_beside_a_tiny_error_is_explained(wrong, why):
 )
 def test_a_caption_says_where_there_is_no_bar_and_why(trials, R, bars):
     rows = made_up(*SMALL, trials=trials)
-    assert bars in chart(with_values(rows, "jaccard", rand=R) if R else rows).caption
+    assert bars in caption_of(chart(with_values(rows, "jaccard", rand=R) if R else rows))
 
 
 def test_each_measures_bars_are_named_where_they_differ():
-    caption = chart(made_up(*SMALL), y=["success", "seconds"]).caption
+    caption = caption_of(chart(made_up(*SMALL), y=["success", "seconds"]))
     assert "The bars of the success rate are 95% Wilson intervals." in caption
     assert "The bars of the median seconds are quartiles." in caption
 
@@ -143,7 +146,7 @@ def test_each_measures_bars_are_named_where_they_differ():
 @pytest.mark.parametrize("y", [["jaccard", "seconds"], ["seconds", "jaccard"]])
 def test_each_measure_has_its_own_count_of_trials(y):
     rows = made_up(*SMALL, trials=40)
-    caption = chart(rows.assign(workers=1 + (rows["trial"] >= 10)), y=y).caption
+    caption = caption_of(chart(rows.assign(workers=1 + (rows["trial"] >= 10)), y=y))
     assert "for the mean accuracy R: 40." in caption and "for the median seconds: 10." in caption
 
 
@@ -157,16 +160,16 @@ def one_miss():
 
 def test_a_caption_says_where_a_few_trials_carry_a_mean(one_miss):
     said = "At 1 point of GPSR, a few trials carry most of the mean NMSE."
-    assert said in chart(one_miss, y="nmse_db").caption
+    assert said in caption_of(chart(one_miss, y="nmse_db"))
 
 
 def test_advice_to_the_author_stays_out_of_the_caption(one_miss):
     drawn = chart(one_miss, y="nmse_db")
-    assert "average: median" in advice_on(drawn) and "average: median" not in drawn.caption
+    assert "average: median" in advice_on(drawn) and "average: median" not in caption_of(drawn)
 
 
 def test_a_median_is_called_one_and_needs_no_such_caution(one_miss):
-    caption = chart(one_miss, y="nmse_db", average="median").caption
+    caption = caption_of(chart(one_miss, y="nmse_db", average="median"))
     assert caption.startswith("Median NMSE (dB) against") and "intervals from order" in caption
     assert "carry" not in caption
 
@@ -179,11 +182,13 @@ def test_a_median_is_called_one_and_needs_no_such_caution(one_miss):
     ],
 )
 def test_a_caption_says_when_an_nmse_is_at_its_floor(one_miss, error, dtype, said):
-    assert said in chart(one_miss.assign(relative_error=error, dtype=dtype), y="nmse_db").caption
+    assert said in caption_of(
+        chart(one_miss.assign(relative_error=error, dtype=dtype), y="nmse_db")
+    )
 
 
 def test_a_small_error_is_not_called_the_floor(one_miss):
-    assert "floor" not in chart(one_miss.assign(relative_error=1e-7), y="nmse_db").caption
+    assert "floor" not in caption_of(chart(one_miss.assign(relative_error=1e-7), y="nmse_db"))
 
 
 @pytest.fixture
@@ -197,20 +202,20 @@ def unconverged():
 @pytest.mark.parametrize("y", ["jaccard", "seconds", "speedup"])
 def test_a_caption_counts_the_trials_that_did_not_converge(unconverged, y):
     said = "RAND did not converge in 4 of 24 trials and GPSR in 2 of 24."
-    assert said in chart(unconverged, y=y).caption
+    assert said in caption_of(chart(unconverged, y=y))
 
 
 def test_a_speedups_caption_blames_the_side_that_failed(unconverged):
-    assert "RAND failed in 2 of 24 trials;" in chart(unconverged, y="speedup").caption
+    assert "RAND failed in 2 of 24 trials;" in caption_of(chart(unconverged, y="speedup"))
 
 
 def test_a_caption_counts_the_trials_that_diverged(unconverged):
     rows = with_values(unconverged, "relative_error", gpsr=3e5)
-    assert "error above 10, in 2 of 24 trials." in chart(rows, y="nmse_db").caption
+    assert "error above 10, in 2 of 24 trials." in caption_of(chart(rows, y="nmse_db"))
 
 
 def test_converged_trials_are_not_mentioned():
-    assert "converge" not in chart(made_up(*SMALL)).caption
+    assert "converge" not in caption_of(chart(made_up(*SMALL)))
 
 
 BUDGET = ("n=400", "s=10", "k=700", "budget=1", "noise=plain", "methods=[rand,gpsr]")
@@ -228,19 +233,21 @@ def test_a_caption_gives_the_snr_that_splitting_a_budget_gains(y):
         return 10 * np.log10(signal / noise)
 
     snr = {case.method.name: measured_snr(case) for case in cases(*BUDGET)}
-    said = re.search(r"RAND's SNR is (\d+) dB above", chart(made_up(*BUDGET), y=y).caption)
+    said = re.search(r"RAND's SNR is (\d+) dB above", caption_of(chart(made_up(*BUDGET), y=y)))
     assert int(said[1]) == pytest.approx(snr["rand"] - snr["gpsr"], abs=1)
 
 
 @pytest.mark.parametrize("change", [{"noise": "scaled"}, {"sigma_w": 0.0}, {"budget": np.nan}])
 def test_an_equal_snr_is_not_mentioned(change):
-    assert "SNR" not in chart(made_up(*BUDGET).assign(**change)).caption
+    assert "SNR" not in caption_of(chart(made_up(*BUDGET).assign(**change)))
 
 
 @pytest.mark.parametrize(("used", "is_said"), [(1e-4, True), (0.01, False)])
 def test_a_tolerance_other_than_the_stated_one_is_given(used, is_said):
     rows = with_values(made_up(*SMALL), "extras", gpsr=f'{{"tol_used": {used}}}')
-    assert (f"GPSR's library was given a tolerance of {used}." in chart(rows).caption) == is_said
+    assert (
+        f"GPSR's library was given a tolerance of {used}." in caption_of(chart(rows))
+    ) == is_said
 
 
 @pytest.fixture
@@ -254,7 +261,7 @@ def under_octave():
 )
 def test_a_time_taken_under_octave_is_said_to_be(under_octave, y, is_said):
     said = "GPSR was timed under GNU Octave 7.3.0."
-    assert (said in chart(under_octave, y=y).caption) == is_said
+    assert (said in caption_of(chart(under_octave, y=y))) == is_said
     assert (said in table(under_octave, y=y).footnotes) == is_said
 
 

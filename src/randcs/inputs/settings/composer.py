@@ -5,11 +5,11 @@ composing happens inside `composing`, which leaves that state as it found it.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import hydra
 from hydra.core.config_loader import ConfigLoader
@@ -27,7 +27,11 @@ from randcs.core.imports import how_to_install
 from randcs.core.values import Config
 from randcs.inputs.settings.layers import Layer, Node, stack_up
 from randcs.inputs.settings.overrides import Override
+from randcs.inputs.settings.size import check_rows
 from randcs.inputs.settings.yaml_file import references_limited
+
+if TYPE_CHECKING:
+    from randcs.sweep.request import Request
 
 PACKAGE = "randcs.conf"
 VERSION_BASE = "1.3"
@@ -79,6 +83,44 @@ class Composer:
     def options_of(self, group: str) -> list[str]:
         """The names of the configs in a `group`, the user's too."""
         return self.loader.get_group_options(group)
+
+
+@dataclass(frozen=True)
+class Asked:
+    """Settings that have not been checked yet.
+
+    Attributes:
+        settings: plain dicts and lists, with every `${...}` resolved.
+        command: the command or the call that gave them, as the report is to show it.
+        file_name: the name of the YAML file that they came from, if there was one.
+    """
+
+    settings: Config
+    command: str
+    file_name: str = ""
+
+    def checked(self, count_rows: Callable[[int], None] = check_rows) -> "Request":
+        """Check every setting.
+
+        Args:
+            count_rows: is told the number of rows before any is planned, and may refuse it.
+
+        Returns:
+            The sweep, and what its folder is to remember of it.
+
+        Raises:
+            InputError: for the first setting that cannot be used.
+        """
+        from randcs.inputs.settings.grid import parse_sweep
+
+        sweep = parse_sweep(self.settings, count_rows)
+
+        # These take a second to import, which a refusal should not wait for.
+        from randcs.report.study import record_of
+        from randcs.sweep.request import Request
+
+        measures = {measure.name: measure.best for measure in sweep.measures}
+        return Request(sweep, record_of(self.settings, measures, self.command, self.file_name))
 
 
 @contextmanager

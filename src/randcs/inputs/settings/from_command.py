@@ -17,8 +17,7 @@ from randcs.core.privacy import anonymous
 from randcs.core.terminal import command_of
 from randcs.core.values import Config
 from randcs.inputs.settings import hydra_jobs
-from randcs.inputs.settings.asked import Asked
-from randcs.inputs.settings.composer import Composer, Source, composing, errors_in_one_line
+from randcs.inputs.settings.composer import Asked, Composer, Source, composing, errors_in_one_line
 from randcs.inputs.settings.hydra_jobs import hand_to_hydra
 from randcs.inputs.settings.layers import GROUPS, Layer, layer_of
 from randcs.inputs.settings.multirun import Families, Multirun

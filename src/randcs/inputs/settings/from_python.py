@@ -21,8 +21,7 @@ from randcs.core.imports import locate
 from randcs.core.packaged import builtin_entries
 from randcs.core.privacy import anonymous
 from randcs.core.values import Config, choice
-from randcs.inputs.settings.asked import Asked
-from randcs.inputs.settings.composer import Source, composing, errors_in_one_line, resolved
+from randcs.inputs.settings.composer import Asked, Source, composing, errors_in_one_line, resolved
 from randcs.inputs.settings.layers import Layer, layer_of
 from randcs.inputs.settings.yaml_file import MOST_VALUES, read_settings, references_limited
 from randcs.trial.code.arguments import arguments_of

@@ -23,9 +23,9 @@ from randcs.core.values import (
     text,
     whole_number,
 )
-from randcs.inputs.settings.asked import check_rows, rows_asked, trials_of
 from randcs.inputs.settings.own_parts import Parameters, Signatures, combinations, measures_of
 from randcs.inputs.settings.problems import Problems, with_parameters
+from randcs.inputs.settings.size import check_rows, rows_asked, trials_of
 from randcs.sweep.pools.protocol import Resources
 from randcs.sweep.request import Sweep
 from randcs.trial.methods.case import Case

@@ -16,9 +16,9 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from randcs.core.errors import InputError
-from randcs.inputs.settings.asked import check_rows
 from randcs.inputs.settings.composer import Composer
 from randcs.inputs.settings.overrides import Argument, Override, check_job_count
+from randcs.inputs.settings.size import check_rows
 from randcs.inputs.settings.yaml_file import references_limited
 
 # --- The jobs of a multirun: one for each combination of the swept values.

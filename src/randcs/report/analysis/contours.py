@@ -234,7 +234,7 @@ def half_contour(grid: Summary) -> Summary:
     measure = replace(
         grid.measure,
         kind=averages.CONTOUR,
-        quantity="50% success" if grid.measure.kind is averages.RATE else "a mean R of 0.5",
+        quantity=grid.measure.at_half,
         show="{:.3f}".format,
     )
     return replace(grid, measure=measure, points=points)

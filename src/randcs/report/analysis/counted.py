@@ -2,27 +2,172 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from randcs.core.errors import InputError
+from randcs.report.analysis.layout import Layout, Place, lay_out
+from randcs.report.analysis.measures import Measure
 from randcs.report.analysis.points import NothingToDraw
-from randcs.report.analysis.rows import unconverged
+from randcs.report.analysis.rows import (
+    fairly_timed,
+    matching,
+    measure_errors,
+    of_methods,
+    unconverged,
+    with_failures_scored,
+)
 from randcs.report.analysis.setups import (
     PROBLEM,
     REFERENCE,
     TIMING,
     Setup,
+    check_known,
     own_settings,
     parameters_in,
     setups_of,
 )
-from randcs.report.analysis.spec import FigureSpec
+from randcs.report.analysis.spec import MEASURED_AXES, FigureSpec
+from randcs.report.analysis.tuning import Tuning, tune
+
+# Working columns. No measure or parameter can have such a name.
+VALUE, FAILED, UNCONVERGED, PLACE = "trial value", "has failed", "is unconverged", "place index"
+_HAS_VALUE = "has value"
 
 
-def one_of_each_twin(rows: pd.DataFrame, spec: FigureSpec) -> pd.DataFrame:
+@dataclass(frozen=True)
+class Counted:
+    """All that stands behind one measure of a figure. Its numbers and its caption both read this.
+
+    Attributes:
+        trials: a row for each trial of each point, with the working columns. `PLACE` is an index
+            into `places`. For a ratio, a row is a pair.
+        rows: the same, but with each side of a pair as a row of its own.
+    """
+
+    measure: Measure
+    trials: pd.DataFrame
+    rows: pd.DataFrame
+    layout: Layout
+    places: list[Place]
+    tuning: Tuning
+
+
+def rows_that_count(rows: pd.DataFrame, spec: FigureSpec, measures: list[Measure]) -> list[Counted]:
+    """Choose a figure's rows, and give each its place.
+
+    Args:
+        rows: those to choose from.
+        spec: the figure's keys.
+        measures: its measures. Any tuning goes by the first.
+
+    Returns:
+        An item for each measure that has some rows.
+
+    Raises:
+        NothingToDraw: if the rows lack a setting of the figure.
+    """
+    with _as_nothing_to_draw():
+        rows = matching(with_failures_scored(rows), spec.where, or_lacking=True)
+        rows = _one_of_each_twin(rows, spec)
+        methods = list(of_methods(rows, spec)["method"].unique())
+        references = [spec.over] if any(measure.over_a_reference for measure in measures) else []
+        rows, tuning = tune(rows[rows["method"].isin(methods + references)], measures[0], spec)
+
+        counted = []
+        for measure in measures:
+            trials = _scored(_trials_for(measure, rows, methods, spec), measure)
+            if trials.empty:
+                continue
+            trials, layout, places = _placed(trials, spec, tuning)
+            trials = _each_trial_once(trials)
+            # A caption must tell which side of a pair failed, or stopped short.
+            sides = _rows_behind(trials, rows) if measure.over_a_reference else trials
+            counted.append(Counted(measure, trials, sides, layout, places, tuning))
+    return counted
+
+
+@contextmanager
+def _as_nothing_to_draw() -> Iterator[None]:
+    """A setting that these rows lack may be one of a method that has not been run yet."""
+    try:
+        yield
+    except InputError as error:
+        raise NothingToDraw(str(error)) from None
+
+
+def _trials_for(
+    measure: Measure, rows: pd.DataFrame, methods: list[str], spec: FigureSpec
+) -> pd.DataFrame:
+    """The methods' rows, or their pairs with the reference's. Times are the fairest there are."""
+    rows = rows.assign(**{UNCONVERGED: unconverged(rows)})
+    if measure.over_a_reference:
+        pairs = paired_with(fairly_timed(rows), str(spec.over))
+        pairs[UNCONVERGED] |= pairs["reference_unconverged"]
+        return pairs
+    rows = rows[rows["method"].isin(methods)]
+    return fairly_timed(rows) if measure.timed or spec.x == "seconds" else rows
+
+
+def _scored(rows: pd.DataFrame, measure: Measure) -> pd.DataFrame:
+    """With each trial's value, and whether it failed.
+
+    A method may lack a measure, as one that finds only a support lacks an error, and is then left
+    out. But one that failed in every trial stays, so that the figure says so.
+    """
+    has_failed = (rows["status"] != "ok") | measure_errors(rows, measure.name).notna()
+    rows = rows.assign(**{FAILED: has_failed.to_numpy(), VALUE: measure.of(rows)})
+    with_a_value = rows.loc[~has_failed & rows[VALUE].notna(), "method"].unique()
+    with_an_answer = rows.loc[~has_failed, "method"].unique()
+    return rows[rows["method"].isin(with_a_value) | ~rows["method"].isin(with_an_answer)]
+
+
+def _placed(
+    rows: pd.DataFrame, spec: FigureSpec, tuning: Tuning
+) -> tuple[pd.DataFrame, Layout, list[Place]]:
+    """The rows with `PLACE`, the figure's layout, and its distinct places."""
+    setups, setup_of_row = setups_of(rows)
+    setups = [tuning.without_tuned(setup) for setup in setups]
+    spec = _with_axis_of_reference(spec, setups)
+    check_known([name for name in spec.settings if name not in spec.where], setups)
+    layout = lay_out(setups, spec)
+    places = list(dict.fromkeys(layout.places.values()))
+    if layout.x not in MEASURED_AXES and all(place.x is None for place in places):
+        raise NothingToDraw(f"these rows have no value of {layout.x}")
+
+    index_of_place = {place: index for index, place in enumerate(places)}
+    place_of_setup = np.array([index_of_place[layout.places[setup]] for setup in setups])
+    return rows.assign(**{PLACE: place_of_setup[setup_of_row]}), layout, places
+
+
+def _with_axis_of_reference(spec: FigureSpec, setups: list[Setup]) -> FigureSpec:
+    """The axis of a speed-up may be a setting that only the reference has."""
+    if not spec.x or spec.x in MEASURED_AXES or any(setup.find(spec.x) for setup in setups):
+        return spec
+    name = f"{spec.over}.{spec.x}".replace(".r0", ".rounds")
+    return replace(spec, x=name) if any(setup.find(name) for setup in setups) else spec
+
+
+def _each_trial_once(rows: pd.DataFrame) -> pd.DataFrame:
+    """A trial may have been run again under other kernels or threads, to the same answer."""
+    if not rows.duplicated([PLACE, "trial"]).any():
+        return rows
+    rows = rows.assign(**{_HAS_VALUE: rows[VALUE].notna()})
+    ok_and_tuned_first = rows.sort_values(
+        ["status", _HAS_VALUE, "kernels", "case"], ascending=False
+    )
+    return ok_and_tuned_first.drop_duplicates([PLACE, "trial"])
+
+
+# --- Keeping traced rows and untraced ones apart. They have the same answers, and other times.
+
+
+def _one_of_each_twin(rows: pd.DataFrame, spec: FigureSpec) -> pd.DataFrame:
     """Where a setup was run both with and without `trace`, only the rows that suit the figure.
 
     Those are the traced ones for a convergence curve, the untraced for any other time, and
@@ -32,9 +177,9 @@ def one_of_each_twin(rows: pd.DataFrame, spec: FigureSpec) -> pd.DataFrame:
         NothingToDraw: for a convergence figure, if no row is traced.
     """
     is_traced = rows["trace"].to_numpy(bool)
-    if spec.kind == "convergence":
+    if spec.kind.follows_solves:
         if not is_traced.any():
-            raise NothingToDraw("kind=convergence needs rows from a run with trace=true")
+            raise NothingToDraw(f"kind={spec.kind.name} needs rows from a run with trace=true")
         return rows[is_traced]
     if is_traced.all() or not is_traced.any() or "trace" in spec.settings:
         return rows
@@ -90,7 +235,7 @@ def paired_with(rows: pd.DataFrame, reference: str) -> pd.DataFrame:
     )
 
 
-def rows_behind(pairs: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
+def _rows_behind(pairs: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
     """Those of the rows that stand on either side of the pairs that `paired_with` made of them."""
     keys = pd.MultiIndex.from_frame(rows[["case", "trial"]])
     is_rival = keys.isin(pd.MultiIndex.from_frame(pairs[["case", "trial"]]))

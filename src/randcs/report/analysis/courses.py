@@ -57,7 +57,7 @@ def _curve(end: Point, rows: pd.DataFrame, measure: Measure, spec: FigureSpec) -
     for trial, text in rows["traces"].dropna().items():
         curve = _watched_curve(Trace.from_json(text), measure.name)
         if curve and getattr(curve, axis):
-            watched[trial] = _steps(curve, axis, measure, spec)
+            watched[trial] = _steps(curve, axis, measure)
     if not watched:
         costs = rows[axis].dropna()
         place = end.place._replace(x=float(costs.median()) if len(costs) else None)
@@ -79,13 +79,13 @@ def _watched_curve(trace: Trace, measure: str) -> Curve | None:
     return trace.iterates if trace.is_watched else None
 
 
-def _steps(curve: Curve, axis: str, measure: Measure, spec: FigureSpec) -> _Steps:
+def _steps(curve: Curve, axis: str, measure: Measure) -> _Steps:
     """The iterates are scored as rows are, so any measure of a row has a course."""
     at = np.array(getattr(curve, axis))
     columns = {}
     for name in (*_SCORES, measure.name):
         columns[name] = np.array(curve.values.get(name, [None] * len(at)), float)
-    return _Steps(at, measure.of(pd.DataFrame(columns), spec))
+    return _Steps(at, measure.of(pd.DataFrame(columns)))
 
 
 def _counts(trials: list[_Steps]) -> Array:

@@ -27,7 +27,7 @@ from randcs.report.analysis.setups import (
     is_reserved,
     problem_settings,
 )
-from randcs.report.analysis.spec import MEASURED_AXES, FigureSpec
+from randcs.report.analysis.spec import FigureSpec
 
 DELTA, RHO = "k_over_n", "s_over_k"  # the axes of a phase diagram
 
@@ -99,7 +99,7 @@ def lay_out(setups: list[Setup], spec: FigureSpec) -> Layout:
     """Arrange the setups as the figure's `spec` asks, and choose what it leaves open."""
     ignored = _without_bearing(setups, spec)
     formulas = formulas_of(setups)
-    if not spec.is_diagram:
+    if not spec.kind.is_diagram:
         x = spec.x or swept_setting(formulas, ignored)
         sizes_off_the_axis = [name for name in ("n", "s") if name != x]
     else:
@@ -256,7 +256,7 @@ def _place(draft: _Draft, x: str, spec: FigureSpec) -> Place:
     along: Labels = ()
     if x == DELTA:
         along = ((RHO, setup.values["s"] / setup.measurements),)
-    elif x in MEASURED_AXES and spec.kind == "curves":
+    elif spec.is_against_cost:
         # Against a cost, another function is another curve, and another value is another point.
         along = tuple((name, value) for name, value in own if not is_reserved(name))
         own = tuple((name, value) for name, value in own if is_reserved(name))

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,11 +18,9 @@ from randcs.report.analysis import averages
 from randcs.report.analysis.averages import Bounds, Kind
 from randcs.report.analysis.statistics import Estimate
 
-if TYPE_CHECKING:
-    from randcs.report.analysis.spec import FigureSpec
+Values = Callable[..., Any]  # of the rows, and then of any `threshold`
 
-Values = Callable[[pd.DataFrame, "FigureSpec"], Any]
-
+SUCCESS_BELOW = 0.01
 HUGE = 1e70  # a diverged answer is counted, and its square's variance still fits a double
 LARGEST_GENUINE = 1e55  # an estimate above it comes of a `HUGE`, among any number of trials
 _EXTRAS = "extras."
@@ -39,7 +37,6 @@ class Measure:
         values: a number per row; NaN where the row has none.
         quantity: what it is, in the words that its kind's heading takes.
         stated_label: the user's own words for it, in place of that heading.
-        definition: what counts, for a rate whose threshold is the figure's.
         sides: for a ratio or a difference, what it is of.
         within: the bounds of a trial's value.
         scale: "share", "linear" or "log".
@@ -50,6 +47,13 @@ class Measure:
         is_cost: whether a method looks better by stopping before it has converged.
         scores_failures: whether the answer x = 0 has a value of it.
         punishes_failures: whether that value is known to be a bad one.
+        threshold: the relative error that it counts as a success, if it counts any.
+        of_the_error: whether it comes of the relative error.
+        of_the_support: if it scores the support as a whole, what it is, after "R is".
+        over_a_reference: whether it is a ratio to the method that the figure has as `over`.
+        has_course: whether an iterate has a value of it, and not only a whole solve.
+        at_half: what a diagram's contour is of. Without one, it cannot shade a diagram.
+        shade: how a diagram's legend gives a value, with {} for it.
     """
 
     name: str
@@ -57,7 +61,6 @@ class Measure:
     quantity: str
     kind: Kind = averages.MEAN
     stated_label: str | None = None
-    definition: str = ""
     sides: str = ""
     within: Bounds = _NOT_NEGATIVE
     scale: str = "linear"
@@ -68,6 +71,13 @@ class Measure:
     is_cost: bool = False
     scores_failures: bool = False
     punishes_failures: bool = False
+    threshold: float | None = None
+    of_the_error: bool = False
+    of_the_support: str = ""
+    over_a_reference: bool = False
+    has_course: bool = True
+    at_half: str = ""
+    shade: str = ""
 
     @property
     def label(self) -> str:
@@ -86,12 +96,23 @@ class Measure:
     @property
     def heading(self) -> str:
         """Its name over a table, which has no caption to explain it."""
-        heading = f"{self.label} ({self.definition})" if self.definition else self.label
+        heading = self.label
+        if self.threshold:
+            heading += f" (relative error below {self.threshold:g})"
         return f"{heading}: {self.sides}" if self.sides else heading
 
-    def of(self, rows: pd.DataFrame, spec: "FigureSpec") -> Array:
-        """Its value in each of the rows of this figure, with NaN where there is none."""
-        return np.asarray(self.values(rows, spec).to_numpy(float, na_value=np.nan))
+    def of(self, rows: pd.DataFrame) -> Array:
+        """Its value in each of the `rows`, with NaN where there is none."""
+        values = self.values(rows, self.threshold) if self.threshold else self.values(rows)
+        return np.asarray(values.to_numpy(float, na_value=np.nan))
+
+    def shaped_by(self, success_below: float, average: str | None) -> "Measure":
+        """The measure under these keys of a figure."""
+        measure = replace(self, threshold=success_below) if self.threshold else self
+        if average == "median" and averages.is_mean(self.kind):
+            # The user's label was chosen for the mean, so it must not stand alone.
+            return replace(measure, kind=averages.as_median(self.kind), stated_label=None)
+        return measure
 
     def estimate(self, values: Array, *, with_bar: bool) -> Estimate:
         """The value of a point whose trials have these values, and if wanted its bar."""
@@ -125,32 +146,21 @@ class Measure:
 MEASURES: dict[str, Measure] = {}
 
 
-def check_measure(key: str, name: str, users: Collection[str], kind: str) -> None:
-    """Refuse `key`'s `name` unless it is built in for this `kind`, an extra, or among `users`."""
-    known = [*MEASURES, *users, *([RESIDUAL.name] if kind == "convergence" else [])]
+def check_measure(key: str, name: str, users: Collection[str], *, in_traces: bool) -> None:
+    """Refuse `key`'s `name` unless it is built in, an extra, or among `users`.
+
+    `in_traces` says whether the figure has traces, which alone hold the residual.
+    """
+    known = [*MEASURES, *users, *([RESIDUAL.name] if in_traces else [])]
     is_extra = name.startswith(_EXTRAS) and name != _EXTRAS
     if name not in known and not is_extra:
         choices = ", ".join([*known, f"{_EXTRAS}NAME"])
         raise InputError(f"{key}={name} is unknown; choose from {choices}")
 
 
-def measures_of(spec: "FigureSpec", users: Mapping[str, Measure]) -> list[Measure]:
-    """The figure's measures, as its keys shape them. `users` are the user's own, by name.
-
-    Raises:
-        InputError: if one is unknown.
-    """
-    measures = []
-    for name in spec.y:
-        check_measure("y", name, users, spec.kind)
-        measure = ({RESIDUAL.name: RESIDUAL, **users} | MEASURES).get(name) or _extra(name)
-        if name == "success":
-            measure = replace(measure, definition=f"relative error below {spec.success_below:g}")
-        if spec.average == "median" and averages.is_mean(measure.kind):
-            # The user's label was chosen for the mean, so it must not stand alone.
-            measure = replace(measure, kind=averages.as_median(measure.kind), stated_label=None)
-        measures.append(measure)
-    return measures
+def measure_named(name: str, users: Mapping[str, Measure]) -> Measure:
+    """The measure with a `name` that has been checked. `users` are the user's own, by name."""
+    return ({RESIDUAL.name: RESIDUAL, **users} | MEASURES).get(name) or _extra(name)
 
 
 def users_measure(name: str, label: str | None, best: str | None, *, is_rate: bool) -> Measure:
@@ -171,7 +181,7 @@ def users_measure(name: str, label: str | None, best: str | None, *, is_rate: bo
     return measure
 
 
-def _column(name: str, rows: pd.DataFrame, spec: "FigureSpec") -> Any:
+def _column(name: str, rows: pd.DataFrame) -> Any:
     if name not in rows:
         return pd.Series(np.nan, rows.index)
     return pd.Series(rows[name].to_numpy(float, na_value=np.nan), rows.index).clip(-HUGE, HUGE)
@@ -183,19 +193,19 @@ def _extra(name: str) -> Measure:
     return Measure(name, values, key, within=_ANY_NUMBER, best=None, may_be_infinite=True)
 
 
-def _from_extras(key: str, rows: pd.DataFrame, spec: "FigureSpec") -> Any:
+def _from_extras(key: str, rows: pd.DataFrame) -> Any:
     if "extras" not in rows:  # they are the steps of one trace
-        return _column(_EXTRAS + key, rows, spec)
+        return _column(_EXTRAS + key, rows)
     found = []
     for text in rows["extras"]:
         found.append(json.loads(text).get(key) if isinstance(text, str) else None)
     return pd.Series(np.array(found, float), rows.index).clip(-HUGE, HUGE)
 
 
-def _residual(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
+def _residual(rows: pd.DataFrame) -> Any:
     """A row has it only as the end of its trace. That of a failed trial, with x = 0, is 1."""
     if "traces" not in rows:  # they are the steps of one trace
-        return _column("residual", rows, spec)
+        return _column("residual", rows)
     ends = []
     for text in rows["traces"]:
         values = Trace.from_json(text).iterates.values if isinstance(text, str) else {}
@@ -217,52 +227,82 @@ _OF_A_SHARE = {"within": _A_SHARE, "scale": "share", "best": max, **_OF_THE_ANSW
 RESIDUAL = Measure("residual", _residual, "relative residual", scale="log", scores_failures=True)
 
 
-@_measure("accuracy R", show="{:.4f}".format, **_OF_A_SHARE)
-def jaccard(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
+@_measure(
+    "accuracy R",
+    show="{:.4f}".format,
+    of_the_support="the Jaccard index of the found and the true support",
+    at_half="a mean R of 0.5",
+    shade="R = {:g}",
+    **_OF_A_SHARE,
+)
+def jaccard(rows: pd.DataFrame) -> Any:
     return rows["jaccard"]
 
 
-@_measure("success", kind=averages.RATE, show="{:.3f}".format, **_OF_A_SHARE)
-def success(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
+@_measure(
+    "success",
+    kind=averages.RATE,
+    show="{:.3f}".format,
+    threshold=SUCCESS_BELOW,
+    of_the_error=True,
+    at_half="50% success",
+    shade="{:.0%} success",
+    **_OF_A_SHARE,
+)
+def success(rows: pd.DataFrame, threshold: float) -> Any:
     error = rows["relative_error"]
-    return (error < spec.success_below) | (error.isna() & (rows["jaccard"] == 1))
+    return (error < threshold) | (error.isna() & (rows["jaccard"] == 1))
 
 
-@_measure("NMSE", kind=averages.MEAN_IN_DECIBELS, show="{:.1f}".format, **_OF_THE_ANSWER)
-def nmse_db(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
-    return relative_error(rows, spec) ** 2
+@_measure(
+    "NMSE",
+    kind=averages.MEAN_IN_DECIBELS,
+    show="{:.1f}".format,
+    of_the_error=True,
+    **_OF_THE_ANSWER,
+)
+def nmse_db(rows: pd.DataFrame) -> Any:
+    return relative_error(rows) ** 2
 
 
-@_measure("relative error", scale="log", **_OF_THE_ANSWER)
-def relative_error(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
+@_measure("relative error", scale="log", of_the_error=True, **_OF_THE_ANSWER)
+def relative_error(rows: pd.DataFrame) -> Any:
     return rows["relative_error"].clip(upper=HUGE)
 
 
-@_measure("seconds", kind=averages.TIME, scale="log", timed=True, is_cost=True)
-def seconds(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
+@_measure("seconds", kind=averages.TIME, scale="log", timed=True, is_cost=True, has_course=False)
+def seconds(rows: pd.DataFrame) -> Any:
     return rows["seconds"]
 
 
-@_measure("speed-up", kind=averages.RATIO, scale="log", best=None, timed=True)
-def speedup(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
+@_measure(
+    "speed-up",
+    kind=averages.RATIO,
+    scale="log",
+    best=None,
+    timed=True,
+    over_a_reference=True,
+    has_course=False,
+)
+def speedup(rows: pd.DataFrame) -> Any:
     return rows["seconds"] / rows["reference_seconds"]
 
 
-@_measure("iterations", kind=averages.SPREAD, is_cost=True)
-def iterations(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
+@_measure("iterations", kind=averages.SPREAD, is_cost=True, has_course=False)
+def iterations(rows: pd.DataFrame) -> Any:
     return rows["iterations"]
 
 
 @_measure("relative gap", kind=averages.SPREAD, within=_ANY_NUMBER, scale="log")
-def duality_gap(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
+def duality_gap(rows: pd.DataFrame) -> Any:
     return rows["duality_gap"]
 
 
 @_measure("false positives", scores_failures=True)
-def false_positives(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
+def false_positives(rows: pd.DataFrame) -> Any:
     return rows["false_positives"]
 
 
 @_measure("false negatives", **_OF_THE_ANSWER)
-def false_negatives(rows: pd.DataFrame, spec: "FigureSpec") -> Any:
+def false_negatives(rows: pd.DataFrame) -> Any:
     return rows["false_negatives"]

@@ -130,7 +130,7 @@ def _why_not_drawable(point: Mapping[str, Any], summary: Summary, spec: FigureSp
     least, most = summary.measure.within
     if not summary.measure.kind.in_decibels and not least <= point["value"] <= most:
         return f"their value is outside [{least:g}, {most:g}]"
-    if spec.kind == "phase" and point["method"] not in summary.methods:
+    if spec.kind.has_a_panel_per_method and point["method"] not in summary.methods:
         return "their method has no panel; kind=transitions would show them"
     return None
 

@@ -12,7 +12,7 @@ from randcs.core.errors import InputError
 from randcs.core.result import Array
 from randcs.report.analysis.layout import Layout, Place
 from randcs.report.analysis.measures import Measure
-from randcs.report.analysis.setups import Labels
+from randcs.report.analysis.setups import Labels, Setup, setups_of
 from randcs.store.entry import Entry, entry_in
 
 _ROUNDING = 1e-9  # two values that agree to this share are the same
@@ -98,6 +98,11 @@ class Summary:
     def cases(self) -> pd.DataFrame:
         """A row of each case."""
         return self.rows.drop_duplicates("case")
+
+    @cached_property
+    def setups(self) -> list[Setup]:
+        """Those of its rows, each with all its settings: the tuned ones too."""
+        return setups_of(self.rows)[0]
 
     @property
     def methods(self) -> set[str]:

@@ -10,6 +10,8 @@ import pandas as pd
 from randcs.core.words import span
 from randcs.report.analysis.setups import Setup, check_known, is_shared, plain_name, setups_of
 from randcs.report.analysis.spec import FigureSpec
+from randcs.store.entry import entry_in
+from randcs.trial.methods.needs import vectors_per_round
 
 ROW_KEYS = ("method", "trial", "status", "case")
 _ENOUGH_ALONE = {"tuned": 10, "textbook": 3}  # or all of a case's trials, if it has fewer
@@ -114,6 +116,12 @@ def unconverged(rows: pd.DataFrame) -> "pd.Series[bool]":
     """Which rows have an answer that its method did not call converged."""
     said_converged = rows["converged"].astype("boolean").fillna(True).astype(bool)
     return (rows["status"] == "ok") & ~said_converged
+
+
+def vectors_of(cases: pd.DataFrame) -> "pd.Series[int]":
+    """How many measurement vectors the method of each of these rows got."""
+    per_round = [vectors_per_round(entry_in(text).needs) for text in cases["settings"]]
+    return cases["rounds"] * per_round
 
 
 def measure_errors(rows: pd.DataFrame, name: str) -> "pd.Series[Any]":

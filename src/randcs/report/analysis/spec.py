@@ -1,23 +1,36 @@
 """What a figure shows: one entry under `figures`, once it has been checked."""
 
-import math
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
-from randcs.core.errors import InputError
-from randcs.core.values import choice, listed, mapping, number, only_keys, text
-from randcs.report.analysis.measures import MEASURES, check_measure
+from randcs.report.analysis.measures import (
+    MEASURES,
+    SUCCESS_BELOW,
+    Measure,
+    check_measure,
+    measure_named,
+)
 
 MEASURED_AXES = ("seconds", "iterations")
 
-_KINDS = ("curves", "phase", "transitions", "convergence")
-_LEGENDS = (
-    *("above", "none", "best", "upper left", "upper center", "upper right", "center left"),
-    *("center", "center right", "right", "lower left", "lower center", "lower right"),
-)
-_INCHES = (1, 50)  # the least and the most that a figure's side may be
+
+class FigureKind(NamedTuple):
+    """What the choice and the layout of rows must know of a kind. `figure_kinds` has the rest.
+
+    Attributes:
+        is_diagram: whether its axes are k/n and s/k.
+        follows_solves: whether its x runs along each solve, which takes traced rows.
+        has_a_panel_per_method: whether a method without rows has no place in it.
+    """
+
+    name: str
+    is_diagram: bool = False
+    follows_solves: bool = False
+    has_a_panel_per_method: bool = False
+
+
+CURVES = FigureKind("curves")
 
 
 @dataclass(frozen=True)
@@ -35,7 +48,7 @@ class FigureSpec:
     y: tuple[str, ...] = ("jaccard",)
     x: str | None = None
     panels: tuple[str, ...] | None = None
-    kind: str = "curves"
+    kind: FigureKind = CURVES
     methods: tuple[str, ...] | None = None
     omit: tuple[str, ...] = ()
     beside: tuple[str, ...] = ()
@@ -45,7 +58,7 @@ class FigureSpec:
     xlabel: str | None = None
     ylabel: str | None = None
     ylim: tuple[float | None, float | None] = (None, None)
-    success_below: float = 0.01
+    success_below: float = SUCCESS_BELOW
     over: str | None = None
     published: Published | None = None
     average: str | None = None
@@ -59,14 +72,23 @@ class FigureSpec:
     with_bars: bool = True  # no key: the terminal shows no bars, and should not wait for them
 
     @property
-    def is_diagram(self) -> bool:
-        """Whether its axes are k/n and s/k."""
-        return self.kind in ("phase", "transitions")
+    def built_in_measures(self) -> list[Measure]:
+        return [MEASURES[name] for name in self.y if name in MEASURES]
 
     @property
     def timed(self) -> bool:
         """Whether it shows a time, on either axis."""
-        return self.x == "seconds" or any(MEASURES[y].timed for y in self.y if y in MEASURES)
+        return self.x == "seconds" or any(measure.timed for measure in self.built_in_measures)
+
+    @property
+    def is_against_cost(self) -> bool:
+        """Whether each point's x is the median cost of its trials."""
+        return self.x in MEASURED_AXES and not self.kind.follows_solves
+
+    @property
+    def has_only_ratios(self) -> bool:
+        """Whether all that it shows is over its reference."""
+        return sum(measure.over_a_reference for measure in self.built_in_measures) == len(self.y)
 
     @property
     def settings(self) -> list[str]:
@@ -74,191 +96,13 @@ class FigureSpec:
         axis = [] if self.x is None or self.x in MEASURED_AXES else [self.x]
         return [*axis, *(self.panels or ()), *self.where]
 
+    def measures(self, users: Mapping[str, Measure]) -> list[Measure]:
+        """Its measures, as its keys shape them. `users` are the user's own, by name.
 
-def parse_figure(
-    keys: Mapping[str, Any], at: str = "", measures: Collection[str] | None = None
-) -> FigureSpec:
-    """Check a figure's keys.
-
-    Args:
-        keys: as a config or `plot` gives them.
-        at: where they stand in a config, for the messages.
-        measures: the names of the user's measures. With None, any name may be one.
-
-    Raises:
-        InputError: on the first key that is unknown, or whose value cannot be used.
-    """
-    only_keys(at, dict(keys), tuple(_KEYS))
-    given = {}
-    for key, value in keys.items():
-        if value is not None:
-            given[key] = _KEYS[key](at + key, value)
-    if given.get("kind") == "convergence":
-        given = {"x": "iterations", "y": ("relative_error",)} | given
-    elif given.get("kind", "curves") != "curves":
-        given.setdefault("y", ("success",))
-    spec = FigureSpec(**given)
-    if measures is not None:
-        for name in spec.y:
-            check_measure(f"{at}y", name, measures, spec.kind)
-    _check_together(spec, at)
-    _check_statistics(spec, at)
-    if spec.precision:
-        _check_precision(spec, at)
-    return spec
-
-
-def _check_together(spec: FigureSpec, at: str) -> None:
-    """Refuse keys that are sound alone, and not beside each other."""
-    lacks_x = spec.kind == "curves" and spec.x is None
-    if spec.published and (len(spec.y) > 1 or lacks_x):
-        raise InputError(f"{at}published needs the figure to state its x, and to have one y")
-    if spec.kind == "convergence":
-        _check_convergence(spec, at)
-    if not spec.is_diagram:
-        return
-    for key in ("x", "xscale", "yscale"):
-        if getattr(spec, key) is not None:
-            raise InputError(f"{at}{key} is for curves; kind={spec.kind} has k/n and s/k as axes")
-    if spec.y not in (("success",), ("jaccard",)):
-        raise InputError(f"{at}y must be success or jaccard where kind={spec.kind}")
-
-
-def _check_convergence(spec: FigureSpec, at: str) -> None:
-    if spec.x not in MEASURED_AXES:
-        raise InputError(f"{at}x must be iterations or seconds where kind=convergence")
-    for name in spec.y:
-        if name in (*MEASURED_AXES, "speedup"):
-            raise InputError(
-                f"{at}y={name} has no course; kind=convergence takes a measure of an x, residual "
-                "or extras.NAME"
-            )
-
-
-def _check_statistics(spec: FigureSpec, at: str) -> None:
-    """Refuse `average`, `compare` or `tune` where the figure could not do as they say."""
-    if spec.average and spec.is_diagram:
-        raise InputError(f"{at}average is for curves, and not for kind={spec.kind}")
-    if spec.compare and spec.kind != "curves":
-        raise InputError(f"{at}compare is for curves, and not for kind={spec.kind}")
-    for measure in (MEASURES[y] for y in spec.y if y in MEASURES):
-        if spec.average == "mean" and measure.kind.average != "mean":
-            raise InputError(f"{at}average=mean does not go with {measure.name}, which is a median")
-    if spec.compare and spec.y == ("speedup",):
-        raise InputError(f"{at}compare does not go with speedup; compare y=seconds instead")
-    if spec.compare and spec.methods is not None and spec.compare not in spec.methods:
-        raise InputError(f"{at}compare={spec.compare} is not among the figure's methods; add it")
-    if spec.tune_by != "halves" and not spec.tune:
-        raise InputError(f"{at}tune_by={spec.tune_by} needs tune, the setting to choose")
-    for name in spec.tune:
-        if name == spec.x or name in (spec.panels or ()):
-            raise InputError(
-                f"{at}tune={name} leaves one value of it, so it cannot be x or a panel"
-            )
-
-
-def _check_precision(spec: FigureSpec, at: str) -> None:
-    """It needs bars that more trials shorten, and that the seed alone decides."""
-    if spec.kind == "convergence":
-        raise InputError(f"{at}precision is not for kind=convergence; give it to another figure")
-    for name in spec.y:
-        if name in MEASURES and MEASURES[name].kind.bars == "quartiles":
-            raise InputError(
-                f"{at}precision does not go with y={name}, whose bars are quartiles that no number "
-                "of trials shortens; give that a figure of its own"
-            )
-    if spec.timed:
-        raise InputError(
-            f"{at}precision does not go with x=seconds, since the trials must not depend on the "
-            "machine; give it to a figure with another x"
-        )
-
-
-def _as_list(value: Any) -> Any:
-    return list(value) if isinstance(value, tuple | set | frozenset | range) else value
-
-
-def _names(name: str, value: Any) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(text(name, item) for item in listed(name, _as_list(value))))
-
-
-def _names_or_none(name: str, value: Any) -> tuple[str, ...]:
-    return () if _as_list(value) == [] else _names(name, value)
-
-
-def _where(name: str, value: Any) -> dict[str, tuple[Any, ...]]:
-    wanted = mapping(name, value) if value != {} else {}
-    return {str(key): tuple(listed(f"{name}.{key}", _as_list(v))) for key, v in wanted.items()}
-
-
-def _limits(name: str, value: Any) -> tuple[float | None, ...]:
-    ends = listed(name, _as_list(value))
-    stated = [end for end in ends if end is not None]
-    are_numbers = all(isinstance(end, Real) and math.isfinite(end) for end in stated)
-    if len(ends) != 2 or not are_numbers or stated != sorted(set(stated)):
-        raise InputError(f"{name}={value} is not [low, high]; either may be null")
-    return tuple(None if end is None else float(end) for end in ends)
-
-
-def _size(name: str, value: Any) -> tuple[float, ...]:
-    sides = listed(name, _as_list(value))
-    least, most = _INCHES
-    are_inches = all(isinstance(side, Real) and least <= float(side) <= most for side in sides)
-    if len(sides) != 2 or not are_inches:
-        raise InputError(f"{name}={value} is not [width, height], each of {least} to {most} inches")
-    return tuple(float(side) for side in sides)
-
-
-def _paragraph(name: str, value: Any) -> str:
-    """YAML's block texts come with their line breaks."""
-    return text(name, " ".join(value.split()) if isinstance(value, str) else value)
-
-
-def _error_level(name: str, value: Any) -> float:
-    if number(name, value, positive=True) > 1:
-        raise InputError(f"{name}={value} would count x = 0 as a success; give 1 at the most")
-    return float(value)
-
-
-def _published(name: str, value: Any) -> Published:
-    only_keys(f"{name}.", mapping(name, value), ("file", "credit", "points"))
-    if not value.get("points") or not value.get("credit"):
-        raise InputError(
-            f"{name} needs a file with some points, and a credit that says whose they are"
-        )
-    for point in listed(f"{name}.points", value["points"]):
-        if not mapping(f"{name}.points", point).keys() >= {"method", "x", "value"}:
-            raise InputError(f"each of {name}.points needs a method, an x and a value")
-        if not isinstance(point["value"], Real) or not isinstance(point["x"], Real | str):
-            raise InputError(
-                f"{name}.points has {point}; give a number as value, and a number or a name as x"
-            )
-    return Published(text(f"{name}.credit", value["credit"]), tuple(value["points"]))
-
-
-_KEYS: dict[str, Callable[[str, Any], Any]] = {
-    "y": _names,
-    "x": text,
-    "panels": _names_or_none,
-    "kind": lambda name, value: choice(name, value, _KINDS),
-    "methods": _names,
-    "omit": _names_or_none,
-    "beside": _names_or_none,
-    "where": _where,
-    "xscale": lambda name, value: choice(name, value, ("linear", "log")),
-    "yscale": lambda name, value: choice(name, value, ("linear", "log", "near_one")),
-    "xlabel": text,
-    "ylabel": text,
-    "ylim": _limits,
-    "success_below": _error_level,
-    "over": text,
-    "published": _published,
-    "average": lambda name, value: choice(name, value, ("mean", "median")),
-    "compare": text,
-    "tune": _names_or_none,
-    "tune_by": lambda name, value: choice(name, value, ("halves", "trial")),
-    "precision": lambda name, value: float(number(name, value, positive=True)),
-    "caption": _paragraph,
-    "size": _size,
-    "legend": lambda name, value: choice(name, value, _LEGENDS),
-}
+        Raises:
+            InputError: if one is unknown.
+        """
+        for name in self.y:
+            check_measure("y", name, users, in_traces=self.kind.follows_solves)
+        measures = [measure_named(name, users) for name in self.y]
+        return [measure.shaped_by(self.success_below, self.average) for measure in measures]

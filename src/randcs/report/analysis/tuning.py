@@ -95,7 +95,7 @@ def tune(rows: pd.DataFrame, measure: Measure, spec: FigureSpec) -> tuple[pd.Dat
     check_tunable(measure)
     if measure.timed:
         rows = fairly_timed(rows)
-    values = measure.of(rows, spec)
+    values = measure.of(rows)
     setups, setup_of_row = setups_of(rows)
     check_known(spec.tune, setups)
     scored = set(rows["method"][~np.isnan(values)])

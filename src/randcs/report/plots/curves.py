@@ -23,7 +23,6 @@ Positions = dict[Any, float]  # where each value of x lies on the axis
 
 _SPREAD = 0.6  # how much of a name's room on the axis its points take, side by side
 _BETWEEN_MARKERS = 0.14  # along a convergence curve, as a share of the panel's diagonal
-_COURSE_AXES = {"iterations": "Iteration", "seconds": "Time (s)"}
 
 
 def curves_figure(summaries: list[Summary], marks: list[Mark], design: Design) -> Figure:
@@ -53,16 +52,10 @@ def curves_figure(summaries: list[Summary], marks: list[Mark], design: Design) -
         cell = ax.get_subplotspec()
         has_y_label = several or (cell is not None and cell.is_first_col())
         y_label = spec.ylabel or summary.measure.label
-        set_labels(ax, spec.xlabel or _x_label(summary, design), y_label if has_y_label else None)
+        x_label = spec.xlabel or notation.axis(summary.layout)
+        set_labels(ax, x_label, y_label if has_y_label else None)
         set_title(ax, notation.title(summary.layout, panel))
     return finish(figure, in_order(legend, styles), design)
-
-
-def _x_label(summary: Summary, design: Design) -> str:
-    notation, x = design.style.notation, summary.layout.x
-    if design.spec.kind == "convergence":
-        return notation.names.get(x, _COURSE_AXES[x])
-    return notation.axis(summary.layout)
 
 
 def curve_styles(points: list[Point], design: Design) -> Styles:

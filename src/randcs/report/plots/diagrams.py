@@ -49,7 +49,9 @@ def phase_figure(grid: Summary, contour: Summary, marks: list[Mark], design: Des
     for ax, (label, panel) in zip(axes, parts, strict=True):
         points, line = grids[label, panel], contours[label, panel]
         method = points[0].place.method
-        _set_frame(ax, design, boxes, marks)
+        # From 0, a band of hatching would lie under every grid.
+        bottom = min([boxes[:, 2].min(), *(0.95 * mark.value for mark in marks)])
+        _set_frame(ax, design, boxes, marks, bottom)
         has_gaps |= _shade(ax, points)
         _draw_theory(ax, grid, design, legend)
         style = line_style(design.looks[method])
@@ -63,9 +65,7 @@ def phase_figure(grid: Summary, contour: Summary, marks: list[Mark], design: Des
         )
         ax.grid(visible=False)
     for share in (1.0, 0.5, 0.0):
-        text = f"{share:.0%} success"
-        if design.spec.y != ("success",):
-            text = design.style.notation.phrase(f"R = {share:g}")
+        text = design.style.notation.phrase(grid.measure.shade.format(share))
         legend[text] = Patch(facecolor=_SHADES(share), edgecolor="0.6")
     if has_gaps:
         legend["not run"] = Patch(**_NOT_RUN)  # type: ignore[arg-type]
@@ -83,7 +83,7 @@ def transitions_figure(
     legend: Legend = {}
     for ax, panel in zip(axes, grid.panels, strict=True):
         own = [point for point in contour.points if point.place.panel == panel]
-        _set_frame(ax, design, boxes, marks)
+        _set_frame(ax, design, boxes, marks, bottom=0.0)
         positions = {point.place.x: point.place.x for point in own}
         draw_curves(ax, own, positions, styles, design, legend)
         _draw_arrows(ax, own, styles, design, legend)
@@ -106,15 +106,12 @@ def _by_curve_and_panel(
     return grouped
 
 
-def _set_frame(ax: Axes, design: Design, boxes: Array, marks: list[Mark]) -> None:
+def _set_frame(ax: Axes, design: Design, boxes: Array, marks: list[Mark], bottom: float) -> None:
     """Axes that take in all that was run, and every published point."""
     left = min([boxes[:, 0].min(), *(0.95 * mark.x for mark in marks)])
     right = max([boxes[:, 1].max(), *(1.03 * mark.x for mark in marks)])
     top = max([boxes[:, 3].max(), *(1.03 * mark.value for mark in marks)])
     spec, notation = design.spec, design.style.notation
-    bottom = 0.0
-    if spec.kind == "phase":  # or a band of hatching would lie under every grid
-        bottom = min([boxes[:, 2].min(), *(0.95 * mark.value for mark in marks)])
     ax.set(xlim=(left, right), ylim=(bottom, top))
     set_labels(ax, spec.xlabel or notation.phrase("k/n"), spec.ylabel or notation.phrase("s/k"))
     ax.set_ylim(*spec.ylim)

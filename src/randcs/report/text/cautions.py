@@ -1,27 +1,30 @@
 """What a reader must be told in order not to be misled. Captions and the terminal both say it.
 
 Each note is a few whole sentences, or empty where there is nothing to tell. Some end in advice to
-the author, which the terminal and the page give, and a paper's caption does not.
+the author, which the terminal and the page give, and a paper's caption does not. `_CAUTIONS`, at
+the end, is the one list of which note is said where.
 """
 
 import json
 import math
 import textwrap
 from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
+from enum import Flag, auto
+from typing import NamedTuple
 
 import pandas as pd
 
 from randcs.core.words import in_words, span
 from randcs.report.analysis import averages
 from randcs.report.analysis.points import Summary
-from randcs.report.analysis.rows import measure_errors, unconverged
+from randcs.report.analysis.rows import how_timed, measure_errors, unconverged, vectors_of
 from randcs.report.analysis.setups import shown
 from randcs.report.analysis.statistics import FLOOR_DB, few_carry_mean
 from randcs.report.analysis.tuning import Tuning
 from randcs.report.plots.notation import Notation
 from randcs.report.style import Looks, labels_of
 from randcs.store.entry import entry_in
-from randcs.trial.methods.needs import vectors_per_round
 from randcs.trial.problem.noises import UNSCALED
 
 _TINY_ERROR, _LOW_R = 0.01, 0.9
@@ -160,11 +163,10 @@ def snr_gains(rows: pd.DataFrame) -> dict[str, str]:
     if not favoured.any():
         return {}
     decibels = defaultdict(list)
-    for case in rows[favoured].drop_duplicates("case").to_dict("records"):
-        needs = entry_in(case["settings"]).needs
-        vectors = case["rounds"] * vectors_per_round(needs)
+    cases = rows[favoured].drop_duplicates("case")
+    for method, vectors in zip(cases["method"], vectors_of(cases), strict=True):
         if vectors > 1:
-            decibels[case["method"]].append(round(10 * math.log10(vectors)))
+            decibels[method].append(round(10 * math.log10(vectors)))
     return {method: span([min(own), max(own)]) for method, own in decibels.items()}
 
 
@@ -225,6 +227,18 @@ def tolerance_note(rows: pd.DataFrame, looks: Looks) -> str:
     return " ".join(sentences)
 
 
+def timing_note(summary: Summary) -> str:
+    """The conditions that all the times share. Those that differ are in the legend."""
+    fixed = summary.layout.fixed
+    shared = []
+    if fixed.get("kernels"):
+        shared.append(f"{fixed['kernels']} kernels")
+    if fixed.get("threads", 1) > 1:
+        shared.append(f"{fixed['threads']} threads")
+    conditions = f", with {in_words(shared)}" if shared else ""
+    return f"Timed {how_timed(summary.rows)}{conditions}."
+
+
 def octave_note(rows: pd.DataFrame, looks: Looks) -> str:
     """Which methods were timed under Octave, whose speed is neither Python's nor MATLAB's."""
     methods, versions = set(), set()
@@ -279,3 +293,94 @@ def _counted_in_words(verb: str, shares: list[tuple[str, str]]) -> str:
     (label, share), *others = shares
     first = f"{label} {verb} in {share} trials"
     return in_words([first, *(f"{label} in {share}" for label, share in others)])
+
+
+# --- Which cautions apply.
+
+
+class Outlet(Flag):
+    """Where a caution is said. `ADVICE` is the page's part for the author."""
+
+    CAPTION = auto()
+    TERMINAL = auto()
+    ADVICE = auto()
+
+
+class Voice(NamedTuple):
+    """How the notes call methods and settings. `x` is the figure's."""
+
+    looks: Looks
+    notation: Notation = _AS_IN_COMMANDS
+    x: str | None = None
+    with_advice: bool = False
+
+
+class _Caution(NamedTuple):
+    """Some `notes`, and the `outlets` that say them: for each measure, or once `of_all_rows`."""
+
+    notes: Callable[[Summary, Voice], Iterator[str]]
+    outlets: Outlet = Outlet.CAPTION
+    of_all_rows: bool = False
+
+
+def _on_failures(summary: Summary, voice: Voice) -> Iterator[str]:
+    yield failures_note(summary, voice.looks)
+    yield measure_failure_note(summary.rows, summary.measure.name)
+
+
+def _on_stopping(summary: Summary, voice: Voice) -> Iterator[str]:
+    yield convergence_note(summary.rows, voice.looks)
+    yield tolerance_note(summary.rows, voice.looks)
+
+
+def _on_extreme_values(summary: Summary, voice: Voice) -> Iterator[str]:
+    if not voice.with_advice:  # nothing can be done about it, and a table has a mark for it
+        yield floor_note(summary, voice.looks)
+    yield infinity_note(summary, voice.looks, with_advice=voice.with_advice)
+    yield few_trials_note(summary, voice.looks, with_advice=voice.with_advice)
+
+
+def _on_times(summary: Summary, voice: Voice) -> Iterator[str]:
+    if summary.measure.timed or voice.x == "seconds":
+        yield timing_note(summary)
+        yield traced_note(summary.rows, voice.looks)
+        yield octave_note(summary.rows, voice.looks)
+
+
+def _on_the_noise(summary: Summary, voice: Voice) -> Iterator[str]:
+    yield snr_note(summary.rows, voice.looks, with_advice=voice.with_advice)
+
+
+def _on_the_budget(summary: Summary, voice: Voice) -> Iterator[str]:
+    yield measurements_note(summary.rows, voice.looks, voice.notation)
+
+
+def _on_the_support(summary: Summary, voice: Voice) -> Iterator[str]:
+    if summary.measure.of_the_support:
+        yield low_R_note(summary.rows, voice.looks, with_advice=voice.with_advice)
+
+
+_EVERYWHERE = Outlet.CAPTION | Outlet.TERMINAL | Outlet.ADVICE
+
+# In the order in which they are said.
+_CAUTIONS = (
+    _Caution(_on_failures),
+    _Caution(_on_stopping, Outlet.CAPTION | Outlet.TERMINAL, of_all_rows=True),
+    _Caution(_on_extreme_values, _EVERYWHERE),
+    _Caution(_on_times),
+    _Caution(_on_the_noise, _EVERYWHERE),
+    _Caution(_on_the_budget, Outlet.CAPTION | Outlet.TERMINAL, of_all_rows=True),
+    _Caution(_on_the_support, _EVERYWHERE),
+)
+
+
+def cautions_on(summaries: list[Summary], outlet: Outlet, voice: Voice) -> list[str]:
+    """The notes that this `outlet` gives on the `summaries` of one figure or run, each once."""
+    voice = voice._replace(with_advice=outlet is not Outlet.CAPTION)
+    fullest = max(summaries, key=lambda summary: len(summary.rows))
+    notes: list[str] = []
+    for caution in _CAUTIONS:
+        if outlet in caution.outlets:
+            for summary in [fullest] if caution.of_all_rows else summaries:
+                notes += caution.notes(summary, voice)
+    return list(dict.fromkeys(filter(None, notes)))

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from randcs.core.words import in_words, natural
 from randcs.report.analysis.setups import (
@@ -10,15 +10,12 @@ from randcs.report.analysis.setups import (
     Setup,
     is_reserved,
     problem_settings,
-    setups_of,
     shown,
 )
+from randcs.report.chart import Chart
 from randcs.report.style import Looks
-from randcs.report.text import cautions
+from randcs.report.text.cautions import Outlet, Voice, cautions_on
 from randcs.trial.methods.needs import NEEDS
-
-if TYPE_CHECKING:
-    from randcs.report.chart import Chart
 
 _MOST_VALUES = 12
 
@@ -30,27 +27,23 @@ class Detail(NamedTuple):
     text: str
 
 
-def details_of(chart: "Chart") -> list[Detail]:
+def details_of(chart: Chart) -> list[Detail]:
     """The settings of the chart's problem and of each method, by the names that commands use."""
     setups: list[Setup] = []
     for summary in chart.summaries:
-        setups += setups_of(summary.rows)[0]
+        setups += summary.setups
     details = [Detail("Problem", _equations(problem_details(setups)))]
     if chart.spec.timed:
         details.append(Detail("Timing", _equations(_values_of(TIMING, setups))))
     return [*details, *method_details(setups, chart.looks).values()]
 
 
-def advice_on(chart: "Chart") -> str:
+def advice_on(chart: Chart) -> str:
     """Those of the chart's cautions that its author can do something about, with what that is."""
     notes = []
     for summary in chart.summaries:
-        notes.append(cautions.infinity_note(summary, chart.looks))
-        notes.append(cautions.few_trials_note(summary, chart.looks))
-        notes.append(cautions.snr_note(summary.rows, chart.looks))
-        if summary.measure.name == "jaccard":
-            notes.append(cautions.low_R_note(summary.rows, chart.looks))
-    return " ".join(dict.fromkeys(filter(None, notes)))
+        notes += cautions_on([summary], Outlet.ADVICE, Voice(chart.looks))
+    return " ".join(dict.fromkeys(notes))
 
 
 def problem_details(setups: list[Setup]) -> list[Detail]:

@@ -28,6 +28,7 @@ def render_page(
     rows: pd.DataFrame,
     sections: list[Section],
     svgs: dict[str, dict[int, bytes]],
+    captions: dict[str, str],
     findings: Findings,
     records: Sequence[Record],
     command: str,
@@ -38,6 +39,7 @@ def render_page(
         rows, records: all that the results folder holds.
         sections: its studies, with their figures.
         svgs: each figure by its stem, and then by its width in columns.
+        captions: each figure's usual one, by its stem.
         findings: the verdicts on the paper's claims.
         command: the one that makes this report again.
     """
@@ -55,6 +57,7 @@ def render_page(
         count=len(rows),
         sections=sections,
         svgs=svgs,
+        captions=captions,
         title=lambda chart: as_plain(title(chart)),
         details_of=details_of,
         advice_on=advice_on,

@@ -112,8 +112,8 @@ def table_of(summary: Summary, chart: Chart, *, with_bold: bool = True) -> Table
     if measure.timed:
         on_times = (octave_note(summary.rows, looks), traced_note(summary.rows, looks))
         footnotes += [note for note in on_times if note]
-    if chart.courses:
-        footnotes.append("Values are those at the end of each solve.")
+    if chart.table_note:
+        footnotes.append(chart.table_note)
     settings = [notation.phrase("k/n") if key == DELTA else notation.symbol(key) for key in names]
     return Table(measure, settings, methods, rows, _rule(summary, oracles), footnotes)
 

@@ -2,16 +2,13 @@
 
 from collections import defaultdict
 from itertools import groupby
-from typing import TYPE_CHECKING
 
 from randcs.core.words import in_words, span
 from randcs.report.analysis.contours import falls_short
 from randcs.report.analysis.points import Point, Summary
 from randcs.report.analysis.spec import MEASURED_AXES
+from randcs.report.chart import Chart
 from randcs.report.style import Looks, curve_label
-
-if TYPE_CHECKING:
-    from randcs.report.chart import Chart
 
 _MOST_SIZES = 4  # values of n, for each of which the trials are given
 _MOST_NAMED = 2  # measures that share a count
@@ -90,20 +87,20 @@ def _trials_by_size(points: list[Point], symbol: str) -> str:
 _LONGEST_LIST = 3  # neighbours; a longer run of them is given by its ends
 
 
-def precision_note(chart: "Chart") -> str:
+def precision_note(chart: Chart) -> str:
     """The caption's sentences on the chart's `precision`, as marked text. Empty without one."""
     if chart.spec.precision is None:
         return ""
     how = "to each point, until its bar"
-    if chart.contour:
+    if chart.spec.kind.is_diagram:
         how = "near each 50% point, until its 95% interval"
     aim = f"had a half-length of at most {chart.spec.precision:g}"
     return f"Trials were added in rounds {how} {aim}. {shortfall_note(chart)}".rstrip()
 
 
-def shortfall_note(chart: "Chart") -> str:
+def shortfall_note(chart: Chart) -> str:
     """A sentence that names the points short of the chart's `precision`, if there are any."""
-    summaries = [chart.contour] if chart.contour else chart.summaries
+    summaries = chart.derived if chart.spec.kind.is_diagram else chart.summaries
     clauses = []
     for summary in summaries:
         for curve, points in _curves_of(summary, chart).items():
@@ -117,7 +114,7 @@ def shortfall_note(chart: "Chart") -> str:
     return f"The trials ended short of that precision for {'; '.join(clauses)}."
 
 
-def _curves_of(summary: Summary, chart: "Chart") -> dict[str, list[Point]]:
+def _curves_of(summary: Summary, chart: Chart) -> dict[str, list[Point]]:
     """The points in order, by the name of their curve and its panel."""
     notation = chart.style.notation.prose
     curves = defaultdict(list)
@@ -128,7 +125,7 @@ def _curves_of(summary: Summary, chart: "Chart") -> dict[str, list[Point]]:
     return curves
 
 
-def _where_short(curve: list[Point], summary: Summary, chart: "Chart") -> str:
+def _where_short(curve: list[Point], summary: Summary, chart: Chart) -> str:
     """As in "at s = 10 and 30 to 50". Empty if no point of the curve falls short."""
     notation = chart.style.notation.prose
     precision = chart.spec.precision or 0
@@ -141,7 +138,9 @@ def _where_short(curve: list[Point], summary: Summary, chart: "Chart") -> str:
         return "at " + in_words(notation.spell(point.place.along, " = ") for point in short)
 
     def position(point: Point) -> str:
-        return f"{point.place.x:.3g}" if chart.contour else notation.value(point.place.x)
+        return (
+            f"{point.place.x:.3g}" if chart.spec.kind.is_diagram else notation.value(point.place.x)
+        )
 
     places = []
     for are_short, neighbours in groupby(curve, key=lambda point: falls_short(point, precision)):
@@ -150,5 +149,7 @@ def _where_short(curve: list[Point], summary: Summary, chart: "Chart") -> str:
             places.append(f"{run[0]} to {run[-1]}")
         elif are_short:
             places += run
-    axis = notation.phrase("k/n") if chart.contour else notation.symbol(summary.layout.x)
+    axis = (
+        notation.phrase("k/n") if chart.spec.kind.is_diagram else notation.symbol(summary.layout.x)
+    )
     return f"at {axis} = {in_words(places)}"

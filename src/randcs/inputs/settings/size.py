@@ -1,16 +1,11 @@
-"""Composed settings before they are checked: how many rows they ask for, and their request."""
+"""How many rows a config asks for, known before any of them is planned."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from randcs.core.errors import InputError
 from randcs.core.problem import SETTINGS
 from randcs.core.values import Config, listed, mapping, whole_number
-
-if TYPE_CHECKING:
-    from randcs.sweep.request import Request
 
 MOST_ROWS = 10_000_000
 _COUNTED_APART = ("n", "k", "matrix", "signal")  # a file of a matrix sets some, and kinds nest
@@ -51,7 +46,8 @@ def rows_asked(config: Config) -> int:
     signals = mapping("signal", config["signal"]).values()
     rows *= sum(_combinations(settings) for settings in signals)
     rows *= _combinations(config["parameters"])
-    others = [name for name in ("r0", *SETTINGS) if name not in _COUNTED_APART]
+    settings = [name for name, setting in SETTINGS.items() if setting.is_in_config]
+    others = [name for name in ("r0", *settings) if name not in _COUNTED_APART]
     return rows * math.prod(_length(config[name]) for name in others)
 
 
@@ -80,44 +76,3 @@ def _combinations(settings: Any) -> int:
 
 def _length(value: Any) -> int:
     return len(value) if isinstance(value, list) else 1
-
-
-# --- From composed settings to the request that a sweep takes.
-
-
-@dataclass(frozen=True)
-class Asked:
-    """Settings that have not been checked yet.
-
-    Attributes:
-        settings: plain dicts and lists, with every `${...}` resolved.
-        command: the command or the call that gave them, as the report is to show it.
-        file_name: the name of the YAML file that they came from, if there was one.
-    """
-
-    settings: Config
-    command: str
-    file_name: str = ""
-
-    def checked(self, count_rows: Callable[[int], None] = check_rows) -> "Request":
-        """Check every setting.
-
-        Args:
-            count_rows: is told the number of rows before any is planned, and may refuse it.
-
-        Returns:
-            The sweep, and what its folder is to remember of it.
-
-        Raises:
-            InputError: for the first setting that cannot be used.
-        """
-        from randcs.inputs.settings.grid import parse_sweep
-
-        sweep = parse_sweep(self.settings, count_rows)
-
-        # These take a second to import, which a refusal should not wait for.
-        from randcs.report.study import record_of
-        from randcs.sweep.request import Request
-
-        measures = {measure.name: measure.best for measure in sweep.measures}
-        return Request(sweep, record_of(self.settings, measures, self.command, self.file_name))
