@@ -35,7 +35,7 @@ from randcs.trial.methods.refusals import check_callable, check_measure, is_as_s
 from randcs.trial.problem.own_functions import check_functions
 
 if TYPE_CHECKING:
-    from randcs.sweep.rounds import Rounds
+    from randcs.sweep.adding_trials import Rounds
 
 Watch = Callable[[list[Job], int], AbstractContextManager[Watcher]]
 
@@ -161,7 +161,7 @@ def _plan(group: list[Request]) -> _Plan:
 
     precision = None
     if any(request.precise_figures for request in group):
-        from randcs.sweep.rounds import Rounds  # other runs need no analysis until they end
+        from randcs.sweep.adding_trials import Rounds  # other runs need no analysis until they end
 
         precision = Rounds(group, records)
         jobs, rounds = [], _rounds_to_run(precision, keys)
