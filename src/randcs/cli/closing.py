@@ -54,7 +54,7 @@ def _close(results: Path, sweeps: list[Sweep]) -> int:
     if len(rows):
         is_reproduction = len(paper.paper_rows(rows)) == len(rows) and judge(rows).complete
         if is_reproduction:
-            print_verdicts(judge(stored), rows, records)
+            _print_verdicts(judge(stored), rows, records)
         else:
             print_summary(rows, records)
         if any(sweep.report for sweep in sweeps):
@@ -104,7 +104,7 @@ def _first_of(rows: pd.DataFrame) -> "pd.Series[Any]":
 _LONGEST_TABLE = 60
 
 
-def print_verdicts(findings: Findings, rows: pd.DataFrame, records: list[Record]) -> None:
+def _print_verdicts(findings: Findings, rows: pd.DataFrame, records: list[Record]) -> None:
     """Print the findings on the paper's claims, after a run that made these rows."""
     print("", *findings.summary(), sep="\n")
     note = cautions.convergence_note(rows, looks_in(rows, records))

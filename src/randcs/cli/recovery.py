@@ -34,7 +34,7 @@ _STANDARD_ERRORS = 5  # a small matrix may have a mean by chance, but not one so
 _ENOUGH_ROWS = 0.8  # as a share of the paper's k
 
 
-def describe_convergence(
+def _describe_convergence(
     method: Method, keywords: dict[str, Any], result: Result, residual: float
 ) -> str:
     """Say whether a method converged, and if not, why.
@@ -68,7 +68,7 @@ def _iteration_limit(method: Method, keywords: dict[str, Any]) -> object:
     return parameter.default if parameter else None
 
 
-def doubts_about_gap(method: Method, result: Result, gap: float, eta_share: float) -> list[str]:
+def _doubts_about_gap(method: Method, result: Result, gap: float, eta_share: float) -> list[str]:
     """Doubt the answer of a Lasso method if it may be far from the minimum.
 
     Args:
@@ -91,7 +91,7 @@ def doubts_about_gap(method: Method, result: Result, gap: float, eta_share: floa
     return [f"{doubt}; --method {other} may get there sooner"]
 
 
-def doubts_about_mean(method: Method, A: Any) -> list[str]:
+def _doubts_about_mean(method: Method, A: Any) -> list[str]:
     """Doubt a matrix with a common offset, which makes every column look like every other.
 
     Args:
@@ -114,7 +114,7 @@ def doubts_about_mean(method: Method, A: Any) -> list[str]:
     return [f"{doubt}; subtract each column's mean from A, and b's from b"]
 
 
-def doubts_about_rows(k: int, n: int, support: Array, residual: float) -> list[str]:
+def _doubts_about_rows(k: int, n: int, support: Array, residual: float) -> list[str]:
     """Doubt an answer of RAND or a relative, if its blocks seem to have too few rows.
 
     With too few rows RAND finds too little, so its own count of nonzeros is no safe guide. A poor
@@ -150,7 +150,7 @@ def _too_few_rows(k: int, cause: str) -> str:
     )
 
 
-# --- One method on a user's arrays, and what can be said of its answer.
+# --- Running the method, and gathering the facts of its answer.
 
 
 @dataclass(frozen=True)
@@ -234,7 +234,7 @@ def _from_one_matrix(method: Method, keywords: dict[str, Any], A: Any, b: Array)
         residual = _residual(A @ result.x, b)
     facts = {
         "residual": residual.text,
-        "converged": describe_convergence(method, keywords, result, residual.share),
+        "converged": _describe_convergence(method, keywords, result, residual.share),
     }
     doubts = []
     if method.is_users_own and not len(result.support):
@@ -248,12 +248,12 @@ def _from_one_matrix(method: Method, keywords: dict[str, Any], A: Any, b: Array)
         facts["objective"] = f"{objective:.12g} at eta = {eta:.6g}"
         facts["duality gap"] = f"{gap:.3g} of the objective"
         largest_correlation = magnitudes(gradient).max() or 1
-        doubts += doubts_about_gap(method, result, gap, eta / largest_correlation)
+        doubts += _doubts_about_gap(method, result, gap, eta / largest_correlation)
 
     # The Lasso leaves a large residual by design, if η is large.
     fits_poorly = residual.share > POOR_FIT and not method.lasso
     if fits_poorly or not result.converged:
-        doubts += doubts_about_mean(method, A)
+        doubts += _doubts_about_mean(method, A)
     return Recovery(result, n, facts, doubts)
 
 
@@ -292,9 +292,9 @@ def _from_several_matrices(method: Method, rounds: int | None, A: Loaded, b: Loa
         "residual": residual_text,
     }
 
-    doubts = doubts_about_mean(method, matrices)
+    doubts = _doubts_about_mean(method, matrices)
     if not doubts:  # a nonzero mean spoils the fit too, and more rows would not cure it
-        doubts = doubts_about_rows(k, n, result.support, residual.share)
+        doubts = _doubts_about_rows(k, n, result.support, residual.share)
     return Recovery(result, n, facts, doubts)
 
 

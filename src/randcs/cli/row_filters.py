@@ -65,7 +65,7 @@ def how_to_replay(row: "pd.Series[Any]", rows: pd.DataFrame, results: Path) -> s
 def _filters_for(key: str, cases: pd.DataFrame) -> list[str]:
     """Few words that leave only the case with this key."""
     words = []
-    for name, value in distinguishing_settings(cases, key).items():
+    for name, value in _distinguishing_settings(cases, key).items():
         word = f"{name}={shown(value)}"
         fewer = matching(cases, wanted_values([word]))
         if 0 < len(fewer) < len(cases):
@@ -74,7 +74,7 @@ def _filters_for(key: str, cases: pd.DataFrame) -> list[str]:
     return words if cases["case"].tolist() == [key] else [f"case={key}"]
 
 
-def distinguishing_settings(cases: pd.DataFrame, key: str) -> dict[str, Any]:
+def _distinguishing_settings(cases: pd.DataFrame, key: str) -> dict[str, Any]:
     """The settings in which some `cases` differ, as the one with this `key` has them."""
     setups, setup_of_case = setups_of(cases)
     own = setups[setup_of_case[cases["case"].tolist().index(key)]]
@@ -137,7 +137,7 @@ def _first_of_one_case(rows: pd.DataFrame) -> Any:
     first = rows.iloc[0]
     cases = rows.drop_duplicates("case")
     if len(cases) > 1:
-        settings = distinguishing_settings(cases, first["case"])
+        settings = _distinguishing_settings(cases, first["case"])
         example = " ".join(f"{name}={value}" for name, value in settings.items())
         raise InputError(
             f"{first['method']} has {len(cases)} cases here; pick one, such as {example}"

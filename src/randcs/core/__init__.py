@@ -1,1 +1,1 @@
-"""What every room shares: the result type, the input error, and checks of input."""
+"""What every room shares: a problem's settings, the result, checks of input, and the machine."""

@@ -1,7 +1,8 @@
 """From stored rows to figures, tables and verdicts.
 
 `plot` takes rows from `randcs.load_results` and returns a matplotlib `Figure`. Each `plot_*`
-function is `plot` with the keys of a preset's figure.
+function is `plot` with the keys of a preset's figure. Inside, `figure.chart_of` is the way from
+rows to a figure, and `build.write_report` that to a folder's files.
 """
 
 from importlib import import_module

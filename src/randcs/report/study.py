@@ -52,7 +52,7 @@ def record_of(config: Config, measures: Directions, command: str, source: str = 
         # A `precision` decides which trials are run, so it is recorded even if it is a preset's.
         if keys != inherited.get(name) or (keys and keys.get("precision")):
             figures[str(name)] = _checked_figure(str(name), keys, config, measures)
-        check_is_traced(str(name), keys, config)
+        _check_is_traced(str(name), keys, config)
     style = checked_style(config.get("style"), [str(name) for name in entries])
     return Record(command, study, source, figures, stated_looks(entries), style=style)
 
@@ -216,14 +216,14 @@ def _checked_figure(
         mapping(f"figures.{name}", keys)
     at = f"figures.{name}."
     complete = with_points(keys, at)
-    check_figure(complete, config, measures, at)
+    _check_figure(complete, config, measures, at)
     return complete
 
 
 # --- Checking a figure against its study's config, so that a slip is refused before any trial.
 
 
-def check_figure(keys: dict[str, Any], config: Config, directions: Directions, at: str) -> None:
+def _check_figure(keys: dict[str, Any], config: Config, directions: Directions, at: str) -> None:
     """Refuse a figure's `keys`, which stand `at` that place in the `config`, if they are unsound.
 
     `directions` has the study's own measures. Any entry's names will do, since a command may run
@@ -248,7 +248,7 @@ def check_figure(keys: dict[str, Any], config: Config, directions: Directions, a
             raise InputError(f"{at}tune={name} is the problem's setting; name one of a method's")
 
 
-def check_is_traced(name: str, keys: Any, config: Config) -> None:
+def _check_is_traced(name: str, keys: Any, config: Config) -> None:
     """Refuse a figure that needs traces, a preset's too, unless the `config` has `trace`."""
     kind = kind_in(keys or {}).kind
     if kind.follows_solves and not config.get("trace"):

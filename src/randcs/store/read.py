@@ -100,7 +100,7 @@ def as_loaded(rows: pd.DataFrame) -> pd.DataFrame:
 
 def with_records(rows: pd.DataFrame, records: Sequence[Record]) -> pd.DataFrame:
     """The `rows` with the studies' own columns, and with their folder's `records` attached."""
-    rows = with_own_columns(rows, records)
+    rows = _with_own_columns(rows, records)
     if records:
         rows.attrs[RECORDS] = json.dumps([asdict(record) for record in records])
     return rows
@@ -255,7 +255,7 @@ def _series(name: str, column: pa.ChunkedArray, *, lean: bool) -> Any:
 # --- A column for each of the studies' own parameters and measures, which are stored as JSON.
 
 
-def with_own_columns(rows: pd.DataFrame, records: Sequence[Record]) -> pd.DataFrame:
+def _with_own_columns(rows: pd.DataFrame, records: Sequence[Record]) -> pd.DataFrame:
     """Spread out `parameters` and `measures`.
 
     Args:

@@ -1,1 +1,1 @@
-"""Plan the missing work, hand it to a pool, and hand the rows to the store."""
+"""What to run, and where. `run` plans the missing work, hands it to a pool, and stores the rows."""

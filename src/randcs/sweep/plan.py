@@ -37,7 +37,7 @@ def missing_jobs(sweeps: Iterable[Sweep], keys: pd.DataFrame) -> list[Job]:
     stored_trials = keys["trial"].to_numpy()
     exceeded_limits = keys["time_limit"].to_numpy()
     is_good = (keys["status"] == "ok").to_numpy()
-    has_measures = cache(partial(has_measures_of, keys))
+    has_measures = cache(partial(_has_measures_of, keys))
 
     planned: defaultdict[str, set[int]] = defaultdict(set)
     jobs = []
@@ -56,7 +56,7 @@ def missing_jobs(sweeps: Iterable[Sweep], keys: pd.DataFrame) -> list[Job]:
     return sorted(jobs, key=lambda job: job.trial)
 
 
-def has_measures_of(keys: pd.DataFrame, measures: tuple[OwnMeasure, ...]) -> Array:
+def _has_measures_of(keys: pd.DataFrame, measures: tuple[OwnMeasure, ...]) -> Array:
     """Whether each row in `keys` was scored by all these `measures`, in these versions."""
     wanted = {measure.name: measure.version for measure in measures}
     texts = keys["measure_versions"]
@@ -112,7 +112,7 @@ def asked_for(sweeps: Iterable[Sweep], keys: pd.DataFrame) -> tuple[pd.DataFrame
 
 # --- What a user is told before a run, about stored rows that count or do not count.
 #
-# What is said of edits to the user's code is in `edits`.
+# What is said of edits to the user's code is in `recheck.edits`.
 
 
 def notices_of(sweeps: list[Sweep], counted: pd.DataFrame) -> Iterator[str]:
@@ -135,7 +135,7 @@ def _of_rows_without_fingerprints(sweep: Sweep, unmarked_cases: set[str]) -> Ite
 
 def _of_lacking_measures(sweep: Sweep, counted: pd.DataFrame) -> Iterator[str]:
     for measure in sweep.measures:
-        lacking = int((~has_measures_of(counted, (measure,))).sum())
+        lacking = int((~_has_measures_of(counted, (measure,))).sum())
         if lacking:
             yield (
                 f"{lacking:,} stored rows lack the measure {measure.name}, or have an older "

@@ -85,7 +85,7 @@ def _symptom(row: Row) -> str:
     return re.sub(r"[\d.]+", "", row["error"]) + str(places_in(row.get("traceback") or ""))
 
 
-# --- The jobs still to start, handed out in batches that are sized by measured time.
+# --- The queue, whose batches are sized by measured time.
 
 _BATCH_SECONDS = 0.25
 _MOST_JOBS_IN_A_BATCH = 2000

@@ -49,7 +49,7 @@ class Sweep:
         return {name for case in self.cases for name in case.functions}
 
 
-# --- What a command asks of one results folder.
+# --- A sweep with its record.
 
 
 class Request(NamedTuple):

@@ -1,1 +1,1 @@
-"""Users' files, and one method run on them."""
+"""Users' data files. `shapes` reads a problem, and `load` has a reader for each format."""

@@ -80,7 +80,7 @@ class Layout:
         return len(self.header) > 1 or text.startswith('"')  # one bare word is a title too
 
 
-def find_layout(text: str, *, vector: bool) -> Layout:
+def _find_layout(text: str, *, vector: bool) -> Layout:
     """Find the parts of a table.
 
     Args:
@@ -88,7 +88,7 @@ def find_layout(text: str, *, vector: bool) -> Layout:
         vector: whether one row or column is expected, which settles that "1,5" is 1.5.
 
     Returns:
-        Its layout. Whether the first column holds labels is left to `has_row_labels`.
+        Its layout. Whether the first column holds labels is left to `_has_row_labels`.
 
     Raises:
         InputError: it has no line of numbers. The message does not name the file.
@@ -116,7 +116,7 @@ def find_layout(text: str, *, vector: bool) -> Layout:
     return Layout(separator, width, None, header, body)
 
 
-def has_row_labels(layout: Layout) -> bool:
+def _has_row_labels(layout: Layout) -> bool:
     """Say whether the first column of a `layout` holds row labels. The surest signs come first."""
     column = layout.first_column
     corner = layout.corner
@@ -274,7 +274,7 @@ def text_table(
     """
     text = file.text()
     try:
-        layout = find_layout(text, vector=vector)
+        layout = _find_layout(text, vector=vector)
         first_is_named = data_column is not None and layout.corner == data_column
         return _table(str(file), layout, data_column, keep_first_column or first_is_named)
     except (InputError, csv.Error) as error:
@@ -284,7 +284,7 @@ def text_table(
 def _table(file: str, layout: Layout, data_column: str | None, keep_first_column: bool) -> Table:
     """Find the columns of row labels, convert the others, and say what was guessed."""
     _check_no_column_is_empty(file, layout)
-    has_index = layout.width > 1 and not keep_first_column and has_row_labels(layout)
+    has_index = layout.width > 1 and not keep_first_column and _has_row_labels(layout)
     first_place = 1 if has_index else 0  # of the columns that may hold numbers
     headings = dict(enumerate(_column_names(layout, first_place), first_place))
     index = layout.first_column if has_index else []

@@ -122,12 +122,12 @@ _DEFAULT_FILLS = {
 }
 
 
-def is_bare_dimension(item: Any) -> bool:
+def _is_bare_dimension(item: Any) -> bool:
     """Say whether an `item` only stands for a dimension, such as x or y. It reads as zeros."""
     return _text(item, "NAME").startswith(_BARE_DIMENSION)
 
 
-def is_axis(item: Any) -> bool:
+def _is_axis(item: Any) -> bool:
     """Say whether an `item` holds the coordinates along other arrays' axes."""
     return _text(item, "CLASS") == "DIMENSION_SCALE"
 
@@ -221,7 +221,7 @@ def _text(item: Any, attribute: str) -> str:
     return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
 
 
-# --- HDF5 files: plain ones, NetCDF-4's, and MATLAB's of version 7.3.
+# --- The arrays of a file.
 
 
 def hdf5_contents(file: Opened) -> Contents:
@@ -238,7 +238,7 @@ def hdf5_contents(file: Opened) -> Contents:
                 out_of_reach[name] = str(item)
                 continue
             _check_not_foreign(file, item)
-            if is_bare_dimension(item):
+            if _is_bare_dimension(item):
                 continue
             variable = _variable(name, item, partial(_load, file, path))
             if variable is None:
@@ -246,7 +246,7 @@ def hdf5_contents(file: Opened) -> Contents:
                     others.append(f"{path} ({_matlab_class(item) or item.dtype})")
                 continue
             variable = replace(variable, stored_as=first_names.setdefault(item.id, name))
-            if "/" in path or is_axis(item):
+            if "/" in path or _is_axis(item):
                 second_choice.append(variable)
             else:
                 top_level.append(variable)

@@ -2,7 +2,7 @@
 
 A file is of one of two kinds. A table (text or parquet) is one array, in which a name means a
 column. Any other file holds variables: its reader lists them, one is chosen, and only that one is
-loaded. To add such a format, give it a signature in `formats.py` and a reader here.
+loaded. To add such a format, give it a signature in `opened` and a reader here.
 """
 
 import io
@@ -33,7 +33,7 @@ from randcs.inputs.files.parquet import parquet_table
 from randcs.inputs.files.variable import DOUBLE_ITEMSIZE, Contents, Loaded, Variable, describe_shape
 
 
-def libsvm_contents(file: Opened) -> Contents:
+def _libsvm_contents(file: Opened) -> Contents:
     """Return the sparse matrix and the measurements of a LIBSVM `file`, named A and b."""
     text = normalised(file.text())
     try:
@@ -59,7 +59,7 @@ def _read_libsvm(text: str) -> Any:
     return load_svmlight_file(io.BytesIO(text.encode()))
 
 
-# --- One array out of one file, whatever its format.
+# --- Any format.
 
 _READERS: dict[str, Callable[[Opened], Contents]] = {
     ".npy": npy_contents,
@@ -68,7 +68,7 @@ _READERS: dict[str, Callable[[Opened], Contents]] = {
     ".mat 7.3": hdf5_contents,
     ".mtx": mtx_contents,
     "HDF5": hdf5_contents,
-    "LIBSVM": libsvm_contents,
+    "LIBSVM": _libsvm_contents,
     "Octave": octave_contents,
 }
 

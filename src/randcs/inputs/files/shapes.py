@@ -44,7 +44,7 @@ def read_problem(
 
     Returns:
         The matrix, which is dense, sparse or a stack, and the measurements, which are dense. Their
-        shapes may not fit: `arrange.py` knows what the method needs, and says how they fail it.
+        shapes may not fit: `one_matrix` and `several_matrices` say how they fail a method.
     """
     if first is second and first.is_table:
         return first.matrix_and_column(measurements)

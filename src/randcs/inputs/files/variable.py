@@ -115,7 +115,7 @@ class Table:
     """A file's numbers.
 
     A first row of numbers may be a header or data, and the file alone cannot tell. It stays in
-    `values`, and `read.py` settles it by the shape of the other array.
+    `values`, and `shapes` settles it by the shape of the other array.
 
     Attributes:
         values: a row for each line of numbers, without the row labels.

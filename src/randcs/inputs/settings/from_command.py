@@ -174,7 +174,7 @@ def _brings_in_the_methods(defaults: Any) -> bool:
     return names_them or any(config not in ("_self_", "config") for config in configs)
 
 
-# --- From the words after `randcs run` to checked settings.
+# --- Composing and checking its jobs.
 
 _PRIVATE_KEYS = ("cluster.address", "hydra.launcher")  # they name a host, a partition or an account
 _MANY_JOBS = 20  # checking so many may take long enough for the user to wonder

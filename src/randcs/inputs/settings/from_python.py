@@ -164,7 +164,7 @@ def _name_of(item: Any) -> str:
     return str(getattr(function, "__name__", type(function).__name__)).strip("<>")
 
 
-# --- From the arguments of `randcs.run` to checked settings.
+# --- Composing the settings of a call.
 
 # Any other keyword replaces the file's value.
 _MERGED_KEYS = ("method", "parameters", "measures", "figures", "style", "cluster")

@@ -90,7 +90,7 @@ def parse_sweep(config: Config, count_rows: Callable[[int], None] = check_rows) 
     first = whole_number("first_trial", config["first_trial"], 0)
     parameters = Parameters(config["parameters"])
     trials = {}
-    for case in cases_of(config, methods, parameters):
+    for case in _cases_of(config, methods, parameters):
         trials[case] = range(first, first + trials_of(config, case.method.name, case.problem.n))
     if not trials:
         raise InputError("no point of this grid can be run; give a larger n, or other methods")
@@ -171,7 +171,7 @@ def _bytes(memory: Any) -> int:
 # --- Each method of a config on each of its problems.
 
 
-def cases_of(config: Config, methods: list[Method], parameters: Parameters) -> Iterator[Case]:
+def _cases_of(config: Config, methods: list[Method], parameters: Parameters) -> Iterator[Case]:
     """Combine the settings.
 
     Args:

@@ -21,7 +21,7 @@ from randcs.inputs.settings.overrides import Argument, Override, check_job_count
 from randcs.inputs.settings.size import check_rows
 from randcs.inputs.settings.yaml_file import references_limited
 
-# --- The jobs of a multirun: one for each combination of the swept values.
+# --- Counting them.
 #
 # Hydra's own sweeper would start each job as soon as it had composed it. Here all are composed and
 # checked first, so that a slip in the last costs no work and the whole is one sweep with one

@@ -41,7 +41,7 @@ class Parameters:
         self._taken: set[str] = set()
         for name, values in (mapping("parameters", stated) if stated else {}).items():
             if values is not None:
-                check_own_name("parameters", name)
+                _check_own_name("parameters", name)
                 self.given[name] = [_value(name, v) for v in listed(f"parameters.{name}", values)]
 
     def taken_by(self, arguments: Iterable[str]) -> Grid:
@@ -129,7 +129,7 @@ def measures_of(stated: Any, parameters: Collection[str]) -> tuple[OwnMeasure, .
     for name, entry in _by_name(stated).items():
         if entry is None:
             continue
-        check_own_name("measures", name)
+        _check_own_name("measures", name)
         if name in parameters or name in PARAMETERS:
             raise InputError(f"measures.{name}: {name} is the name of a parameter; choose another")
         measures.append(_measure(name, entry if isinstance(entry, dict) else {"_target_": entry}))
@@ -175,7 +175,7 @@ def _measure(name: str, entry: Config) -> OwnMeasure:
 _IN_A_FIGURES_CSV = ("value", "low", "high", "trials", "failed", "measure")
 
 
-def check_own_name(group: str, name: Any) -> None:
+def _check_own_name(group: str, name: Any) -> None:
     """Raise `InputError` unless a `name` can stand in this `group`: parameters or measures."""
     is_plain = isinstance(name, str) and name.isidentifier() and not name.startswith("_")
     if not is_plain:

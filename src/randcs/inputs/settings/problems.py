@@ -104,7 +104,7 @@ class Named:
     file: MatrixFile | None = None
 
 
-def named_by(
+def _named_by(
     setting: str, stated: Any, parameters: Parameters, signatures: Signatures
 ) -> list[Named]:
     """Check what a setting names.
@@ -198,7 +198,7 @@ def _unknown(setting: str, name: str) -> InputError:
     return InputError(f"{setting}={name} is unknown; {verb} {', or '.join(choices)}")
 
 
-# --- From a config's sizes, kinds, noise levels and parameters to every problem that they make.
+# --- Every combination of those.
 
 _MOST_DECIBELS = 1000
 _COMPLEX_OF = {"float64": "complex128", "float32": "complex64"}
@@ -297,7 +297,7 @@ class Problems:
         return values
 
     def _named(self, setting: str, stated: Any) -> list[Named]:
-        return named_by(setting, stated, self.parameters, self.signatures)
+        return _named_by(setting, stated, self.parameters, self.signatures)
 
 
 def with_parameters(problem: Problem, values: dict[str, Value]) -> Problem:

@@ -177,7 +177,7 @@ def _ends(centres: Array, profile: Array, grid: Array) -> tuple[float, float]:
     return min(low, float(grid[-1])), max(high, float(grid[0]))
 
 
-# --- Where success over (k/n, s/k) falls through 50%: a point for each curve and k/n.
+# --- A diagram's contour: the 50% point of each of its strips.
 
 
 @dataclass(frozen=True, kw_only=True)

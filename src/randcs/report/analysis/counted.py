@@ -192,14 +192,14 @@ def _one_of_each_twin(rows: pd.DataFrame, spec: FigureSpec) -> pd.DataFrame:
         twins[setup.method, frozenset(rest.values.items())].append(index)
     keep = np.zeros(len(setups), bool)
     for indices in twins.values():
-        traced = [index for index in indices if was_traced(setups[index])]
+        traced = [index for index in indices if _was_traced(setups[index])]
         plain = [index for index in indices if index not in traced]
         has_more = trials[traced].max(initial=0) > trials[plain].max(initial=0)
         keep[traced if not plain or (has_more and not spec.timed) else plain] = True
     return rows[keep[setup_of_row]]
 
 
-def was_traced(setup: Setup) -> bool:
+def _was_traced(setup: Setup) -> bool:
     """Whether the setup's solves were watched."""
     return setup.values.get("trace") == "true"
 

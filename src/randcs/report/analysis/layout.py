@@ -100,7 +100,7 @@ def lay_out(setups: list[Setup], spec: FigureSpec) -> Layout:
     ignored = _without_bearing(setups, spec)
     formulas = formulas_of(setups)
     if not spec.kind.is_diagram:
-        x = spec.x or swept_setting(formulas, ignored)
+        x = spec.x or _swept_setting(formulas, ignored)
         sizes_off_the_axis = [name for name in ("n", "s") if name != x]
     else:
         x = DELTA
@@ -268,7 +268,7 @@ def _place(draft: _Draft, x: str, spec: FigureSpec) -> Place:
 _NEVER_AN_AXIS = [name for name, setting in SETTINGS.items() if not setting.is_an_axis]
 
 
-def swept_setting(formulas: dict[Setup, dict[str, Formula]], ignored: set[str]) -> str:
+def _swept_setting(formulas: dict[Setup, dict[str, Formula]], ignored: set[str]) -> str:
     """The setting with the most values along one curve: a number if any, and s rather than n.
 
     Args:

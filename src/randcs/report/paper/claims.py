@@ -48,7 +48,7 @@ class Claim:
     against: tuple[Cell, ...] = ()
 
 
-def in_every_cell(claim: Claim, measured: str, cells: int, against: Sequence[Cell]) -> Claim:
+def _in_every_cell(claim: Claim, measured: str, cells: int, against: Sequence[Cell]) -> Claim:
     """The claim with its verdict, given how many `cells` were judged and those `against` it."""
     if not against:
         verdict = REPRODUCED
@@ -59,7 +59,7 @@ def in_every_cell(claim: Claim, measured: str, cells: int, against: Sequence[Cel
     return replace(claim, measured=measured, verdict=verdict, cells=cells, against=tuple(against))
 
 
-def by_cell(values: "pd.Series[Any]", least: int) -> Samples:
+def _by_cell(values: "pd.Series[Any]", least: int) -> Samples:
     """The values of each cell that has at least so many. The index holds n and s."""
     groups: Any = values.dropna().groupby(level=["n", "s"])
     samples = {}
@@ -69,7 +69,7 @@ def by_cell(values: "pd.Series[Any]", least: int) -> Samples:
     return samples
 
 
-# --- The paper's eight claims on accuracy. docs/findings.md states the rules.
+# --- The eight claims on accuracy.
 
 MIN_TRIALS = 10
 _TIE, _LEVEL, _MUCH = 0.005, 0.03, 0.1  # differences in mean R
@@ -79,7 +79,7 @@ _DIGITS = 12  # so that rounding cannot tip a difference that lies exactly on a 
 def accuracy_claims(rows: pd.DataFrame) -> Iterator[Claim]:
     """The claims on R in the paper's order, judged on the rows of its experiment."""
     R = _by_trial(rows)
-    samples = {method: by_cell(R[method], MIN_TRIALS) for method in METHODS}
+    samples = {method: _by_cell(R[method], MIN_TRIALS) for method in METHODS}
     yield _mean_is_at_least_a_half(samples)
     yield _variance_is_small(samples)
     for rival in ("gpsr", "dws"):
@@ -146,7 +146,7 @@ def _judge_every_method(
     value = three_digits(found[worst].value)
     measured = f"{extreme} {value}, for {display_name(method)} at {cell}"
     cells = {cell for _, cell in found}
-    return in_every_cell(claim, measured, len(cells), sorted(against))
+    return _in_every_cell(claim, measured, len(cells), sorted(against))
 
 
 def _rand_is_more_accurate(R: pd.DataFrame, rival: str) -> Claim:
@@ -177,7 +177,7 @@ def _judge_difference(
         return claim
     names = f"{display_name(first)} − {display_name(second)}"
     measured = f"{names}: {_signed(min(means))} to {_signed(max(means))}"
-    return in_every_cell(claim, measured, len(means), against)
+    return _in_every_cell(claim, measured, len(means), against)
 
 
 def _is_behind(difference: Estimate) -> bool:
@@ -193,14 +193,14 @@ def _is_not_far_ahead(difference: Estimate) -> bool:
 
 
 def _differences(R: pd.DataFrame, first: str, second: str) -> Samples:
-    return by_cell(R[first] - R[second], MIN_TRIALS)
+    return _by_cell(R[first] - R[second], MIN_TRIALS)
 
 
 def _signed(value: float) -> str:
     return f"{value:+.4f}".replace("-", "−")
 
 
-# --- The paper's six claims on speed. docs/findings.md states the rules.
+# --- The six claims on speed.
 
 KERNELS = ("textbook", "tuned")  # a verdict is on the first that has times
 
@@ -236,7 +236,7 @@ def _speedups(rows: pd.DataFrame) -> dict[str, Samples]:
     """For each rival and cell, the rival's time over RAND's on each trial."""
     pairs = paired_with(rows, paper.REFERENCE).set_index(["n", "s"])
     ratios = (pairs["seconds"] / pairs["reference_seconds"]).where(pairs["status"] == "ok")
-    return {rival: by_cell(ratios[pairs["method"] == rival], 1) for rival in paper.SPEEDUPS}
+    return {rival: _by_cell(ratios[pairs["method"] == rival], 1) for rival in paper.SPEEDUPS}
 
 
 def _faster_than(rival: str, speedups: Samples) -> Claim:
@@ -283,7 +283,7 @@ def _lead_on_sparser_signals(speedups: Samples) -> Claim:
     if not sparse_leads:
         return claim
     measured = f"{_range(sparse_leads)} at 1%, {_range(dense_leads)} at 8%"
-    claim = in_every_cell(claim, measured, 2 * len(sparse_leads), against)
+    claim = _in_every_cell(claim, measured, 2 * len(sparse_leads), against)
     if np.mean(sparse_leads) <= np.mean(dense_leads):
         return replace(claim, verdict=NOT_REPRODUCED)
     return claim

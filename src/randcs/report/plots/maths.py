@@ -89,7 +89,7 @@ RAISED = dict(zip("0123456789−+", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", strict=
 LOWERED = dict(zip("0123456789", "₀₁₂₃₄₅₆₇₈₉", strict=True))
 
 
-# --- Mathematics inside a text, on its way to a figure, to LaTeX, to the page or to a terminal.
+# --- Marking the formulas in a text, and writing them out.
 
 _OPEN, _CLOSE = "\x02", "\x03"
 _MARKED = re.compile(f"{_OPEN}([^{_OPEN}{_CLOSE}]*){_CLOSE}")

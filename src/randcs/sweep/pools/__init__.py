@@ -1,4 +1,4 @@
 """The processes that run jobs, on this machine or on a dask cluster.
 
-`pool` says what a pool does, and `messages` and `outcomes` what passes between its processes.
+`pool` says what a pool does, and `protocol` what passes between its processes.
 """

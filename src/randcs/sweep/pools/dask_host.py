@@ -136,7 +136,7 @@ def begin(name: str, versions: dict[str, str], opening: Sealed[Opening]) -> Open
     Raises:
         InputError: if this machine has another version of any of them.
     """
-    difference = first_difference(versions)
+    difference = _first_difference(versions)
     if difference:
         raise InputError(difference)
     close(name)
@@ -184,7 +184,7 @@ def versions_of(packages: Iterable[str]) -> dict[str, str]:
     return versions
 
 
-def first_difference(runs_versions: dict[str, str]) -> str | None:
+def _first_difference(runs_versions: dict[str, str]) -> str | None:
     """In words, where this machine differs from the run's `versions_of`, or None if nowhere."""
     ours = versions_of(runs_versions.keys() - {"randcs"})
     for name, theirs in runs_versions.items():

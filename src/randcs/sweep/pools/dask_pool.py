@@ -187,7 +187,7 @@ def _without_dasks_tracebacks() -> Iterator[None]:
             logging.getLogger(name).setLevel(level)
 
 
-# --- Workers of a dask.distributed cluster. Jobs go out and rows come back: no disk is shared.
+# --- The pool, over that connection.
 
 _SECONDS_BETWEEN_LOOKS = 1
 _GOODBYE_SECONDS = 3

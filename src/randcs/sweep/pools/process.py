@@ -38,7 +38,7 @@ class WorkerProcess:
     """A process that runs `worker.serve`, with its libraries pinned to so many `threads`.
 
     Attributes:
-        control: our end of the control pipe, which `messages` describes.
+        control: our end of the control pipe, which `protocol` describes.
     """
 
     def __init__(self, threads: int) -> None:

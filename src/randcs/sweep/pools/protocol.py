@@ -12,7 +12,7 @@ News is sent as soon as it is known, and stays in the pipe if the worker dies. S
 is always the first of the batch that has no outcome, and a death or a time limit is pinned on it.
 A worker may end a batch early, which hands the other jobs back.
 
-To add a kind of news, name it in `News`, and take note of it in `supervisor.Supervisor._read_news`.
+To add a kind of news, name it in `News`, and take note of it in `local.Supervisor._read_news`.
 """
 
 from collections.abc import Callable, Mapping

@@ -1,7 +1,7 @@
 """The inside of a worker process: it takes orders, warms each method up, and measures each trial.
 
-`messages` describes what it says to its pool. A crash or a hang cannot be handled from inside, and
-is left to the pool's `supervisor`.
+`protocol` describes what it says to its pool. A crash or a hang cannot be handled from inside, and
+is left to the `Supervisor` in `local`.
 """
 
 import gc
@@ -122,7 +122,7 @@ class Worker:
         is_cold = compiled_for not in self._warm and not is_only_scored
         if is_cold:
             self._warm_up(job, order)
-            self._warm[compiled_for] = describe_machine(case)
+            self._warm[compiled_for] = _describe_machine(case)
         # Pinning is slow, so it is done once a batch, and when a library may have loaded.
         if is_cold or is_first:
             pinned.enter_context(self._libraries.limit(limits=case.threads))
@@ -313,7 +313,7 @@ class Announcer:
 _USUAL_PACKAGES = ("randcs", "numpy", "numba", "scipy", "sklearn")
 
 
-def describe_machine(case: Case) -> dict[str, str]:
+def _describe_machine(case: Case) -> dict[str, str]:
     """The `cpu`, `blas` and `versions` columns of a case's rows.
 
     Only what is loaded counts, so call it after the method has run.

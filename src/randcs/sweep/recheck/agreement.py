@@ -33,12 +33,12 @@ DOUBLE = Tolerance(1e-6, 1e-9)
 SINGLE = Tolerance(1e-3, 1e-5)
 
 
-def tolerance_of(dtype: str) -> Tolerance:
+def _tolerance_of(dtype: str) -> Tolerance:
     """How far rounding alone moves a well-behaved method's numbers, in this `dtype`."""
     return SINGLE if dtype in ("float32", "complex64") else DOUBLE
 
 
-def numbers_of(row: Row, measures: Collection[str], *, only_the_answer: bool = False) -> Numbers:
+def _numbers_of(row: Row, measures: Collection[str], *, only_the_answer: bool = False) -> Numbers:
     """Pick what can be compared.
 
     Args:
@@ -73,17 +73,17 @@ def unsteady(solves: Sequence[Numbers], tolerance: Tolerance) -> set[str]:
     return names
 
 
-def is_rounded_otherwise(stored: Row, fresh: Row) -> bool:
+def _is_rounded_otherwise(stored: Row, fresh: Row) -> bool:
     """Whether the two were computed on other machines or libraries, or their last digits say so."""
     if any(stored.get(name) != fresh.get(name) for name in _MACHINE):
         return True
     then, now = stored.get("relative_error"), fresh.get("relative_error")
     if then is None or then == now:
         return False
-    return _are_close(then, now, tolerance_of(stored["dtype"]))
+    return _are_close(then, now, _tolerance_of(stored["dtype"]))
 
 
-def within_rounding(
+def _within_rounding(
     names: Iterable[str], then: Numbers, now: Numbers, nudged: Sequence[Numbers]
 ) -> set[str]:
     """Those `names` whose change from `then` to `now` is matched by the `nudged` solves.
@@ -187,19 +187,19 @@ class _Difference(NamedTuple):
 def _difference_in(probe: Probe, *, is_built_in: bool) -> _Difference:
     # What a built-in method reports of itself may change with our releases.
     measures = [measure.name for measure in probe.measures]
-    numbers = partial(numbers_of, measures=measures, only_the_answer=is_built_in)
+    numbers = partial(_numbers_of, measures=measures, only_the_answer=is_built_in)
     then = numbers(probe.stored)
     solves = [numbers(row) for row in probe.solves]
     now = solves[0]
 
-    tolerance = tolerance_of(probe.job.case.dtype)
+    tolerance = _tolerance_of(probe.job.case.dtype)
     by_chance = unsteady(solves, tolerance)
     is_chance = bool(by_chance & ANSWER)
     names = differing(then, now, tolerance) - by_chance
-    if not probe.nudged or not is_rounded_otherwise(probe.stored, probe.solves[0]):
+    if not probe.nudged or not _is_rounded_otherwise(probe.stored, probe.solves[0]):
         return _Difference(names, is_chance)
 
-    names -= within_rounding(names, then, now, [numbers(row) for row in probe.nudged])
+    names -= _within_rounding(names, then, now, [numbers(row) for row in probe.nudged])
     has_moved_far = bool(differing(then, now, SINGLE) & ANSWER)
     return _Difference(names, is_chance, may_be_hidden=has_moved_far and not names)
 

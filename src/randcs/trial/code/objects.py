@@ -39,21 +39,21 @@ _RELEASED_IN = {
 }
 
 
-def name_of(thing: Any) -> str | None:
+def _name_of(thing: Any) -> str | None:
     """The dotted name under which another process can import this very function or class."""
-    if thing is None or namesake_of(thing) is not thing:
+    if thing is None or _namesake_of(thing) is not thing:
         return None
     return f"{thing.__module__}.{thing.__qualname__}"
 
 
 def _released_name_of(thing: Any) -> str | None:
-    name = name_of(thing)
+    name = _name_of(thing)
     if name and name.startswith("randcs.") and thing.__qualname__ in _RELEASED_IN:
         return f"randcs.{_RELEASED_IN[thing.__qualname__]}.{thing.__qualname__}"
     return name
 
 
-def namesake_of(thing: Any) -> Any:
+def _namesake_of(thing: Any) -> Any:
     """What the module of a function or class now has under its name, or None."""
     module = getattr(thing, "__module__", None)
     name = getattr(thing, "__qualname__", None)
@@ -65,7 +65,7 @@ def namesake_of(thing: Any) -> Any:
     return found
 
 
-def values_held_by(function: FunctionType) -> list[Any]:
+def _values_held_by(function: FunctionType) -> list[Any]:
     """Its defaults, its closure and its attributes."""
     return [function.__defaults__, function.__kwdefaults__, _closure_of(function), vars(function)]
 
@@ -170,7 +170,7 @@ def _modules_spelled_by(code: CodeType, function: FunctionType) -> Iterator[str]
 
 
 def _is_the_users(kind: type) -> bool:
-    if not name_of(kind):
+    if not _name_of(kind):
         return bool(kind.__module__ == "__main__" or "<locals>" in kind.__qualname__)
     file = getattr(sys.modules[kind.__module__], "__file__", None)
     return bool(file) and not is_library(Path(str(file)))
@@ -238,15 +238,15 @@ def _value_in(cell: CellType) -> Any:
 
 
 def importable_name(function: Any) -> str | None:
-    """As `name_of`, but it also knows a `function` whose module has been reloaded.
+    """As `_name_of`, but it also knows a `function` whose module has been reloaded.
 
     A reload makes new functions, and IPython's %autoreload then gives the old ones their code. If
     those lost their names, each would become a second method beside its own earlier rows. One that
     has kept its old code does become that, and is warned of.
     """
-    namesake = namesake_of(function)
+    namesake = _namesake_of(function)
     if namesake is function or namesake is None:
-        return name_of(function)
+        return _name_of(function)
     name = f"{function.__module__}.{function.__qualname__}"
     if _is_the_same_code(function, namesake):
         return name
@@ -269,7 +269,7 @@ def _is_the_same_code(old: Any, new: Any) -> bool:
 
 
 def _digest_of_values(function: FunctionType) -> str:
-    return Description(values_held_by(function)).digest
+    return Description(_values_held_by(function)).digest
 
 
 def _is_left_from_a_reload(old: Any, new: Any) -> bool:
@@ -304,7 +304,7 @@ def pickled(name: str, thing: Any) -> bytes:
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     def reducer_override(self, thing: Any) -> Any:
-        if isinstance(thing, _CACHED_FUNCTION) and not name_of(thing):
+        if isinstance(thing, _CACHED_FUNCTION) and not _name_of(thing):
             return _cached, (thing.__wrapped__, thing.cache_parameters())
         return super().reducer_override(thing)
 

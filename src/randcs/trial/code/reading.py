@@ -112,7 +112,7 @@ def _texts_in(node: ast.AST) -> Iterator[str]:
         yield from _texts_in(child)
 
 
-# --- The version of a function of the user's, as far as reading its code can tell.
+# --- Reading the code behind some functions.
 #
 # Versions stand in stored rows, so one that a release gave may never change. Whatever has been
 # learnt since about what a function reaches goes into its *details*, which a folder's records keep.

@@ -160,7 +160,7 @@ class Case:
             for name, value in problem.parameters
         }
         return settings | {
-            "case": key_of(settings, problem.values),
+            "case": _key_of(settings, problem.values),
             "settings": self.method.published_entry(may_meet_sparse=may_meet_sparse),
             "parameters": json.dumps(published) if published else None,
             "fingerprint": self.fingerprint,
@@ -183,7 +183,7 @@ class Case:
 _LEFT_OUT_AT: dict[str, Any] = defaults_since(2) | {"rho": None, "parameters": {}}
 
 
-def key_of(settings: Mapping[str, Any], parameters: Mapping[str, Value]) -> str:
+def _key_of(settings: Mapping[str, Any], parameters: Mapping[str, Value]) -> str:
     """Digest a case.
 
     Args:

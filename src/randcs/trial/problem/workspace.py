@@ -106,7 +106,7 @@ def _write_again(A: Array) -> None:
     in_parts(store, len(words), A.size)
 
 
-# --- What a process keeps from one trial to the next, and whom it tells of the user's code.
+# --- The workspace, and the steps of the user's code that it tells of.
 
 
 class Step(NamedTuple):
