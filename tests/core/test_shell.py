@@ -18,7 +18,9 @@ LIVE = ["${n}", "`id`", 'say "no"', "wow!", "%PATH%", "a\\\\b", "end\\", "two\nl
 
 @pytest.fixture
 def on_windows(monkeypatch):
-    monkeypatch.setattr("randcs.core.terminal.sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(
+        "randcs.core.terminal.sys", SimpleNamespace(**vars(sys) | {"platform": "win32"})
+    )
 
 
 @pytest.mark.slow

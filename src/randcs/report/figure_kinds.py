@@ -81,6 +81,7 @@ class _Diagram(Chart):
             if getattr(spec, key) is not None:
                 raise InputError(f"{at}{key} is for curves; kind={kind} has k/n and s/k as axes")
         shares = [name for name, measure in MEASURES.items() if measure.at_half]
+        shares.sort(key=lambda name: name not in cls.defaults["y"])  # the usual one first
         if len(spec.y) > 1 or spec.y[0] not in shares:
             raise InputError(f"{at}y must be {' or '.join(shares)} where kind={kind}")
         _refuse_keys_of_curves(spec, at, "average", "compare")

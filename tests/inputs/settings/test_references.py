@@ -25,8 +25,8 @@ def texts():
 @pytest.fixture(autouse=True)
 def low_limits(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(references, "MOST_VALUES", 100)
-    monkeypatch.setattr(references, "MOST_BYTES", 10_000)
+    monkeypatch.setattr(references, "_MOST_EXPANDED_VALUES", 100)
+    monkeypatch.setattr(references, "_MOST_EXPANDED_BYTES", 10_000)
     monkeypatch.setattr(references, "_MOST_REFERENCES", 30)
 
 

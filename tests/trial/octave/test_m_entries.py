@@ -46,6 +46,7 @@ def test_a_python_function_may_still_be_called_m(tmp_path, monkeypatch):
     ("entry", "message"),
     [
         ({"_target_": "mine.solve", "_call_": "x = b"}, "_call_ is for a _target_ that is a .m"),
+        ({"_needs_": ["rng"]}, "seeded from the trial"),
         ({"_needs_": ["stream"]}, "ask for matrices"),
         ({"_needs_": ["callback"]}, "extras.objective = history"),
         ({"_call_": "x = b", "lambda.max": 1}, "cannot be a variable"),

@@ -91,7 +91,6 @@ def test_two_calls_of_one_file_have_names_of_their_own_without_a_path():
         (("my rivals/solver/solve.m", None, ["utils"]), "_path_ has utils, which is no folder"),
         (("my-solver.m",), "my-solver is no name for a function"),
         (("a.m", 5), "_call_=5 should be Octave code"),
-        (("a.m", None, None, ["rng"]), "seeded from the trial"),
     ],
 )
 def test_an_unsound_entry_is_refused(arguments, message):

@@ -150,6 +150,7 @@ def _not_yaml(path: Path, text: str, error: Exception) -> InputError:
 # OmegaConf follows them. It has no hook for that, but each one passes through
 # `Container.resolve_parse_tree`, which is wrapped for as long as the limits hold.
 
+_MOST_EXPANDED_VALUES, _MOST_EXPANDED_BYTES = MOST_VALUES, MOST_BYTES  # as if written out
 _MOST_REFERENCES = 2_000  # each takes OmegaConf far longer than a value, as it is parsed anew
 
 
@@ -168,7 +169,7 @@ class _Tally:
     def add_reference(self, target: Any) -> None:
         self.references += 1
         self._add_value(target)
-        is_too_large = self.values > MOST_VALUES or self.characters > MOST_BYTES
+        is_too_large = self.values > _MOST_EXPANDED_VALUES or self.characters > _MOST_EXPANDED_BYTES
         if is_too_large or self.references > _MOST_REFERENCES:
             raise _OverTheLimit
 
@@ -209,8 +210,9 @@ def references_limited() -> Iterator[None]:
         yield
     except _OverTheLimit:
         raise InputError(
-            f"the config has over {MOST_VALUES:,} values, 10 MB of text or {_MOST_REFERENCES:,} "
-            "references, once its ${...} are expanded; look for references to other references"
+            f"the config has over {_MOST_EXPANDED_VALUES:,} values, 10 MB of text or "
+            f"{_MOST_REFERENCES:,} references, once its ${{...}} are expanded; "
+            "look for references to other references"
         ) from None
     finally:
         Container.resolve_parse_tree = follow  # type: ignore[method-assign]
