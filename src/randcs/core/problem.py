@@ -154,6 +154,16 @@ def paper_r0(n: int) -> int:
     return max(1, math.ceil(math.log(n)))
 
 
+def is_share(value: Any) -> bool:
+    """Whether a `value` of s or k is a share, and not a count."""
+    return isinstance(value, float) and 0 < value < 1
+
+
+def count_of(share: float, whole: int) -> int:
+    """The count that a `share` of a `whole` stands for."""
+    return round(share * whole)
+
+
 def is_function(name: str) -> bool:
     """Whether the `name` of a matrix, signal or noise is the dotted one of a user's function."""
     return "." in name

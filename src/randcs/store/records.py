@@ -5,6 +5,7 @@ Each record is a JSON file of its own, so runs that share a folder never write t
 
 import json
 import warnings
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, fields
 from datetime import UTC, datetime, timedelta
@@ -37,6 +38,9 @@ class Record:
         details: for each of the functions, the digests of what its version passes over, by name.
         random: each method, with its fingerprint, that was found to disagree with itself.
         style: the keys that it stated under `style`, with a sheet's settings for its name.
+        s_share_of: what a share was of, as a value of s. An older record does not say.
+        defaults: for each function that might take a parameter, every argument with its default.
+            That is None unless it is a number or a text.
         first, last: when the command was given.
     """
 
@@ -54,6 +58,8 @@ class Record:
     details: dict[str, dict[str, str]] = field(default_factory=dict)
     random: list[str] = field(default_factory=list)
     style: dict[str, Any] = field(default_factory=dict)
+    s_share_of: str = ""
+    defaults: dict[str, dict[str, Any]] = field(default_factory=dict)
 
 
 def remember(results: Path, record: Record) -> None:
@@ -94,11 +100,19 @@ def recall(results: Path) -> list[Record]:
     return sorted(records, key=lambda record: record.last)
 
 
+def records_in_force(study: str, records: Sequence[Record]) -> list[Record]:
+    """Those of a study that still speak: a YAML file's last, and every command line's."""
+    own = [record for record in records if record.study == study]
+    latest = {record.source: record for record in own}
+    return [record for record in own if not record.source or record is latest[record.source]]
+
+
 def _read(path: Path) -> Record:
     content = json.loads(path.read_bytes())
     if isinstance(content, dict):
         # The records beside format 2 have none of these.
         content = {"measures": {}, "details": {}, "random": [], "style": {}} | content
+        content = {"s_share_of": "", "defaults": {}} | content  # nor do those of randcs 0.3
     if not _is_a_record(content):
         raise ValueError("it is not a record of a command")
     datetime.fromisoformat(content["last"])  # raises if it is no time

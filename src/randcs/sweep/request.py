@@ -22,6 +22,7 @@ class Sweep:
         resources: where the jobs run.
         redo: the names of the methods whose stored rows are to be run again.
         report: whether the folder's report is written afterwards.
+        defaults: as a `Record` has them.
     """
 
     trials: tuple[tuple[Case, range], ...]
@@ -29,6 +30,7 @@ class Sweep:
     resources: Resources = field(default_factory=Resources)
     redo: frozenset[str] = frozenset()
     report: bool = True
+    defaults: dict[str, dict[str, Any]] = field(default_factory=dict)
 
     @property
     def cases(self) -> list[Case]:
@@ -78,5 +80,6 @@ class Request(NamedTuple):
             versions={name: versions[name] for name in sorted(sweep.functions & versions.keys())},
             redone=sorted({name for case in sweep.redone_cases for name in case.method.functions}),
             measures={measure.name: measure.as_recorded() for measure in measures},
+            defaults=sweep.defaults,
         )
         return Request(replace(sweep, trials=tuple(trials)), record)

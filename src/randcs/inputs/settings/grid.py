@@ -90,7 +90,8 @@ def parse_sweep(config: Config, count_rows: Callable[[int], None] = check_rows) 
     first = whole_number("first_trial", config["first_trial"], 0)
     parameters = Parameters(config["parameters"])
     trials = {}
-    for case in _cases_of(config, methods, parameters):
+    signatures = Signatures()
+    for case in _cases_of(config, methods, parameters, signatures):
         trials[case] = range(first, first + trials_of(config, case.method.name, case.problem.n))
     if not trials:
         raise InputError("no point of this grid can be run; give a larger n, or other methods")
@@ -98,7 +99,8 @@ def parse_sweep(config: Config, count_rows: Callable[[int], None] = check_rows) 
     parameters.check_all_are_taken()
 
     report = flag("report", config["report"])
-    return Sweep(tuple(trials.items()), results, resources, frozenset(redo), report)
+    defaults = signatures.defaults()
+    return Sweep(tuple(trials.items()), results, resources, frozenset(redo), report, defaults)
 
 
 def _methods(config: Config) -> list[Method]:
@@ -171,13 +173,16 @@ def _bytes(memory: Any) -> int:
 # --- Each method of a config on each of its problems.
 
 
-def _cases_of(config: Config, methods: list[Method], parameters: Parameters) -> Iterator[Case]:
+def _cases_of(
+    config: Config, methods: list[Method], parameters: Parameters, signatures: Signatures
+) -> Iterator[Case]:
     """Combine the settings.
 
     Args:
         config: the settings.
         methods: those to run.
         parameters: the study's. A case is repeated only for those that it takes.
+        signatures: tells what a function of the user's takes.
 
     Yields:
         Each case that can be run.
@@ -195,7 +200,6 @@ def _cases_of(config: Config, methods: list[Method], parameters: Parameters) -> 
         for budget in listed("budget", config["budget"])
     ]
 
-    signatures = Signatures()
     measures = measures_of(config["measures"], parameters.given)
     asked_by_measures = set()
     if parameters.given:  # or else no measure has to be imported yet

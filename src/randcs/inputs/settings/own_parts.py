@@ -10,6 +10,7 @@ from typing import Any
 
 from randcs.core.errors import InputError
 from randcs.core.imports import HANDED, locate
+from randcs.core.privacy import without_paths
 from randcs.core.problem import Value
 from randcs.core.values import Config, choice, listed, mapping, only_keys, quoted, text
 from randcs.trial.code.arguments import Arguments, arguments_of
@@ -219,6 +220,17 @@ class Signatures:
         if (name, after) not in self._known:
             self._known[name, after] = _read(name, after)
         return self._known[name, after]
+
+    def defaults(self) -> dict[str, dict[str, Value | None]]:
+        """The arguments of each function read, with those defaults that a parameter could have."""
+        found: dict[str, dict[str, Value | None]] = {}
+        for (function, _), arguments in self._known.items():
+            for name in arguments.names:
+                default = arguments.defaults.get(name)
+                is_plain = _is_number(default) or isinstance(default, bool | str)
+                plain = without_paths(default) if isinstance(default, str) else default
+                found.setdefault(function, {})[name] = plain if is_plain else None
+        return found
 
 
 def _read(name: str, after: int) -> Arguments:

@@ -9,7 +9,16 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from randcs.core.errors import InputError
-from randcs.core.problem import DTYPES, SETTINGS, Problem, Value, is_function, paper_k
+from randcs.core.problem import (
+    DTYPES,
+    SETTINGS,
+    Problem,
+    Value,
+    count_of,
+    is_function,
+    is_share,
+    paper_k,
+)
 from randcs.core.values import (
     Config,
     choice,
@@ -67,8 +76,8 @@ def _cell(n: Any, k: Any, s: Any, share_of: str) -> Cell:
 
 
 def _count(name: str, value: Any, whole_name: str, whole: int) -> int:
-    if isinstance(value, float) and 0 < value < 1:
-        count = round(value * whole)
+    if is_share(value):
+        count = count_of(value, whole)
         if count == 0:
             raise _RoundsToZero(f"{name}={value} of {whole_name}={whole} rounds to 0; give more")
         return count

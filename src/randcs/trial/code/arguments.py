@@ -1,7 +1,7 @@
 """What a function of the user's asks for, by the names of its arguments."""
 
 import inspect
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 _BY_POSITION = (inspect.Parameter.POSITIONAL_ONLY, inspect.Parameter.POSITIONAL_OR_KEYWORD)
@@ -10,10 +10,11 @@ _BY_NAME = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_O
 
 @dataclass(frozen=True)
 class Arguments:
-    """The `names` that can be given by name, and those of them that are `required`."""
+    """The `names` that can be given by name, those of them that are `required`, and `defaults`."""
 
     names: tuple[str, ...] = ()
     required: tuple[str, ...] = ()
+    defaults: dict[str, Any] = field(default_factory=dict)
 
 
 def arguments_of(function: Any, after: int = 0) -> Arguments:
@@ -37,4 +38,5 @@ def arguments_of(function: Any, after: int = 0) -> Arguments:
     return Arguments(
         names=tuple(parameter.name for parameter in left),
         required=tuple(p.name for p in left if p.default is inspect.Parameter.empty),
+        defaults={p.name: p.default for p in left if p.default is not inspect.Parameter.empty},
     )
