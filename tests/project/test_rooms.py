@@ -23,7 +23,7 @@ MAY_IMPORT = {
     "trial.problem": ["linalg", "trial.code"],
     "trial.octave": ["trial.code", "trial.clock"],
     "report": ["linalg", "decoders", "store", "trial.problem", "trial.methods"],
-    "report.analysis": ["store.entry", "trial.methods.needs"],
+    "report.analysis": ["store", "trial.problem", "trial.methods.needs"],
     "report.paper": ["decoders", "store.entry", "trial.problem", "report.analysis"],
     "report.plots": ["linalg", "trial.problem", "report.analysis", "report.style"],
     "sweep": ["linalg", "store", "trial", "report"],

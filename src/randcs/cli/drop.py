@@ -13,16 +13,17 @@ def main(argv: list[str]) -> int:
 
     # These take a second to import, which --help should not wait for.
     from randcs.cli.row_filters import wanted_values
+    from randcs.report.analysis.meanings import with_shares_as_meant
     from randcs.report.analysis.rows import matching
     from randcs.report.written import has_report
-    from randcs.store.read import loaded, stored_in
+    from randcs.store.read import loaded, records_of, stored_in
     from randcs.store.records import Record, recall, remember
     from randcs.store.write import set_aside
 
     wanted = wanted_values(args.settings)
     results = stored_in(args.results)
     rows = loaded(results, lean=True)
-    chosen = matching(rows, wanted)
+    chosen = matching(with_shares_as_meant(rows, records_of(rows)), wanted)
     if chosen.empty:
         raise InputError(f"no row of {results} has {' and '.join(args.settings)}")
     path = set_aside(results, chosen)

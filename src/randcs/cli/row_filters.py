@@ -9,8 +9,12 @@ import pandas as pd
 from randcs.core.errors import InputError
 from randcs.core.terminal import command_of
 from randcs.core.values import choice
+from randcs.report.analysis.meanings import with_parameters_as_meant, with_shares_as_meant
 from randcs.report.analysis.rows import matching
 from randcs.report.analysis.setups import PROBLEM, setups_of, shown
+from randcs.store.read import records_of
+
+_AS_MEANT = "parameters as meant"  # a working column; the stored ones make the case again
 
 
 def wanted_values(words: list[str]) -> dict[str, list[Any]]:
@@ -110,6 +114,9 @@ def rows_of_one_trial(
     names = list(dict.fromkeys(choice("--method", name, known) for name in names))
     if trial is not None:
         filters = [*filters, f"trial={trial}"]
+    records = records_of(rows)
+    meant = with_parameters_as_meant(rows, records)["parameters"]
+    rows = with_shares_as_meant(rows, records).assign(**{_AS_MEANT: meant})
     rows = matching(rows[rows["method"].isin(names)], wanted_values(filters), or_lacking=True)
     rows = rows.sort_values(["trial", "n", "s"])
     for name in names:
@@ -151,7 +158,7 @@ def _partner_of(leader: Any, rows: pd.DataFrame) -> Any:
     for name in ("trial", *PROBLEM):
         is_same = rows[name].isna() if pd.isna(leader[name]) else rows[name] == leader[name]
         rows = rows[is_same]
-    agreeing = [_agree(leader["parameters"], theirs) for theirs in rows["parameters"]]
+    agreeing = [_agree(leader[_AS_MEANT], theirs) for theirs in rows[_AS_MEANT]]
     if not any(agreeing):
         raise InputError(
             f"{method} has no row for {leader['method']}'s trial {leader['trial']} of "

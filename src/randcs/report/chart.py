@@ -50,9 +50,8 @@ class Chart(ABC):
     may_skip_points: ClassVar[bool] = False  # whether a `precision` may leave some without a trial
     has_table: ClassVar[bool] = True
     table_note: ClassVar[str] = ""
-    # The words of its caption for what has the trials, for its bars if any, and for what is tuned.
+    # The words of its caption for what has the trials, and for what is tuned.
     unit: ClassVar[str] = "point"
-    bars: ClassVar[str | None] = "bars"
     tuned_where: ClassVar[str] = "at each point"
 
     @classmethod  # noqa: B027 (most keys suit most kinds)
@@ -77,6 +76,11 @@ class Chart(ABC):
     @abstractmethod
     def picture(self, design: Design) -> "Figure":
         """Its drawing. Import matplotlib only here, since a run's closing table needs none."""
+
+    @property
+    def bars(self) -> str | None:
+        """What its caption calls them, or None if it draws none."""
+        return "bars"
 
     @property
     def drawn(self) -> list[Summary]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
-from pandas.api.types import is_bool_dtype, is_numeric_dtype
+from pandas.api.types import infer_dtype, is_numeric_dtype
 
 from randcs.core.errors import InputError
 from randcs.report.analysis.comparisons import compare
@@ -22,6 +22,7 @@ from randcs.report.paper import experiment as paper
 from randcs.report.plots.maths import marked
 from randcs.report.plots.notation import Notation
 from randcs.report.style import Looks, Style, looks_in
+from randcs.store.own_columns import StudyMeasures
 from randcs.store.records import Record
 from randcs.store.schema import SCHEMA
 
@@ -41,8 +42,8 @@ def chart_of(
     kind = KINDS[spec.kind.name]
     spec = _with_maths(replace(spec, over=spec.over or paper.REFERENCE), style.notation)
 
-    measures = _measures_of(spec, own_measures(rows, records), style.notation)
-    counted = rows_that_count(rows, spec, measures)
+    measures = _measures_of(spec, own_measures(rows, records, spec.source), style.notation)
+    counted = rows_that_count(rows, spec, measures, records)
     summaries = summarise(counted, spec)
     derived = kind.derive(summaries, spec, style.notation)
 
@@ -57,23 +58,30 @@ def chart_of(
     return kind(spec, summaries, derived, comparisons, tuning, overlay, ranges, looks, style)
 
 
-def own_measures(rows: pd.DataFrame, records: Sequence[Record]) -> dict[str, Measure]:
+def own_measures(
+    rows: pd.DataFrame, records: Sequence[Record], source: str | None = None
+) -> dict[str, Measure]:
     """By name, each measure that the records state, and each further column of numbers.
 
+    Those of the rows' own studies have the last word, and among them those of the file `source`.
     Rows that pandas read have no records. Their measures then go by their names alone.
     """
     studies = set(rows["study"].unique())
     stated: dict[str, dict[str, Any]] = {}
     for record in sorted(records, key=lambda record: record.study in studies):
-        stated |= record.measures  # the rows' own studies have the last word
+        stated |= record.measures
+    if source is not None:
+        stated |= StudyMeasures(rows["study"].iloc[0], records).of_file(source)
     known = {*SCHEMA.names, *parameter_names(rows["parameters"].unique())}
     for name in rows.columns:
-        if isinstance(name, str) and name not in known and is_numeric_dtype(rows[name]):
+        is_plain = isinstance(name, str) and name not in known and "@" not in name
+        if is_plain and is_numeric_dtype(rows[name]):
             stated.setdefault(name, {})
     measures = {}
-    for name, keys in stated.items():
-        is_rate = name in rows and is_bool_dtype(rows[name])
-        measures[name] = users_measure(name, keys.get("label"), keys.get("best"), is_rate=is_rate)
+    for name, entry in stated.items():
+        values = rows.get(entry.get("column", name), ())
+        # By these rows' values, since another study's measure of that name shares the column.
+        measures[name] = users_measure(name, entry, is_rate=infer_dtype(values) == "boolean")
     return measures
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 from randcs.core.errors import InputError
 from randcs.core.words import in_words
-from randcs.report.analysis.contours import Beyond, ContourPoint, dtypes_with_theory, half_contour
+from randcs.report.analysis.contours import Beyond, ContourPoint, half_contour, setups_with_theory
 from randcs.report.analysis.courses import CoursePoint, course_of
 from randcs.report.analysis.measures import MEASURES
 from randcs.report.analysis.points import Summary
@@ -15,7 +15,6 @@ from randcs.report.analysis.spec import CURVES, MEASURED_AXES, FigureKind, Figur
 from randcs.report.chart import Chart
 from randcs.report.plots.notation import Notation
 from randcs.report.style import Design, Looks, curve_label, labels_of
-from randcs.trial.problem.noises import ONLY_GAUSSIAN
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -102,11 +101,7 @@ class _Diagram(Chart):
         contour, notation = self.contour, self.style.notation.prose
         if (contour.cases["measurements"] != contour.cases["k"]).any():
             yield notation.phrase("Here k is all the measurements that a method consumed.")
-        fixed = contour.layout.fixed
-        is_as_in_theory = fixed.get("matrix") == "gaussian" and fixed.get("sigma_w") == 0
-        is_as_in_theory &= fixed.get("noise") in ONLY_GAUSSIAN
-        if dtypes_with_theory(contour) and not is_as_in_theory:
-            yield "The theory is for Gaussian matrices, without noise."
+        yield from self._on_the_theory()
         for side in Beyond:
             curves: dict[str, None] = {}
             for point in contour.points:
@@ -117,6 +112,19 @@ class _Diagram(Chart):
                 where = notation.phrase("At some k/n")
                 yield f"{where}, the 50% point of {in_words(curves)} is {side}{arrows}."
 
+    def _on_the_theory(self) -> Iterator[str]:
+        """What the curve is for, if it is drawn beside anything else."""
+        grid = self.summaries[0]
+        setups = setups_with_theory(grid, grid.points)
+        if not setups:
+            return
+        beside = setups if self.kind.has_a_panel_per_method else list(grid.layout.places)
+        values = [setup.values for setup in beside]
+        if any((own.get("matrix"), own.get("sigma_w")) != ("gaussian", 0) for own in values):
+            yield "The theory is for Gaussian matrices, without noise."
+        if any(own["channels"] > 1 for own in values):
+            yield "The theory is for one vector."
+
 
 @_kind
 class Phase(_Diagram):
@@ -125,7 +133,10 @@ class Phase(_Diagram):
     kind = FigureKind("phase", is_diagram=True, has_a_panel_per_method=True)
     is_wide = True
     has_table = False  # a grid of shares is no table to print
-    bars = None
+
+    @property
+    def bars(self) -> None:
+        return None
 
     def title(self, measures: str) -> str:
         return f"{measures} over {self.style.notation.prose.phrase('k/n and s/k')}"
@@ -174,7 +185,6 @@ class Convergence(Chart):
     defaults: ClassVar[dict[str, Any]] = {"x": "iterations", "y": ("relative_error",)}
     table_note = "Values are those at the end of each solve."
     unit = "curve"
-    bars = "bands"
     tuned_where = "at the end of the solve"
 
     @classmethod
@@ -200,6 +210,12 @@ class Convergence(Chart):
         return [course_of(summary, spec) for summary in summaries]
 
     @property
+    def bars(self) -> str:
+        points = [point for course in self.derived for point in course.points]
+        has_curves = any(isinstance(point, CoursePoint) and point.is_watched for point in points)
+        return "bands" if has_curves else "bars"
+
+    @property
     def drawn(self) -> list[Summary]:
         return self.derived
 
@@ -207,15 +223,17 @@ class Convergence(Chart):
         return f"{measures} against {'time' if self.spec.x == 'seconds' else 'the iteration'}"
 
     def notes(self, looks: Looks) -> Iterator[str]:
-        yield "A trial that has stopped keeps its last value."
-        markers: set[str] = set()
-        levels: set[str] = set()
-        lost: set[str] = set()
-        for point in (point for course in self.derived for point in course.points):
-            if isinstance(point, CoursePoint) and not point.is_watched:
-                (levels if point.place.x is None else markers).add(point.place.method)
-            if isinstance(point, CoursePoint) and point.lost:
-                lost.add(point.place.method)
+        points = [p for course in self.derived for p in course.points if isinstance(p, CoursePoint)]
+        unwatched = [point.place for point in points if not point.is_watched]
+        markers = {place.method for place in unwatched if place.x is not None}
+        levels = {place.method for place in unwatched if place.x is None}
+        short = {point.place.method for point in points if point.is_short}
+        lost = {point.place.method for point in points if point.lost}
+        if len(unwatched) < len(points):
+            yield "A trial that has stopped keeps its last value."
+        if short:
+            labels = labels_of(short, looks)
+            yield f"For {labels}, the axis counts the items of a list, and not the iterations."
         if markers:
             yield f"For {labels_of(markers, looks)}, a lone marker shows the end of the solve."
         if levels:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from randcs import __version__
 from randcs.core.children import cores, starting_safely
 from randcs.core.digest import digest
-from randcs.report.analysis.contours import dtypes_with_theory
+from randcs.report.analysis.setups import TIMING
 from randcs.report.chart import Chart
 
 FORMATS = ("pdf", "svg", "png")
@@ -32,7 +32,9 @@ def recipe(chart: Chart) -> str:
     for summary in chart.summaries + chart.derived:
         measure, layout = summary.measure, summary.layout
         parts += [measure.label, measure.scale, layout.x, layout.fixed, layout.usual]
-        parts += [summary.points, dtypes_with_theory(summary)]
+        # A theory is drawn or not by settings that need not be among the labels.
+        settings = {repr(setup.without(TIMING).values) for setup in layout.places}
+        parts += [summary.points, sorted(settings)]
     return digest(repr(parts))
 
 

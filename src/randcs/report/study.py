@@ -22,7 +22,8 @@ from randcs.report.paper import experiment as paper
 from randcs.report.points_file import with_points
 from randcs.report.style import checked_style, stated_looks
 from randcs.store.entry import entry_in
-from randcs.store.records import Record
+from randcs.store.own_columns import StudyMeasures
+from randcs.store.records import Record, records_in_force
 from randcs.trial.problem import PARAMETERS
 from randcs.trial.problem.noises import CORRUPTING, ONLY_GAUSSIAN
 
@@ -54,13 +55,15 @@ def record_of(config: Config, measures: Directions, command: str, source: str = 
             figures[str(name)] = _checked_figure(str(name), keys, config, measures)
         _check_is_traced(str(name), keys, config)
     style = checked_style(config.get("style"), [str(name) for name in entries])
-    return Record(command, study, source, figures, stated_looks(entries), style=style)
+    looks = stated_looks(entries)
+    s_share_of = config["s_share_of"]
+    return Record(command, study, source, figures, looks, style=style, s_share_of=s_share_of)
 
 
 def stored_style(study: str, records: Sequence[Record]) -> Config:
     """The keys of the study's `style`, by its folder's records."""
     keys: Config = {}
-    for record in _records_in_force(study, records):
+    for record in records_in_force(study, records):
         keys |= record.style
     return keys
 
@@ -81,24 +84,27 @@ def figures_of(
     Returns:
         Those that the user stated; and those offered, which are a preset's or else the usual ones.
     """
-    in_force = _records_in_force(study, records)
-    stated_keys: dict[str, Any] = {}
-    for record in in_force:
-        stated_keys |= record.figures
-    stated = {name: parse_figure(keys) for name, keys in stated_keys.items() if keys is not None}
+    in_force = records_in_force(study, records)
+    stated_in = {name: record for record in in_force for name in record.figures}
+    stated = {}
+    for name, record in stated_in.items():
+        keys = record.figures[name]
+        if keys is not None:
+            stated[name] = replace(parse_figure(keys), source=record.source)
 
     offered_keys = preset_figures(study)
     if not offered_keys and not stated:
         offered_keys = _usual_figures(study, rows)
-    if not stated:
-        offered_keys |= _figures_of_own_measures(study, records, taken=offered_keys)
     if stated and _is_only_named_like_the_paper(study, rows, in_force):
         offered_keys = {}
     offered = {}
     for name, keys in offered_keys.items():
-        if name not in stated_keys:
+        if name not in stated_in:
             # No command stated it, so its `precision` chose none of these trials.
             offered[name] = replace(parse_figure(with_points(keys)), precision=None)
+    if not stated:
+        own = _figures_of_own_measures(study, records, taken=offered_keys)
+        offered |= {name: spec for name, spec in own.items() if name not in stated_in}
     return stated, offered
 
 
@@ -152,16 +158,9 @@ def error_measures(rows: pd.DataFrame) -> list[str]:
 def stated_measures(study: str, records: Sequence[Record]) -> list[str]:
     """The names of the study's own measures, by its folder's records."""
     names: dict[str, object] = {}
-    for record in _records_in_force(study, records):
+    for record in records_in_force(study, records):
         names |= record.measures
     return list(names)
-
-
-def _records_in_force(study: str, records: Sequence[Record]) -> list[Record]:
-    """A YAML file's figures are those of its last run. Those from command lines add up."""
-    own = [record for record in records if record.study == study]
-    latest = {record.source: record for record in own}
-    return [record for record in own if not record.source or record is latest[record.source]]
 
 
 def _is_only_named_like_the_paper(study: str, rows: pd.DataFrame, records: list[Record]) -> bool:
@@ -181,12 +180,20 @@ def _usual_figures(study: str, rows: pd.DataFrame) -> dict[str, dict[str, Any]]:
 
 def _figures_of_own_measures(
     study: str, records: Sequence[Record], taken: Collection[str]
-) -> dict[str, dict[str, Any]]:
-    figures = {}
-    for measure in stated_measures(study, records):
-        name = f"{file_name(study)}_{file_name(measure)}"
-        is_free = name not in taken and not name.endswith("_1col")
-        figures[name if is_free else f"{name}_measure"] = {"y": measure}
+) -> Figures:
+    """One for each measure. Of two files' measures with one name, the older keeps that name."""
+    measures = StudyMeasures(study, records)
+    oldest_first = sorted(records, key=lambda record: record.first)
+    by_column: dict[str, FigureSpec] = {}
+    for source in dict.fromkeys(record.source for record in oldest_first):
+        for measure, entry in measures.of_file(source).items():
+            by_column.setdefault(entry["column"], FigureSpec((measure,), source=source))
+    figures: Figures = {}
+    for spec in by_column.values():
+        name = f"{file_name(study)}_{file_name(spec.y[0])}"
+        while name in taken or name in figures or name.endswith("_1col"):
+            name += "_measure"
+        figures[name] = spec
     return figures
 
 
@@ -234,7 +241,7 @@ def _check_figure(keys: dict[str, Any], config: Config, directions: Directions, 
     """
     measures = {}
     for name, best in directions.items():
-        measures[name] = users_measure(name, None, best, is_rate=False)
+        measures[name] = users_measure(name, {"best": best})
     spec = parse_figure(keys, at, measures)
     _check_methods(spec, [str(name) for name in config["method"]], at)
 

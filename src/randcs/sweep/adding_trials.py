@@ -67,7 +67,7 @@ class Rounds:
         for request in requests:
             figures += [one for one in request.precise_figures.items() if one not in figures]
         for name, keys in figures:
-            spec = parse_figure(keys)
+            spec = replace(parse_figure(keys), source=requests[0].record.source)
             self._aims.append(
                 Aim(name, spec, list(cases.values()), most, self._records, may_skip=may_skip)
             )

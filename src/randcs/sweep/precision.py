@@ -17,7 +17,7 @@ from randcs.core.errors import InputError
 from randcs.core.result import Array
 from randcs.report.analysis.averages import is_mean
 from randcs.report.analysis.contours import Beyond, HalfPoint, half_length_on_grid, half_point
-from randcs.report.analysis.counted import rows_that_count
+from randcs.report.analysis.counted import as_meant, rows_that_count
 from randcs.report.analysis.layout import Place, lay_out
 from randcs.report.analysis.measures import Measure
 from randcs.report.analysis.points import NothingToDraw, Summary
@@ -66,7 +66,7 @@ class Aim:
         self._precision = spec.precision
         self._most = most
         self._records = records
-        self._cases_at = _cases_by_place(cases, spec)
+        self._cases_at = _cases_by_place(cases, spec, records)
         self._place_of = {key: place for place, keys in self._cases_at.items() for key in keys}
         self._strips = _strips_of(list(self._cases_at)) if spec.kind.is_diagram else []
         self._settled: set[tuple[int, ...]] = set()  # a strip's number, and then its counts
@@ -85,8 +85,10 @@ class Aim:
         if rows.empty:
             return
         try:
-            measures = self._spec.measures(own_measures(rows, self._records))
-            summaries = summarise(rows_that_count(rows, self._spec, measures), self._spec)
+            measures = self._spec.measures(own_measures(rows, self._records, self._spec.source))
+            summaries = summarise(
+                rows_that_count(rows, self._spec, measures, self._records), self._spec
+            )
         except NothingToDraw:
             return
         # Only a method that was given up lacks a row, and it would get no more.
@@ -158,9 +160,13 @@ class Aim:
             self.counts[key] = max(self.counts[key], min(count, self._most[key]))
 
 
-def _cases_by_place(cases: Sequence[Case], spec: FigureSpec) -> dict[Place, list[str]]:
+def _cases_by_place(
+    cases: Sequence[Case], spec: FigureSpec, records: Sequence[Record]
+) -> dict[Place, list[str]]:
     """The keys of the cases at each point of the figure."""
     lines = pd.DataFrame([case.columns for case in cases]).assign(cpu=None)
+    measures = spec.measures(own_measures(lines, records, spec.source))
+    lines = as_meant(lines, spec, measures, records)
     try:
         lines = of_methods(matching(lines, spec.where, or_lacking=True), spec)
     except InputError:  # `where` has a setting of a method that this command does not run

@@ -160,3 +160,28 @@ def test_a_traced_method_beside_an_untraced_one_is_named(uneven):
 def test_traced_rows_do_not_judge_the_papers_claims():
     rows = made_up("n=2000", "s=20", "methods=gpsr", trials=1)
     assert len(paper_rows(rows)) == 1 and paper_rows(rows.assign(trace=True)).empty
+
+
+def logged(at, iterations):
+    """One trial, whose list has three items."""
+    lists = [Curve([1, 2, 3], None, {"extras.cost": [3.0, 2.0, 1.0]})]
+    lists += [Curve([1, 2, 3], None, {"extras.iterations": at})] if at else []
+    trace = Trace(Curve([iterations], [1.0], {}), False, lists).to_json()
+    return traced([0.5]).assign(traces=trace, iterations=iterations)
+
+
+def test_a_list_is_placed_by_the_iterations_at_which_it_was_logged():
+    rows = logged([400.0, 800.0, 1200.0], 1200)
+    assert curve(rows, y="extras.cost") == {400: 3, 800: 2, 1200: 1}
+    assert "items of a list" not in caption_of(chart(rows, **COURSE, y="extras.cost"))
+
+
+@pytest.mark.parametrize(("iterations", "is_said"), [(1200, True), (3, False), (4, False)])
+def test_a_list_that_is_too_short_for_its_iterations_is_said_to_be(iterations, is_said):
+    caption = caption_of(chart(logged(None, iterations), **COURSE, y="extras.cost"))
+    assert ("the axis counts the items of a list" in caption) == is_said
+
+
+def test_a_figure_of_lone_markers_is_not_said_to_have_curves_or_bands():
+    caption = caption_of(chart(traced([1.0], [2.0], is_watched=False), **COURSE))
+    assert "band" not in caption and "keeps its last value" not in caption

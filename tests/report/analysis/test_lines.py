@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from drawn import in_bold, table, with_values
-from made_up import chart, made_up
+from made_up import chart, failing, made_up
 
 from randcs.report.analysis.comparisons import best_of, lines_of
 from randcs.report.analysis.points import Sample
@@ -45,6 +45,20 @@ def test_an_oracle_is_never_in_the_running(need):
     rows = errors(oracle=0.001, htp=0.1)
     rows["settings"] = rows["settings"].str.replace('"support"', f'"{need}"')
     assert in_bold(rows, y="nmse_db") == [{"HTP"}]
+    assert table(rows, y="nmse_db").footnotes == ["Given the truth: Oracle."]
+
+
+def test_a_method_that_failed_is_not_bold_where_real_answers_are_worse_than_nothing():
+    rows = errors(htp=2.0, sp=3.0)
+    rows = failing(rows, rows["method"] == "sp")
+    assert in_bold(rows, y="nmse_db") == [{"HTP"}]
+    assert "never a method that failed" in table(rows, y="nmse_db").rule
+
+
+def test_of_two_equal_bests_the_one_with_more_trials_meets_the_others():
+    rows = made_up("n=100", "s=2", "methods=[amp,htp,sp]").query("method != 'amp' or trial < 3")
+    rows = with_values(rows, "jaccard", amp=1.0, htp=1.0, sp=0.3)
+    assert in_bold(rows) == [{"AMP", "HTP"}]
 
 
 @pytest.mark.parametrize(("trials", "bold"), [(5, {"HTP", "SP"}), (6, {"HTP"})])
@@ -52,7 +66,7 @@ def test_a_table_says_when_its_trials_are_too_few_to_tell_any_two_apart(trials, 
     rows = errors(trials, htp=0.001)
     assert in_bold(rows, y="nmse_db") == [bold]
     said = "Values of 5 or fewer trials cannot be told from the best."
-    assert table(rows, y="nmse_db").footnotes == ([said] if trials == 5 else [])
+    assert table(rows, y="nmse_db").footnotes[1:] == ([said] if trials == 5 else [])
 
 
 def test_errors_that_are_mere_rounding_tie():

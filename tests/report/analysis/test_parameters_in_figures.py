@@ -96,7 +96,7 @@ def test_a_methods_own_setting_of_the_same_name_is_another_thing():
 
 def test_rows_with_and_without_a_parameter_of_one_function_are_not_pooled():
     rows = joined(made_up(*BASE, "problem=parts.make"), made_up(*PROBLEM).iloc[:12])
-    assert curves_of(rows, x="s") == {(): [2], (("height", 1),): [2]}
+    assert curves_of(rows, x="s") == {(("height", "default"),): [2], (("height", 1),): [2]}
 
 
 def test_a_parameter_with_the_name_of_a_csv_column_has_its_longer_spelling():

@@ -126,9 +126,73 @@ def test_a_value_does_not_win_the_time_by_failing_on_the_hard_trials():
     assert points(rows, y="seconds", tune="eta")[0].value == 1
 
 
-def test_only_the_trials_that_every_value_has_count():
-    rows = best_at(0.05).query("eta != 0.2 or trial < 8")
-    assert points(rows, **KEYS)[0].trials == 8
+@pytest.mark.parametrize(("trials", "is_left_out"), [(8, False), (2, True)])
+def test_a_value_with_fewer_trials_costs_the_others_none(trials, is_left_out):
+    drawn = chart(best_at(0.05).query(f"eta != 0.2 or trial < {trials}"), **KEYS)
+    assert (drawn.drawn[0].points[0].value, drawn.drawn[0].points[0].trials) == (0.5, 12)
+    assert ("η = 0.2, where it has too few trials" in caption_of(drawn)) == is_left_out
+
+
+def test_a_value_that_always_fails_is_left_out_though_nothing_beats_its_rivals_answers():
+    rows = best_at(0.05).query("eta != 0.2 or trial < 3")
+    rows = failing(rows.assign(relative_error=4 * rows["relative_error"]), rows["eta"] == 0.2)
+    drawn = chart(rows, **KEYS)
+    point = drawn.drawn[0].points[0]
+    assert (point.value, point.trials, point.failed) == (2, 12, 0)
+    assert "eta = 0.2, where it failed in every trial" in warnings_on(drawn)[0]
+
+
+@pytest.mark.parametrize("on_two_trials", [np.nan, np.inf])
+def test_trials_that_tell_no_value_from_another_do_not_blind_the_choice(on_two_trials):
+    rows = best_at(0.02)
+    rows.loc[rows["trial"] >= 10, "relative_error"] = on_two_trials
+    assert points(rows, **KEYS)[0].chosen == (("eta", (0.02,)),)
+
+
+def test_a_trial_in_which_every_value_fails_does_not_blind_a_choice_by_time():
+    rows = swept().assign(seconds=lambda rows: np.where(rows["eta"] == 0.02, 1.0, 2.0))
+    rows = failing(rows, rows["trial"] < 2)
+    assert points(rows, y="seconds", x="s", tune="eta")[0].chosen == (("eta", (0.02,)),)
+
+
+def test_a_value_that_clearly_wins_has_the_bar_that_it_has_alone():
+    rows = best_at(0.05)
+    rows["relative_error"] += np.random.default_rng(0).normal(0, 0.01, len(rows))
+    alone = points(rows.query("eta == 0.05"), y="relative_error", x="s")[0]
+    tuned = chart(rows, **KEYS)
+    assert (tuned.drawn[0].points[0].low, tuned.drawn[0].points[0].high) == (alone.low, alone.high)
+    assert "times as long" not in caption_of(tuned)
+
+
+def equally_good(values, trials, count, correlation):
+    """So many points, each of GPSR at some `values` of eta and of HTP. Each error has mean 10.
+
+    HTP's is steady, so that the whole variance of a difference is the tuned side's.
+    """
+    one = swept(trials)
+    one = one[one["eta"].isin(ETAS[:values]) | (one["method"] == "htp")]
+    rows = one.iloc[np.tile(np.arange(len(one)), count)].reset_index(drop=True)
+    seeds = np.repeat(np.arange(count), len(one))
+    rng = np.random.default_rng([values, trials])
+    shared = rng.standard_normal((count, trials))[seeds, rows["trial"]]
+    noise = correlation**0.5 * shared + (1 - correlation) ** 0.5 * rng.standard_normal(len(rows))
+    errors = 10 + np.where(rows["method"] == "htp", 0, noise)
+    return rows.assign(seed=seeds, case=rows["case"] + seeds.astype(str), relative_error=errors)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("values", "trials", "correlation"), [(2, 10, 0), (3, 30, 0), (5, 16, 0), (3, 16, 0.8)]
+)
+def test_among_equally_good_values_a_bar_covers_and_a_test_keeps_its_level(
+    values, trials, correlation
+):
+    rows = equally_good(values, trials, 1000, correlation)
+    drawn = chart(rows, y="relative_error", x="seed", tune="eta", compare="gpsr")
+    tuned = [point for point in drawn.drawn[0].points if point.place.method == "gpsr"]
+    assert 0.94 <= np.mean([point.low <= 10 <= point.high for point in tuned]) <= 0.99
+    assert 0.01 <= np.mean([point.p < 0.05 for point in drawn.comparisons[0].points]) <= 0.06
+    assert "an interval is 1.2 times as long" in caption_of(drawn)
 
 
 @pytest.mark.parametrize(

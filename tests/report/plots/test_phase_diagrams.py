@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from commands import here
 from drawn import legend
-from made_up import joined, made_up
+from made_up import chart, joined, made_up
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from randcs import load_results
@@ -63,3 +63,20 @@ def test_rounding_leaves_no_sliver_of_hatching():
     grid = ("n=128", "k=[0.2,0.35,0.5]", "s=[0.1,0.2,0.3,0.4]", "s_share_of=k", "methods=htp")
     figure = plot(made_up(*grid, trials=1), kind="phase")
     assert not figure.axes[0].patches and "not run" not in legend(figure)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["phase", "transitions"])
+@pytest.mark.parametrize(
+    ("setting", "values"),
+    [("channels", "[1,3]"), ("matrix", "[dct,coherent]"), ("noise", "[scaled,flips]")],
+)
+def test_the_theory_is_only_in_the_panels_that_it_holds_for(kind, setting, values):
+    rows = made_up("n=32", "k=16", "s=[2,8]", "sigma_w=0", "methods=htp", f"{setting}={values}")
+    figure = chart(rows, kind=kind, panels=setting).draw(2)
+    with_theory = [
+        ax.get_title()
+        for ax in figure.axes
+        if any(len(line.get_xdata()) == 99 for line in ax.lines)
+    ]
+    assert len(with_theory) == 1 and values[1:].split(",")[0] in with_theory[0]

@@ -273,3 +273,42 @@ def test_a_solvers_code_tells_curves_apart_without_standing_in_their_labels():
         versions.append(rows.assign(settings=settings, case=rows["case"] + code))
     headings = table(joined(*versions), x="s").methods
     assert len(set(headings)) == 2 and "(A, b)" not in "".join(headings)
+
+
+@pytest.mark.parametrize(("need", "words"), [("truth", "signal"), ("support", "support")])
+def test_a_method_that_is_given_the_truth_is_named(need, words):
+    peek = f"+method.peek={{_target_:mine.peek,_needs_:[{need}]}}"
+    caption = caption_of(chart(made_up("n=100", "s=2", peek, "methods=[peek,htp,oracle]")))
+    assert f" peek is given the true {words}." in caption and "Oracle is given" not in caption
+
+
+def test_a_setting_that_follows_the_axis_is_equal_to_its_symbol():
+    parts = [
+        made_up("n=100", "s=2", "methods=fista", f"sigma_w={level}", f"method.fista.eta={level}")
+        for level in (0.01, 0.1)
+    ]
+    assert "FISTA has η = σ_w." in caption_of(chart(joined(*parts), x="sigma_w"))
+
+
+def test_a_null_setting_is_at_its_default():
+    rows = made_up("n=100", "s=2", "methods=gpsr", "method.gpsr.eta=null")
+    assert "GPSR has η at its default." in caption_of(chart(rows))
+
+
+def test_a_failure_is_said_to_be_marked_only_where_its_point_is_drawn():
+    rows = made_up("n=100", "s=2", "methods=[htp,sp]")
+    rows = failing(rows, rows["method"] == "sp")
+    assert "its point is marked" in caption_of(chart(rows, y="jaccard"))
+    assert "marked" not in caption_of(chart(rows, y="seconds"))
+
+
+def test_an_axis_is_said_to_be_stretched_only_where_it_is():
+    rows = made_up("n=100", "s=2", "methods=htp")
+    assert "stretched" in caption_of(chart(rows, yscale="near_one"))
+    assert "stretched" not in caption_of(chart(rows, y="iterations", yscale="near_one"))
+
+
+@pytest.mark.parametrize(("rival", "has_arrow"), [("biht", True), ("gpsr", False)])
+def test_an_arrow_is_explained_only_where_a_range_has_one(rival, has_arrow):
+    rows = made_up("n=2000", "s=20", f"methods=[rand,{rival}]")
+    assert ("an arrow" in caption_of(chart(rows, y="speedup"))) == has_arrow

@@ -83,7 +83,8 @@ def best_of(line: Line, measure: Measure, oracles: set[str]) -> set[Column]:
     """The best of a line, and all that a paired test cannot tell from it.
 
     The best was picked from among the others, so the tests get Holm's correction over the line.
-    The result is empty where there is no contest: one method, or values that all print alike.
+    The result is empty where there is no contest: one method, values that all print alike, or
+    copies of one trial.
     """
     test = measure.kind.test
     if measure.best is None or test is None:
@@ -95,12 +96,15 @@ def best_of(line: Line, measure: Measure, oracles: set[str]) -> set[Column]:
     if len({_as_ranked(point, measure) for point in entrants.values()}) < 2:
         return set()
     running = {column: point for column, point in entrants.items() if _may_win(point, measure)}
-    if not running:
+    if not running or any(point.has_copies for point in running.values()):
         return set()
 
-    winner = measure.best(running, key=lambda column: running[column].standing)
+    top = measure.best(running.values(), key=lambda point: point.standing)
+    # Of equals, the one with the most trials can be told from the most others.
+    equals = [c for c, point in running.items() if point.standing == top.standing]
+    winner = max(equals, key=lambda column: running[column].trials)
     best = running.pop(winner)
-    differences = [test.run(*best.paired_with(point)) for point in running.values()]
+    differences = [best.against(point, test) for point in running.values()]
     corrected = holm(np.array([difference.p for difference in differences]))
     tied = {winner}
     for column, difference, p in zip(running, differences, corrected, strict=True):
@@ -137,10 +141,9 @@ def _as_ranked(point: Point, measure: Measure) -> str:
 
 
 def _may_win(point: Point, measure: Measure) -> bool:
-    """Neither failing nor stopping early is a way to win."""
-    gained_by_failing = point.failed and not measure.punishes_failures
+    """Neither failing nor stopping early is a way to win. Even x = 0 may beat real answers."""
     gained_by_stopping = point.unconverged and measure.is_cost
-    return not gained_by_failing and not gained_by_stopping
+    return not point.failed and not gained_by_stopping
 
 
 # --- One method against each rival, on the same trials: what the key `compare` asks for.
@@ -206,7 +209,7 @@ def _place(line: Line, ours: Column, rival: Column, x: str) -> Place:
 def _comparison(
     ours: Point, theirs: Point, place: Place, measure: Measure, test: PairedTest
 ) -> Comparison:
-    difference = test.run(*ours.paired_with(theirs))
+    difference = ours.against(theirs, test)
     estimate = measure.with_infinity(Estimate(difference.value, difference.low, difference.high))
     return Comparison(
         place=place,
@@ -219,6 +222,7 @@ def _comparison(
         measurements=theirs.measurements,
         at_floor=ours.at_floor or theirs.at_floor,
         chosen=theirs.chosen,
+        has_copies=ours.has_copies or theirs.has_copies,
         test=test,
         p=difference.p,
     )

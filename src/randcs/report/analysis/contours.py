@@ -25,8 +25,10 @@ from randcs.core.result import Array
 from randcs.report.analysis import averages
 from randcs.report.analysis.layout import Place
 from randcs.report.analysis.points import Point, Summary
-from randcs.report.analysis.setups import Labels
-from randcs.report.analysis.statistics import LEAST_TRIALS, Z
+from randcs.report.analysis.setups import Labels, Setup
+from randcs.report.analysis.statistics import ANY_NUMBER, LEAST_TRIALS, Estimate, Z, widened
+from randcs.trial.problem.matrices import MATRICES
+from randcs.trial.problem.noises import ONLY_GAUSSIAN
 
 _CENTRES = 100
 _SLOPES = np.geomspace(0.5, 2000, 30)  # logits over the stretch of the grid that is fitted
@@ -219,10 +221,25 @@ class ContourPoint(Point):
         return {"beyond": self.beyond or ""}
 
 
-def dtypes_with_theory(grid: Summary) -> list[str]:
-    """The dtypes whose ℓ1 theory belongs in the diagram. Of a user's problem nothing is known."""
-    setups = [setup for setup in grid.layout.places if "problem" not in setup.values]
-    return sorted({setup.values["dtype"] for setup in setups if setup.values["channels"] == 1})
+def setups_with_theory(grid: Summary, points: list[Point]) -> list[Setup]:
+    """Those behind some `points` of a diagram that the ℓ1 theory holds for.
+
+    It is of one vector, on a matrix that is like a Gaussian one. Under Gaussian noise its curve
+    still parts stable recovery from unstable. Of a user's function or file nothing is known.
+    """
+    curves = {(point.place.method, point.place.variant, point.place.panel) for point in points}
+    found = []
+    for setup, place in grid.layout.places.items():
+        values = setup.values
+        matrix = MATRICES.get(values.get("matrix", ""))
+        holds = matrix and matrix.has_l1_theory and values["noise"] in ONLY_GAUSSIAN
+        is_here = any(
+            (method, variant) == (place.method, place.variant) and place.lies_in(panel)
+            for method, variant, panel in curves
+        )
+        if holds and values["channels"] == 1 and is_here:
+            found.append(setup)
+    return found
 
 
 def half_contour(grid: Summary) -> Summary:
@@ -243,11 +260,16 @@ def half_contour(grid: Summary) -> Summary:
 def _contour_point(place: Place, strip: list[Point]) -> ContourPoint:
     heights = [point.place.s_over_k for point in strip]
     found = half_point(heights, [point.sample.values for point in strip])
+    widening = max(point.widening for point in strip)
+    has_copies = any(point.has_copies for point in strip)
+    _, low, high = widened(Estimate(found.value, found.low, found.high), widening, ANY_NUMBER)
     return ContourPoint(
         place=place,
         value=found.value,
-        low=max(found.low, 0.0),
-        high=found.high,
+        low=math.nan if has_copies else max(low, 0.0),
+        high=math.nan if has_copies else high,
+        widening=widening,
+        has_copies=has_copies,
         trials=sum(point.trials for point in strip),
         failed=sum(point.failed for point in strip),
         unconverged=sum(point.unconverged for point in strip),

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,6 +12,7 @@ import pandas as pd
 
 from randcs.core.errors import InputError
 from randcs.report.analysis.layout import Layout, Place, lay_out
+from randcs.report.analysis.meanings import with_parameters_as_meant, with_shares_as_meant
 from randcs.report.analysis.measures import Measure
 from randcs.report.analysis.points import NothingToDraw
 from randcs.report.analysis.rows import (
@@ -30,10 +31,12 @@ from randcs.report.analysis.setups import (
     check_known,
     own_settings,
     parameters_in,
+    plain_name,
     setups_of,
 )
 from randcs.report.analysis.spec import MEASURED_AXES, FigureSpec
 from randcs.report.analysis.tuning import Tuning, tune
+from randcs.store.records import Record
 
 # Working columns. No measure or parameter can have such a name.
 VALUE, FAILED, UNCONVERGED, PLACE = "trial value", "has failed", "is unconverged", "place index"
@@ -58,13 +61,16 @@ class Counted:
     tuning: Tuning
 
 
-def rows_that_count(rows: pd.DataFrame, spec: FigureSpec, measures: list[Measure]) -> list[Counted]:
+def rows_that_count(
+    rows: pd.DataFrame, spec: FigureSpec, measures: list[Measure], records: Sequence[Record] = ()
+) -> list[Counted]:
     """Choose a figure's rows, and give each its place.
 
     Args:
         rows: those to choose from.
         spec: the figure's keys.
         measures: its measures. Any tuning goes by the first.
+        records: those of the rows' folder.
 
     Returns:
         An item for each measure that has some rows.
@@ -72,24 +78,55 @@ def rows_that_count(rows: pd.DataFrame, spec: FigureSpec, measures: list[Measure
     Raises:
         NothingToDraw: if the rows lack a setting of the figure.
     """
+    rows = with_failures_scored(rows)
+    references = [spec.over] if any(measure.over_a_reference for measure in measures) else []
+    tuning = None
+    counted = []
     with _as_nothing_to_draw():
-        rows = matching(with_failures_scored(rows), spec.where, or_lacking=True)
-        rows = _one_of_each_twin(rows, spec)
-        methods = list(of_methods(rows, spec)["method"].unique())
-        references = [spec.over] if any(measure.over_a_reference for measure in measures) else []
-        rows, tuning = tune(rows[rows["method"].isin(methods + references)], measures[0], spec)
-
-        counted = []
         for measure in measures:
-            trials = _scored(_trials_for(measure, rows, methods, spec), measure)
+            own = matching(as_meant(rows, spec, [measure], records), spec.where, or_lacking=True)
+            own = _that_met(measure, own, spec)
+            if own.empty:
+                continue
+            own = _one_of_each_twin(own, spec)
+            methods = list(of_methods(own, spec)["method"].unique())
+            own = own[own["method"].isin(methods + references)]
+            tuning = tuning or tune(own, measure, spec)
+            own = tuning.chosen_rows(own)
+
+            trials = _scored(_trials_for(measure, own, methods, spec), measure)
             if trials.empty:
                 continue
             trials, layout, places = _placed(trials, spec, tuning)
             trials = _each_trial_once(trials)
             # A caption must tell which side of a pair failed, or stopped short.
-            sides = _rows_behind(trials, rows) if measure.over_a_reference else trials
+            sides = _rows_behind(trials, own) if measure.over_a_reference else trials
             counted.append(Counted(measure, trials, sides, layout, places, tuning))
     return counted
+
+
+def as_meant(
+    rows: pd.DataFrame, spec: FigureSpec, measures: list[Measure], records: Sequence[Record]
+) -> pd.DataFrame:
+    """The rows, with their shares and parameters as they bear on these measures of a figure."""
+    named = [plain_name(name) for name in spec.settings]
+    rows = with_parameters_as_meant(rows, records, measures, named)
+    return with_shares_as_meant(rows, records, spec.source)
+
+
+def _that_met(measure: Measure, rows: pd.DataFrame, spec: FigureSpec) -> pd.DataFrame:
+    """Without the rows that a measure of the user's, as it is now, has never been tried on."""
+    if not measure.entry:
+        return rows
+    has_value = ~np.isnan(measure.of(rows))
+    if spec.kind.follows_solves and measure.entry.get("version"):
+        # A value may have been carried over from an earlier row, but the trace is this row's.
+        key = f"{measure.name}@{measure.entry['version']}"
+        has_value &= np.array([key in str(text).split() for text in rows["measure_versions"]], bool)
+    has_met = measure_errors(rows, measure.column).notna() | has_value
+    # A method that finds only a support has a value only where it failed, as x = 0.
+    answers = has_met[rows["status"] == "ok"].groupby(rows["method"]).any()
+    return rows[has_met & ~rows["method"].isin(answers.index[~answers])]
 
 
 @contextmanager
@@ -117,14 +154,15 @@ def _trials_for(
 def _scored(rows: pd.DataFrame, measure: Measure) -> pd.DataFrame:
     """With each trial's value, and whether it failed.
 
-    A method may lack a measure, as one that finds only a support lacks an error, and is then left
-    out. But one that failed in every trial stays, so that the figure says so.
+    A trial may lack a measure, as one of a method that finds only a support lacks an error, and is
+    then left out. But a method that failed in every trial stays, so that the figure says so.
     """
-    has_failed = (rows["status"] != "ok") | measure_errors(rows, measure.name).notna()
+    has_failed = (rows["status"] != "ok") | measure_errors(rows, measure.column).notna()
     rows = rows.assign(**{FAILED: has_failed.to_numpy(), VALUE: measure.of(rows)})
     with_a_value = rows.loc[~has_failed & rows[VALUE].notna(), "method"].unique()
     with_an_answer = rows.loc[~has_failed, "method"].unique()
-    return rows[rows["method"].isin(with_a_value) | ~rows["method"].isin(with_an_answer)]
+    has_the_measure = rows["method"].isin(with_a_value) | ~rows["method"].isin(with_an_answer)
+    return rows[has_the_measure & (has_failed | rows[VALUE].notna())]
 
 
 def _placed(

@@ -19,6 +19,7 @@ from randcs.report.analysis.points import Point, Sample, Summary
 from randcs.report.analysis.spec import FigureSpec
 
 _TIMES = 100  # the points of a curve against seconds
+_LOGGED_AT = "extras.iterations"
 _SCORES = ("jaccard", "relative_error", "false_positives", "false_negatives", "duality_gap")
 
 
@@ -29,10 +30,12 @@ class CoursePoint(Point):
     Attributes:
         is_watched: False for the one point of a method whose course is not known.
         lost: how many trials have no value here, as when their x is not finite.
+        is_short: whether it is of a list that has far fewer items than the solve had iterations.
     """
 
     is_watched: bool = True
     lost: int = 0
+    is_short: bool = False
 
 
 class _Steps(NamedTuple):
@@ -70,13 +73,27 @@ def _curve(end: Point, rows: pd.DataFrame, measure: Measure, spec: FigureSpec) -
         held.setdefault(trial, np.full(len(grid), value))
     trials = np.array(list(held))
     table = np.array(list(held.values()))
-    return [_point(end, x, trials, table[:, i], measure) for i, x in enumerate(grid.tolist())]
+    points = [_point(end, x, trials, table[:, i], measure) for i, x in enumerate(grid.tolist())]
+    is_a_list = axis == "iterations" and measure.name.startswith("extras.")
+    if is_a_list and 2 * grid[-1] <= rows["iterations"].astype(float).max() - 1:
+        return [replace(point, is_short=True) for point in points]
+    return points
 
 
 def _watched_curve(trace: Trace, measure: str) -> Curve | None:
     if measure.startswith("extras."):
-        return trace.curve_of(measure)
+        curve, logged_at = trace.curve_of(measure), trace.curve_of(_LOGGED_AT)
+        if curve and logged_at and _can_place(logged_at, curve):
+            return replace(curve, iterations=[round(t or 0) for t in logged_at.values[_LOGGED_AT]])
+        return curve
     return trace.iterates if trace.is_watched else None
+
+
+def _can_place(logged_at: Curve, curve: Curve) -> bool:
+    """Whether the one list has a rising iteration for each item of the other."""
+    counts = np.array(logged_at.values[_LOGGED_AT], float)
+    is_rising = np.isfinite(counts).all() and (np.diff(counts) > 0).all()
+    return bool(is_rising) and logged_at.iterations == curve.iterations
 
 
 def _steps(curve: Curve, axis: str, measure: Measure) -> _Steps:
@@ -85,6 +102,7 @@ def _steps(curve: Curve, axis: str, measure: Measure) -> _Steps:
     columns = {}
     for name in (*_SCORES, measure.name):
         columns[name] = np.array(curve.values.get(name, [None] * len(at)), float)
+    columns[measure.column] = columns[measure.name]
     return _Steps(at, measure.of(pd.DataFrame(columns)))
 
 
@@ -118,7 +136,7 @@ def _point(end: Point, x: float, trials: Array, values: Array, measure: Measure)
     else:
         worst = HUGE if measure.best is min else max(measure.within[0], -HUGE)
         values = np.where(is_lost, worst, values)
-    estimate = measure.estimate(values, with_bar=True)
+    estimate = measure.estimate(values, with_bar=not end.has_copies, widening=end.widening)
     value, low, high = (_unless_huge(number, measure) for number in estimate)
     point = replace(end, place=end.place._replace(x=x), value=value, low=low, high=high)
     point = replace(point, trials=len(values), sample=Sample(trials, values))

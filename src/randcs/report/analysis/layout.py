@@ -12,17 +12,20 @@ A `_Draft` holds one setup's settings while the steps of `lay_out` move them the
 """
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from randcs.core.problem import SETTINGS
+from randcs.core.words import in_words, natural
 from randcs.report.analysis.formulas import formulas_of
 from randcs.report.analysis.setups import (
     FUNCTIONS,
     NOISE_LEVELS,
     TIMING,
     Formula,
+    InTurn,
     Labels,
+    OnTheAxis,
     Setup,
     is_reserved,
     problem_settings,
@@ -30,8 +33,6 @@ from randcs.report.analysis.setups import (
 from randcs.report.analysis.spec import FigureSpec
 
 DELTA, RHO = "k_over_n", "s_over_k"  # the axes of a phase diagram
-
-_AS_ON_THE_AXIS = Formula("as on the axis")
 
 
 class Place(NamedTuple):
@@ -54,6 +55,15 @@ class Place(NamedTuple):
     def variant(self) -> Labels:
         """All that tells its curve from the method's others in the panel."""
         return self.own + self.problem
+
+    def lies_in(self, panel: Labels) -> bool:
+        """Whether it is drawn in this `panel`, as it is in each if it lacks the panels' setting."""
+        for name, value in self.panel:
+            # To have no budget, or a problem in place of a matrix, is a value like any other.
+            is_lacking = value is None and name not in ("budget", *FUNCTIONS)
+            if not is_lacking and (name, value) not in panel:
+                return False
+        return True
 
     @property
     def s_over_k(self) -> float:
@@ -97,7 +107,8 @@ class _Draft:
 
 def lay_out(setups: list[Setup], spec: FigureSpec) -> Layout:
     """Arrange the setups as the figure's `spec` asks, and choose what it leaves open."""
-    ignored = _without_bearing(setups, spec)
+    stored, setups = setups, _without_digests(setups)
+    ignored = _without_bearing(spec)
     formulas = formulas_of(setups)
     if not spec.kind.is_diagram:
         x = spec.x or _swept_setting(formulas, ignored)
@@ -108,24 +119,44 @@ def lay_out(setups: list[Setup], spec: FigureSpec) -> Layout:
     panels = varying(setups, sizes_off_the_axis) if spec.panels is None else list(spec.panels)
 
     drafts = [_draft(setup, formulas[setup], x, panels, ignored) for setup in setups]
-    _mark_copies_of_the_axis(drafts)
+    _mark_copies_of_the_axis(drafts, x)
+    _join_files_along_the_axis(drafts)
     fixed = _take_fixed_of_problem(drafts)
     fixed_own = _take_fixed_of_methods(drafts)
     usual = _move_to_panels(drafts)
-    places = {draft.setup: _place(draft, x, spec) for draft in drafts}
+    places = {setup: _place(draft, x, spec) for setup, draft in zip(stored, drafts, strict=True)}
     return Layout(x, places, fixed, fixed_own, usual)
 
 
-def _without_bearing(setups: list[Setup], spec: FigureSpec) -> set[str]:
-    """What bears only on a time that is not shown, and a digest that adds nothing to a name."""
-    ignored = set()
-    if not spec.timed:
-        ignored = set(TIMING) - {spec.x, *(spec.panels or ())}
-    names = {setup.values.get("matrix") for setup in setups}
-    files = {(setup.values.get("matrix"), setup.values.get("matrix_digest")) for setup in setups}
-    if len(files) == len(names):
-        ignored.add("matrix_digest")
-    return ignored
+def _without_digests(setups: list[Setup]) -> list[Setup]:
+    """With a number for each of the files that share a name, and for each of a method's calls."""
+    files = defaultdict(set)
+    calls = defaultdict(set)
+    for setup in setups:
+        values = setup.values
+        if "matrix_digest" in values:
+            files[values["matrix"]].add((values["n"], values["k"], values["matrix_digest"]))
+        if "_call_" in values:
+            calls[setup.method].add(values["_call_"])
+    if not files and not calls:
+        return setups
+    named = []
+    for setup in setups:
+        values = dict(setup.values)
+        namesakes = sorted(files.get(values.get("matrix"), ()))
+        if len(namesakes) > 1:
+            number = namesakes.index((values["n"], values["k"], values["matrix_digest"])) + 1
+            values["matrix"] += f" no. {number}"
+        if "_call_" in values:
+            values["_call_"] = f"no. {sorted(calls[setup.method]).index(values['_call_']) + 1}"
+        named.append(replace(setup, values=values))
+    return named
+
+
+def _without_bearing(spec: FigureSpec) -> set[str]:
+    """A file's digest, and what bears only on a time that is not shown."""
+    ignored = {"matrix_digest", *(() if spec.timed else TIMING)}
+    return ignored - {spec.x, *(spec.panels or ())}
 
 
 def _draft(
@@ -156,7 +187,7 @@ def _draft(
     return draft
 
 
-def _mark_copies_of_the_axis(drafts: list[_Draft]) -> None:
+def _mark_copies_of_the_axis(drafts: list[_Draft], x: str) -> None:
     """A method's setting that always equals the value on the axis must not split its curve."""
     holders = defaultdict(list)
     for draft in drafts:
@@ -166,27 +197,33 @@ def _mark_copies_of_the_axis(drafts: list[_Draft]) -> None:
         moves = len({draft.x for draft in holding}) > 1
         if moves and all(draft.own[name] == draft.x for draft in holding):
             for draft in holding:
-                draft.own[name] = _AS_ON_THE_AXIS
+                draft.own[name] = OnTheAxis("as on the axis", x)
+
+
+def _join_files_along_the_axis(drafts: list[_Draft]) -> None:
+    """A matrix file for each value on the axis makes one curve. A file's rows follow it."""
+    panels = defaultdict(list)
+    for draft in drafts:
+        if "matrix_digest" in draft.setup.values and "matrix" in draft.problem:
+            panels[draft.panel].append(draft)
+    for own in panels.values():
+        own.sort(key=lambda draft: natural(draft.x))
+        files = dict.fromkeys(draft.problem["matrix"] for draft in own)
+        pairs = {(draft.x, draft.problem["matrix"]) for draft in own}
+        if not 1 < len(files) == len(pairs) == len({draft.x for draft in own}):
+            continue
+        for name in ("matrix", "n", "k"):
+            if len({draft.problem.get(name) for draft in own}) > 1:
+                in_turn = {draft.x: draft.setup.values[name] for draft in own}
+                for draft in own:
+                    draft.problem[name] = InTurn(in_words(in_turn.values()))
 
 
 def _take_fixed_of_problem(drafts: list[_Draft]) -> dict[str, Any]:
     """Remove and return the problem's settings that have one value wherever they apply."""
     # A row that lacks one of these has another in its place, so that lacking it is a difference.
-    needed_by_all = {*FUNCTIONS, *NOISE_LEVELS, *_sometimes_unset(drafts)}
+    needed_by_all = {*FUNCTIONS, *NOISE_LEVELS}
     return _take_agreed([draft.problem for draft in drafts], needed_by_all)
-
-
-def _sometimes_unset(drafts: list[_Draft]) -> set[str]:
-    """The parameters that the same functions ran with and without, on a default of their own."""
-    by_functions = defaultdict(list)
-    for draft in drafts:
-        setup = draft.setup
-        functions = (setup.method, *(setup.values.get(name) for name in FUNCTIONS))
-        by_functions[functions].append(setup.parameters.intersection(setup.values))
-    unset: set[str] = set()
-    for taken in by_functions.values():
-        unset |= frozenset.union(*taken) - frozenset.intersection(*taken)
-    return unset
 
 
 def _take_fixed_of_methods(drafts: list[_Draft]) -> dict[str, dict[str, Any]]:

@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -16,7 +16,7 @@ from randcs.core.trace import Trace
 from randcs.core.words import three_digits, without_capital
 from randcs.report.analysis import averages
 from randcs.report.analysis.averages import Bounds, Kind
-from randcs.report.analysis.statistics import Estimate
+from randcs.report.analysis.statistics import ANY_NUMBER, Estimate, widened
 
 Values = Callable[..., Any]  # of the rows, and then of any `threshold`
 
@@ -24,7 +24,6 @@ SUCCESS_BELOW = 0.01
 HUGE = 1e70  # a diverged answer is counted, and its square's variance still fits a double
 LARGEST_GENUINE = 1e55  # an estimate above it comes of a `HUGE`, among any number of trials
 _EXTRAS = "extras."
-_ANY_NUMBER = (-math.inf, math.inf)
 _NOT_NEGATIVE = (0.0, math.inf)
 _A_SHARE = (0.0, 1.0)
 
@@ -46,7 +45,6 @@ class Measure:
         timed: whether the CPU, the kernels and the threads bear on it.
         is_cost: whether a method looks better by stopping before it has converged.
         scores_failures: whether the answer x = 0 has a value of it.
-        punishes_failures: whether that value is known to be a bad one.
         threshold: the relative error that it counts as a success, if it counts any.
         of_the_error: whether it comes of the relative error.
         of_the_support: if it scores the support as a whole, what it is, after "R is".
@@ -54,6 +52,7 @@ class Measure:
         has_course: whether an iterate has a value of it, and not only a whole solve.
         at_half: what a diagram's contour is of. Without one, it cannot shade a diagram.
         shade: how a diagram's legend gives a value, with {} for it.
+        entry: for one of the user's, its `column`, and the `target` and `version` of its function.
     """
 
     name: str
@@ -70,7 +69,6 @@ class Measure:
     timed: bool = False
     is_cost: bool = False
     scores_failures: bool = False
-    punishes_failures: bool = False
     threshold: float | None = None
     of_the_error: bool = False
     of_the_support: str = ""
@@ -78,6 +76,12 @@ class Measure:
     has_course: bool = True
     at_half: str = ""
     shade: str = ""
+    entry: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def column(self) -> str:
+        """What the rows call it."""
+        return str(self.entry.get("column", self.name))
 
     @property
     def label(self) -> str:
@@ -114,8 +118,11 @@ class Measure:
             return replace(measure, kind=averages.as_median(self.kind), stated_label=None)
         return measure
 
-    def estimate(self, values: Array, *, with_bar: bool) -> Estimate:
-        """The value of a point whose trials have these values, and if wanted its bar."""
+    def estimate(self, values: Array, *, with_bar: bool, widening: float = 1) -> Estimate:
+        """The value of a point whose trials have these values, and if wanted its bar.
+
+        An interval is made longer by the factor `widening`. Quartiles are no interval.
+        """
         if not len(values) or self.kind.estimate is None:
             return Estimate(math.nan)
         has_both_infinities = values.min() == -HUGE and values.max() == HUGE
@@ -123,7 +130,10 @@ class Measure:
             return Estimate(math.nan)
         if not with_bar:
             return self.with_infinity(Estimate(self.kind.value(values)))
-        return self.with_infinity(self.kind.estimate(values, self.within))
+        found = self.with_infinity(self.kind.estimate(values, self.within))
+        if self.kind.bars == "quartiles":
+            return found
+        return widened(found, widening, ANY_NUMBER if self.kind.in_decibels else self.within)
 
     def with_infinity(self, found: Estimate) -> Estimate:
         """An estimate from values in which a huge number stood for infinity, as it truly is.
@@ -163,15 +173,17 @@ def measure_named(name: str, users: Mapping[str, Measure]) -> Measure:
     return ({RESIDUAL.name: RESIDUAL, **users} | MEASURES).get(name) or _extra(name)
 
 
-def users_measure(name: str, label: str | None, best: str | None, *, is_rate: bool) -> Measure:
-    """The measure in the rows' column `name`, with the `_label_` and `_best_` that it was given."""
+def users_measure(name: str, entry: Mapping[str, Any], *, is_rate: bool = False) -> Measure:
+    """The measure of this `name`, from as much of its `entry` in a record as is known."""
+    label = entry.get("label")
     measure = Measure(
         name,
-        partial(_column, name),
+        partial(_column, entry.get("column", name)),
         label or name,
+        entry={"column": name, **entry},
         stated_label=label,
-        within=_ANY_NUMBER,
-        best={"max": max, "min": min, None: None}[best],
+        within=ANY_NUMBER,
+        best={"max": max, "min": min, None: None}[entry.get("best")],
         may_be_infinite=True,
         scores_failures=True,
     )
@@ -190,7 +202,7 @@ def _column(name: str, rows: pd.DataFrame) -> Any:
 def _extra(name: str) -> Measure:
     key = name.removeprefix(_EXTRAS)
     values = partial(_from_extras, key)
-    return Measure(name, values, key, within=_ANY_NUMBER, best=None, may_be_infinite=True)
+    return Measure(name, values, key, within=ANY_NUMBER, best=None, may_be_infinite=True)
 
 
 def _from_extras(key: str, rows: pd.DataFrame) -> Any:
@@ -222,8 +234,7 @@ def _measure(quantity: str, **how: Any) -> Callable[[Values], Values]:
     return register
 
 
-_OF_THE_ANSWER = {"scores_failures": True, "punishes_failures": True}
-_OF_A_SHARE = {"within": _A_SHARE, "scale": "share", "best": max, **_OF_THE_ANSWER}
+_OF_A_SHARE = {"within": _A_SHARE, "scale": "share", "best": max, "scores_failures": True}
 RESIDUAL = Measure("residual", _residual, "relative residual", scale="log", scores_failures=True)
 
 
@@ -259,13 +270,13 @@ def success(rows: pd.DataFrame, threshold: float) -> Any:
     kind=averages.MEAN_IN_DECIBELS,
     show="{:.1f}".format,
     of_the_error=True,
-    **_OF_THE_ANSWER,
+    scores_failures=True,
 )
 def nmse_db(rows: pd.DataFrame) -> Any:
     return relative_error(rows) ** 2
 
 
-@_measure("relative error", scale="log", of_the_error=True, **_OF_THE_ANSWER)
+@_measure("relative error", scale="log", of_the_error=True, scores_failures=True)
 def relative_error(rows: pd.DataFrame) -> Any:
     return rows["relative_error"].clip(upper=HUGE)
 
@@ -293,7 +304,7 @@ def iterations(rows: pd.DataFrame) -> Any:
     return rows["iterations"]
 
 
-@_measure("relative gap", kind=averages.SPREAD, within=_ANY_NUMBER, scale="log")
+@_measure("relative gap", kind=averages.SPREAD, within=ANY_NUMBER, scale="log")
 def duality_gap(rows: pd.DataFrame) -> Any:
     return rows["duality_gap"]
 
@@ -303,6 +314,6 @@ def false_positives(rows: pd.DataFrame) -> Any:
     return rows["false_positives"]
 
 
-@_measure("false negatives", **_OF_THE_ANSWER)
+@_measure("false negatives", scores_failures=True)
 def false_negatives(rows: pd.DataFrame) -> Any:
     return rows["false_negatives"]

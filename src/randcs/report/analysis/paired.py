@@ -9,19 +9,23 @@ the same p, and is the tests' oracle, but takes too long for each entry of a lar
 """
 
 import math
-from dataclasses import dataclass
+import sys
+from dataclasses import dataclass, replace
 from functools import cache
+from statistics import NormalDist
 
 import numpy as np
 
 from randcs.core.result import Array
 from randcs.report.analysis.statistics import (
+    ANY_NUMBER,
     Estimate,
     Z,
     decibel_interval,
     mean_interval,
     median_interval,
     why_no_bar,
+    widened,
     with_ends,
 )
 
@@ -49,6 +53,16 @@ class Difference:
     high: float
     p: float
     trials: int
+
+    def widened(self, factor: float) -> "Difference":
+        """The same, if its standard error is so many times what the trials suggest."""
+        if factor == 1:
+            return self
+        _, low, high = widened(Estimate(self.value, self.low, self.high), factor, ANY_NUMBER)
+        normal = NormalDist()
+        deviations = normal.inv_cdf(max(self.p / 2, sys.float_info.min))
+        p = math.erfc(-deviations / factor / math.sqrt(2))
+        return replace(self, low=low, high=high, p=p)
 
 
 _NO_TRIALS = Difference(math.nan, math.nan, math.nan, 1.0, 0)

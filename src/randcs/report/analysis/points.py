@@ -1,7 +1,7 @@
 """The points of a figure or table, and the trials behind each."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -10,8 +10,10 @@ import pandas as pd
 
 from randcs.core.errors import InputError
 from randcs.core.result import Array
+from randcs.report.analysis.averages import PairedTest
 from randcs.report.analysis.layout import Layout, Place
 from randcs.report.analysis.measures import Measure
+from randcs.report.analysis.paired import Difference
 from randcs.report.analysis.setups import Labels, Setup, setups_of
 from randcs.store.entry import Entry, entry_in
 
@@ -41,6 +43,8 @@ class Point:
         unconverged: in how many the method gave an answer that it did not call converged.
         at_floor: whether the value is an error that is mere rounding.
         chosen: each setting that was tuned, with the values that were chosen for it.
+        widening: the factor by which tuning lengthens its bar.
+        has_copies: whether its trials are copies of one, which gives no bar and no test.
         cases: the keys of its rows' cases.
     """
 
@@ -54,6 +58,8 @@ class Point:
     measurements: int
     at_floor: bool = False
     chosen: Labels = ()
+    widening: float = 1
+    has_copies: bool = False
     cases: frozenset[str] = field(default=frozenset(), repr=False, compare=False)
     sample: Sample = field(default=Sample(np.empty(0), np.empty(0)), repr=False, compare=False)
 
@@ -76,6 +82,13 @@ class Point:
         # Two methods that find one answer differ in its last digits, and often always one way.
         agree = np.isclose(our_values, their_values, rtol=_ROUNDING, atol=0)
         return our_values, np.where(agree, our_values, their_values)
+
+    def against(self, other: "Point", test: PairedTest) -> Difference:
+        """Its difference from another such point, by this `test`."""
+        difference = test.run(*self.paired_with(other))
+        if self.has_copies or other.has_copies:
+            return replace(difference, low=np.nan, high=np.nan, p=1.0)
+        return difference.widened(max(self.widening, other.widening))
 
     def more_fields(self) -> dict[str, Any]:
         """By name, what a CSV file must give beyond the fields that all points have."""

@@ -8,12 +8,20 @@ import numpy as np
 import pandas as pd
 
 from randcs.core.words import span
-from randcs.report.analysis.setups import Setup, check_known, is_shared, plain_name, setups_of
+from randcs.report.analysis.setups import (
+    PROBLEM,
+    Setup,
+    check_known,
+    is_shared,
+    plain_name,
+    setups_of,
+)
 from randcs.report.analysis.spec import FigureSpec
 from randcs.store.entry import entry_in
 from randcs.trial.methods.needs import vectors_per_round
 
 ROW_KEYS = ("method", "trial", "status", "case")
+_ENOUGH_ALIKE = 8  # trials
 _ENOUGH_ALONE = {"tuned": 10, "textbook": 3}  # or all of a case's trials, if it has fewer
 
 
@@ -116,6 +124,31 @@ def unconverged(rows: pd.DataFrame) -> "pd.Series[bool]":
     """Which rows have an answer that its method did not call converged."""
     said_converged = rows["converged"].astype("boolean").fillna(True).astype(bool)
     return (rows["status"] == "ok") & ~said_converged
+
+
+def cases_of_copies(rows: pd.DataFrame) -> set[str]:
+    """The cases whose trials are all one problem, as when its function draws nothing from `rng`.
+
+    Rows hold no problem, so the sign is an error that is the same to its last digit. Some are so
+    by nature: that of x = 0, or of an answer that only lacks some of z's equal nonzeros. Those
+    count only beside another method's on the same problem.
+    """
+    own_signal = rows["signal"].astype(str).str.contains(".", regex=False)
+    rows = rows[(rows["problem"].notna() | own_signal) & (rows["status"] == "ok")]
+    if rows.empty:
+        return set()
+    errors = rows["relative_error"].astype(float).groupby(rows["case"])
+    error, trials = errors.min(), errors.count()
+    cases = rows.drop_duplicates("case").set_index("case").loc[error.index]
+    is_alike = (error == errors.max()) & (trials > 1)
+    nonzeros_lost = error**2 * cases["sparsity"].astype(float).fillna(cases["s"])
+    is_by_nature = (nonzeros_lost - nonzeros_lost.round()).abs() < 1e-9
+    # Mere rounding takes few values, so it must agree more often.
+    is_rounding = (error > 0) & (nonzeros_lost < 1e-9) & (trials >= _ENOUGH_ALIKE)
+    is_proof = is_alike & (~is_by_nature | is_rounding)
+
+    problem = cases.groupby([*PROBLEM, "parameters"], dropna=False).ngroup()
+    return set(error.index[is_alike & problem.isin(problem[is_proof])])
 
 
 def vectors_of(cases: pd.DataFrame) -> "pd.Series[int]":

@@ -15,7 +15,7 @@ import pandas as pd
 
 from randcs.core.digest import digest
 from randcs.core.errors import InputError
-from randcs.core.problem import SETTINGS, Part, settings_in
+from randcs.core.problem import SETTINGS, Part, count_of, is_share, settings_in
 from randcs.core.result import Array
 from randcs.core.words import natural
 from randcs.store.entry import entry_in
@@ -31,6 +31,8 @@ CSV_COLUMNS = ("method", "x", "value", "low", "high", "trials", "failed", "measu
 # The column of a speed-up's pairs that has the reference's settings. Like every working column, it
 # has a space in its name, which no measure or parameter can have.
 REFERENCE = "reference settings"
+SHARE_OF = "s is a share of"  # n or k, or "" where the records do not say
+DEFAULT = "default"  # the value of a parameter that was left to its function
 
 _ALIASES = {"r0": "rounds", "_rounds_": "rounds"}
 _SPELLING_OF_A_PARAMETER = re.compile(r"(?:parameters|(?:matrix|signal|noise)\..+)\.(\w+)")
@@ -49,6 +51,7 @@ class Setup:
         own: the names that are the method's. One that the problem has too is `METHOD.NAME`.
         parameters: the names of the parameters of all the rows that it was found among.
         needs: what its method asks for.
+        s_share_of: what its study's shares of s are of, if that is known.
     """
 
     method: str
@@ -57,6 +60,7 @@ class Setup:
     measurements: int = 0
     parameters: frozenset[str] = frozenset()
     needs: frozenset[str] = frozenset()
+    s_share_of: str = ""
 
     def find(self, name: str) -> str | None:
         """The key in `values` of a setting, for `eta`, `gpsr.eta` or `method.gpsr.eta`."""
@@ -76,16 +80,25 @@ class Setup:
         return None if key is None else self.values[key]
 
     def has(self, name: str, wanted: Iterable[Any]) -> bool:
-        """Whether the setting has one of the `wanted` values. s and k may be shares of n."""
+        """Whether the setting has one of the `wanted` values. s and k may be shares."""
         key = self.find(name)
         if key is None:
             return False
         for value in wanted:
-            if key in ("s", "k") and isinstance(value, float) and 0 < value < 1:
-                value = round(value * self.values["n"])
+            if key in ("s", "k") and is_share(value):
+                value = self._count_of(key, value)
             if self.values[key] in (value, _scalar(value), str(value)):
                 return True
         return False
+
+    def _count_of(self, key: str, share: float) -> int:
+        n, s, k = (self.values[name] for name in ("n", "s", "k"))
+        if key == "s" and self.s_share_of == "k":
+            return count_of(share, k)
+        could_be_of_k = count_of(share, n) != s == count_of(share, k)
+        if key == "s" and not self.s_share_of and could_be_of_k:
+            raise InputError(f"s={share} may be a share of n or of k here; give a count, as s={s}")
+        return count_of(share, n)
 
     def without(self, keys: Collection[str]) -> "Setup":
         """A copy that lacks the settings with these keys."""
@@ -99,7 +112,7 @@ class Setup:
 
 def setups_of(rows: pd.DataFrame) -> tuple[list[Setup], Array]:
     """The distinct setups of the rows, and each row's index in that list."""
-    identity = [name for name in ("case", "method", "cpu", REFERENCE) if name in rows]
+    identity = [name for name in ("case", "method", "cpu", REFERENCE, SHARE_OF) if name in rows]
     setup_of_row = rows.groupby(identity, dropna=False, sort=False).ngroup().to_numpy()
     _, first_rows = np.unique(setup_of_row, return_index=True)
     names = [*identity, *SETTINGS, "parameters", "settings", "rounds", "measurements"]
@@ -192,9 +205,8 @@ def _setup(row: Mapping[Any, Any], parameters: frozenset[str]) -> Setup:
     values |= json.loads(row.get(REFERENCE, "{}"))
     own = own_settings(row, parameters)
     needs = frozenset(entry_in(row["settings"]).needs)
-    return Setup(
-        row["method"], values | own, frozenset(own), row["measurements"], parameters, needs
-    )
+    method, measurements, whole = row["method"], row["measurements"], row.get(SHARE_OF, "")
+    return Setup(method, values | own, frozenset(own), measurements, parameters, needs, whole)
 
 
 def _present(row: Mapping[Any, Any], names: tuple[str, ...]) -> dict[str, Any]:
@@ -227,6 +239,17 @@ class Formula:
 
     def __str__(self) -> str:
         return self.text
+
+
+class InTurn(Formula):
+    """The values that a setting takes along the axis. They are the user's text, and no formula."""
+
+
+@dataclass(frozen=True)
+class OnTheAxis(Formula):
+    """The value of a setting that always equals the one on the axis, which has this `key`."""
+
+    key: str
 
 
 # Pairs of a setting's name and its value or `Formula`. A tuple, so that it can be a dict's key.

@@ -69,6 +69,7 @@ class FigureSpec:
     caption: str | None = None
     size: tuple[float, float] | None = None
     legend: str = "above"
+    source: str | None = None  # no key: the file that stated it, whose measures and shares it means
     with_bars: bool = True  # no key: the terminal shows no bars, and should not wait for them
 
     @property

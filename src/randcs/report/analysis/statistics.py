@@ -22,6 +22,8 @@ LEAST_TRIALS = 10  # with fewer, the sample says too little of its own spread
 FLOOR_DB = -320.0  # where an error of exactly 0 is put: about the rounding of a double
 Z = 1.959964  # a normal variable lies within this many standard deviations 95% of the time
 
+ANY_NUMBER = (-math.inf, math.inf)
+
 _RESAMPLES = 2000
 _MOST_RESAMPLED = 1000  # trials
 _LEAST_SPREAD = 0.25  # of a resample, as a share of the sample's
@@ -59,7 +61,19 @@ def with_ends(estimate: Estimate) -> Estimate:
     return estimate
 
 
-def mean_interval(values: Array, within: tuple[float, float] = (-math.inf, math.inf)) -> Estimate:
+def widened(estimate: Estimate, factor: float, within: tuple[float, float]) -> Estimate:
+    """The estimate, with each end of its bar so many times as far away, but `within` bounds."""
+    value, low, high = estimate
+    if factor == 1 or math.isnan(low) or math.isnan(value):
+        return estimate
+    least, greatest = within
+    # As in `mean_interval`, an end stays off a bound that it has not reached.
+    wider_low = max(value - factor * (value - low), (least + low) / 2)
+    wider_high = min(value + factor * (high - value), (greatest + high) / 2)
+    return Estimate(value, wider_low, wider_high)
+
+
+def mean_interval(values: Array, within: tuple[float, float] = ANY_NUMBER) -> Estimate:
     """The mean, with its studentised bootstrap interval.
 
     Args:

@@ -12,14 +12,13 @@ from randcs.report.analysis.counted import FAILED, PLACE, UNCONVERGED, VALUE, Co
 from randcs.report.analysis.layout import Place
 from randcs.report.analysis.measures import Measure
 from randcs.report.analysis.points import NothingToDraw, Point, Sample, Summary
+from randcs.report.analysis.rows import cases_of_copies
 from randcs.report.analysis.setups import (
-    FUNCTIONS,
-    Labels,
     reading_order,
 )
 from randcs.report.analysis.spec import FigureSpec
 from randcs.report.analysis.statistics import at_floor
-from randcs.report.analysis.tuning import Tuning
+from randcs.report.analysis.tuning import WIDENING, Tuning
 
 
 def summarise(counted: list[Counted], spec: FigureSpec) -> list[Summary]:
@@ -66,6 +65,7 @@ class _Trials:
         self._measurements = rows["measurements"].to_numpy()
         self._dtypes = rows["dtype"].to_numpy()
         self._cases = rows["case"].to_numpy()
+        self._copies = cases_of_copies(rows)
         self._costs = None
         if spec.is_against_cost:
             self._costs = rows[str(spec.x)].to_numpy(float, na_value=np.nan)
@@ -83,7 +83,11 @@ class _Trials:
                 counted = counted[:0]  # it has no place on the axis
         sample = Sample(self._numbers[counted], self._values[counted])
         kind = self._measure.kind
-        estimate = self._measure.estimate(sample.values, with_bar=self._with_bars)
+        cases = frozenset(self._cases[members])
+        has_copies = not cases.isdisjoint(self._copies)
+        widening = 1 if cases.isdisjoint(self._tuning.close_calls) else WIDENING
+        with_bar = self._with_bars and not has_copies
+        estimate = self._measure.estimate(sample.values, with_bar=with_bar, widening=widening)
         return Point(
             place=place,
             value=estimate.value,
@@ -95,7 +99,9 @@ class _Trials:
             measurements=int(self._measurements[members[0]]),
             at_floor=kind.in_decibels and at_floor(estimate.value, self._dtypes[members[0]]),
             chosen=self._tuning.chosen_in(self._cases[members]),
-            cases=frozenset(self._cases[members]),
+            widening=widening,
+            has_copies=has_copies,
+            cases=cases,
             sample=sample,
         )
 
@@ -108,21 +114,12 @@ def _in_every_panel(points: list[Point]) -> list[Point]:
     for point in points:
         fitting = []
         if point.place.panel not in complete:
-            fitting = [panel for panel in complete if _fits(point.place.panel, panel)]
+            fitting = [panel for panel in complete if point.place.lies_in(panel)]
         if fitting:
             spread += [replace(point, place=point.place._replace(panel=p)) for p in fitting]
         else:
             spread.append(point)
     return spread
-
-
-def _fits(part: Labels, panel: Labels) -> bool:
-    for name, value in part:
-        # To have no budget, or a problem in place of a matrix, is a value like any other.
-        is_lacking = value is None and name not in ("budget", *FUNCTIONS)
-        if not is_lacking and (name, value) not in panel:
-            return False
-    return True
 
 
 def _order(place: Place) -> tuple[Any, ...]:

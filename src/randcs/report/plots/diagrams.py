@@ -14,10 +14,10 @@ from matplotlib.path import Path
 
 from randcs.core.result import Array
 from randcs.linalg.transition import complex_l1_transition, l1_transition
-from randcs.report.analysis.contours import Beyond, ContourPoint, dtypes_with_theory
+from randcs.report.analysis.contours import Beyond, ContourPoint, setups_with_theory
 from randcs.report.analysis.overlay import Mark
 from randcs.report.analysis.points import Point, Summary
-from randcs.report.analysis.setups import Labels
+from randcs.report.analysis.setups import Labels, Setup
 from randcs.report.plots.curves import Styles, curve_styles, draw_curves, in_order
 from randcs.report.plots.frame import finish, new_figure, set_labels, set_title
 from randcs.report.plots.ink import Legend, line_style, mark_failures
@@ -53,7 +53,7 @@ def phase_figure(grid: Summary, contour: Summary, marks: list[Mark], design: Des
         bottom = min([boxes[:, 2].min(), *(0.95 * mark.value for mark in marks)])
         _set_frame(ax, design, boxes, marks, bottom)
         has_gaps |= _shade(ax, points)
-        _draw_theory(ax, grid, design, legend)
+        _draw_theory(ax, setups_with_theory(grid, points), design, legend)
         style = line_style(design.looks[method])
         ax.plot([point.place.x for point in line], [point.value for point in line], **style)
         own_marks = [mark for mark in marks if (mark.method, mark.panel) == (method, panel)]
@@ -92,7 +92,7 @@ def transitions_figure(
             legend.setdefault(label, Line2D([], [], **styles[label]))
         own_marks = [mark for mark in marks if mark.panel == panel]
         draw_marks(ax, own_marks, grid.methods, design.looks, legend, {})
-        _draw_theory(ax, grid, design, legend)
+        _draw_theory(ax, setups_with_theory(grid, own), design, legend)
         set_title(ax, design.style.notation.title(grid.layout, panel))
     return finish(figure, in_order(legend, styles), design)
 
@@ -117,10 +117,10 @@ def _set_frame(ax: Axes, design: Design, boxes: Array, marks: list[Mark], bottom
     ax.set_ylim(*spec.ylim)
 
 
-def _draw_theory(ax: Axes, grid: Summary, design: Design, legend: Legend) -> None:
-    """The ℓ1 curve of real data, of complex data, or both."""
+def _draw_theory(ax: Axes, setups: list[Setup], design: Design, legend: Legend) -> None:
+    """The ℓ1 curve of those `setups`: of real data, of complex data, both or neither."""
     deltas = np.linspace(0.01, 0.99, 99)
-    dtypes = dtypes_with_theory(grid)
+    dtypes = {setup.values["dtype"] for setup in setups}
     norm = formula(r"\ell_1") if design.style.notation.math else "ℓ1"
     if any(dtype.startswith("float") for dtype in dtypes):
         theory = [l1_transition(delta)[0] for delta in deltas]

@@ -13,7 +13,16 @@ from typing import Any
 from randcs.core.problem import SETTINGS, Term
 from randcs.core.words import without_capital
 from randcs.report.analysis.layout import Layout
-from randcs.report.analysis.setups import Formula, Labels, Setup, plain_name, shown
+from randcs.report.analysis.setups import (
+    DEFAULT,
+    Formula,
+    InTurn,
+    Labels,
+    OnTheAxis,
+    Setup,
+    plain_name,
+    shown,
+)
 from randcs.report.plots.maths import GREEK, as_plain, formula, source_of, words_of
 from randcs.trial.problem import KINDS_OF, PARAMETERS
 
@@ -81,7 +90,9 @@ class Notation:
 
     def value(self, value: Any) -> str:
         """A setting's value, by its name if it has one."""
-        if isinstance(value, Formula):
+        if isinstance(value, OnTheAxis):
+            return self.symbol(value.key)
+        if isinstance(value, Formula) and not isinstance(value, InTurn):
             return self.phrase(value.text)
         if isinstance(value, str):
             return self.names.get(value, value)
@@ -90,6 +101,8 @@ class Notation:
     def equation(self, key: str, value: Any, equals: str = " = ") -> str:
         """As in "n = 256". If both sides are mathematics, it is one formula."""
         symbol = self.symbol(key)
+        if self.is_prose and value in ("null", DEFAULT):
+            return f"{symbol} at its default"
         is_number = isinstance(value, int | float)
         if is_number and symbol == _TERMS["snr_db"].words:
             return f"SNR = {shown(value)} dB"

@@ -14,11 +14,19 @@ from randcs.report.analysis.measures import Measure
 from randcs.report.analysis.points import Summary
 from randcs.report.analysis.rows import vectors_of
 from randcs.report.analysis.statistics import LEAST_TRIALS, NoBar, why_no_bar
+from randcs.report.analysis.tuning import WIDENING
 from randcs.report.chart import Chart
 from randcs.report.plots.maths import as_plain, as_typed, formula
 from randcs.report.plots.notation import number_source, power_source
 from randcs.report.style import Looks, labels_of
-from randcs.report.text.cautions import Outlet, Voice, cautions_on, edges_note
+from randcs.report.text.cautions import (
+    Outlet,
+    Voice,
+    cautions_on,
+    copies_note,
+    edges_note,
+    left_out_note,
+)
 from randcs.report.text.problem_words import changed_settings, problem_words, worth_saying
 from randcs.report.text.trial_counts import common_trials, precision_note, trials_note
 
@@ -50,12 +58,13 @@ def usual_caption(chart: Chart) -> str:
     sentences.append(precision_note(chart))
     for summary in summaries:
         sentences += _definitions(summary, chart, looks)
-    if chart.spec.yscale == "near_one":
+    if chart.spec.yscale == "near_one" and any(map(_lies_in_0_to_1, chart.drawn)):
         sentences.append("The axis is stretched towards 1.")
     sentences += chart.notes(looks)
     sentences += _tuning(chart, looks)
     sentences += changed_settings(fullest.layout, chart.spec, looks, notation)
-    sentences += cautions_on(summaries, Outlet.CAPTION, Voice(looks, notation, chart.spec.x))
+    voice = Voice(looks, notation, chart.spec.x, _with_marked_failures(chart))
+    sentences += cautions_on(summaries, Outlet.CAPTION, voice)
     sentences += [look.note for look in looks.values()]
     sentences += _others_points(chart)
     return " ".join(dict.fromkeys(sentence for sentence in sentences if sentence))
@@ -64,8 +73,9 @@ def usual_caption(chart: Chart) -> str:
 def warnings_on(chart: Chart) -> list[str]:
     """What the chart's author should look into before it is published."""
     found = [f"published points: {slip}" for slip in chart.overlay.slips]
-    if chart.tuning.edges:
-        note = as_plain(edges_note(chart.tuning, chart.looks))
+    notes = [edges_note(chart.tuning, chart.looks), left_out_note(chart.tuning, chart.looks)]
+    notes += [copies_note(summary, chart.looks) for summary in chart.summaries]
+    for note in dict.fromkeys(as_plain(note) for note in notes if note):
         found.append(note[0].lower() + note[1:].removesuffix("."))
     if chart.spec.compare and not chart.comparisons:
         found.append(f"compare needs {chart.spec.compare} and a rival on the same trials")
@@ -79,6 +89,21 @@ def title(chart: Chart) -> str:
     for measure in others:
         named.append(measure.in_a_sentence.removeprefix("the ") + _threshold(measure))
     return chart.title(in_words(named))
+
+
+def _with_marked_failures(chart: Chart) -> set[str]:
+    """The measures with a failure in a point that is drawn."""
+    return {
+        summary.measure.name
+        for summary in chart.drawn
+        if any(point.failed and math.isfinite(point.value) for point in summary.points)
+    }
+
+
+def _lies_in_0_to_1(summary: Summary) -> bool:
+    """Only then can an axis be stretched towards 1."""
+    ends = [end for point in summary.points for end in (point.low, point.value, point.high)]
+    return all(0 <= end <= 1 for end in ends if math.isfinite(end))
 
 
 def _has_k_rows(chart: Chart) -> bool:
@@ -146,9 +171,12 @@ def _trials_and_bars(chart: Chart, looks: Looks) -> Iterator[str]:
 
 def _bars_in_words(summary: Summary) -> str:
     kind = summary.measure.kind
+    points = [point for point in summary.points if point.trials and not point.has_copies]
+    if not points and any(point.has_copies for point in summary.points):
+        return "since each point has copies of one trial"
     if not kind.needs_spread:
         return kind.bars
-    reasons = {why_no_bar(point.sample.values) for point in summary.points if point.trials}
+    reasons = {why_no_bar(point.sample.values) for point in points}
     lacks = " or ".join(words for reason, words in _WHY_NO_BAR.items() if reason in reasons)
     if not lacks:
         return kind.bars
@@ -170,6 +198,11 @@ def _tuning(chart: Chart, looks: Looks) -> Iterator[str]:
     if chart.spec.tune_by == "trial":
         how = "each trial gets its best value, which uses the truth and flatters the method"
     yield f"Tuned for {chart.tuning.by} {chart.tuned_where}: {in_words(tuned)}; {how}."
+    widened = [point for summary in chart.drawn for point in summary.points if point.widening > 1]
+    has_intervals = any(summary.measure.kind.bars != "quartiles" for summary in chart.drawn)
+    if chart.bars and has_intervals and any(math.isfinite(point.low) for point in widened):
+        yield f"Where no value clearly won, an interval is {WIDENING:g} times as long."
+    yield left_out_note(chart.tuning, chart.looks, notation)
     yield edges_note(chart.tuning, chart.looks, notation)
 
 
@@ -180,4 +213,6 @@ def _others_points(chart: Chart) -> Iterator[str]:
         if overlay.drawn < overlay.offered:
             yield f"Only {overlay.drawn} of those {overlay.offered} points fit these rows."
     if chart.ranges:
-        yield "The grey panel has the paper's ranges; an arrow marks one without an upper end."
+        has_arrows = any(high is None for _, high in chart.ranges.values())
+        arrows = "; an arrow marks one without an upper end" if has_arrows else ""
+        yield f"The grey panel has the paper's ranges{arrows}."

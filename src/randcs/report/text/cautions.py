@@ -9,7 +9,7 @@ import json
 import math
 import textwrap
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from enum import Flag, auto
 from typing import NamedTuple
 
@@ -25,6 +25,7 @@ from randcs.report.analysis.tuning import Tuning
 from randcs.report.plots.notation import Notation
 from randcs.report.style import Looks, labels_of
 from randcs.store.entry import entry_in
+from randcs.trial.methods.needs import NEEDS
 from randcs.trial.problem.noises import UNSCALED
 
 _TINY_ERROR, _LOW_R = 0.01, 0.9
@@ -33,13 +34,39 @@ _LONGEST_MESSAGE = 300  # characters
 _AS_IN_COMMANDS = Notation()
 
 
-def failures_note(summary: Summary, looks: Looks) -> str:
+def failures_note(summary: Summary, looks: Looks, *, is_marked: bool) -> str:
     """In how many of the summary's trials each method failed, and how those count."""
     shares = _shares(summary.rows, summary.rows["status"] != "ok", looks)
     if not shares:
         return ""
     fate = "scores as the answer x = 0" if summary.measure.scores_failures else "has no value"
-    return f"{_counted_in_words('failed', shares)}; such a trial {fate}, and its point is marked."
+    mark = ", and its point is marked" if is_marked else ""
+    return f"{_counted_in_words('failed', shares)}; such a trial {fate}{mark}."
+
+
+def copies_note(summary: Summary, looks: Looks, *, with_advice: bool = True) -> str:
+    """Which methods met one problem again and again."""
+    methods = {point.place.method for point in summary.points if point.has_copies}
+    if not methods:
+        return ""
+    advice = "; have the problem's function draw from its argument rng" if with_advice else ""
+    return (
+        f"The trials of {labels_of(methods, looks)} are copies of one another, and so have no bar "
+        f"and no test{advice}."
+    )
+
+
+def truth_note(summary: Summary, looks: Looks) -> str:
+    """Which methods were told what they were to find, unless their own notes say so."""
+    sentences = []
+    for name, need in NEEDS.items():
+        told = {setup.method for setup in summary.setups if name in setup.needs}
+        words = need.knowledge.replace("the ", "the true ")
+        told = {method for method in told if method in looks and words not in looks[method].note}
+        if need.is_the_truth and told:
+            verb = "is" if len(told) == 1 else "are"
+            sentences.append(f"{labels_of(told, looks)} {verb} given {words}.")
+    return " ".join(sentences)
 
 
 def measure_failure_note(rows: pd.DataFrame, name: str) -> str:
@@ -51,8 +78,8 @@ def measure_failure_note(rows: pd.DataFrame, name: str) -> str:
     commonest = textwrap.shorten(str(counts.idxmax()), _LONGEST_MESSAGE, placeholder="…")
     how = "most often with" if len(counts) > 1 else "with"
     return (
-        f"The measure {name} has no value in {len(messages):,} of {len(rows):,} rows, where it "
-        f"failed {how}: {commonest.rstrip('.')}."
+        f"The measure {name.partition('@')[0]} has no value in {len(messages):,} of {len(rows):,} "
+        f"rows, where it failed {how}: {commonest.rstrip('.')}."
     )
 
 
@@ -264,6 +291,16 @@ def traced_note(rows: pd.DataFrame, looks: Looks) -> str:
     return f"Times{who} are from traced runs, with the clock stopped while iterates are scored."
 
 
+def left_out_note(tuning: Tuning, looks: Looks, notation: Notation = _AS_IN_COMMANDS) -> str:
+    """Which values tuning could not weigh."""
+    clauses = [
+        f"{looks[method].label}'s {notation.spell(candidate, ' = ')}, where it {reason}"
+        for (method, candidate), reason in tuning.left_out.items()
+        if method in looks
+    ]
+    return f"Tuning left out {'; '.join(sorted(clauses))}." if clauses else ""
+
+
 def edges_note(tuning: Tuning, looks: Looks, notation: Notation = _AS_IN_COMMANDS) -> str:
     """Where tuning chose the end of a sweep."""
     clauses = []
@@ -307,11 +344,15 @@ class Outlet(Flag):
 
 
 class Voice(NamedTuple):
-    """How the notes call methods and settings. `x` is the figure's."""
+    """How the notes call methods and settings.
+
+    `x` is the figure's, and `marked` has the measures among whose drawn points a failure is ringed.
+    """
 
     looks: Looks
     notation: Notation = _AS_IN_COMMANDS
     x: str | None = None
+    marked: Collection[str] = ()
     with_advice: bool = False
 
 
@@ -324,8 +365,16 @@ class _Caution(NamedTuple):
 
 
 def _on_failures(summary: Summary, voice: Voice) -> Iterator[str]:
-    yield failures_note(summary, voice.looks)
-    yield measure_failure_note(summary.rows, summary.measure.name)
+    yield failures_note(summary, voice.looks, is_marked=summary.measure.name in voice.marked)
+    yield measure_failure_note(summary.rows, summary.measure.column)
+
+
+def _on_copies(summary: Summary, voice: Voice) -> Iterator[str]:
+    yield copies_note(summary, voice.looks, with_advice=voice.with_advice)
+
+
+def _on_the_truth(summary: Summary, voice: Voice) -> Iterator[str]:
+    yield truth_note(summary, voice.looks)
 
 
 def _on_stopping(summary: Summary, voice: Voice) -> Iterator[str]:
@@ -364,6 +413,8 @@ _EVERYWHERE = Outlet.CAPTION | Outlet.TERMINAL | Outlet.ADVICE
 
 # In the order in which they are said.
 _CAUTIONS = (
+    _Caution(_on_the_truth, Outlet.CAPTION | Outlet.TERMINAL, of_all_rows=True),
+    _Caution(_on_copies, _EVERYWHERE),
     _Caution(_on_failures),
     _Caution(_on_stopping, Outlet.CAPTION | Outlet.TERMINAL, of_all_rows=True),
     _Caution(_on_extreme_values, _EVERYWHERE),

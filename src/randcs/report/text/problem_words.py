@@ -9,7 +9,7 @@ from randcs.core.packaged import builtin_entries
 from randcs.core.problem import SETTINGS
 from randcs.core.words import in_words
 from randcs.report.analysis.layout import Layout
-from randcs.report.analysis.setups import Labels, is_worth_saying, shown
+from randcs.report.analysis.setups import InTurn, Labels, is_worth_saying, shown
 from randcs.report.analysis.spec import FigureSpec
 from randcs.report.plots.maths import formula
 from randcs.report.plots.notation import Notation
@@ -95,6 +95,9 @@ def _functions(left: dict[str, Any], notation: Notation, *, is_complex: bool) ->
         if setting not in left:
             continue
         kind = left.pop(setting)
+        if isinstance(kind, InTurn):
+            parts.append(f"the {plural} {kind}, in turn")
+            continue
         if "." in kind and kind not in notation.names:  # a function of the user's, or a file
             parts.append(f"the {setting} {kind}")
             continue

@@ -25,7 +25,7 @@ from randcs.report.analysis.points import Point, Summary
 from randcs.report.analysis.setups import reading_order
 from randcs.report.chart import Chart
 from randcs.report.plots.notation import Notation
-from randcs.report.style import Looks
+from randcs.report.style import Looks, labels_of
 from randcs.report.text.cautions import octave_note, snr_gains, traced_note
 
 _UNCONVERGED, _HIGHER_SNR, _AT_FLOOR, _SIGNIFICANT = "†", "‡", "§", "*"
@@ -106,6 +106,10 @@ def table_of(summary: Summary, chart: Chart, *, with_bold: bool = True) -> Table
     footnotes = _footnotes_of_marks(rows)
     for method, gain in gains.items():
         footnotes.append(f"{_HIGHER_SNR} {looks[method].label}'s SNR is {gain} dB higher.")
+    if oracles and with_bold:
+        footnotes.append(f"Given the truth: {labels_of(oracles, looks)}.")
+    if any(point.has_copies for point in summary.points):
+        footnotes.append("Where the trials are copies of one another, nothing is tested.")
     if too_few:
         footnotes.append(f"Values of {too_few} or fewer trials cannot be told from the best.")
     footnotes += _footnotes_of_tuning(summary, chart)
@@ -204,6 +208,8 @@ def _rule(summary: Summary, oracles: set[str]) -> str:
     )
     if oracles:
         rule += "; never an oracle"
+    if any(point.failed for point in summary.points):
+        rule += "; never a method that failed"
     if measure.is_cost and any(point.unconverged for point in summary.points):
         rule += "; never a method that did not converge"
     return rule

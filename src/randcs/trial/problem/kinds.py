@@ -40,6 +40,7 @@ class Kind:
         complex: whether it makes the problem complex.
         spare_matrices: how many more matrices of doubles it holds while it draws.
         random_sparsity: whether a signal may have another number of nonzeros than s.
+        has_l1_theory: whether a matrix has the phase transition of a Gaussian one.
         is_scaled: whether a noise's standard deviation is σ_w/√k, and not σ_w.
         corruption: in words, what a noise does to b beyond adding Gaussian numbers.
     """
@@ -52,6 +53,7 @@ class Kind:
     complex: bool = False
     spare_matrices: int = 0
     random_sparsity: bool = False
+    has_l1_theory: bool = False
     is_scaled: bool = True
     corruption: str = ""
 

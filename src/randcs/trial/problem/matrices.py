@@ -36,13 +36,13 @@ def fast_transform(kind: str, shape: tuple[int, int], dtype: Any, draws: Draws, 
     return getattr(transforms, str(MATRICES[kind].transform))(draws.subset(k, n, stream), n, dtype)
 
 
-@MATRICES.add(words="Gaussian", complex_words="complex {}")
+@MATRICES.add(words="Gaussian", complex_words="complex {}", has_l1_theory=True)
 def gaussian(A: Array, draws: Draws, stream: int) -> None:
     """N(0, 1/k) entries."""
     draws.fill(A, stream, 1 / math.sqrt(len(A)))
 
 
-@MATRICES.add(words="Rademacher")
+@MATRICES.add(words="Rademacher", has_l1_theory=True)
 def rademacher(A: Array, draws: Draws, stream: int) -> None:
     """±1/√k: the signs of a Gaussian matrix."""
     draws.fill(A, stream)
@@ -51,7 +51,7 @@ def rademacher(A: Array, draws: Draws, stream: int) -> None:
         A.imag = 0
 
 
-@MATRICES.add(words="partial DCT", transform="PartialDCT")
+@MATRICES.add(words="partial DCT", transform="PartialDCT", has_l1_theory=True)
 def dct(A: Array, draws: Draws, stream: int) -> None:
     """k rows of the orthonormal DCT-II, times √(n/k): cos(π·row·(2j + 1)/2n)·√(2/k)."""
     k, n = A.shape
@@ -61,7 +61,7 @@ def dct(A: Array, draws: Draws, stream: int) -> None:
     A[rows == 0] = 1 / math.sqrt(k)
 
 
-@MATRICES.add(words="partial Fourier", transform="PartialFourier", complex=True)
+@MATRICES.add(words="partial Fourier", transform="PartialFourier", complex=True, has_l1_theory=True)
 def fourier(A: Array, draws: Draws, stream: int) -> None:
     """k rows of the unitary DFT, times √(n/k): exp(−2πi·row·j/n)/√k."""
     k, n = A.shape
