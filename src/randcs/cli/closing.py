@@ -173,7 +173,8 @@ def _thresholds_of_success(rows: pd.DataFrame, records: list[Record]) -> list[fl
 def _print_chart(chart: Chart) -> None:
     table = table_of(chart.summaries[0], chart, with_bold=False)
     lines = [[*row.heads, *row.cells] for row in table.rows]
-    print_table(table.measure.heading, table.settings + table.methods, lines[:_LONGEST_TABLE])
+    heads = table.settings + table.methods
+    print_table(table.measure.heading, heads, lines[:_LONGEST_TABLE], keys=len(table.settings))
     if len(lines) > _LONGEST_TABLE:
         print(f"… and {len(lines) - _LONGEST_TABLE} more lines, in the report's tables.")
     if table.footnotes:
