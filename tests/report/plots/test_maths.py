@@ -17,6 +17,8 @@ from randcs.report.text.latex import escape
         (r"$10^{-2}$", "10⁻²", "10<sup>−2</sup>"),
         (r"$\frac{m+1}{N}$", "(m+1)/N", "(<i>m</i>+1)/<i>N</i>"),
         (r"$\mathbf{x}<\sqrt{2}$", "x<√2", "<b>x</b>&lt;√2"),
+        (r"$\lvert2\rvert\le3\ge1$", "|2|≤3≥1", "|2|≤3≥1"),
+        (r"$\left\lVert\bm{1}\right\rVert$", "‖1‖", "‖<b>1</b>‖"),
         (r"\$5 or \$6", "$5 or $6", "$5 or $6"),
     ],
 )
@@ -60,6 +62,7 @@ def test_every_command_is_known_to_mathtext_and_to_plain_latex(tmp_path):
     sources += [r"\left(\frac{α}{2}\right.", "a'^2", r"\operatorname{supp}(x)~-1"]
     texts = [marked(f"${source}$") for source in sources]
     assert texts == [formula(source) for source in sources]
+    texts += [marked(f"$a{command}{{b}}{{c}}$") for command in symbols._STAND_INS]  # or it warns
 
     captions = "\n".join(rf"\caption{{{escape(text)}}}" for text in texts)
     body = rf"\listoffigures\makeatletter\def\@captype{{figure}}{captions}"

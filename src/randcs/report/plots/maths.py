@@ -54,6 +54,15 @@ _SYNONYMS = _pairs(
     Vert ‖  vert |  { {  } }  % %  # #  _ _
     """
 )
+# Commands that mathtext lacks, or that LaTeX has only with a package, and those that both have.
+_STAND_INS = _pairs(
+    r"""
+    \le \leq  \ge \geq  \leqslant \leq  \geqslant \geq  \land \wedge  \lor \vee
+    \lvert \vert  \rvert \vert  \lVert \Vert  \rVert \Vert  \lbrace \{  \rbrace \}
+    \gets \leftarrow  \implies \Rightarrow  \varnothing \emptyset
+    \bm \boldsymbol  \pmb \boldsymbol  \dfrac \frac  \tfrac \frac  \textrm \text
+    """
+)
 _SPACES = dict.fromkeys((",", ";", ":", " ", "quad", "qquad"), " ") | {"!": ""}
 
 CHARACTER_OF = GREEK | _SIGNS | _SYNONYMS | _SPACES  # by a command's name
@@ -122,11 +131,12 @@ def marked(text: str) -> str:
     def mark(match: re.Match[str]) -> str:
         if match[1] is None:
             return "$"
-        reason = _why_not_maths(match[1])
+        source = "".join(_STAND_INS.get(token, token) for token in _TOKEN.findall(match[1]))
+        reason = _why_not_maths(source)
         if reason:
             warnings.warn(f"{match[0]} stays text: {reason}", stacklevel=1)
             return match[0]
-        return formula(match[1])
+        return formula(source)
 
     return _BETWEEN_DOLLARS.sub(mark, text)
 
