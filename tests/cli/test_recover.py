@@ -277,3 +277,12 @@ def test_rand_takes_numpys_and_matlabs_stacks(recover, file):
     io.savemat("matlab.mat", {"M": np.moveaxis(stack, 0, 2), "Y": vectors.T})
     recover(f"{file} --method rand --out x.npy")
     assert support(np.load("x.npy")) == support(truth)
+
+
+def test_one_variable_serves_twice_only_if_it_is_named(recover):
+    io.savemat("only.mat", {"A": A})
+    said = recover("only.mat --method omp_batched --sparsity 3", status=2)
+    assert "only.mat has no measurements" in said
+    np.savez("square.npz", A=np.eye(20), b=b)
+    assert "square.npz has no truth" in recover("square.npz --truth square.npz", status=2)
+    recover("square.npz --truth-name b")

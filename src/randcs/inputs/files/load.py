@@ -88,6 +88,7 @@ class File:
         self._opened = open_file(path)
         self._format = format_of(self._opened)
         self._keep_first_column = keep_first_column
+        self._roles: dict[str, Role] = {}  # what each variable was first taken for
 
     def __str__(self) -> str:
         return str(self._opened)
@@ -147,6 +148,7 @@ class File:
     def _from_variables(self, name: str | None, role: Role, fits: ShapeTest) -> Loaded:
         with self._library_errors_explained():
             variable = choose(str(self), self._contents, name, role, fits)
+            self._take(variable, role, was_named=bool(name))
             origin = self._origin_of(variable, was_named=bool(name))
             check_fits(f"{origin} ({describe_shape(variable.shape)})", variable.bytes_needed)
             values = variable.load()
@@ -159,6 +161,15 @@ class File:
         loaded = Loaded(values, origin)
         loaded.check_finite()
         return loaded
+
+    def _take(self, variable: Variable, role: Role, *, was_named: bool) -> None:
+        """Only the user can mean one variable to serve twice: a guess would solve AX = A."""
+        first_role = self._roles.setdefault(variable.stored_as or variable.name, role)
+        if first_role is not role and variable.name and not was_named:
+            raise InputError(
+                f"{self} has no {role.noun}, since {variable} is the {first_role.noun}; "
+                f"give a file with the {role.noun}, or name the variable with {role.flag} NAME"
+            )
 
     def _origin_of(self, variable: Variable, *, was_named: bool) -> str:
         """What messages call a variable: "A in problem.mat", or the file's name if that will do."""
