@@ -189,3 +189,19 @@ def test_a_point_is_read_as_its_author_meant_it(tmp_path, line, method, x):
 def test_a_number_that_may_have_a_mark_between_thousands_is_refused(tmp_path, x, value):
     with pytest.raises(ValueError, match=f"line 2 has {x}, and other numbers have another"):
         points_in(tmp_path, f"method;x;value\nT;{x};{value}".encode())
+
+
+@pytest.mark.parametrize("line", ["Total,3,0.5", "TOTAL:,,0.5", "htp Total,3,0.5", ",Sum,0.5"])
+def test_a_line_of_totals_is_no_method(tmp_path, line):
+    with pytest.warns(UserWarning, match="line 3 is left out as a total"):
+        found = points_in(tmp_path, f"method,x,value\nTotal variation,3,0.5\n{line}\n".encode())
+    assert found == [{"method": "Total variation", "x": 3, "value": 0.5}]
+
+
+def test_a_method_that_is_named_by_a_number_keeps_its_name(tmp_path):
+    assert points_in(tmp_path, b"method,x,value\n2011,3,0.5\n")[0]["method"] == "2011"
+
+
+def test_two_columns_of_one_name_are_refused(tmp_path):
+    with pytest.raises(ValueError, match="2 columns named value"):
+        points_in(tmp_path, b"method,x,value,Value\nT,3,0.5,0.7\n")

@@ -5,6 +5,7 @@ import math
 import re
 import unicodedata
 import warnings
+from collections import Counter
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,8 @@ _LARGEST_BYTES = 10**6
 _FRACTION = re.compile(r"[-+]?\d*(?P<mark>[.,])\d+([eE][-+]?\d+)?")
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1.000 or 12,500
 _SPACED_THOUSANDS = re.compile(r"[-+]?\d{1,3}( \d{3})+([.,]\d+)?")  # 1 000
+# As spreadsheets head a line of sums. "Total variation" is a method.
+_TOTAL = re.compile(r"((.* )?(sub-?)?totals?|sum)\s*:?", re.IGNORECASE)
 
 
 def with_points(keys: dict[str, Any], at: str = "") -> dict[str, Any]:
@@ -34,7 +37,7 @@ def with_points(keys: dict[str, Any], at: str = "") -> dict[str, Any]:
     name = str(published.pop("file"))
     try:
         text, is_a_guess = decode_or_guess(_content(name))
-        published["points"] = _points(text)
+        published["points"] = _points(text, name)
     except (InputError, csv.Error) as error:
         raise InputError(f"{at}published.file={name}: {error}") from None
     if is_a_guess:
@@ -70,7 +73,7 @@ def _content(name: str) -> bytes:
     return data
 
 
-def _points(text: str) -> list[dict[str, Any]]:
+def _points(text: str, file: str) -> list[dict[str, Any]]:
     """The header is the first line with `method`, `x` and `value`, and shows the separator."""
     # macOS writes an accent apart from its letter, and fixed-width exports pad with NUL.
     text = unicodedata.normalize("NFC", text).replace("\0", "")
@@ -80,11 +83,18 @@ def _points(text: str) -> list[dict[str, Any]]:
             names = _column_names(header.text, separator)
             if not set(names) >= _NEEDED:
                 continue
+            _check_names_differ(names)
             _check_no_mark_groups_thousands(lines[start:], separator)
             points = []
             for number, line in lines[start:]:
                 cells = split(line, separator)
-                if any(cells):
+                if _is_a_total(names, cells):
+                    warnings.warn(
+                        f"{file}: line {number} is left out as a total; "
+                        "if it is a method's, give that another name",
+                        stacklevel=2,
+                    )
+                elif any(cells):
                     points.append(_point(names, cells, number, separator))
             if points:
                 return points
@@ -95,6 +105,18 @@ def _column_names(header: str, separator: str) -> list[str]:
     """The three that it needs may be in capitals. A setting's name is taken as it is written."""
     names = split(header, separator)
     return [name.lower() if name.lower() in _NEEDED else name for name in names]
+
+
+def _check_names_differ(names: list[str]) -> None:
+    for name, count in Counter(names).items():
+        if name and count > 1:
+            raise InputError(f"it has {count} columns named {name}; keep one of them")
+
+
+def _is_a_total(names: list[str], cells: list[str]) -> bool:
+    """The word stands in the method's place, or else first in a line that has no method."""
+    method = dict(zip(names, cells, strict=False)).get("method")
+    return bool(_TOTAL.fullmatch(method or next(filter(None, cells), "")))
 
 
 def _check_no_mark_groups_thousands(lines: list[Line], separator: str) -> None:
@@ -122,7 +144,7 @@ def _point(names: list[str], cells: list[str], line: int, separator: str) -> dic
     point = {}
     for name, cell in zip(names, cells, strict=False):
         if name and cell:
-            point[name] = _value(cell, separator)
+            point[name] = cell if name == "method" else _value(cell, separator)
     if not point.keys() >= _NEEDED or isinstance(point["value"], str):
         raise InputError(f"line {line} needs a method, an x, and a value that is a number")
     return point
