@@ -169,6 +169,7 @@ def _replay(case: "Case", trial: int, *, pdb: bool) -> _Replayed:
 
 
 def _solve_and_show(replayed: _Replayed) -> None:
+    from randcs.inputs.settings.stored_trial import may_be_replayed
     from randcs.trial.clock import Clock
     from randcs.trial.methods.score import take_measure
     from randcs.trial.methods.solving import solve
@@ -178,7 +179,7 @@ def _solve_and_show(replayed: _Replayed) -> None:
     for name, value in solved.columns.items():
         if name != "traces":  # which is pages long
             _show(name, value)
-    for measure in case.measures:
+    for measure in filter(may_be_replayed, case.measures):
         _show(measure.name, take_measure(measure, case, replayed.instance, solved.result.x))
     replayed.has_failed = False
 

@@ -12,6 +12,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
+from randcs.core.errors import InputError
+
 
 @contextmanager
 def writing_whole(path: Path, *, durable: bool = False) -> Iterator[BinaryIO]:
@@ -43,6 +45,26 @@ def save_bytes(path: Path, data: bytes) -> Path:
     """Write `data` to `path`, whole or not at all, and return the path."""
     with writing_whole(path) as stream:
         stream.write(data)
+    return path
+
+
+def leads_outside(folder: Path, path: Path) -> bool:
+    """Whether `path` lies outside `folder`, once the links in both are followed."""
+    # `Path.resolve` would raise on a loop of links.
+    return not Path(os.path.realpath(path)).is_relative_to(os.path.realpath(folder))
+
+
+def inside(folder: Path, name: str | Path) -> Path:
+    """Return `folder / name` to write in, unless it leads outside: the folder may be a stranger's.
+
+    A file for `writing_whole` needs only its folder checked, since the rename replaces a link.
+    """
+    path = folder / name
+    if leads_outside(folder, path):
+        raise InputError(
+            f"{path} leads outside {folder}, so nothing is written there; "
+            "remove the link, or put a copy of what it leads to in its place"
+        )
     return path
 
 

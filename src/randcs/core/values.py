@@ -16,6 +16,10 @@ Config = dict[str, Any]
 
 KERNELS = ("tuned", "textbook")
 
+# In characters. A figure with a far longer text would take minutes to lay out.
+LONGEST_NAME = 500  # and label
+LONGEST_PROSE = 5_000  # a caption, a note or a path
+
 # What YAML reads as something other than text, once it has no quotes.
 _YAML_LITERAL = re.compile(
     r"""
@@ -68,13 +72,35 @@ def choice(name: str, value: Any, choices: Collection[str]) -> str:
     return value
 
 
-def text(name: str, value: Any) -> str:
+def text(name: str, value: Any, longest: int = LONGEST_NAME) -> str:
     """Return `value` as one line of text: a name or a label, which YAML may read as a number."""
+    check_lengths(name, value, longest)
     if type(value) in (str, int, float):  # not `isinstance`: a bool is an int
         line = str(value)
         if line.strip() and line.isprintable():
             return line
     raise InputError(f"{name}={value!r} is not a line of text")
+
+
+def check_lengths(name: str, value: Any, longest: int = LONGEST_NAME) -> None:
+    """Refuse `value` if it is a text of over `longest` characters, or has one as a key or item."""
+    if isinstance(value, dict):
+        for key, item in value.items():
+            check_lengths(name, key, longest)
+            check_lengths(f"{name}.{key}", item, longest)
+    elif isinstance(value, list):
+        for item in value:
+            check_lengths(name, item, longest)
+    elif isinstance(value, str) and len(value) > longest:
+        raise InputError(
+            f"{name} has a text of {len(value):,} characters, {value[:30]!r}…; "
+            f"shorten it to {longest:,}"
+        )
+
+
+def cut_short(line: str, longest: int = LONGEST_NAME) -> str:
+    """Return a stored `line` within the limit, which earlier releases did not have."""
+    return line if len(line) <= longest else line[: longest - 1] + "…"
 
 
 def listed(name: str, value: Any) -> list[Any]:

@@ -8,12 +8,13 @@ that of its recipe. A file whose bytes no longer fit its stamp is the user's.
 import base64
 import json
 import re
+import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
 from randcs.core.digest import digest
-from randcs.core.disk import save_bytes
+from randcs.core.disk import inside, save_bytes
 
 _LIST = ".report.json"
 _OURS = re.compile(r"(figures|tables)/[\w-]+\.\w+|index\.html|claims\.md", re.ASCII)
@@ -28,6 +29,8 @@ class Written:
     """
 
     def __init__(self, out: Path) -> None:
+        for folder in ("figures", "tables"):
+            inside(out, folder)
         self._out = out
         has_list = (out / _LIST).exists()
         self._before = _listed(out) if has_list else _from_an_unlisted_report(out)
@@ -111,10 +114,14 @@ def _stamp(data: bytes, recipe: str = "") -> str:
 
 
 def _listed(out: Path) -> dict[str, str]:
-    with suppress(OSError, ValueError, AttributeError):
+    try:
         listed = json.loads((out / _LIST).read_bytes())
         return {name: stamp for name, stamp in listed.items() if _OURS.fullmatch(name)}
-    return {}
+    except (OSError, ValueError, AttributeError, RecursionError):
+        warnings.warn(
+            f"skipped the damaged file {out / _LIST}; no old file is removed", stacklevel=2
+        )
+        return {}
 
 
 def _from_an_unlisted_report(out: Path) -> dict[str, str]:

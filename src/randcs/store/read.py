@@ -14,8 +14,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from randcs.core.disk import leads_outside
 from randcs.core.errors import InputError
-from randcs.store.records import Record, recall
+from randcs.store.records import Recalled, Record, recall
 from randcs.store.schema import (
     ADDED,
     CODED,
@@ -43,6 +44,7 @@ _KEYS = [
     "time_limit",
     "measure_versions",
 ]
+_STAMP = ["case", "trial", "finished"]  # what tells one stored row from all others
 _NULLABLE = {
     "sparsity": "Int64",
     "false_positives": "Int64",
@@ -108,7 +110,7 @@ def with_records(rows: pd.DataFrame, records: Sequence[Record]) -> pd.DataFrame:
 
 def records_of(rows: pd.DataFrame) -> list[Record]:
     """The records of the folder that the rows were loaded from. pandas hands them on to a part."""
-    return [Record(**content) for content in json.loads(rows.attrs.get(RECORDS, "[]"))]
+    return [Recalled(**content) for content in json.loads(rows.attrs.get(RECORDS, "[]"))]
 
 
 def as_dicts(rows: pd.DataFrame) -> list[Row]:
@@ -155,9 +157,8 @@ class Scan:
         keys = of_current_versions(self.keys, records)
         keys = keys[~keys.duplicated(["case", "trial"], keep="last")]
         if len(self.dropped):
-            stamp = ["case", "trial", "finished"]
-            gone = pd.MultiIndex.from_frame(_frame(self.dropped.select(stamp), lean=True))
-            keys = keys[~pd.MultiIndex.from_frame(keys[stamp]).isin(gone)]
+            gone = pd.MultiIndex.from_frame(_frame(self.dropped.select(_STAMP), lean=True))
+            keys = keys[~pd.MultiIndex.from_frame(keys[_STAMP]).isin(gone)]
         return keys
 
     def rows(self, records: Sequence[Record], *, lean: bool = False) -> pd.DataFrame:
@@ -174,11 +175,29 @@ def scan(results: Path) -> Scan:
     folder = results / FOLDER
     tables, damaged = _read_all(folder)
     dropped_tables, also_damaged = _read_all(results / DROPPED)
-    replaced = set()
-    for table in tables.values():
-        replaced.update(json.loads(table.schema.metadata.get(REPLACES_KEY, "[]")))
-    left_behind = [folder / name for name in replaced & tables.keys()]
-    return Scan(_joined(tables), _joined(dropped_tables), damaged + also_damaged, left_behind)
+    left_behind: set[Path] = set()
+    for name, table in tables.items():
+        try:
+            left_behind.update(folder / part for part in _parts_of(table, tables))
+        except (ValueError, TypeError, RecursionError):
+            damaged.append(f"{folder / name} has a damaged list of its parts; its rows still count")
+    if leads_outside(results, folder):  # those files are not this folder's to delete
+        left_behind.clear()
+    return Scan(_joined(tables), _joined(dropped_tables), damaged + also_damaged, [*left_behind])
+
+
+def _parts_of(merged: pa.Table, tables: dict[str, pa.Table]) -> list[str]:
+    """The names of the `tables` that it replaces. They will be deleted, so its word is checked.
+
+    A part has fewer rows than the whole, so no two files can replace each other.
+    """
+    named = set(json.loads(merged.schema.metadata.get(REPLACES_KEY, "[]"))) & tables.keys()
+    whole = _stamps(merged) if named else set()
+    return [name for name in named if _stamps(tables[name]) < whole]
+
+
+def _stamps(table: pa.Table) -> set[tuple[Any, ...]]:
+    return set(zip(*(table[name].to_pylist() for name in _STAMP), strict=True))
 
 
 def _joined(tables: dict[str, pa.Table]) -> pa.Table:

@@ -1,22 +1,31 @@
 """What a folder remembers beside its rows: the commands that filled it, and what they drew.
 
 Each record is a JSON file of its own, so runs that share a folder never write to the same one.
+
+A folder may be a stranger's, so a record is input like any other. What the store understands is
+checked as it is read. Figures, looks and styles are the report's, which takes them through
+`sound_items`. A bad part is left out alone, since the rest of its record says which rows count.
 """
 
 import json
 import warnings
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from datetime import UTC, datetime, timedelta
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from randcs.core.digest import digest
-from randcs.core.disk import save_bytes
+from randcs.core.disk import inside, save_bytes
+from randcs.core.errors import InputError
+from randcs.core.values import LONGEST_NAME, LONGEST_PROSE, choice, cut_short, mapping, text
 
 FOLDER = "studies"
 # The date of a record that is not stored yet. Dates are sorted as text, so this follows them all.
 TO_COME = "to come"
+_DAMAGE = (OSError, ValueError, OverflowError, RecursionError)  # what a bad file can raise
 
 
 @dataclass(frozen=True)
@@ -56,6 +65,18 @@ class Record:
     style: dict[str, Any] = field(default_factory=dict)
 
 
+@dataclass(frozen=True)
+class Recalled(Record):
+    """A record that was read back, from this `file` of its results folder."""
+
+    file: str = ""
+
+    @cached_property
+    def warned(self) -> set[str]:
+        """What was said of it already, since each figure asks for its parts anew."""
+        return set()
+
+
 def remember(results: Path, record: Record) -> None:
     """Store a `record` in `results`. The same command again only moves its record to the end.
 
@@ -64,10 +85,13 @@ def remember(results: Path, record: Record) -> None:
     content = asdict(record) | {"first": "", "last": ""}
     path = results / FOLDER / f"{digest(json.dumps(content), size=6)}.json"
     content["first"] = content["last"] = _time_after_every_record(results)
-    with suppress(OSError, ValueError):
+    with suppress(*_DAMAGE):
         content["first"] = _read(path).first
     try:
+        inside(results, FOLDER)
         save_bytes(path, json.dumps(content, indent=1).encode())
+    except InputError as error:
+        warnings.warn(f"cannot record this command: {error}", stacklevel=2)
     except OSError as error:
         message = f"cannot record this command in {path.parent}: {error.strerror}"
         warnings.warn(message, stacklevel=2)
@@ -89,20 +113,29 @@ def recall(results: Path) -> list[Record]:
     for path in sorted((results / FOLDER).glob("[!.]*.json")):
         try:
             records.append(_read(path))
-        except (OSError, ValueError) as error:
+        except _DAMAGE as error:
             warnings.warn(f"skipped the damaged file {path}: {error}", stacklevel=2)
     return sorted(records, key=lambda record: record.last)
 
 
 def _read(path: Path) -> Record:
     content = json.loads(path.read_bytes())
+    # JSON can spell half a character, which no page or figure could be written with.
+    content = json.loads(json.dumps(content, ensure_ascii=False).encode(errors="replace"))
     if isinstance(content, dict):
         # The records beside format 2 have none of these.
         content = {"measures": {}, "details": {}, "random": [], "style": {}} | content
     if not _is_a_record(content):
         raise ValueError("it is not a record of a command")
-    datetime.fromisoformat(content["last"])  # raises if it is no time
-    return Record(**{known.name: content.get(known.name) for known in fields(Record)})
+    last = datetime.fromisoformat(content["last"])
+    if last.tzinfo is None or last.year == datetime.max.year:  # no record could be dated after it
+        raise ValueError(f"{last} is not a time at which a command was given")
+    for part in ("figures", "looks", "style", "view"):
+        content[part] = _within_limits(content[part])
+    stated = {known.name: content.get(known.name) for known in fields(Record)}
+    record = Recalled(**stated, file=f"{FOLDER}/{path.name}")
+    measures = sound_items(record, "measures", _measure)
+    return replace(record, measures=measures, view=sound_items(record, "view", _axis))
 
 
 def _is_a_record(content: Any) -> bool:
@@ -115,4 +148,70 @@ def _is_a_record(content: Any) -> bool:
     for key, example in examples.items():
         if not isinstance(content.get(key), type(example)):
             return False
-    return all(isinstance(details, dict) for details in content["details"].values())
+    if not all(isinstance(details, dict) for details in content["details"].values()):
+        return False
+    names = [*content["versions"].values(), *content["redone"], *content["random"]]
+    return all(isinstance(name, str) for name in names)
+
+
+# --- The parts of a record that was read back.
+
+
+def sound_items(record: Record, part: str, check: Callable[[str, Any], Any]) -> dict[str, Any]:
+    """Take a `part` of a `record`, such as "figures", less each item that is unsound.
+
+    Args:
+        record: one that was not read back has been checked already.
+        part: the name of its field.
+        check: is given each key and value. It returns the value, or raises an `InputError`, which
+            becomes a warning.
+
+    Returns:
+        What `check` returned, by key.
+    """
+    items: dict[str, Any] = getattr(record, part)
+    if not isinstance(record, Recalled):
+        return items
+    sound = {}
+    for key, value in items.items():
+        try:
+            sound[key] = check(key, value)
+        except _DAMAGE as error:
+            message = " ".join(f"skipped a part of {record.file}: {error}".split())
+            if message not in record.warned:
+                record.warned.add(message)
+                warnings.warn(message, stacklevel=2)
+    return sound
+
+
+def _within_limits(value: Any, key: str = "") -> Any:
+    """With each text cut to the length that it could be given at today."""
+    if isinstance(value, dict):
+        return {name: _within_limits(item, name) for name, item in value.items()}
+    if isinstance(value, list):
+        return [_within_limits(item) for item in value]
+    if isinstance(value, str):
+        return cut_short(value, LONGEST_PROSE if key in ("caption", "note") else LONGEST_NAME)
+    return value
+
+
+def _axis(key: str, name: Any) -> str:
+    return text(f"view.{choice('view', key, ('x', 'y'))}", name)
+
+
+def _measure(name: str, stated: Any) -> dict[str, Any]:
+    from randcs.store.schema import SCHEMA  # a bad setting is refused without importing Arrow
+
+    at = f"measures.{name}"
+    if not name.isidentifier() or name in SCHEMA.names:
+        raise InputError(f"{at} is no name for a measure")
+    call = {key: mapping(at, stated).get(key) for key in ("target", "settings", "version")}
+    if not all(isinstance(value, str) for value in call.values()):
+        raise InputError(f"{at} needs a target, settings and a version")
+    if not isinstance(json.loads(stated["settings"]), dict):
+        raise InputError(f"{at}.settings is not a group of settings")
+    label, best = _within_limits(stated.get("label")), stated.get("best")
+    return call | {
+        "label": None if label is None else text(f"{at}.label", label),
+        "best": None if best is None else choice(f"{at}.best", best, ("max", "min")),
+    }

@@ -19,7 +19,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from randcs.core.disk import writing_whole
+from randcs.core.disk import inside, writing_whole
 from randcs.core.errors import InputError
 from randcs.store.schema import DROPPED, FOLDER, FORMAT, REPLACES_KEY, SCHEMA, Row
 
@@ -46,7 +46,7 @@ class Writer:
 
     def __init__(self, results: Path, expected_rows: int, after: datetime | None = None) -> None:
         self._earliest = after + timedelta(microseconds=1) if after else datetime.now(UTC)
-        self._folder = results / FOLDER
+        self._folder = inside(results, FOLDER)
         self._run = _unique_stem()
         self._pending: list[Row] = []
         self._shards: list[Path] = []
@@ -140,7 +140,7 @@ def set_aside(results: Path, rows: pd.DataFrame) -> Path:
         A new file with copies of them. Deleting it makes them count again.
     """
     table = pa.Table.from_pandas(rows, SCHEMA, preserve_index=False)
-    return _write_parquet(results / DROPPED / f"{_unique_stem()}.parquet", [table], SCHEMA)
+    return _write_parquet(inside(results, DROPPED) / f"{_unique_stem()}.parquet", [table], SCHEMA)
 
 
 def _write_parquet(path: Path, tables: Iterable[pa.Table], schema: pa.Schema) -> Path:

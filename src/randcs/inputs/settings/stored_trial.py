@@ -1,5 +1,6 @@
 """From a stored row back to its trial."""
 
+import inspect
 import json
 import warnings
 from collections.abc import Mapping
@@ -18,8 +19,11 @@ from randcs.inputs.settings.matrix_file import matrix_file
 from randcs.store.entry import entry_in
 from randcs.store.read import as_dicts, as_loaded
 from randcs.store.versions import as_read, versions_in
+from randcs.trial.code.arguments import arguments_of
+from randcs.trial.code.modules import is_library
 from randcs.trial.code.snapshot import Snapshot, take_snapshot
 from randcs.trial.methods.case import Case, case_in
+from randcs.trial.methods.entries import OF_THE_TRIAL, OwnMeasure
 from randcs.trial.problem.instance import Instance
 
 
@@ -96,6 +100,28 @@ def check_paths_are_whole(values: Mapping[str, Any]) -> None:
                 raise InputError(
                     f"the row has {name} cut short, as {item}; add {name}=PATH to randcs replay"
                 )
+
+
+def may_be_replayed(measure: OwnMeasure) -> bool:
+    """Whether a `measure` from a record is safe to call. It warns of one that is not.
+
+    A measure gets only keywords, so a stranger's record could name any function with all its
+    arguments, such as one that deletes a folder. A library's must at least ask for the trial.
+    """
+    function = locate(measure.target)
+    file = getattr(inspect.getmodule(function), "__file__", None)
+    is_the_users = file is not None and not is_library(Path(file))
+    if is_the_users and not function.__module__.startswith("randcs."):
+        return True
+    asked = set(arguments_of(function).names) - measure.keywords.keys()
+    if not asked.isdisjoint(OF_THE_TRIAL):
+        return True
+    warnings.warn(
+        f"left out the measure {measure.name} of the folder's record in studies/: "
+        f"{measure.target} is a library's function that takes nothing of the trial",
+        stacklevel=2,
+    )
+    return False
 
 
 def _with_its_file(problem: Problem, name: str) -> Problem:

@@ -10,7 +10,7 @@ from randcs.core.digest import digest
 from randcs.core.errors import InputError
 from randcs.core.imports import is_installed
 from randcs.core.privacy import without_paths
-from randcs.core.values import listed, text
+from randcs.core.values import LONGEST_PROSE, listed, text
 
 OUTPUTS = ("x", "iterations", "converged", "extras")
 NAME = re.compile(r"[A-Za-z]\w*", re.ASCII)
@@ -112,7 +112,7 @@ def parse_source(
     return Source(
         target,
         call.strip(),
-        tuple(text(at + "_path_", folder) for folder in folders),
+        tuple(text(at + "_path_", folder, LONGEST_PROSE) for folder in folders),
         tuple(sorted(needs)),
         tuple(sorted(settings)),
         tuple(sorted(data)),
