@@ -1,4 +1,4 @@
-"""Keeping a machine's names out of rows, since people publish them."""
+"""Keeping a machine's names out of rows and records, since people publish them."""
 
 import getpass
 import re
@@ -22,6 +22,24 @@ _ABSOLUTE_PATH = re.compile(
     """,
     re.VERBOSE,
 )
+
+# The settings that name a host, a partition or an account, wherever a KEY=VALUE has them: as a
+# dotted key, inside a dict, or partly in each.
+_PRIVATE_SETTING = re.compile(
+    r"""
+    [+~]* (?: cluster \b .* \b address \b
+            | hydra [.=] .* \b (?: launcher | address ) \b  # its sweeper may set either
+            | hydra/launcher = { )
+    """,
+    re.VERBOSE | re.DOTALL,
+)
+
+
+def as_published(argument: str) -> str:
+    """Return an `argument` of a command or a call without any path, host or account."""
+    if _PRIVATE_SETTING.match(argument):
+        return f"{argument.partition('=')[0]}=…"
+    return anonymous(argument)
 
 
 def without_paths(text: str) -> str:

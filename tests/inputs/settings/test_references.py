@@ -4,7 +4,7 @@ import pytest
 import yaml
 from asking import settings_of_call, sweeps_of, values
 from commands import here
-from omegaconf import Container
+from omegaconf import Container, OmegaConf
 
 from randcs.core.errors import InputError
 from randcs.inputs.settings import yaml_file as references
@@ -59,3 +59,10 @@ def test_references_in_keywords_are_refused_and_omegaconf_is_left_as_it_was():
 def test_each_job_of_a_multirun_has_the_whole_allowance():
     sweeps = sweeps_of("-m", "seed=1,2", "n=60", "s=3", "methods=htp", "study=r" + "${s}" * 20)
     assert values(sweeps, "seed") == [1, 2]
+
+
+def test_a_reference_counts_each_time_that_it_is_expanded():
+    """These are only 12 as written, and OmegaConf 2.4 would follow each of them once."""
+    pairs = {"a0": 1} | {f"a{i + 1}": [f"${{a{i}}}"] * 2 for i in range(6)}
+    with pytest.raises(InputError, match="the config has over"), references.references_limited():
+        OmegaConf.to_container(OmegaConf.create(pairs), resolve=True)

@@ -12,8 +12,9 @@ from typing import TYPE_CHECKING, Any
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
+from randcs.core.disk import inside
 from randcs.core.errors import InputError
-from randcs.core.privacy import anonymous
+from randcs.core.privacy import as_published
 from randcs.core.terminal import command_of
 from randcs.core.values import Config
 from randcs.inputs.settings import hydra_jobs
@@ -176,7 +177,6 @@ def _brings_in_the_methods(defaults: Any) -> bool:
 
 # --- Composing and checking its jobs.
 
-_PRIVATE_KEYS = ("cluster.address", "hydra.launcher")  # they name a host, a partition or an account
 _MANY_JOBS = 20  # checking so many may take long enough for the user to wonder
 
 
@@ -215,7 +215,8 @@ def reading_command(argv: list[str]) -> Iterator[Command]:
             composer = hydras_state.enter_context(composing(line.source, file, Layer()))
             hydras_state.enter_context(hydra_jobs.clock_stopped())
             hydra_jobs.offer_the_joblib_launcher()
-            command = _Reader(line, composer, _as_published(argv)).read()
+            published = command_of(["randcs", "run", *map(as_published, argv)])
+            command = _Reader(line, composer, published).read()
         yield command
 
 
@@ -286,13 +287,25 @@ class _Reader:
         if not hydra_jobs.needs_a_launcher(first_config):
             return Command(asked, requests)
 
-        folder = requests[0].sweep.results.absolute() / "launcher"
-        in_results = hydra_jobs.sweep_folder(first_config, folder)
+        results = requests[0].sweep.results.absolute()
+        in_results = hydra_jobs.sweep_folder(first_config, results / "launcher")
+        if in_results:
+            _check_links(results, results / "launcher", seen=set())
         config = self.composer.compose(next(multirun.jobs()) + in_results)
         return Command(asked, requests, hydra_jobs.Launcher.of(config, context))
 
     def _asked(self, settings: Config) -> Asked:
         return Asked(settings, self.published, self.line.file_name)
+
+
+def _check_links(results: Path, path: Path, seen: set[str]) -> None:
+    """Hydra and its launchers write through links, so none under `path` may leave `results`."""
+    inside(results, path)
+    real = os.path.realpath(path)
+    if path.is_dir() and real not in seen:  # links inside the folder may form a loop
+        seen.add(real)
+        for child in path.iterdir():
+            _check_links(results, child, seen)
 
 
 def _sweeper_params(config: DictConfig) -> list[str]:
@@ -321,14 +334,3 @@ def _refuse_swept_measures(requests: list["Request"]) -> None:
                 "a multirun cannot sweep a measure's entry; make the setting a parameter, "
                 "as in +parameters.NAME=1,2"
             )
-
-
-def _as_published(argv: list[str]) -> str:
-    """The command as the report's page shows it, without any path, host or account."""
-    words = []
-    for word in argv:
-        if word.lstrip("+").startswith(_PRIVATE_KEYS):
-            words.append(f"{word.partition('=')[0]}=…")
-        else:
-            words.append(anonymous(word))
-    return command_of(["randcs", "run", *words])

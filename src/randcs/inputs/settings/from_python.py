@@ -12,18 +12,17 @@ from functools import partial
 from pathlib import Path, PurePath
 from typing import Any
 
-import numpy as np
-import pandas as pd
 from omegaconf import DictConfig, OmegaConf
 
 from randcs.core.errors import InputError
 from randcs.core.imports import locate
 from randcs.core.packaged import builtin_entries
-from randcs.core.privacy import anonymous
+from randcs.core.plain import plain
+from randcs.core.privacy import as_published
 from randcs.core.values import Config, choice
 from randcs.inputs.settings.composer import Asked, Source, composing, errors_in_one_line, resolved
 from randcs.inputs.settings.layers import Layer, layer_of
-from randcs.inputs.settings.yaml_file import MOST_VALUES, read_settings, references_limited
+from randcs.inputs.settings.yaml_file import read_settings, references_limited
 from randcs.trial.code.arguments import arguments_of
 from randcs.trial.code.objects import importable_name
 from randcs.trial.methods.entries import LOOKS
@@ -50,10 +49,11 @@ class Keywords:
     def __init__(self, given: Config) -> None:
         self.objects: dict[str, Any] = {}
         self.own_entries: set[str] = set()
+        given = {key: plain(key, value) for key, value in given.items()}
         named = self._with_entries(given)
         if given.get("measures"):
             named = named | {"measures": self._measures(given["measures"])}
-        self.settings = {key: self._plain(key, value) for key, value in named.items()}
+        self.settings = {key: plain(key, value, self._setting) for key, value in named.items()}
 
     def _with_entries(self, given: Config) -> Config:
         """With only names in `methods`, and an entry under `method` for each that is new."""
@@ -78,7 +78,7 @@ class Keywords:
             needs = dict.fromkeys([*needs_of(method), *arguments_of(method, after=2).required])
             return {"_target_": self._dotted_name(method, str(name)), "_needs_": list(needs)}
         if _is_path_of_m_file(method):
-            return {"_target_": os.fspath(method)}
+            return {"_target_": method}
         if method == name:
             return None
         # A built-in method under another name, which its label and colour do not go with.
@@ -96,23 +96,10 @@ class Keywords:
             entries[name] = None if entry == {"_target_": None} else entry
         return entries
 
-    def _plain(self, key: str, value: Any) -> Any:
-        if isinstance(value, np.ndarray) and value.ndim > 1:
-            raise InputError(
-                f"{key} is an array; save it with numpy.save, and give the file's name"
-            )
-        if isinstance(value, Mapping):
-            return {self._plain(key, k): self._plain(f"{key}.{k}", v) for k, v in value.items()}
-        if isinstance(value, list | tuple | range | np.ndarray | pd.Series):
-            if len(value[: MOST_VALUES + 1]) > MOST_VALUES:  # `len` fails on a huge range
-                raise InputError(f"{key} has over {MOST_VALUES:,} values, which is the limit")
-            return [self._plain(key, item) for item in value]
+    def _setting(self, key: str, value: Any) -> Any:
+        """One value as a config can hold it, which for a function is its dotted name."""
         if callable(value) and key.rpartition(".")[2] in _TAKE_A_FUNCTION:
             return self._dotted_name(value, _name_of(value).replace("lambda", f"{key}_lambda"))
-        if isinstance(value, os.PathLike):
-            return os.fspath(value)
-        if isinstance(value, np.generic):
-            value = value.item()
         if value is not None and type(value) not in (bool, int, float, str):
             raise InputError(f"{key}={value!r} is not a number, a text, or a list or dict of those")
         return value
@@ -132,7 +119,7 @@ def _by_name(key: str, given: Any) -> Mapping[Any, Any]:
     if isinstance(given, Mapping):
         return given
     named: dict[str, Any] = {}
-    for item in given if isinstance(given, list | tuple) else [given]:
+    for item in given if isinstance(given, list) else [given]:
         earlier = named.setdefault(_name_of(_as_builtin_name(item)), item)
         is_repeated = earlier is item or (isinstance(item, str) and earlier == item)
         if not is_repeated:
@@ -152,7 +139,7 @@ def _as_builtin_name(method: Any) -> Any:
 
 
 def _is_path_of_m_file(item: Any) -> bool:
-    return isinstance(item, str | os.PathLike) and os.fspath(item).endswith(".m")
+    return isinstance(item, str) and item.endswith(".m")
 
 
 def _name_of(item: Any) -> str:
@@ -194,7 +181,7 @@ def read_call(study: str | os.PathLike[str] | None, keywords: Keywords) -> Asked
     arguments = [f"{key}={value!r}" for key, value in keywords.settings.items()]
     if study:
         arguments.insert(0, repr(os.fspath(study)))
-    call = anonymous(f"randcs.run({', '.join(arguments)})")
+    call = f"randcs.run({', '.join(map(as_published, arguments))})"
     return Asked(settings, call, Path(study).name if study else "")
 
 

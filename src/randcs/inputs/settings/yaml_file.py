@@ -14,9 +14,9 @@ from omegaconf.errors import OmegaConfBaseException
 
 from randcs.core.disk import decode_or_guess
 from randcs.core.errors import InputError
+from randcs.core.plain import MOST_VALUES
 from randcs.inputs.settings.overrides import NAME_KEYS
 
-MOST_VALUES = 100_000
 MOST_BYTES = 10**7
 _MOST_LEVELS = 32
 _NULLS = ("", "~", "null")
@@ -201,6 +201,10 @@ def references_limited() -> Iterator[None]:
     tally = _Tally()
 
     def follow_and_count(*arguments: Any, **keywords: Any) -> Any:
+        # OmegaConf 2.4 remembers where each reference led, and would expand it again uncounted.
+        remembered = keywords.pop("resolved_node_cache", None)
+        if remembered:
+            remembered.clear()
         target = follow(*arguments, **keywords)
         tally.add_reference(target)
         return target
