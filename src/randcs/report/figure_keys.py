@@ -1,12 +1,23 @@
 """Checking the keys of one entry under `figures`."""
 
 import math
+import sys
 from collections.abc import Callable, Collection, Mapping
 from numbers import Real
 from typing import Any
 
 from randcs.core.errors import InputError
-from randcs.core.values import choice, listed, mapping, number, only_keys, text
+from randcs.core.plain import plain
+from randcs.core.values import (
+    LONGEST_PROSE,
+    check_lengths,
+    choice,
+    listed,
+    mapping,
+    number,
+    only_keys,
+    text,
+)
 from randcs.report.analysis.measures import check_measure
 from randcs.report.analysis.spec import FigureSpec, Published
 from randcs.report.figure_kinds import KINDS, kind_in
@@ -32,6 +43,7 @@ def parse_figure(
         InputError: on the first key that is unknown, or whose value cannot be used.
     """
     only_keys(at, dict(keys), tuple(_KEYS))
+    keys = {key: plain(at + key, value) for key, value in keys.items()}
     given = {}
     for key, value in keys.items():
         if value is not None:
@@ -84,25 +96,29 @@ def _check_precision(spec: FigureSpec, at: str) -> None:
         )
 
 
-def _as_list(value: Any) -> Any:
-    return list(value) if isinstance(value, tuple | set | frozenset | range) else value
-
-
 def _names(name: str, value: Any) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(text(name, item) for item in listed(name, _as_list(value))))
+    return tuple(dict.fromkeys(text(name, item) for item in listed(name, value)))
 
 
 def _names_or_none(name: str, value: Any) -> tuple[str, ...]:
-    return () if _as_list(value) == [] else _names(name, value)
+    return () if value == [] else _names(name, value)
 
 
 def _where(name: str, value: Any) -> dict[str, tuple[Any, ...]]:
     wanted = mapping(name, value) if value != {} else {}
-    return {str(key): tuple(listed(f"{name}.{key}", _as_list(v))) for key, v in wanted.items()}
+    check_lengths(name, wanted)
+    return {str(key): _single_values(f"{name}.{key}", v) for key, v in wanted.items()}
+
+
+def _single_values(name: str, value: Any) -> tuple[Any, ...]:
+    values = listed(name, value)
+    if any(isinstance(item, dict) for item in values):
+        raise InputError(f"{name}={value} is not a value, or a list of them")
+    return tuple(values)
 
 
 def _limits(name: str, value: Any) -> tuple[float | None, ...]:
-    ends = listed(name, _as_list(value))
+    ends = listed(name, value)
     stated = [end for end in ends if end is not None]
     are_numbers = all(isinstance(end, Real) and math.isfinite(end) for end in stated)
     if len(ends) != 2 or not are_numbers or stated != sorted(set(stated)):
@@ -111,7 +127,7 @@ def _limits(name: str, value: Any) -> tuple[float | None, ...]:
 
 
 def _size(name: str, value: Any) -> tuple[float, ...]:
-    sides = listed(name, _as_list(value))
+    sides = listed(name, value)
     least, most = _INCHES
     are_inches = all(isinstance(side, Real) and least <= float(side) <= most for side in sides)
     if len(sides) != 2 or not are_inches:
@@ -121,7 +137,7 @@ def _size(name: str, value: Any) -> tuple[float, ...]:
 
 def _paragraph(name: str, value: Any) -> str:
     """YAML's block texts come with their line breaks."""
-    return text(name, " ".join(value.split()) if isinstance(value, str) else value)
+    return text(name, " ".join(value.split()) if isinstance(value, str) else value, LONGEST_PROSE)
 
 
 def _error_level(name: str, value: Any) -> float:
@@ -136,14 +152,21 @@ def _published(name: str, value: Any) -> Published:
         raise InputError(
             f"{name} needs a file with some points, and a credit that says whose they are"
         )
-    for point in listed(f"{name}.points", value["points"]):
+    points = listed(f"{name}.points", value["points"])
+    check_lengths(f"{name}.points", points)
+    for point in points:
         if not mapping(f"{name}.points", point).keys() >= {"method", "x", "value"}:
             raise InputError(f"each of {name}.points needs a method, an x and a value")
+        for key, cell in point.items():
+            if isinstance(cell, list | dict):
+                raise InputError(f"{name}.points has {key}={cell}; give each point one value")
+            if isinstance(cell, int) and abs(cell) > sys.float_info.max:
+                raise InputError(f"{name}.points has {key}={cell}, which is too large to draw")
         if not isinstance(point["value"], Real) or not isinstance(point["x"], Real | str):
             raise InputError(
                 f"{name}.points has {point}; give a number as value, and a number or a name as x"
             )
-    return Published(text(f"{name}.credit", value["credit"]), tuple(value["points"]))
+    return Published(text(f"{name}.credit", value["credit"]), tuple(points))
 
 
 _KEYS: dict[str, Callable[[str, Any], Any]] = {

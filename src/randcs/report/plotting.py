@@ -25,7 +25,7 @@ def plot(
     """Any figure of rows from `randcs.load_results`, by the keys of an entry under `figures`.
 
     For example, `plot(rows, y="success", x="s", panels="signal")`. Rows that differ in any other
-    setting become separate, labelled curves.
+    setting become separate, labelled curves. An array, a Series, a range or a set serves as a list.
 
     Args:
         rows: those of `randcs.load_results`, or some of them.
@@ -117,7 +117,7 @@ def plot_runtime(
         A matplotlib `Figure`, whose `get_label()` is its caption.
     """
     name = "fig2_runtime_log" if log else "fig2_runtime"
-    return _preset(rows, "paper", name, columns, x=x, methods=methods and list(methods))
+    return _preset(rows, "paper", name, columns, x=x, methods=methods)
 
 
 def plot_speedup(rows: pd.DataFrame, *, x: str = "s", columns: int = 2) -> Figure:

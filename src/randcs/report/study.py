@@ -11,7 +11,7 @@ import pandas as pd
 from randcs.core.errors import InputError
 from randcs.core.packaged import packaged
 from randcs.core.terminal import is_a_device_on_windows
-from randcs.core.values import Config, choice, mapping, text
+from randcs.core.values import Config, check_lengths, choice, mapping, text
 from randcs.report.analysis.measures import users_measure
 from randcs.report.analysis.setups import PROBLEM, Setup, check_known, own_settings
 from randcs.report.analysis.spec import CURVES, MEASURED_AXES, FigureSpec
@@ -20,9 +20,9 @@ from randcs.report.figure_keys import parse_figure
 from randcs.report.figure_kinds import kind_in
 from randcs.report.paper import experiment as paper
 from randcs.report.points_file import with_points
-from randcs.report.style import checked_style, stated_looks
+from randcs.report.style import checked_style, stated_looks, stored_keys
 from randcs.store.entry import entry_in
-from randcs.store.records import Record
+from randcs.store.records import Record, sound_items
 from randcs.trial.problem import PARAMETERS
 from randcs.trial.problem.noises import CORRUPTING, ONLY_GAUSSIAN
 
@@ -44,6 +44,7 @@ def record_of(config: Config, measures: Directions, command: str, source: str = 
     """
     study = text("study", config["study"])
     entries = mapping("method", config["method"])
+    _check_lengths_of_names(config, measures)
     stated = mapping("figures", config["figures"]) if config.get("figures") else {}
     # Every config starts from the default preset, whose figures are for its own study alone.
     inherited = preset_figures(paper.STUDY) | preset_figures(study)
@@ -57,11 +58,22 @@ def record_of(config: Config, measures: Directions, command: str, source: str = 
     return Record(command, study, source, figures, stated_looks(entries), style=style)
 
 
+def _check_lengths_of_names(config: Config, measures: Directions) -> None:
+    """A figure shows these names and values where it has no label for them."""
+    check_lengths("measures", list(measures))
+    check_lengths("parameters", config.get("parameters"))
+    for name, entry in config["method"].items():
+        check_lengths("method", name)
+        if isinstance(entry, dict):
+            check_lengths(f"method.{name}", list(entry))
+            check_lengths(f"method.{name}._sweep_", entry.get("_sweep_"))
+
+
 def stored_style(study: str, records: Sequence[Record]) -> Config:
     """The keys of the study's `style`, by its folder's records."""
     keys: Config = {}
     for record in _records_in_force(study, records):
-        keys |= record.style
+        keys |= stored_keys(record)
     return keys
 
 
@@ -84,7 +96,7 @@ def figures_of(
     in_force = _records_in_force(study, records)
     stated_keys: dict[str, Any] = {}
     for record in in_force:
-        stated_keys |= record.figures
+        stated_keys |= sound_items(record, "figures", _stored_figure)
     stated = {name: parse_figure(keys) for name, keys in stated_keys.items() if keys is not None}
 
     offered_keys = preset_figures(study)
@@ -204,10 +216,7 @@ def _checked_figure(
     name: str, keys: Any, config: Config, measures: Directions
 ) -> dict[str, Any] | None:
     """The keys as the folder keeps them. None takes a preset's figure away."""
-    if not re.fullmatch(r"[A-Za-z0-9][\w-]{0,99}", name, re.ASCII) or name.endswith("_1col"):
-        raise InputError(
-            f"figures.{name} cannot name a file; use letters, digits, _ and -, and no _1col"
-        )
+    _check_names_a_file(name)
     if keys is None:
         return None
     if is_a_device_on_windows(name):
@@ -218,6 +227,22 @@ def _checked_figure(
     complete = with_points(keys, at)
     _check_figure(complete, config, measures, at)
     return complete
+
+
+def _stored_figure(name: str, keys: Any) -> Any:
+    """The keys of a figure in a record. One that has a device's name is drawn under another."""
+    _check_names_a_file(name)
+    if keys not in (None, {}):
+        parse_figure(mapping(f"figures.{name}", keys), f"figures.{name}.")
+    return keys
+
+
+def _check_names_a_file(name: str) -> None:
+    if not re.fullmatch(r"[A-Za-z0-9][\w-]{0,99}", name, re.ASCII) or name.endswith("_1col"):
+        raise InputError(
+            f"figures.{name} cannot name a file; use up to 100 letters, digits, _ and -, "
+            "and no _1col"
+        )
 
 
 # --- Checking a figure against its study's config, so that a slip is refused before any trial.

@@ -14,14 +14,26 @@ import pandas as pd
 from randcs.core.disk import decode
 from randcs.core.errors import InputError
 from randcs.core.packaged import builtin_entries
-from randcs.core.values import Config, choice, flag, listed, mapping, only_keys, text
+from randcs.core.plain import plain
+from randcs.core.values import (
+    LONGEST_PROSE,
+    Config,
+    check_lengths,
+    choice,
+    cut_short,
+    flag,
+    listed,
+    mapping,
+    only_keys,
+    text,
+)
 from randcs.core.words import in_words
 from randcs.report.analysis.layout import Place
 from randcs.report.analysis.spec import FigureSpec
 from randcs.report.plots.maths import as_plain, marked
 from randcs.report.plots.notation import Notation
 from randcs.store.entry import entry_in
-from randcs.store.records import Record
+from randcs.store.records import Record, sound_items
 from randcs.trial.methods.entries import LOOKS, entry_of
 
 FONTS = ("sans", "times", "computer-modern")
@@ -181,7 +193,7 @@ def _default_looks(
         if name not in builtin:
             color = _least_used(name, _COLORS, [look.color for look in looks.values()])
             marker = _least_used(name, _MARKERS, [look.marker for look in looks.values()])
-            looks[name] = Look(name, color, marker, featured=True)
+            looks[name] = Look(cut_short(name), color, marker, featured=True)
     for name, entry in builtin.items():
         looks[name] = Look(*(entry.get(key, "") for key in LOOKS))
     return looks
@@ -193,7 +205,7 @@ def _stated(
     """The looks of those `present`, with what users stated. The `study` has the last word."""
     stated: dict[str, dict[str, str]] = {}
     for record in sorted(records, key=lambda record: record.study == study):
-        stated |= record.looks
+        stated |= sound_items(record, "looks", _stored_look)
     chosen = {}
     for name, look in looks.items():
         if name in present:
@@ -244,6 +256,16 @@ def _least_used(name: str, choices: Sequence[str], taken: list[str]) -> str:
     return min([*choices[start:], *choices[:start]], key=taken.count)
 
 
+def _stored_look(method: str, stated: Any) -> dict[str, str]:
+    """A method's look in a record, where an empty value stands for the default."""
+    at = f"method.{method}"
+    look = {}
+    for key, value in ({} if stated == {} else mapping(at, stated)).items():
+        in_an_entry = choice(at, f"_{key}_", LOOKS)
+        look[key] = "" if value == "" else _checked(f"{at}.{in_an_entry}", value)
+    return look
+
+
 def _checked(name: str, value: Any) -> str:
     if name.endswith("_color_"):
         from matplotlib.colors import is_color_like
@@ -254,8 +276,8 @@ def _checked(name: str, value: Any) -> str:
             )
     if name.endswith("_marker_"):
         return choice(name, str(value), list("osD^v<>PXx+*dhHp81234."))
-    if name.endswith("_note_") and value is None:
-        return ""
+    if name.endswith("_note_"):
+        return "" if value is None else text(name, value, LONGEST_PROSE)
     return text(name, value)
 
 
@@ -279,6 +301,7 @@ def checked_style(given: Any, methods: Collection[str]) -> Config:
     Raises:
         InputError: on the first key that is unknown, or whose value cannot be used.
     """
+    given = plain("style", given)
     if given is None or given == {}:
         return {}
     only_keys("style.", mapping("style", given), _KEYS)
@@ -286,12 +309,39 @@ def checked_style(given: Any, methods: Collection[str]) -> Config:
     if "names" in keys:
         keys["names"] = _names("", keys["names"])
     if "ours" in keys and keys["ours"] != []:
-        ours = list(keys["ours"]) if isinstance(keys["ours"], tuple) else keys["ours"]
-        keys["ours"] = [choice("style.ours", name, methods) for name in listed("style.ours", ours)]
+        ours = listed("style.ours", keys["ours"])
+        keys["ours"] = [choice("style.ours", name, methods) for name in ours]
     if "sheet" in keys:
-        keys["sheet"] = _sheet(text("style.sheet", str(keys["sheet"])))
+        keys["sheet"] = _sheet(text("style.sheet", str(keys["sheet"]), LONGEST_PROSE))
     _check_symbols_differ(style_of(keys).notation)
     return keys
+
+
+def stored_keys(record: Record) -> Config:
+    """The keys of a record's `style`, less any that is unsound."""
+    return sound_items(record, "style", _stored_key)
+
+
+def _stored_key(key: str, value: Any) -> Any:
+    choice("style", key, _KEYS)
+    if key == "ours":
+        names = [] if value == [] else listed("style.ours", value)
+        return [text("style.ours", name) for name in names]
+    if key == "sheet":
+        return _stored_sheet({} if value == {} else mapping("style.sheet", value))
+    _check_symbols_differ(style_of({key: value}).notation)
+    return value
+
+
+def _stored_sheet(settings: Config) -> Config:
+    import matplotlib
+
+    for key, value in settings.items():
+        if key in matplotlib.rcParams and may_be_in_a_sheet(key):  # no other key is ever used
+            if not isinstance(value, str):
+                raise InputError(f"style.sheet.{key}={value} is not a text")
+            _check_setting("style.sheet", key, value)
+    return settings
 
 
 def style_of(keys: Mapping[str, Any]) -> Style:
@@ -310,6 +360,7 @@ def _names(prefix: str, given: Any) -> dict[str, str]:
     names: dict[str, str] = {}
     if given == {}:
         return names
+    check_lengths("style.names", given)
     for key, name in mapping("style.names", given).items():
         if isinstance(name, dict):
             names |= _names(f"{prefix}{key}.", name)
@@ -346,11 +397,17 @@ def _sheet(name: str) -> dict[str, str]:
             warnings.warn(f"style.sheet={name}: {key} is ignored", stacklevel=1)
             continue
         settings[key] = value.strip('"')
-        try:
-            matplotlib.RcParams({key: settings[key]})
-        except ValueError as error:
-            raise InputError(f"style.sheet={name}: line {number}: {error}") from None
+        _check_setting(f"style.sheet={name}: line {number}", key, settings[key])
     return settings
+
+
+def _check_setting(at: str, key: str, value: str) -> None:
+    import matplotlib
+
+    try:
+        matplotlib.RcParams({key: value})
+    except (ValueError, TypeError, SyntaxError) as error:  # some values are parsed as Python
+        raise InputError(f"{at}: {error}") from None
 
 
 def _text_of_sheet(name: str) -> str:
