@@ -11,7 +11,7 @@ import pandas as pd
 from randcs.core.errors import InputError
 from randcs.core.packaged import packaged
 from randcs.core.terminal import is_a_device_on_windows
-from randcs.core.values import Config, choice, mapping, text
+from randcs.core.values import Config, check_lengths, choice, mapping, text
 from randcs.report.analysis.measures import users_measure
 from randcs.report.analysis.setups import PROBLEM, Setup, check_known, own_settings
 from randcs.report.analysis.spec import CURVES, MEASURED_AXES, FigureSpec
@@ -20,10 +20,10 @@ from randcs.report.figure_keys import parse_figure
 from randcs.report.figure_kinds import kind_in
 from randcs.report.paper import experiment as paper
 from randcs.report.points_file import with_points
-from randcs.report.style import checked_style, stated_looks
+from randcs.report.style import checked_style, stated_looks, stored_keys
 from randcs.store.entry import entry_in
 from randcs.store.own_columns import StudyMeasures
-from randcs.store.records import Record, records_in_force
+from randcs.store.records import Record, records_in_force, sound_items
 from randcs.trial.problem import PARAMETERS
 from randcs.trial.problem.noises import CORRUPTING, ONLY_GAUSSIAN
 
@@ -45,6 +45,7 @@ def record_of(config: Config, measures: Directions, command: str, source: str = 
     """
     study = text("study", config["study"])
     entries = mapping("method", config["method"])
+    _check_lengths_of_names(config, measures)
     stated = mapping("figures", config["figures"]) if config.get("figures") else {}
     # Every config starts from the default preset, whose figures are for its own study alone.
     inherited = preset_figures(paper.STUDY) | preset_figures(study)
@@ -60,11 +61,22 @@ def record_of(config: Config, measures: Directions, command: str, source: str = 
     return Record(command, study, source, figures, looks, style=style, s_share_of=s_share_of)
 
 
+def _check_lengths_of_names(config: Config, measures: Directions) -> None:
+    """A figure shows these names and values where it has no label for them."""
+    check_lengths("measures", list(measures))
+    check_lengths("parameters", config.get("parameters"))
+    for name, entry in config["method"].items():
+        check_lengths("method", name)
+        if isinstance(entry, dict):
+            check_lengths(f"method.{name}", list(entry))
+            check_lengths(f"method.{name}._sweep_", entry.get("_sweep_"))
+
+
 def stored_style(study: str, records: Sequence[Record]) -> Config:
     """The keys of the study's `style`, by its folder's records."""
     keys: Config = {}
     for record in records_in_force(study, records):
-        keys |= record.style
+        keys |= stored_keys(record)
     return keys
 
 
@@ -85,12 +97,16 @@ def figures_of(
         Those that the user stated; and those offered, which are a preset's or else the usual ones.
     """
     in_force = records_in_force(study, records)
-    stated_in = {name: record for record in in_force for name in record.figures}
-    stated = {}
-    for name, record in stated_in.items():
-        keys = record.figures[name]
-        if keys is not None:
-            stated[name] = replace(parse_figure(keys), source=record.source)
+    stated_in = {
+        name: (keys, record.source)
+        for record in in_force
+        for name, keys in sound_items(record, "figures", _stored_figure).items()
+    }
+    stated = {
+        name: replace(parse_figure(keys), source=source)
+        for name, (keys, source) in stated_in.items()
+        if keys is not None
+    }
 
     offered_keys = preset_figures(study)
     if not offered_keys and not stated:
@@ -211,10 +227,7 @@ def _checked_figure(
     name: str, keys: Any, config: Config, measures: Directions
 ) -> dict[str, Any] | None:
     """The keys as the folder keeps them. None takes a preset's figure away."""
-    if not re.fullmatch(r"[A-Za-z0-9][\w-]{0,99}", name, re.ASCII) or name.endswith("_1col"):
-        raise InputError(
-            f"figures.{name} cannot name a file; use letters, digits, _ and -, and no _1col"
-        )
+    _check_names_a_file(name)
     if keys is None:
         return None
     if is_a_device_on_windows(name):
@@ -225,6 +238,22 @@ def _checked_figure(
     complete = with_points(keys, at)
     _check_figure(complete, config, measures, at)
     return complete
+
+
+def _stored_figure(name: str, keys: Any) -> Any:
+    """The keys of a figure in a record. One that has a device's name is drawn under another."""
+    _check_names_a_file(name)
+    if keys not in (None, {}):
+        parse_figure(mapping(f"figures.{name}", keys), f"figures.{name}.")
+    return keys
+
+
+def _check_names_a_file(name: str) -> None:
+    if not re.fullmatch(r"[A-Za-z0-9][\w-]{0,99}", name, re.ASCII) or name.endswith("_1col"):
+        raise InputError(
+            f"figures.{name} cannot name a file; use up to 100 letters, digits, _ and -, "
+            "and no _1col"
+        )
 
 
 # --- Checking a figure against its study's config, so that a slip is refused before any trial.
