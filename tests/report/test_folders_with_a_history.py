@@ -118,6 +118,13 @@ def test_the_twin_that_has_the_measure_is_drawn_though_it_has_fewer_trials():
     assert drawn()["trials"].tolist() == [2]
 
 
+def test_a_twin_has_no_more_trials_for_being_scored_with_two_values_of_a_parameter():
+    run(trials=5, figures={"f": {"x": "s"}})
+    scored = {"measures": {"big": "mine.big"}, "parameters": {"tau": [0.01, 0.1]}}
+    run("second", trials=3, trace=True, **scored)
+    assert drawn()["trials"].tolist() == [5]
+
+
 @pytest.mark.parametrize("second", [{"err": "mine.close"}, {"other": "mine.peak"}, None])
 @pytest.mark.parametrize("study", ["a", "b"])
 def test_another_files_measures_change_nothing_of_a_figure(folder, second, study):

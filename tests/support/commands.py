@@ -36,7 +36,8 @@ def here(folder, *arguments, status=0):
     output = io.StringIO()
     with chdir(folder), redirect_stdout(output), redirect_stderr(output), warnings.catch_warnings():
         warnings.simplefilter("default", UserWarning)
-        assert main([*arguments]) == status, output.getvalue()
+        statuses = status if isinstance(status, tuple) else (status,)
+        assert main([*arguments]) in statuses, output.getvalue()
     return output.getvalue()
 
 
