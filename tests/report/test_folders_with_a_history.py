@@ -50,6 +50,11 @@ def drawn(rng, n, k, s):
 def half_of(A, b, truth):
     return (truth != 0) * (np.arange(len(truth)) > 0) * 1.0
 
+def fussy(A, b, sparsity):
+    if sparsity > 4:
+        raise ValueError("too many")
+    return A.T @ b
+
 def ones(rng, n, k, s):
     A = rng.standard_normal((k, n))
     z = (np.arange(n) < s) * 1.0
@@ -123,6 +128,14 @@ def test_a_twin_has_no_more_trials_for_being_scored_with_two_values_of_a_paramet
     scored = {"measures": {"big": "mine.big"}, "parameters": {"tau": [0.01, 0.1]}}
     run("second", trials=3, trace=True, **scored)
     assert drawn()["trials"].tolist() == [5]
+
+
+def test_a_method_that_always_failed_is_named_though_its_older_rows_lack_the_measure(folder):
+    entry = {"_target_": "mine.fussy", "_needs_": ["sparsity"]}
+    study = {"methods": ["htp", "fussy"], "method": {"fussy": entry}}
+    run(**study)
+    run(**study, s=5, measures={"l1": "mine.l1"}, figures={"f": {"y": "l1"}}, status=1)
+    assert "fussy failed in 4 of 4 trials" in caption(folder)
 
 
 @pytest.mark.parametrize("second", [{"err": "mine.close"}, {"other": "mine.peak"}, None])

@@ -73,7 +73,7 @@ class Folder:
 
 
 def _target_of(keys):
-    return keys.get("measures", {}).get("err", {}).get("_target_", "").removeprefix("scores.")
+    return keys.get("measures", {}).get("err", {}).get("_target_", "").rpartition(".")[2]
 
 
 @pytest.fixture

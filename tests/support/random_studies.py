@@ -13,11 +13,15 @@ def noise(rng, Az, sigma, gain=1):
     return Az + gain * sigma * rng.standard_normal(len(Az))
 """
 # Each is a function of the relative error, so a row itself shows which of them scored it.
-MEASURES = """
+# An edit concerns a whole file, so the one that gets edited has a file of its own.
+EDITED = """
 from numpy.linalg import norm
 
 def error(x, z):
     return SCALE * (1 + norm(x - z) / norm(z))
+"""
+MEASURES = """
+from numpy.linalg import norm
 
 def close(x, z):
     return bool(norm(x - z) / norm(z) < 0.3)
@@ -45,7 +49,8 @@ class Code:
 
     def write(self):
         Path("noises.py").write_text(NOISE)
-        Path("scores.py").write_text(f"SCALE = {self.scale}\n{MEASURES}")
+        Path("scores.py").write_text(MEASURES)
+        Path("edited.py").write_text(f"SCALE = {self.scale}\n{EDITED}")
         Path("rival.py").write_text(f"EDITION = {self.edition}\n{SOLVER}")
 
 
@@ -73,7 +78,8 @@ def random_study(rng, name, study):
     target = rng.choice([None, "error", "error", "close", "shifted"])
     if target:
         best = "max" if target == "close" else "min"
-        keys["measures"] = {"err": {"_target_": f"scores.{target}", "_best_": best}}
+        module = "edited" if target == "error" else "scores"
+        keys["measures"] = {"err": {"_target_": f"{module}.{target}", "_best_": best}}
     if target == "shifted" and rng.random() < 0.7:
         keys["parameters"]["tau"] = some(rng, [0.1, 0.5, 0.9])
     keys["figures"] = {f"{name}{number}": _random_figure(rng, keys) for number in range(2)}

@@ -112,6 +112,8 @@ class Expected:
                 won = point[point["max_iter"] == point["trial"].map(best)]
                 kept.append(won.assign(tuned_to=won["max_iter"], max_iter=TUNED))
                 continue
+            if losses.shape[1] > 1 and len(set(losses.index % 2)) < 2:
+                return rows[:0]  # the figure is refused
             leads = losses.sub(losses[losses.mean().idxmin()], axis=0)
             is_clear = losses.shape[1] == 1 or (leads.mean() >= 4 * leads.sem()).all()
             for parity in (0, 1):
@@ -340,6 +342,7 @@ def _ended_short(expected, precision, listed):
 
 
 PHRASES = {
+    r"otherwise, gain = (\d+)": lambda expected, gain: int(gain) in set(expected.trials["gain"]),
     r"error below (10\^-2|0\.1)": _is_the_threshold,
     r"at most (0\.\d)\. The trials ended short of that precision for (.*?)\.": _ended_short,
     r"at most (0\.\d)": lambda expected, most: float(most) == expected.figure["precision"],

@@ -125,7 +125,8 @@ def _that_met(measure: Measure, rows: pd.DataFrame, spec: FigureSpec) -> pd.Data
         has_value &= np.array([key in str(text).split() for text in rows["measure_versions"]], bool)
     has_met = measure_errors(rows, measure.column).notna() | has_value
     # A method that finds only a support has a value only where it failed, as x = 0.
-    answers = has_met[rows["status"] == "ok"].groupby(rows["method"]).any()
+    is_scorable = has_met | rows["relative_error"].notna()
+    answers = is_scorable[rows["status"] == "ok"].groupby(rows["method"]).any()
     return rows[has_met & ~rows["method"].isin(answers.index[~answers])]
 
 
