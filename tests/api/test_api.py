@@ -149,7 +149,7 @@ FACTOR = 1
         ({"methods": [lambda A, b: 0, lambda A, b: 1]}, "two methods have one name"),
         ({"methods": [lambda A: 0]}, "cannot be called"),
         ({"methods": [partial(solvers.solve, level=(x for x in ()))]}, "cannot be sent"),
-        ({"matrix": np.eye(3)}, "save it"),
+        ({"matrix": np.eye(3)}, "save a matrix"),
         ({"n": object()}, "is not a number"),
         ({"figures": {"a": {"y": "R"}}}, "choose from jaccard"),
     ],

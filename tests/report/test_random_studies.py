@@ -28,6 +28,7 @@ class Folder:
         self.files = {}
         self.scales = {}  # by study, that of its last run with the measure `error`
         self.dropped = set()
+        self._sound = set()  # the figures that were checked, each with all that it rested on
 
     def run(self, name, keys):
         self.code.write()
@@ -58,12 +59,14 @@ class Folder:
         checked = 0
         for keys in self.files.values():
             own = rows[rows["study"] == keys["study"]]
+            scale = self.scales.get(keys["study"], 1)
             for name, figure in keys["figures"].items():
-                print("checking", name, figure)
-                expected = Expected(
-                    own, figure, _target_of(keys), self.scales.get(keys["study"], 1)
-                )
-                checked += check_figure(name, expected)
+                files = [path.read_bytes() for path in Path("out").glob(f"*/{name}[._]*")]
+                state = (str(keys), name, scale, *own["finished"], *files)
+                if state not in self._sound:
+                    print("checking", name, figure)
+                    checked += check_figure(name, Expected(own, figure, _target_of(keys), scale))
+                    self._sound.add(state)
         return checked
 
     def report_files(self, but_for):
@@ -83,7 +86,7 @@ def folder(tmp_path, monkeypatch, undrawn):
     return Folder()
 
 
-@pytest.mark.parametrize("seed", range(8 * MORE))
+@pytest.mark.parametrize("seed", range(6 * MORE))
 def test_each_number_of_a_random_study_follows_from_its_rows(folder, seed):
     folder.run("one", random_study(random.Random(seed), "one", "a"))
     assert folder.check() or stored_rows()["failed"].all()

@@ -12,7 +12,7 @@ from randcs.report.analysis.contours import Beyond, half_point
 from randcs.report.analysis.measures import MEASURES, users_measure
 from randcs.sweep.precision import FIRST_TRIALS, trials_for_a_point, trials_for_a_strip
 
-ANY_MEAN = users_measure("own", None, None, is_rate=False)
+ANY_MEAN = users_measure("own", {})
 GRID = np.arange(0.02, 0.6, 0.04)
 
 

@@ -119,14 +119,17 @@ def _that_met(measure: Measure, rows: pd.DataFrame, spec: FigureSpec) -> pd.Data
     if not measure.entry:
         return rows
     has_value = ~np.isnan(measure.of(rows))
-    if spec.kind.follows_solves and measure.entry.get("version"):
-        # A value may have been carried over from an earlier row, but the trace is this row's.
+    was_tried = np.ones(len(rows), bool)
+    if measure.entry.get("version"):
         key = f"{measure.name}@{measure.entry['version']}"
-        has_value &= np.array([key in str(text).split() for text in rows["measure_versions"]], bool)
+        was_tried = np.array([key in str(text).split() for text in rows["measure_versions"]], bool)
+    if spec.kind.follows_solves:
+        # A value may have been carried over from an earlier row, but the trace is this row's.
+        has_value &= was_tried
     has_met = measure_errors(rows, measure.column).notna() | has_value
     # A method that finds only a support has a value only where it failed, as x = 0.
-    is_scorable = has_met | rows["relative_error"].notna()
-    answers = is_scorable[rows["status"] == "ok"].groupby(rows["method"]).any()
+    is_telling = (rows["status"] == "ok") & (has_met | was_tried)
+    answers = has_met[is_telling].groupby(rows["method"]).any()
     return rows[has_met & ~rows["method"].isin(answers.index[~answers])]
 
 
