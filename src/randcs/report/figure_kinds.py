@@ -141,6 +141,11 @@ class Phase(_Diagram):
     def title(self, measures: str) -> str:
         return f"{measures} over {self.style.notation.prose.phrase('k/n and s/k')}"
 
+    def notes(self, looks: Looks) -> Iterator[str]:
+        if any(not math.isnan(point.value) for point in self.contour.points):
+            yield "The markers are the 50% points."
+        yield from super().notes(looks)
+
     def picture(self, design: Design) -> "Figure":
         from randcs.report.plots.diagrams import phase_figure
 
