@@ -12,6 +12,8 @@ from randcs import load_results
 from randcs.report.build import write_report
 from randcs.store.records import Record
 
+pytestmark = pytest.mark.slow
+
 HELD = "figures/fig1_accuracy.csv"
 
 

@@ -5,6 +5,8 @@ import pytest
 from randcs.core.errors import InputError
 from randcs.inputs.settings.from_python import Keywords, read_call
 
+pytestmark = pytest.mark.slow
+
 POINT = {"method": "theirs", "x": 3, "value": 0.5}
 
 
