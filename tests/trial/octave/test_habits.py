@@ -98,7 +98,7 @@ def test_the_users_functions_go_before_ours():
 
 
 def test_one_process_serves_every_call_and_the_first_is_not_the_timed_one():
-    solver = solver_with("persistent calls = 0; calls += 1; x = calls;")
+    solver = solver_with("setenv('CALLS', [getenv('CALLS'), '.']); x = numel(getenv('CALLS'));")
     assert [timed(solver).x[0] for _ in range(2)] == [2, 3]
 
 
@@ -183,7 +183,8 @@ def test_a_missing_function_is_named_with_its_package(
     assert "'dct' is undefined" in message and advice in message
 
 
-def test_an_installed_package_is_loaded_when_it_is_needed(folder, without_the_signal_package):
+@pytest.fixture
+def a_small_signal_package(folder, without_the_signal_package):
     fields = ("Version", "Date", "Title", "Author", "Maintainer", "Description", "Categories")
     description = "Name: signal\n" + "".join(f"{field}: 1.0.0\n" for field in fields)
     stand_in = {
@@ -195,4 +196,14 @@ def test_an_installed_package_is_loaded_when_it_is_needed(folder, without_the_si
     with tarfile.open("signal.tar.gz", "w:gz") as archive:
         archive.add(write(folder / "signal", stand_in), "signal")
     octave_says("pkg install -local signal.tar.gz")
-    assert solver_with("x = dct(b);")(A, b).x.tolist() == [-1, -2]
+
+
+def test_a_package_is_loaded_for_just_the_calls_that_need_it(a_small_signal_package):
+    body = """
+        x = exist('dct');
+        if b(1) == 1, x = dct(b); end
+        if b(1) == 3, name = 'signal'; pkg('load', name); end
+    """
+    solver = solver_with(f"persistent calls = 0; calls += 1;\n{body}\nx *= calls;")
+    answers = [solver(A, scale * b).x.tolist() for scale in (1, 2, 3, 2, 1)]
+    assert answers == [[-1, -2], [0], [0], [0], [-1, -2]]

@@ -25,6 +25,9 @@ from randcs.trial.code.modules import version_of
 from randcs.trial.octave.source import NAME, QUOTED, Source
 
 _FUNCTION_SUFFIXES = (".m", ".mex", ".oct")
+# What a MEX function comes as before it is built for Octave: its source, or MATLAB's binary.
+_UNBUILT_SUFFIX = re.compile(r"\.(c|cc|cpp|cxx|f|f90|mex\w+)", re.IGNORECASE)
+_LOADS_PACKAGES = re.compile(r"""\bpkg[ \t('"]+load\b((?:[ \t]+[\w-]+|['"], *['"][\w-]+)+)""")
 _BUILDS_NAMES = frozenset({"eval", "evalc", "evalin", "feval", "str2func", "run", "source"})
 _COMMENT_LINE = re.compile(r"^[ \t]*[%#].*", re.MULTILINE)
 _ADDS_FOLDERS = re.compile(r"\b(?:addpath|genpath|cd)\b[^;\n]*")
@@ -48,6 +51,7 @@ class Bundle:
         path: the folders for Octave's path, the first foremost.
         current: the folder in which the run was started.
         version: changes with the files' contents, and not with where the user keeps them.
+        unbuilt: the names of the MEX sources and MATLAB's binaries in the folders, for messages.
     """
 
     source: Source
@@ -56,24 +60,37 @@ class Bundle:
     path: list[str]
     current: str
     version: str
+    unbuilt: list[str]
+
+    @property
+    def code(self) -> dict[str, str]:
+        """The text of each `.m` file, without its lines of comment."""
+        return {name: _code_in(data) for name, data in self.files.items() if name.endswith(".m")}
+
+    @property
+    def packages(self) -> frozenset[str]:
+        """Those that its code names after `pkg load`."""
+        lists = _LOADS_PACKAGES.findall("\n".join([self.source.call, *self.code.values()]))
+        return frozenset(re.findall(r"[\w-]+", " ".join(lists)))
 
     @property
     def words_of_scripts(self) -> set[str]:
         """The names in its files that are no functions, and so see the call's own variables."""
         words = set()
-        for name, content in self.files.items():
-            found = NAME.findall(_code_in(content)) if name.endswith(".m") else []
+        for code in self.code.values():
+            found = NAME.findall(code)
             if found and found[0] not in ("function", "classdef"):
                 words.update(found)
         return words
 
     def unpack(self, root: Path) -> None:
-        """Write it out under this folder."""
+        """Write out whatever of it this folder lacks."""
         for folder in (*self.folders, self.current):
             (root / folder).mkdir(parents=True, exist_ok=True)
         for name, content in self.files.items():
-            (root / name).parent.mkdir(parents=True, exist_ok=True)
-            (root / name).write_bytes(content)
+            if not _is_file(root / name):
+                (root / name).parent.mkdir(parents=True, exist_ok=True)
+                (root / name).write_bytes(content)
 
 
 def gather(source: Source) -> Bundle:
@@ -108,6 +125,7 @@ def gather(source: Source) -> Bundle:
         path=[from_root(folder) for folder in path],
         current=from_root(Path.cwd()),
         version=_version(search.files, target.parent),
+        unbuilt=sorted(search.unbuilt),
     )
 
 
@@ -126,6 +144,7 @@ class _Search:
     def __init__(self, source: Source, target: Path, path: list[Path]) -> None:
         self.files: dict[Path, bytes] = {}
         self.folders: list[Path] = []
+        self.unbuilt: set[str] = set()
         self._target = target
         self._words: set[str] = set()
         self._texts = set(source.data)
@@ -154,6 +173,8 @@ class _Search:
                     self._functions[file] = entry.name[1:]
             elif _is_function(entry) and entry.name != self._target.name:  # nothing may hide that
                 self._functions[entry] = entry.stem
+            elif _UNBUILT_SUFFIX.fullmatch(entry.suffix):
+                self.unbuilt.add(entry.name)
 
     def _read_code(self, code: str, home: Path) -> None:
         self._words.update(NAME.findall(code))

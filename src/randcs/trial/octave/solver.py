@@ -1,13 +1,19 @@
 """A bundle of `.m` files that can be called like any solver, and that times itself.
 
-Starting Octave takes as long as many solves, so a solver keeps one child process. It shares that
-with no other solver, since two of them may have different files of one name. The messages are
-structs, and `m/server/randcs_serve.m` is their other end:
+Starting Octave takes as long as many solves, so a solver keeps its child process, and before each
+call undoes what the last one left. It shares that with no other solver, since two of them may have
+different files of one name. The messages are structs, and `m/server/randcs_serve.m` is their other
+end:
 
-    setup     to Octave, once: the path, the current folder and the threads
+    setup     to Octave, once: the path, the packages, the current folder and the threads
     greeting  from Octave, once: its version and its BLAS
-    request   to Octave: the call's arguments, a seed, and any package to load first
+    readers   to Octave: scripts that reset persistent variables; it answers with []
+    request   to Octave: the call's arguments and a seed
     reply     from Octave: the call's outputs and its times, or an error's message and stack
+
+MATLAB's toolboxes need no loading, so its solvers do not ask for Octave's packages. A call that
+fails for lack of one starts again in another child, which has it. To load it in the first would
+change what later calls see, and to unload it each time would cost many solves.
 
 Octave's own clock runs around the call alone, so sending the matrix is on no method's time.
 """
@@ -48,7 +54,8 @@ class OctaveSolver(SelfTimed):
     def __init__(self, bundle: Bundle) -> None:
         self._bundle = bundle
         self._file_name = PurePath(bundle.source.target).name
-        self._session: _Session | None = None
+        self._own_packages = bundle.packages  # loaded from the start, and so off the clock
+        self._sessions: dict[frozenset[str], _Session] = {}  # by their packages
 
     @property
     def defined_at(self) -> Frame:
@@ -83,23 +90,20 @@ class OctaveSolver(SelfTimed):
     ) -> Result:
         """Solve on Octave's clock. Raises `OctaveError` if the call fails, or Octave dies."""
         request = self._request(A, b, keywords, rng)
-        # A worker's warm-up may not have suited this solver, or its process may have died since.
-        if not (self._session and self._session.is_warm):
-            self._ask(request, threads, clock)
         reply = self._ask(request, threads, clock)
         clock.add(reply["seconds"].item(), reply["cpu_seconds"].item())
         return _result_of(reply)
 
     def software(self, threads: int) -> Software:
         """Octave's version and BLAS. If it must be started, it gets so many `threads`."""
-        greeting = self._open(threads).greeting
+        greeting = self._open(self._own_packages, threads).greeting
         return Software({"octave": greeting["version"]}, greeting["blas"])
 
     def close(self) -> None:
-        """End its process. Another call starts another."""
-        if self._session:
-            self._session.child.close()
-            self._session = None
+        """End its processes. Another call starts another."""
+        for session in self._sessions.values():
+            session.child.close()
+        self._sessions.clear()
 
     def _request(
         self, A: Any, b: Any, keywords: dict[str, Any], rng: np.random.Generator
@@ -109,39 +113,52 @@ class OctaveSolver(SelfTimed):
             keywords = keywords | {"support": keywords["support"] + 1}
         values = [A, b, *(keywords[name] for name in source.variables)]
         seed = rng.integers(2**32, size=_SEED_WORDS)
-        return {"arguments": wire.Cell(values), "seed": seed, "package": ""}
+        return {"arguments": wire.Cell(values), "seed": seed}
 
     def _ask(
         self, request: dict[str, Any], threads: int | None, clock: Clock | None
     ) -> dict[str, Any]:
         """The reply to a call that went through."""
-        session = self._open(threads)
-        loaded_packages = set()
+        packages = self._own_packages
         while True:
-            reply: dict[str, Any] = self._exchange(session.child, request, clock)
-            # MATLAB's toolboxes need no loading, so no solver asks for Octave's packages.
+            session = self._open(packages, threads)
+            reply = self._call_afresh(session, request, clock)
             package = package_to_load(reply)
-            if package is None or package in loaded_packages:
+            if package is None or package in packages:
                 break
-            loaded_packages.add(package)
-            request = request | {"package": package}
+            packages |= {package}
+        # A worker's warm-up may not have suited this solver, or its process may have died since.
+        if clock and not session.is_warm and "message" not in reply:
+            reply = self._call_afresh(session, request, clock)
         if "message" in reply:
             raise error_of(reply, session.stage, session.child.output)
         session.is_warm = True
         return reply
 
-    def _open(self, threads: int | None) -> _Session:
-        if self._session is None:
+    def _call_afresh(
+        self, session: _Session, request: dict[str, Any], clock: Clock | None
+    ) -> dict[str, Any]:
+        session.stage.undo_writes()
+        if session.stage.stateful:
+            with session.stage.as_if_edited() as readers:
+                self._exchange(session.child, {"readers": readers}, clock=None)
+        reply: dict[str, Any] = self._exchange(session.child, request, clock)
+        return reply
+
+    def _open(self, packages: frozenset[str], threads: int | None) -> _Session:
+        if packages not in self._sessions:
             child = Child(find_octave(self._file_name), threads)
             stage = lay_out(self._bundle, child.folder)
             setup = {
                 "ahead": [str(folder) for folder in stage.ahead],
                 "behind": str(stage.behind),
+                "packages": wire.Cell(sorted(packages)),
                 "folder": str(stage.current),
                 "threads": threads,
             }
-            self._session = _Session(child, stage, self._exchange(child, setup, clock=None))
-        return self._session
+            greeting = self._exchange(child, setup, clock=None)
+            self._sessions[packages] = _Session(child, stage, greeting)
+        return self._sessions[packages]
 
     def _exchange(self, child: Child, message: dict[str, Any], clock: Clock | None) -> Any:
         parcel = list(wire.encode(message))  # first, so that a refusal leaves no half of a message
@@ -152,7 +169,7 @@ class OctaveSolver(SelfTimed):
         except BaseException as error:  # after Ctrl-C too, it may be in the middle of anything
             output = child.output
             child.close()
-            self._session = None
+            self.close()
             if isinstance(error, Ended):
                 raise OctaveError(str(error), [self.defined_at], output) from None
             raise

@@ -1,8 +1,14 @@
 """The folder that Octave works in, and an error there as told in terms of the user's own files."""
 
+import os
 import re
 import shutil
-from dataclasses import dataclass
+import time
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +22,19 @@ from randcs.trial.octave.source import OUTPUTS, Source
 # Functions are looked for in this order: the user's, ours that go `ahead` of Octave's own,
 # Octave's, and ours that go `behind`. So a stand-in for a missing function gives way to any real
 # one.
+#
+# Persistent variables last until their file is parsed again. `clear NAME` misses private
+# functions, methods and locked ones, and `clear all` would leave all parsing to the next call's
+# clock. So the files that have any are dated ahead for a moment, and Octave takes them for edited.
+# A *reader* then has it parse them: a script beside them, or beside their private folder.
 
 CALL_FUNCTION = "randcs_call"
 LINES_BEFORE_THE_CALL = 2
 LINES_AFTER_THE_CALL = len(OUTPUTS) + 1
+
+_PERSISTENT = re.compile(r"\bpersistent\b")
+_LONG_AGO = 1e9  # the date of all that is laid out, so that any write shows
+_DAY_SECONDS = 86400
 
 # These would wait for a person, or need a screen. Each becomes a function that does nothing.
 _IGNORED = """
@@ -40,22 +55,54 @@ class Stage:
     """Where things lie.
 
     Attributes:
+        bundle: the user's files, and the readers.
         root: holds the user's files.
         current: stands for the folder in which the run was started.
         ahead: the folders for the front of Octave's path.
+        stateful: the files with persistent variables.
+        laid_out: every file and folder that belongs in `root`.
+        watched: those but the code, which is most of them and which no solver writes to.
         behind: the one for its end.
     """
 
+    bundle: Bundle
     root: Path
     current: Path
     ahead: list[Path]
+    stateful: list[Path]
+    laid_out: set[Path]
+    watched: list[Path]
     behind: Path = M_FILES / "behind"
+
+    @contextmanager
+    def as_if_edited(self) -> Iterator[list[str]]:
+        """Date the stateful files ahead, and yield their readers."""
+        _date(self.stateful, time.time() + _DAY_SECONDS)
+        yield sorted({str(_reader_of(file)) for file in self.stateful})
+        _date(self.stateful, _LONG_AGO)
+
+    def undo_writes(self) -> None:
+        """Put the user's files back as they were laid out, if a call has written among them."""
+        if all(map(_is_untouched, self.watched)):
+            return
+        for place in list(self.root.rglob("*")):
+            if place.is_symlink() or place.is_file():
+                if place not in self.laid_out or not _is_untouched(place):
+                    place.unlink()
+            elif place not in self.laid_out:
+                shutil.rmtree(place, ignore_errors=True)
+        self.bundle.unpack(self.root)
+        _date(self.laid_out, _LONG_AGO)
 
 
 def lay_out(bundle: Bundle, folder: Path) -> Stage:
     """Write a bundle's files, its call and our stand-ins into an empty folder."""
+    stateful = [Path(name) for name, code in bundle.code.items() if _PERSISTENT.search(code)]
+    bundle = replace(bundle, files=bundle.files | _readers(stateful))
     root = folder / "files"
     bundle.unpack(root)
+    laid_out = {root, *root.rglob("*")}
+    _date(laid_out, _LONG_AGO)
 
     ours = folder / "randcs"
     ours.mkdir()
@@ -64,7 +111,46 @@ def lay_out(bundle: Bundle, folder: Path) -> Stage:
     (ours / f"{CALL_FUNCTION}.m").write_text(_as_a_function(bundle.source), "utf-8")
 
     users = [root / name for name in bundle.path]
-    return Stage(root, root / bundle.current, [*users, ours, M_FILES / "ahead"])
+    return Stage(
+        bundle,
+        root,
+        current=root / bundle.current,
+        ahead=[*users, ours, M_FILES / "ahead"],
+        stateful=[root / file for file in stateful],
+        laid_out=laid_out,
+        watched=[place for place in laid_out if place.suffix != ".m"],
+    )
+
+
+def _date(places: Iterable[Path], seconds: float) -> None:
+    for place in places:
+        os.utime(place, (seconds, seconds))
+
+
+def _is_untouched(place: Path) -> bool:
+    return place.exists() and place.stat().st_mtime == _LONG_AGO
+
+
+def _readers(stateful: list[Path]) -> dict[str, bytes]:
+    scripts: dict[str, bytes] = defaultdict(bytes)
+    for file in stateful:
+        # `nargin` parses without calling. A fault in the file is left to the call that meets it.
+        line = f'try, nargin ("{_function_in(file)}"); end\n'
+        scripts[_reader_of(file).as_posix()] += os.fsencode(line)
+    return scripts
+
+
+def _reader_of(file: Path) -> Path:
+    home = file.parent.parent if file.parent.name == "private" else file.parent
+    return home / "randcs_reader.m"
+
+
+def _function_in(file: Path) -> str:
+    """The name by which Octave finds it, such as solve, tools.solve or @operator/mtimes."""
+    if file.parent.name.startswith("@") and file.parent.name != f"@{file.stem}":
+        return f"{file.parent.name}/{file.stem}"
+    packages = takewhile(lambda folder: folder.startswith("+"), reversed(file.parent.parts))
+    return ".".join([*reversed([folder[1:] for folder in packages]), file.stem])
 
 
 def _as_a_function(source: Source) -> str:

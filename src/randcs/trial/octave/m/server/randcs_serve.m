@@ -4,10 +4,15 @@ function randcs_serve (requests, replies)
   mlock ();  % a solver may "clear all"
   setup = receive (requests);
   prepare (setup);
+  start = struct ("folder", setup.folder, "path", path (), "warnings", warning ());
   send (replies, struct ("version", OCTAVE_VERSION (), "blas", version ("-blas")));
   while (true)
     request = receive (requests);
-    reply = answer (request, setup);
+    if (isfield (request, "readers"))
+      reply = read_again (request.readers);
+    else
+      reply = answer (request, start);
+    end
     request = [];  % an idle process is to hold no matrix
     send (replies, reply);
   end
@@ -28,19 +33,27 @@ function prepare (setup)
   large_block = ones (2e6, 1);
   clear large_block;
   randcs_original_pcg ();  % while the name is still Octave's
+  randcs_missing ("");
+  for package = setup.packages
+    try
+      pkg ("load", package{1});
+    end  % if it is not installed, the solver's own "pkg load" will say so
+  end
   addpath (setup.behind, "-end");
-  addpath (setup.ahead{:});
+  addpath (setup.ahead{:});  % last, since a package puts itself first
 end
 
-function reply = answer (request, setup)
+function reply = read_again (readers)
+  % Parse the files that seem to have been edited. stage.py says why.
+  warning ("off", "Octave:future-time-stamp", "local");
+  rehash ();  % or Octave would not look at their dates
+  cellfun (@source, readers);
+  reply = [];
+end
+
+function reply = answer (request, start)
   try
-    if (! strcmp (pwd (), setup.folder))
-      cd (setup.folder);
-    end
-    if (! isempty (request.package))
-      pkg ("load", request.package);
-      addpath (setup.ahead{:});  % the package has put itself first
-    end
+    go_back_to (start);
     seed (request.seed);
     reply = timed_call (request.arguments);
   catch failure
@@ -48,13 +61,33 @@ function reply = answer (request, setup)
   end
 end
 
+function go_back_to (start)
+  % Undo what the last call did to the process.
+  clear ("-global");
+  evalin ("base", "clear");
+  fclose ("all");
+  if (! strcmp (pwd (), start.folder))
+    cd (start.folder);
+  end
+  if (! strcmp (path (), start.path))  % setting the whole path is slow, so first try without
+    added = setdiff (ostrsplit (path (), pathsep ()), ostrsplit (start.path, pathsep ()));
+    rmpath (strjoin (added, pathsep ()));
+  end
+  if (! strcmp (path (), start.path))
+    path (start.path);
+  end
+  warning ("on", "all");  % this forgets the states of single warnings
+  warning (start.warnings);
+end
+
 function seed (words)
   % Each distribution has a generator of its own, and they must not run in step.
-  rand ("state", [words; 1]);
-  randn ("state", [words; 2]);
-  rande ("state", [words; 3]);
-  randg ("state", [words; 4]);
-  randp ("state", [words; 5]);
+  generators = {@rand, @randn, @rande, @randg, @randp};
+  for place = 1:numel (generators)
+    % A solver's rand ("seed", 0) switches all five to their old generators, but seeds only one.
+    generators{place} ("seed", words(1) + place);
+    generators{place} ("state", [words; place]);
+  end
 end
 
 function reply = timed_call (values)
