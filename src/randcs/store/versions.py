@@ -105,9 +105,13 @@ class History:
     Args:
         keys: those of its rows, the oldest first. They speak where the records do not.
         records: its records, the latest last.
+        aliases: by an older spelling, today's versions and digests of the same code.
     """
 
-    def __init__(self, keys: "pd.DataFrame", records: Sequence[Record]) -> None:
+    def __init__(
+        self, keys: "pd.DataFrame", records: Sequence[Record], aliases: Mapping[str, str]
+    ) -> None:
+        self._aliases = aliases
         texts = keys["fingerprint"].dropna().drop_duplicates(keep="last")
         runs = [*map(versions_in, texts), *(record.versions for record in records)]
         latest_first = [item for versions in reversed(runs) for item in versions.items()]
@@ -115,7 +119,8 @@ class History:
         self._details: dict[tuple[str, str], dict[str, str]] = {}
         for record in records:
             for name, details in record.details.items():
-                self._details.setdefault((name, record.versions.get(name, "")), {}).update(details)
+                known = self._details.setdefault((name, record.versions.get(name, "")), {})
+                known.update({part: self._as_today(digest) for part, digest in details.items()})
 
     def fitting(self, name: str, version: str, details: Mapping[str, str]) -> list[str]:
         """The versions that a function may be at, as far as reading tells.
@@ -150,4 +155,8 @@ class History:
         return f"{version}{_MARK}{highest + 1}"
 
     def _revisions_of(self, name: str, version: str) -> list[str]:
-        return [seen for own, seen in self._seen if own == name and as_read(seen) == version]
+        its_own = [seen for own, seen in self._seen if own == name]
+        return [seen for seen in its_own if self._as_today(as_read(seen)) == version]
+
+    def _as_today(self, digest: str) -> str:
+        return self._aliases.get(str(digest), digest)  # a stranger's record may hold anything

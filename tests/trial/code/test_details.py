@@ -115,5 +115,5 @@ def test_the_details_choose_among_a_versions_revisions(runs, details, fitting):
         Record("", versions={"f": version}, details={} if seen is None else {"f": seen})
         for version, seen in runs
     ]
-    history = History(pd.DataFrame({"fingerprint": []}), records)
+    history = History(pd.DataFrame({"fingerprint": []}), records, {})
     assert history.fitting("f", "v", details) == fitting

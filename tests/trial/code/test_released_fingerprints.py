@@ -11,10 +11,12 @@ import sys
 from importlib import import_module
 
 import pytest
+from in_process import without_processes
 from problems import DATA
 
 import randcs
 from randcs.trial.code.objects import Description
+from randcs.trial.code.reading import Reading
 from randcs.trial.problem.operators import OwnOperator
 
 PACKAGES = ("randcs", "randcs.baselines", "randcs.estimators", "randcs.report")
@@ -94,3 +96,35 @@ def test_a_file_that_imports_public_names_keeps_its_fingerprint(tmp_path, monkey
     fingerprints, record = stored_by("mine", tmp_path / "out", method=entries)
     assert fingerprints["mine"] == "importer.solve@6c35b5065f4f"
     assert record["details"] == {"importer.solve": {}}
+
+
+QUOTING = """def solve(A, b): return A.T @ b
+def describe(row): return f"{row['n']:>{row['w']}} columns" + f"it's {row}"
+"""
+# What randcs 0.3 made of that file under Python 3.11, and under 3.12.
+AS_RELEASED = ["a4b521a8df32", "7ad81ce60a3a"]
+
+
+@pytest.mark.parametrize("released", AS_RELEASED)
+def test_rows_of_a_file_with_an_f_string_count_whichever_python_stored_them(
+    released, tmp_path, monkeypatch, capsys
+):
+    without_processes(monkeypatch)
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "quoting.py").write_text(QUOTING)
+    entries = {"mine": {"_target_": "quoting.solve"}}
+    with monkeypatch.context() as release:
+        release.setattr(Reading, "_version_of", lambda *_: released)
+        stored_by("mine", tmp_path / "old", method=entries)
+
+    def run_again():
+        tiny = {"n": 16, "k": 8, "s": 2, "trials": 1, "report": False}
+        return randcs.run(methods="mine", method=entries, results="old", **tiny)["fingerprint"][0]
+
+    assert run_again() == f"quoting.solve@{released}"
+    assert "Nothing to run" in capsys.readouterr().out
+    fingerprints, _ = stored_by("mine", tmp_path / "new", method=entries)
+    assert fingerprints["mine"] == f"quoting.solve@{AS_RELEASED[0]}"
+
+    (tmp_path / "quoting.py").write_text(QUOTING.replace("['n']", "['k']"))
+    assert run_again().partition("@")[2] not in AS_RELEASED

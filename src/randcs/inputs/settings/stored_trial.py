@@ -133,8 +133,10 @@ def _with_its_file(problem: Problem, name: str) -> Problem:
 
 def _warn_of_edits(problem: Problem, fingerprint: str) -> None:
     versions_then = versions_in(fingerprint)
-    for name, version in _code_of(problem).versions.items():
-        if as_read(versions_then.get(name, "")) != version:
+    code = _code_of(problem)
+    for name, version in code.versions.items():
+        then = as_read(versions_then.get(name, ""))
+        if code.aliases.get(then, then) != version:
             warnings.warn(f"{name} has changed since this row, and so may its data", stacklevel=4)
 
 

@@ -65,7 +65,7 @@ class _Folder:
         self._code = code
         self._stored = scan(results)
         self._records = recall(results)
-        self._history = History(self._stored.keys, self._records)
+        self._history = History(self._stored.keys, self._records, code.aliases)
         self._fitting = {}
         for name in sorted({name for request in requests for name in request.sweep.functions}):
             if name in code.versions:

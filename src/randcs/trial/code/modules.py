@@ -11,6 +11,7 @@ import platform
 import site
 import sys
 import sysconfig
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -22,6 +23,8 @@ from randcs.core.digest import digest
 from randcs.core.errors import InputError
 
 _MAY_HAVE_A_DOCSTRING = (ast.Module, ast.ClassDef, ast.FunctionDef, ast.AsyncFunctionDef)
+SPELLINGS = 3
+_QUOTES = ("'", '"', '"""', "'''")  # in the order in which `ast.unparse` tries them
 _PACKAGE_FOLDERS = frozenset({"site-packages", "dist-packages"})
 
 
@@ -32,13 +35,14 @@ class File:
     Attributes:
         path: where it lay.
         source: its bytes, or None for a compiled module.
-        digest: that of the parsed code, so comments, docstrings and layout do not count.
+        digests: those of the parsed code, so comments, docstrings and layout do not count. There
+            is one for each of `spellings`, and new rows get the first.
         imports: the dotted names in its import statements.
     """
 
     path: str
     source: bytes | None
-    digest: str
+    digests: tuple[str, ...]
     imports: frozenset[str] = frozenset()
 
 
@@ -49,9 +53,9 @@ class Files:
         importlib.invalidate_caches()  # a file may be newer than Python's list of its folder
         self.by_module: dict[str, File] = {}
 
-    def digests_behind(self, names: Iterable[str]) -> dict[str, str]:
-        """The digests, by module, of the user's files in these dotted names and all they import."""
-        digests: dict[str, str] = {}
+    def behind(self, names: Iterable[str]) -> dict[str, File]:
+        """By module, the user's files in these dotted names and all they import."""
+        found: dict[str, File] = {}
         waiting = list(names)
         seen: set[str] = set()
         while waiting:
@@ -61,11 +65,10 @@ class Files:
             seen.add(name)
             for spec in users_modules_in(name):
                 has_a_file = spec.has_location and spec.origin  # a bare folder has none
-                if has_a_file and spec.name not in digests:
-                    file = self.file_of(spec)
-                    digests[spec.name] = file.digest
-                    waiting += file.imports
-        return digests
+                if has_a_file and spec.name not in found:
+                    found[spec.name] = self.file_of(spec)
+                    waiting += found[spec.name].imports
+        return found
 
     def file_of(self, spec: ModuleSpec) -> File:
         """The module with this `spec`, as it was when it was first asked for."""
@@ -164,17 +167,16 @@ def _read(spec: ModuleSpec) -> File:
     except OSError as error:
         raise InputError(f"cannot import {spec.name}: {error.strerror}") from None
     if path.suffix != ".py":
-        return File(str(path), None, version_of(data))
+        return File(str(path), None, (version_of(data),) * SPELLINGS)
     try:
         tree = ast.parse(data, path.name)
     except (SyntaxError, ValueError):  # importing it will say what is wrong
-        return File(str(path), data, version_of(data))
+        return File(str(path), data, (version_of(data),) * SPELLINGS)
 
     is_package = bool(spec.submodule_search_locations)
     package = spec.name if is_package else spec.name.rpartition(".")[0]
     imports = frozenset(_imported_names(tree, package))
-    _remove_docstrings(tree)
-    return File(str(path), data, version_of(ast.unparse(tree)), imports)
+    return File(str(path), data, tuple(map(version_of, _spellings(data))), imports)
 
 
 def _imported_names(tree: ast.Module, package: str) -> Iterator[str]:
@@ -191,7 +193,64 @@ def _imported_names(tree: ast.Module, package: str) -> Iterator[str]:
                     yield f"{module}.{alias.name}"
 
 
-def _remove_docstrings(tree: ast.Module) -> None:
+def _without_docstrings(source: bytes) -> ast.Module:
+    with warnings.catch_warnings(action="ignore"):  # the first parse has given them
+        tree = ast.parse(source)
     for node in ast.walk(tree):
         if isinstance(node, _MAY_HAVE_A_DOCSTRING) and ast.get_docstring(node) is not None:
             del node.body[0]
+    return tree
+
+
+# --- One parsed file as each Python would write it out.
+#
+# A digest is of `ast.unparse`, and rows of every Python must count under every other. They differ
+# in the quotes of an f-string: 3.11 takes some that its fields lack, as in f"{row['n']}", while
+# 3.12 and 3.13 at first looked only at the text between the fields.
+
+
+def _spellings(source: bytes) -> tuple[str, ...]:
+    """The code as Python 3.11 writes it, as 3.12 does, and as this Python does."""
+    tree = _without_docstrings(source)
+    here = ast.unparse(tree)
+    if not any(isinstance(node, ast.JoinedStr) for node in ast.walk(tree)):
+        return (here,) * SPELLINGS
+
+    def requoted(*, minding_fields: bool) -> str:
+        return ast.unparse(_Requoting(minding_fields).visit(_without_docstrings(source)))
+
+    first = here if sys.version_info < (3, 12) else requoted(minding_fields=True)
+    return first, requoted(minding_fields=False), here
+
+
+@dataclass
+class _Requoting(ast.NodeTransformer):
+    """Replaces each f-string by a name that is its text, since a name is written as it is."""
+
+    minding_fields: bool
+
+    def visit_JoinedStr(self, node: ast.JoinedStr) -> ast.expr:
+        self._visit_fields(node)
+        quotes = list(_QUOTES)
+        parts = []
+        for value in node.values:
+            part = _without_quotes(ast.unparse(ast.JoinedStr([value])))
+            parts.append(part)
+            if self.minding_fields or isinstance(value, ast.Constant):
+                quotes = [quote for quote in quotes if quote not in part]
+                quotes.sort(key=lambda quote: part.endswith(quote[0]))
+        if not quotes:  # then some are escaped, which every Python does alike
+            return node
+        return ast.Name(f"f{quotes[0]}{''.join(parts)}{quotes[0]}")
+
+    def _visit_fields(self, node: ast.expr | None) -> None:
+        """A field's format is a `JoinedStr` too, but has no quotes of its own."""
+        for value in getattr(node, "values", ()):
+            if isinstance(value, ast.FormattedValue):
+                value.value = self.visit(value.value)
+                self._visit_fields(value.format_spec)
+
+
+def _without_quotes(f_string: str) -> str:
+    width = 3 if f_string[1:4] in _QUOTES else 1
+    return f_string[1 + width : -width]

@@ -5,13 +5,20 @@ edit, and one too few is left to the check of the answers.
 """
 
 import ast
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from randcs.trial.code.modules import File, Files, installed_version, users_modules_in, version_of
+from randcs.trial.code.modules import (
+    SPELLINGS,
+    File,
+    Files,
+    installed_version,
+    users_modules_in,
+    version_of,
+)
 
 _IMPORTERS = ("import_module", "__import__")
 _PATH_CHANGERS = ("path.insert", "path.append", "addsitedir")
@@ -42,8 +49,8 @@ class HintedFiles:
         self._guessed = Files()
         self._hints: dict[str, _Hints] = {}
 
-    def digests_behind(self, names: Iterable[str]) -> dict[str, str]:
-        """The digests, by module, of the files in these dotted names and all they may import."""
+    def behind(self, names: Iterable[str]) -> dict[str, File]:
+        """By module, the files in these dotted names and all they may import."""
         found: dict[str, File] = {}
         wanted = set(names)
         folders: list[str] = []
@@ -61,7 +68,7 @@ class HintedFiles:
                 if new_folders:  # a module that was not found may be there
                     folders += new_folders
                     searched.clear()
-        return {module: file.digest for module, file in found.items()}
+        return found
 
     def _files_in(self, name: str, folders: list[str]) -> dict[str, File]:
         specs = list(users_modules_in(name))
@@ -125,21 +132,23 @@ class Reading:
         files: the modules that were read.
         versions: each function's, by its dotted name.
         details: for each function, the digests of what its version passes over, by name.
+        aliases: by what a release made of them under another Python, those versions and digests.
     """
 
     def __init__(self) -> None:
         self.files = Files()
         self.versions: dict[str, str] = {}
         self.details: dict[str, dict[str, str]] = {}
+        self.aliases: dict[str, str] = {}
         self._hinted = HintedFiles(self.files)
 
     def add_import(self, name: str, helpers: Iterable[str]) -> None:
         """Read the function with this `name`, if it can be found, and the `helpers` it is given."""
-        digests = self.files.digests_behind([name])
-        version = version_of(*sorted(digests.items())) if digests else installed_version(name)
+        files = self.files.behind([name])
+        version = self._version_of(files) if files else installed_version(name)
         if version:
             self.versions[name] = version
-            self.details[name] = self._digests_beyond(digests, [name, *helpers])
+            self.details[name] = self._digests_beyond(files, [name, *helpers])
 
     def add_object(self, name: str, thing: Any, helpers: Iterable[str]) -> None:
         """The same for a `thing` that has no file."""
@@ -147,13 +156,25 @@ class Reading:
         from randcs.trial.code.objects import CloseDescription, Description
 
         description = Description(thing)
-        digests = self.files.digests_behind(description.modules)
-        self.versions[name] = version_of(description.digest, *sorted(digests.items()))
+        files = self.files.behind(description.modules)
+        self.versions[name] = self._version_of(files, description.digest)
 
         close = CloseDescription(thing)
-        further = self._digests_beyond(digests, [*close.modules, *helpers])
+        further = self._digests_beyond(files, [*close.modules, *helpers])
         self.details[name] = further | {name: close.digest}
 
-    def _digests_beyond(self, covered: dict[str, str], names: list[str]) -> dict[str, str]:
-        digests = self._hinted.digests_behind(names)
-        return {module: digests[module] for module in sorted(digests.keys() - covered.keys())}
+    def _version_of(self, files: dict[str, File], *other_parts: str) -> str:
+        versions = []
+        for spelling in range(SPELLINGS):
+            digests = {module: file.digests[spelling] for module, file in files.items()}
+            versions.append(version_of(*other_parts, *sorted(digests.items())))
+        return self._first_of(versions)
+
+    def _digests_beyond(self, covered: dict[str, File], names: list[str]) -> dict[str, str]:
+        files = self._hinted.behind(names)
+        beyond = sorted(files.keys() - covered.keys())
+        return {module: self._first_of(files[module].digests) for module in beyond}
+
+    def _first_of(self, spellings: Sequence[str]) -> str:
+        self.aliases |= dict.fromkeys(spellings, spellings[0])
+        return spellings[0]

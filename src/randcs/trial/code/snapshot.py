@@ -30,12 +30,14 @@ class Snapshot:
         objects: the pickles of functions that have no file, by the names that a sweep calls them.
         versions: the version of each function, by its dotted name.
         details: for each function, the digests of what its version passes over, by name.
+        aliases: by what a release made of them under another Python, those versions and digests.
     """
 
     files: dict[str, File] = field(default_factory=dict)
     objects: dict[str, bytes] = field(default_factory=dict)
     versions: dict[str, str] = field(default_factory=dict)
     details: dict[str, dict[str, str]] = field(default_factory=dict)
+    aliases: dict[str, str] = field(default_factory=dict)
 
     def with_object(self, name: str, thing: Any, version: str) -> "Snapshot":
         """The same, with one more `thing` under this `name`, whose `version` the caller knows."""
@@ -121,7 +123,9 @@ def take_snapshot(
             reading.add_object(name, given[name], own_helpers)
         else:
             reading.add_import(name, own_helpers)
-    return Snapshot(reading.files.by_module, objects, reading.versions, reading.details)
+    return Snapshot(
+        reading.files.by_module, objects, reading.versions, reading.details, reading.aliases
+    )
 
 
 def _loaded_within(modules: list[str]) -> list[str]:
