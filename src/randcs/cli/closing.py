@@ -107,9 +107,10 @@ _LONGEST_TABLE = 60
 def _print_verdicts(findings: Findings, rows: pd.DataFrame, records: list[Record]) -> None:
     """Print the findings on the paper's claims, after a run that made these rows."""
     print("", *findings.summary(), sep="\n")
-    note = cautions.convergence_note(rows, looks_in(rows, records))
-    if note:
-        print(note)
+    looks = looks_in(rows, records)
+    for note in (cautions.convergence_note(rows, looks), cautions.clocks_note(rows, looks)):
+        if note:
+            print(note)
     for verdict in VERDICTS:
         claims = [claim.says for claim in findings.claims if claim.verdict == verdict]
         if claims:

@@ -20,6 +20,7 @@ THREAD_VARIABLES = (
     "MKL_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS",
     "NUMBA_NUM_THREADS",
+    "PJRT_NPROC",  # JAX's
 )
 _PIPE_BYTES = 2**20  # the most that Linux allows by default
 

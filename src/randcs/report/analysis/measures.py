@@ -235,6 +235,13 @@ def _measure(quantity: str, **how: Any) -> Callable[[Values], Values]:
 
 
 _OF_A_SHARE = {"within": _A_SHARE, "scale": "share", "best": max, "scores_failures": True}
+_OF_A_TIME = {
+    "kind": averages.TIME,
+    "scale": "log",
+    "timed": True,
+    "is_cost": True,
+    "has_course": False,
+}
 RESIDUAL = Measure("residual", _residual, "relative residual", scale="log", scores_failures=True)
 
 
@@ -281,9 +288,14 @@ def relative_error(rows: pd.DataFrame) -> Any:
     return rows["relative_error"].clip(upper=HUGE)
 
 
-@_measure("seconds", kind=averages.TIME, scale="log", timed=True, is_cost=True, has_course=False)
+@_measure("seconds", **_OF_A_TIME)
 def seconds(rows: pd.DataFrame) -> Any:
     return rows["seconds"]
+
+
+@_measure("CPU seconds", **_OF_A_TIME)
+def cpu_seconds(rows: pd.DataFrame) -> Any:
+    return rows["cpu_seconds"]
 
 
 @_measure(

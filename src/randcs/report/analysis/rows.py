@@ -23,6 +23,9 @@ from randcs.trial.methods.needs import vectors_per_round
 ROW_KEYS = ("method", "trial", "status", "case")
 _ENOUGH_ALIKE = 8  # trials
 _ENOUGH_ALONE = {"tuned": 10, "textbook": 3}  # or all of a case's trials, if it has fewer
+_FAR = 1.4  # times
+_READING_THE_CLOCKS = 1e-4  # seconds in a row
+_MORE_THAN_TICKS = 0.08  # seconds in all
 
 
 def matching(
@@ -78,7 +81,35 @@ def fairly_timed(rows: pd.DataFrame) -> pd.DataFrame:
 def how_timed(rows: pd.DataFrame) -> str:
     """Whether other workers were busy while these rows were timed, in words."""
     least, most = rows["workers"].min(), rows["workers"].max()
-    return "alone, on one worker" if most == 1 else f"on {span([least, most])} workers at once"
+    if most > 1:
+        return f"on {span([least, most])} workers at once"
+    is_alone = not kept_waiting(rows) and not on_extra_threads(rows)
+    return "alone, on one worker" if is_alone else "on one worker"
+
+
+def kept_waiting(rows: pd.DataFrame) -> dict[str, float]:
+    """By method, its wall time over its CPU time, where that is far above 1."""
+    return _far_above(rows, rows["seconds"], rows["cpu_seconds"])
+
+
+def on_extra_threads(rows: pd.DataFrame) -> dict[str, float]:
+    """By method, its CPU time over what the row's threads could give, where that is far above 1."""
+    return _far_above(rows, rows["cpu_seconds"], rows["seconds"] * rows["threads"])
+
+
+def _far_above(
+    rows: pd.DataFrame, taken: "pd.Series[float]", expected: "pd.Series[float]"
+) -> dict[str, float]:
+    """Only cases whose median is moved count, so that one stall does not.
+
+    Those are then judged by their sums, since a CPU clock may tick as seldom as every 16 ms.
+    """
+    excess = taken - _FAR * expected - _READING_THE_CLOCKS
+    is_moved = (excess > 0).where(excess.notna()).astype(float).groupby(rows["case"])
+    times = pd.DataFrame({"taken": taken, "expected": expected, "excess": excess})
+    sums = times[is_moved.transform("mean") >= 0.5].groupby(rows["method"]).sum()
+    sums = sums[sums["excess"] > _MORE_THAN_TICKS]
+    return dict(zip(sums.index, sums["taken"] / sums["expected"], strict=True))
 
 
 def _untouched_by(name: str, setups: list[Setup]) -> set[Setup]:
@@ -115,6 +146,7 @@ def with_failures_scored(rows: pd.DataFrame) -> pd.DataFrame:
         ),
         relative_error=rows["relative_error"].mask(failed & ~without_x, 1),
         seconds=rows["seconds"].mask(failed),
+        cpu_seconds=rows["cpu_seconds"].mask(failed),
         iterations=rows["iterations"].mask(failed),
         duality_gap=rows["duality_gap"].mask(failed),
     )

@@ -18,7 +18,14 @@ import pandas as pd
 from randcs.core.words import in_words, span
 from randcs.report.analysis import averages
 from randcs.report.analysis.points import Summary
-from randcs.report.analysis.rows import how_timed, measure_errors, unconverged, vectors_of
+from randcs.report.analysis.rows import (
+    how_timed,
+    kept_waiting,
+    measure_errors,
+    on_extra_threads,
+    unconverged,
+    vectors_of,
+)
 from randcs.report.analysis.setups import shown
 from randcs.report.analysis.statistics import FLOOR_DB, few_carry_mean
 from randcs.report.analysis.tuning import Tuning
@@ -266,6 +273,32 @@ def timing_note(summary: Summary) -> str:
     return f"Timed {how_timed(summary.rows)}{conditions}."
 
 
+def clocks_note(rows: pd.DataFrame, looks: Looks, *, with_advice: bool = True) -> str:
+    """Whose wall time and CPU time disagree, so that the first is not the method's own."""
+    sentences = []
+    threaded = on_extra_threads(rows)
+    if threaded:
+        advice = "; limit its library's threads, or draw cpu_seconds" if with_advice else ""
+        sentences.append(
+            f"{labels_of(threaded, looks)} ran on more threads than the run allowed, with "
+            f"{_ratios_in_words(threaded)} times the CPU time that those could give{advice}."
+        )
+    waiting = kept_waiting(rows)
+    if waiting:
+        advice = "; redo those rows on an idle machine, or draw cpu_seconds" if with_advice else ""
+        ratios = _ratios_in_words(waiting)
+        how_much = "far above" if "inf" in ratios else f"{ratios} times"
+        sentences.append(
+            f"The wall time of {labels_of(waiting, looks)} was {how_much} the CPU time, as on a "
+            f"busy machine, or in a wait for a GPU or another process{advice}."
+        )
+    return " ".join(sentences)
+
+
+def _ratios_in_words(ratios: dict[str, float]) -> str:
+    return span(f"{end:,.1f}" for end in (min(ratios.values()), max(ratios.values())))
+
+
 def octave_note(rows: pd.DataFrame, looks: Looks) -> str:
     """Which methods were timed under Octave, whose speed is neither Python's nor MATLAB's."""
     methods, versions = set(), set()
@@ -396,6 +429,11 @@ def _on_times(summary: Summary, voice: Voice) -> Iterator[str]:
         yield octave_note(summary.rows, voice.looks)
 
 
+def _on_the_clocks(summary: Summary, voice: Voice) -> Iterator[str]:
+    if summary.measure.timed or voice.x == "seconds":
+        yield clocks_note(summary.rows, voice.looks, with_advice=voice.with_advice)
+
+
 def _on_the_noise(summary: Summary, voice: Voice) -> Iterator[str]:
     yield snr_note(summary.rows, voice.looks, with_advice=voice.with_advice)
 
@@ -419,6 +457,7 @@ _CAUTIONS = (
     _Caution(_on_stopping, Outlet.CAPTION | Outlet.TERMINAL, of_all_rows=True),
     _Caution(_on_extreme_values, _EVERYWHERE),
     _Caution(_on_times),
+    _Caution(_on_the_clocks, _EVERYWHERE),
     _Caution(_on_the_noise, _EVERYWHERE),
     _Caution(_on_the_budget, Outlet.CAPTION | Outlet.TERMINAL, of_all_rows=True),
     _Caution(_on_the_support, _EVERYWHERE),
