@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from randcs.core.errors import InputError
-from randcs.core.result import Array, has_channels
+from randcs.core.result import Array, as_numpy, has_channels
 from randcs.core.values import whole_number
 
 NUMBER_KINDS = "biufc"  # NumPy's letters for bool, int, unsigned, float and complex
@@ -50,7 +50,7 @@ def number_array(name: str, values: ArrayLike, *, complex_too: bool = False) -> 
     """Return `values` as an array of numbers, of any shape. An array of numbers is not copied."""
     check_unmasked(name, values)
     try:
-        array = np.asarray(values)
+        array = np.asarray(as_numpy(values))
     except ValueError:
         raise InputError(f"{name} is ragged: its parts differ in length") from None
     if array.dtype == object:  # as from a table with columns of several types

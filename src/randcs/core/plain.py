@@ -6,6 +6,7 @@ from itertools import islice
 from typing import Any
 
 from randcs.core.errors import InputError
+from randcs.core.values import unwrapped
 from randcs.core.words import natural
 
 MOST_VALUES = 100_000
@@ -27,8 +28,8 @@ def plain(key: str, value: Any, leaf: Callable[[str, Any], Any] = lambda _, valu
     if callable(value):  # a solver may be a collection too, as a pipeline is
         return leaf(key, value)
     axes = getattr(value, "ndim", None)
-    if axes == 0:
-        return leaf(key, value.item())
+    if axes not in (None, 1) and unwrapped(value) is not value:  # a flat array stays a list
+        return leaf(key, unwrapped(value))
     if axes not in (None, 1):
         raise InputError(
             f"{key} is an array of {axes} axes; give a flat one, "

@@ -14,6 +14,23 @@ Array = NDArray[Any]
 Callback = Callable[[Array], object]
 
 
+def as_numpy(values: Any) -> Any:
+    """Return another library's array as NumPy's, and anything else as it is.
+
+    JAX, and any library on a GPU, hand back an array before they have computed it. This waits for
+    the numbers, so a solver's clock must still be running.
+    """
+    if isinstance(values, np.ndarray | np.generic) or not hasattr(values, "__array__"):
+        return values
+    if hasattr(values, "requires_grad"):  # PyTorch, whose bfloat16 NumPy lacks
+        tensor = values.detach().cpu()
+        is_half = tensor.is_floating_point() and tensor.element_size() < 4
+        return (tensor.float() if is_half else tensor).numpy(force=True)
+    if hasattr(values, "__cuda_array_interface__") and hasattr(values, "get"):  # CuPy
+        return values.get()
+    return np.asarray(values)
+
+
 def has_channels(values: Any) -> bool:
     """Return whether `values` holds several vectors, one a column. One row is still one vector."""
     shape = np.shape(values)
@@ -63,7 +80,8 @@ class Result:
         """Make a result from an estimate, and read the support from it.
 
         Args:
-            x: the estimate, shape (n,), or (n, L) for L channels. It is kept, not copied.
+            x: the estimate, shape (n,), or (n, L) for L channels. It is kept, not copied,
+                but a tensor of another library becomes a NumPy array.
             iterations: iterations or rounds done, if the method counts them.
             converged: False if the method ended at a limit instead of at its stopping rule.
             extras: the method's own numbers or lists of them, by name, such as `{"restarts": 2}`.
@@ -71,4 +89,5 @@ class Result:
         Returns:
             The result whose support is every entry or row of `x` that is not 0, however small.
         """
+        x = as_numpy(x)
         return cls(x, support_of(x), iterations, bool(converged), extras or {})

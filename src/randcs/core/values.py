@@ -4,6 +4,7 @@ Most take the setting's `name` as the user writes it, such as "method.gpsr.tol",
 They return the value as a plain Python type, or raise an `InputError` that names both.
 """
 
+import functools
 import math
 import re
 from collections.abc import Callable, Collection
@@ -28,6 +29,24 @@ _YAML_LITERAL = re.compile(
     """,
     re.VERBOSE | re.IGNORECASE,
 )
+
+
+def unwrapped(value: Any) -> Any:
+    """Return the number in an array of one element, as `loadmat` gives, or else `value`."""
+    is_one_element = hasattr(value, "item") and math.prod(getattr(value, "shape", (0,))) == 1
+    return value.item() if is_one_element else value
+
+
+def unwrapping(method: Callable[..., Any]) -> Callable[..., Any]:
+    """Return a `method` that takes each argument after A and b `unwrapped`."""
+
+    @functools.wraps(method)
+    def call(*arguments: Any, **keywords: Any) -> Any:
+        for name in keywords.keys() - {"A", "b"}:
+            keywords[name] = unwrapped(keywords[name])
+        return method(*arguments[:2], *map(unwrapped, arguments[2:]), **keywords)
+
+    return call
 
 
 def whole_number(name: str, value: Any, least: int = 1) -> int:

@@ -19,7 +19,7 @@ from randcs.core.imports import locate
 from randcs.core.packaged import builtin_entries
 from randcs.core.plain import plain
 from randcs.core.privacy import as_published
-from randcs.core.values import Config, choice
+from randcs.core.values import Config, choice, unwrapped
 from randcs.inputs.settings.composer import Asked, Source, composing, errors_in_one_line, resolved
 from randcs.inputs.settings.layers import Layer, layer_of
 from randcs.inputs.settings.yaml_file import read_settings, references_limited
@@ -49,7 +49,7 @@ class Keywords:
     def __init__(self, given: Config) -> None:
         self.objects: dict[str, Any] = {}
         self.own_entries: set[str] = set()
-        given = {key: plain(key, value) for key, value in given.items()}
+        given = {key: plain(key, unwrapped(value)) for key, value in given.items()}
         named = self._with_entries(given)
         if given.get("measures"):
             named = named | {"measures": self._measures(given["measures"])}

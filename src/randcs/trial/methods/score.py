@@ -2,7 +2,9 @@
 
 import json
 import math
+import reprlib
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,7 @@ import numpy as np
 from randcs.core.checks import indices_below, number_array, vector, vectors
 from randcs.core.errors import InputError
 from randcs.core.imports import locate
-from randcs.core.result import Array, Result, support_of
+from randcs.core.result import Array, Result, as_numpy, support_of
 from randcs.linalg.lasso import objective_and_gap
 from randcs.linalg.thresholds import largest
 from randcs.trial.code.arguments import arguments_of
@@ -20,6 +22,18 @@ from randcs.trial.methods.entries import OF_THE_TRIAL, OwnMeasure
 from randcs.trial.methods.needs import is_named_by_the_study, offered
 from randcs.trial.problem.instance import Instance
 from randcs.trial.problem.own_functions import ProblemError, located
+
+# As a share of the norm. An eigenvalue that is nearly double keeps only half of its digits.
+_ROUNDING_IN_DOUBLE, _ROUNDING_IN_SINGLE = 1e-8, 1e-4
+
+
+def computed(answer: Any) -> Any:
+    """A method's `answer`, once a library that works in the background has finished it."""
+    if not isinstance(answer, Result):
+        return as_numpy(answer)
+    if isinstance(answer.x, np.ndarray):  # this is on the clock, and `replace` is not free
+        return answer
+    return replace(answer, x=as_numpy(answer.x), support=as_numpy(answer.support))
 
 
 def as_result(answer: Any, shape: tuple[int, ...], *, complex_too: bool = False) -> Result:
@@ -37,6 +51,7 @@ def as_result(answer: Any, shape: tuple[int, ...], *, complex_too: bool = False)
         InputError: the answer is anything else.
     """
     n = shape[0]
+    answer = computed(answer)
     if answer is None:
         raise InputError("the method returned None; expected a vector or a Result")
     if isinstance(answer, tuple) and not _is_vector(answer, n):
@@ -51,8 +66,15 @@ def as_result(answer: Any, shape: tuple[int, ...], *, complex_too: bool = False)
     else:
         x = _checked_x(given.x, shape, complex_too)
         support = support_of(x)
-    iterations = None if given.iterations is None else int(given.iterations)
+    iterations = None if given.iterations is None else _count_of_iterations(given.iterations)
     return Result(x, support, iterations, bool(given.converged), _extras(given.extras))
+
+
+def _count_of_iterations(given: Any) -> int:
+    count = _real_numbers(given)
+    if count is None or count.size != 1 or not np.isfinite(count).all():
+        raise InputError(f"iterations must be one number, and not {reprlib.repr(given)}")
+    return int(count.item())
 
 
 def _is_vector(items: tuple[Any, ...], n: int) -> bool:
@@ -67,10 +89,27 @@ def _checked_x(given: Any, shape: tuple[int, ...], complex_too: bool) -> Array:
     elif x.shape == shape:
         x = vectors(name, x, len(x), complex_too=True)
     if x.dtype.kind == "c" and not complex_too:
-        raise InputError(f"{name} is complex, and the problem is real")
+        x = real_if_rounded(x)
+    if x.dtype.kind == "c" and not complex_too:
+        raise InputError(
+            f"{name} is complex, and the problem is real: its imaginary part is "
+            f"{_norm(x.imag) / _norm(x):.2g} of its norm, which is more than rounding; "
+            "return x.real if that part means nothing, or in a _call_ add x = real(x)"
+        )
     if x.shape != shape:
         raise InputError(f"{name} has shape {np.shape(given)}; expected {shape}")
     return x
+
+
+def real_if_rounded(numbers: Array) -> Array:
+    """The real part of some `numbers` if the imaginary one is mere rounding, or else them all."""
+    if numbers.dtype.kind != "c":
+        return numbers
+    # By the values and not the type, since Octave sends its singles back as doubles.
+    with np.errstate(over="ignore"):
+        is_single = np.array_equal(numbers, numbers.astype(np.complex64))
+    rounding = _ROUNDING_IN_SINGLE if is_single else _ROUNDING_IN_DOUBLE
+    return numbers.real.copy() if _norm(numbers.imag) <= rounding * _norm(numbers) else numbers
 
 
 def built_in_measures(case: Case, instance: Instance, result: Result) -> dict[str, Any]:
@@ -140,18 +179,21 @@ def _extras(extras: Any) -> dict[str, float | list[float]]:
     checked = {}
     for name, value in extras.items():
         numbers = _real_numbers(value)
-        if not isinstance(name, str) or numbers is None or numbers.ndim > 1:
+        if not isinstance(name, str) or numbers is None or numbers.squeeze().ndim > 1:
             raise InputError(
                 f"extras[{name!r}] must be one real number or a list of them, under a name"
             )
+        if numbers.ndim > 1:  # a row, a column or one number, as MATLAB has them
+            numbers = numbers.squeeze()
         if numbers.size:  # the list of a method that took no iteration says nothing
             checked[name] = numbers.astype(float).tolist()
     return checked
 
 
 def _real_numbers(value: Any) -> Array | None:
+    items = [as_numpy(item) for item in value] if isinstance(value, list | tuple) else value
     try:
-        numbers = np.asarray(value)
+        numbers = real_if_rounded(np.asarray(as_numpy(items)))
     except ValueError:  # lists of unequal lengths
         return None
     return numbers if numbers.dtype.kind in "biuf" else None
@@ -243,7 +285,8 @@ def _array_named(name: str, instance: Instance, x: Array | None) -> Any:
 
 
 def _as_value(answer: Any) -> float | bool:
-    number = np.asarray(answer if np.isscalar(answer) or hasattr(answer, "dtype") else None)
+    is_numeric = np.isscalar(answer) or hasattr(answer, "dtype")
+    number = real_if_rounded(np.asarray(as_numpy(answer) if is_numeric else None))
     if number.size != 1 or number.dtype.kind not in "biuf":
         what = f"shape {number.shape}" if number.size != 1 else repr(answer)[:40]
         raise InputError(f"it returned {what}; expected one real number, or a bool")

@@ -20,7 +20,7 @@ from randcs.trial.methods.case import Case
 from randcs.trial.methods.entries import Method
 from randcs.trial.methods.needs import ignore, offered
 from randcs.trial.methods.refusals import check_takes_channels, check_takes_operator
-from randcs.trial.methods.score import as_result, built_in_measures
+from randcs.trial.methods.score import as_result, built_in_measures, computed
 from randcs.trial.methods.tracing import Tracer
 from randcs.trial.problem.instance import Instance
 from randcs.trial.problem.own_functions import ProblemError
@@ -48,8 +48,7 @@ def call(
     method = case.method
     solve = locate(method.solver_name)
     A, b = _inputs(case, instance, clock)
-    asker = f"method.{method.name}"
-    keywords = {name: offered(name, asker, instance, case.kernels) for name in method.keyword_needs}
+    keywords = needs_given(case, instance)
     if case.trace and ("callback" in method.needs or "callback" in arguments_of(solve).names):
         keywords["callback"] = callback or ignore
     keywords.update(method.keywords)
@@ -58,9 +57,16 @@ def call(
     with counting_only_the_library(clock, method.target):
         clock.start()  # and not `running`, whose own work would be on the clock
         try:
-            return solve(A, b, **keywords), clock
+            return computed(solve(A, b, **keywords)), clock
         finally:
             clock.stop()
+
+
+def needs_given(case: Case, instance: Instance) -> dict[str, Any]:
+    """What the method of a `case` is told of this `instance`, by name."""
+    asker = f"method.{case.method.name}"
+    names = sorted(case.method.keyword_needs)
+    return {name: offered(name, asker, instance, case.kernels) for name in names}
 
 
 def _inputs(case: Case, instance: Instance, clock: Clock) -> tuple[Any, Any]:

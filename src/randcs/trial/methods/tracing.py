@@ -19,7 +19,7 @@ from randcs.core.result import Array, Result
 from randcs.core.trace import Curve, Trace
 from randcs.trial.clock import Clock
 from randcs.trial.methods.case import Case
-from randcs.trial.methods.score import as_result, built_in_measures, take_measure
+from randcs.trial.methods.score import as_result, built_in_measures, computed, take_measure
 from randcs.trial.problem.instance import Instance
 from randcs.trial.problem.own_functions import ProblemError
 
@@ -63,6 +63,7 @@ class Tracer:
         self._calls += 1
         if not _is_kept(self._calls, self._per_octave):
             return
+        x = computed(x)
         with self._clock.paused():
             values = self._values_of_iterate(x)
             self._points[self._calls] = _Point(self._calls, self._clock.seconds, values)

@@ -17,7 +17,7 @@ from randcs.core.checks import NUMBER_KINDS, is_sparse, is_sparse_or_operator
 from randcs.core.errors import InputError
 from randcs.core.imports import locate
 from randcs.core.problem import SETTINGS, Problem
-from randcs.core.result import Array, has_channels
+from randcs.core.result import Array, as_numpy, has_channels
 from randcs.trial.code.arguments import arguments_of
 from randcs.trial.code.failure import definition, describe_failure, place_of
 from randcs.trial.problem.workspace import Made, Step, Workspace
@@ -115,7 +115,7 @@ class OwnFunctions:
         if not isinstance(answer, tuple | list) or len(answer) not in (3, 4):
             expected = "expected (A, b, z) or (A, b, z, info)"
             raise self._wrong_answer("problem", f"{_described(answer)}; {expected}")
-        A, b, z = answer[:3]
+        A, b, z = map(as_numpy, answer[:3])
         info = answer[3] if len(answer) == 4 else {}
         if not isinstance(info, Mapping):
             raise self._wrong_answer("problem", f"as info {_described(info)}; expected a dict")
@@ -163,7 +163,7 @@ class OwnFunctions:
         with self._blamed(setting):
             function = locate(step.function)
             positional = (rng, *others) if POSITIONAL[setting] else ()
-            return function(*positional, **_keywords(step, function, self.problem, rng))
+            return as_numpy(function(*positional, **_keywords(step, function, self.problem, rng)))
 
     @contextmanager
     def _blamed(self, setting: str) -> Iterator[None]:
