@@ -34,6 +34,9 @@ def main(argv: list[str] | None = None) -> int:
     try:
         argv = without_single_quotes(argv)
         with replacing_the_unprintable(), warnings.catch_warnings(), ExitStack() as started:
+            # A file of the user's may call parse_args() as it is imported, here or in a worker.
+            started.callback(setattr, sys, "argv", sys.argv)
+            sys.argv = sys.argv[:1]
             if is_the_whole_process and _may_run_trials(argv):
                 _start_a_worker(started)
             warnings.showwarning = lambda message, *_, **__: warn(str(message))

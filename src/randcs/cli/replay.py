@@ -15,6 +15,7 @@ from randcs.cli.outputs import PICTURE_SUFFIXES, check_output, save_picture
 from randcs.core.errors import InputError
 from randcs.core.imports import from_the_current_folder, locate
 from randcs.core.privacy import without_paths
+from randcs.core.words import in_words
 from randcs.store.entry import entry_in
 
 if TYPE_CHECKING:
@@ -64,7 +65,7 @@ def main(argv: list[str]) -> int:
                 sizes = f"n={case.problem.n}, s={case.problem.s}, k={case.problem.k}"
                 print(f"{case.method.name}, trial {trial} of {sizes}")
                 if args.save and case is cases[0]:
-                    _save_problem(args.save, case, trial)
+                    _save_problem(args.save, cases, trial)
                 check_paths_are_whole(case.method.keywords)
                 replayed.append(_replay(case, trial, pdb=args.pdb))
             if args.plot:
@@ -83,7 +84,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--method", required=True, metavar="NAME", help="one, or several as a,b")
     add("--trial", type=int, help="(default: the first that failed, or else the first)")
     add("--pdb", action="store_true", help="enter the debugger where a method or a measure raises")
-    add("--save", type=Path, metavar="FILE", help="write A, b and z as .mat or .npz")
+    add("--save", type=Path, metavar="FILE", help="write A, b, z and the needs as .mat or .npz")
     add("--plot", type=Path, metavar="FILE", help="draw z beside each answer: .png, .pdf or .svg")
     return parser
 
@@ -126,12 +127,20 @@ def _measures_of(rows: "pd.DataFrame", study: str) -> tuple["OwnMeasure", ...]:
     return tuple(measure for measure in measures if not measure.target.startswith("__main__."))
 
 
-def _save_problem(path: Path, case: "Case", trial: int) -> None:
+def _save_problem(path: Path, cases: list["Case"], trial: int) -> None:
+    """The first case's A and b, with the needs of them all."""
     from randcs.cli.saving import write_problem
     from randcs.inputs.settings.stored_trial import arrays_of
+    from randcs.trial.methods.solving import needs_given
+    from randcs.trial.problem.instance import Instance
 
-    write_problem(path, *arrays_of(case, trial))
-    print(f"wrote A, b and z to {path}")
+    needs: dict[str, Any] = {}
+    for case in cases:
+        needs = needs_given(case, Instance(case.drawn, trial, case.dtype)) | needs
+    written = write_problem(path, *arrays_of(cases[0], trial), needs)
+    print(f"wrote {in_words(written)} to {path}")
+    for name in sorted(needs.keys() - {*written, "callback"}):
+        print(f"left out {name}, which such a file cannot hold")
 
 
 def _replay(case: "Case", trial: int, *, pdb: bool) -> _Replayed:

@@ -3,6 +3,7 @@
 import importlib.util
 import pkgutil
 import sys
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -64,7 +65,22 @@ def _import(name: str) -> Any:
             f"cannot import {name}: {error}; is it installed, or a file in the current folder?"
         ) from None
     except (Exception, SystemExit) as error:  # importing runs the user's file
-        raise InputError(f"cannot import {name}: {type(error).__name__}: {error}") from None
+        raise InputError(f"cannot import {name}: {_what_went_wrong(error)}") from None
+
+
+def _what_went_wrong(error: BaseException) -> str:
+    """With the line that was running at the top of the last file to be imported."""
+    frames = traceback.extract_tb(error.__traceback__)
+    places = [f"{Path(f.filename).name}, line {f.lineno}" for f in frames if f.name == "<module>"]
+    said = f"{type(error).__name__}: {error}"
+    if not places:
+        return said
+    if any(frame.name in ("parse_args", "parse_known_args") for frame in frames):
+        return (
+            f"{places[-1]} reads the command line, and does not get what it asks for; "
+            "put that under `if __name__ == '__main__':`, or give parse_args a list of words"
+        )
+    return f"{said}, at {places[-1]}"
 
 
 def _from_script(attribute: str) -> Any:

@@ -215,6 +215,13 @@ class Problem:
     def shape_of_z(self) -> tuple[int, ...]:
         return (self.n,) if self.channels == 1 else (self.n, self.channels)
 
+    @property
+    def may_repeat_its_matrix(self) -> bool:
+        """Whether its trials may all have one A: a file's, or whatever a function returns."""
+        return bool(self.matrix_digest) or not self.functions.keys().isdisjoint(
+            ["problem", "matrix"]
+        )
+
     @cached_property
     def values(self) -> dict[str, Value]:
         """The parameters, by name."""

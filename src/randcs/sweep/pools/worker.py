@@ -162,16 +162,20 @@ class Worker:
         self._libraries = ThreadpoolController()  # it knows only the libraries loaded before it
 
 
-def _form_of(case: Case) -> tuple[bool, bool]:
-    """A solver may compile anew for an operator, and for a matrix b."""
-    return case.problem.operator, case.problem.channels > 1
+def _form_of(case: Case) -> tuple[object, ...]:
+    """A solver may compile anew for an operator or a matrix b, and prepare for a fixed matrix."""
+    problem = case.problem
+    return problem.operator, problem.channels > 1, problem.matrix_digest
 
 
 def _for_warming_up(job: Job) -> Job:
-    """The method on a small problem, unless it needs what only its own problem's info holds."""
+    """The method on a small problem, unless a solver of the user's could be misled by that.
+
+    It may keep what it works out from the first A, which is sound if every trial has that one.
+    """
     case = job.case
     method = case.method
-    if case.needs_of_the_info:
+    if case.needs_of_the_info or (method.is_users_own and case.problem.may_repeat_its_matrix):
         return job
     problem = case.problem
     small = replace(_SMALL, parameters=problem.parameters, channels=problem.channels)
