@@ -13,6 +13,7 @@ from m_files import RUNS_OCTAVE, octaves_under, solver_of, write
 
 from randcs.trial.clock import Clock
 from randcs.trial.code.failure import describe_failure, place_of
+from randcs.trial.octave.stage import OctaveError
 
 pytestmark = RUNS_OCTAVE
 
@@ -203,7 +204,10 @@ def test_a_package_is_loaded_for_just_the_calls_that_need_it(a_small_signal_pack
         x = exist('dct');
         if b(1) == 1, x = dct(b); end
         if b(1) == 3, name = 'signal'; pkg('load', name); end
+        if b(1) == 4, idct(b); end
     """
     solver = solver_with(f"persistent calls = 0; calls += 1;\n{body}\nx *= calls;")
     answers = [solver(A, scale * b).x.tolist() for scale in (1, 2, 3, 2, 1)]
     assert answers == [[-1, -2], [0], [0], [0], [-1, -2]]
+    with pytest.raises(OctaveError, match="the installed version of Octave's signal package lacks"):
+        solver(A, 4 * b)

@@ -15,7 +15,7 @@ from typing import Any
 from randcs.trial.code.failure import ForeignError, Frame
 from randcs.trial.octave.child import M_FILES
 from randcs.trial.octave.reach import Bundle
-from randcs.trial.octave.source import OUTPUTS, Source
+from randcs.trial.octave.source import NAME, OUTPUTS, Source
 
 # --- Laying out the folder that Octave works in.
 #
@@ -173,7 +173,11 @@ _PARSE_ERROR = re.compile(r"parse error near line (\d+) of file (.*)\n+\s*(.*)")
 _UNDEFINED = re.compile(r"'([\w.]+)' undefined")
 # Octave knows the functions of its add-on packages, and says so after the line above.
 _OF_A_PACKAGE = re.compile(r"belongs\s+to\s+the\s+([\w-]+)\s+package")
+_NOT_LOADED = "installed but not loaded"
 _ONLY_IN_MATLAB = re.compile(r"not\s+yet\s+(been\s+)?implemented|does\s+not\s+currently\s+provide")
+_ARGUMENTS_BLOCK = re.compile(r"^\s*arguments\b[^=\n]*\n(.*?)^\s*end", re.MULTILINE | re.DOTALL)
+# Beside a MEX function often lies a file with its help, and with no more code than this.
+_STUB = re.compile(r"\s*(function\b[^\n;]*)?\s*(error\b.*)?\s*(end\w*)?\s*")
 
 
 class OctaveError(ForeignError):
@@ -184,7 +188,7 @@ def package_to_load(reply: dict[str, Any]) -> str | None:
     """The installed package, if any, for lack of which the call in this `reply` failed."""
     message = " ".join(reply.get("message", "").split())
     package = _OF_A_PACKAGE.search(message)
-    if package and "installed but not loaded" in message:
+    if package and _NOT_LOADED in message:
         return package[1]
     return None
 
@@ -212,24 +216,71 @@ def error_of(reply: dict[str, Any], stage: Stage, output: str) -> OctaveError:
         line, file, cause = parse_error.groups()
         frames.append(_frame(Path(file), int(line), Path(file).stem, stage))
         message = f"parse error: {cause}"
-    message = _with_the_way_out(message)
+    innermost = Path(parse_error[2] if parse_error else next(iter(reply["files"]), ""))
+    message = _with_the_way_out(message, innermost, frames, stage)
     return OctaveError(
         _as_the_user_has_it(message, stage), frames, _as_the_user_has_it(output, stage)
     )
 
 
-def _with_the_way_out(message: str) -> str:
+def _with_the_way_out(message: str, file: Path, frames: list[Frame], stage: Stage) -> str:
+    """`file` is the one in which Octave met the error."""
+    code = stage.bundle.code.get(os.path.relpath(file, stage.root), "")
+    is_stub = message.startswith("invalid call to script") or (code and _STUB.fullmatch(code))
+    if is_stub and (mex := _mex_advice(file.stem, stage)):
+        return f"{file.name} holds only the help of {file.stem}; {mex}"
+
+    declarations = [
+        line.strip() for block in _ARGUMENTS_BLOCK.findall(code) for line in block.split("\n")
+    ]
+    if message.startswith("parse error") and frames[-1].source in declarations:
+        return (
+            "Octave cannot read this line of an arguments block; remove the block, "
+            "and pass every argument in the call, with name-value options as one struct"
+        )
+
     undefined = _UNDEFINED.match(message)
     if not undefined:
         return " ".join(message.split())
-    package = _OF_A_PACKAGE.search(message)
-    if _ONLY_IN_MATLAB.search(message):
-        way_out = "Octave lacks this function of MATLAB's, so put one of your own beside the solver"
-    elif package:
-        way_out = f"it is in an Octave package: {_how_to_install(package[1])}"
+    name = undefined[1]
+    if any(NAME.findall(line)[:1] == [name] for line in declarations):
+        way_out = f"Octave ignores the defaults of an arguments block, so pass it to {file.stem}"
     else:
-        way_out = "if it is a function, add its folder to _path_, or supply one of your own"
-    return f"'{undefined[1]}' is undefined; {way_out}"
+        way_out = _mex_advice(name, stage) or _function_advice(" ".join(message.split()))
+    return f"'{name}' is undefined; {way_out}"
+
+
+def _mex_advice(name: str, stage: Stage) -> str | None:
+    """What to do if this is a MEX function that was never built for Octave."""
+    files = [Path(file) for file in stage.bundle.unbuilt if Path(file).stem == name]
+    build = "in its folder (on Debian, with octave-dev installed): mkoctfile --mex"
+    for file in files:
+        if file.suffix.lower().startswith(".c"):
+            return f"it is a MEX function, so build it {build} {file}"
+    for file in files:
+        if file.suffix.lower().startswith(".f"):
+            return f"{file} is Fortran, for which Octave has no MEX interface, so write a {name}.m"
+    if files:
+        return (
+            f"{files[0]} is a MEX file for MATLAB, so build it from its C or C++ source, "
+            f"{build} SOURCE -o {name}.mex"
+        )
+    return None
+
+
+def _function_advice(message: str) -> str:
+    """What to do about a missing function, from what Octave's `message` knows of it."""
+    package = _OF_A_PACKAGE.search(message)
+    your_own = "put one of your own beside the solver"
+    if package and _NOT_LOADED in message:
+        return f"its package did not load; to see why, run in Octave: pkg load {package[1]}"
+    if package and _ONLY_IN_MATLAB.search(message):
+        return f"the installed version of Octave's {package[1]} package lacks it, so {your_own}"
+    if package:
+        return f"it is in an Octave package: {_how_to_install(package[1])}"
+    if _ONLY_IN_MATLAB.search(message):
+        return f"Octave lacks this function of MATLAB's, so {your_own}"
+    return "if it is a function, add its folder to _path_, or supply one of your own"
 
 
 def _how_to_install(package: str) -> str:
