@@ -1,5 +1,6 @@
 """What every method returns."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Self
@@ -90,4 +91,6 @@ class Result:
             The result whose support is every entry or row of `x` that is not 0, however small.
         """
         x = as_numpy(x)
-        return cls(x, support_of(x), iterations, bool(converged), extras or {})
+        if math.prod(getattr(converged, "shape", ())) == 1:  # a sweep checks any other
+            converged = bool(converged)
+        return cls(x, support_of(x), iterations, converged, extras or {})

@@ -83,7 +83,7 @@ def test_a_number_may_be_an_array_of_one_element(shape):
 
 @pytest.mark.parametrize("iterations", [np.arange(2), "many", float("nan")])
 def test_iterations_that_are_no_number_are_named(iterations):
-    with pytest.raises(InputError, match="iterations must be one number"):
+    with pytest.raises(InputError, match="iterations must be one real number"):
         as_result(Result.from_x(X, iterations), (4,))
 
 

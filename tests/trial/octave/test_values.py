@@ -9,6 +9,7 @@ from m_files import RUNS_OCTAVE, solver_of, write
 from scipy import sparse
 
 from randcs.trial.clock import Clock
+from randcs.trial.methods.score import as_result
 
 pytestmark = RUNS_OCTAVE
 
@@ -90,7 +91,7 @@ def test_a_call_may_set_the_other_outputs(solver):
     code = (
         "x = b; iterations = int32(7); converged = false; extras.restarts = 2; extras.f = [3; 1];"
     )
-    result = solver(A, b, code=code, v=0)
+    result = as_result(solver(A, b, code=code + "extras.f(1) += 1e-38i;", v=0), b.shape)
     assert (result.iterations, result.converged) == (7, False)
     assert result.extras == {"restarts": 2, "f": [3, 1]}
 
@@ -102,14 +103,14 @@ def test_a_call_may_set_the_other_outputs(solver):
         ("x.sol = b; x.f = @sin", "fields sol, f; pick one in _call_"),
         ("x = {b}", "not numeric"),
         ("x = b; iterations = [1, 2]", "iterations must be one real number"),
-        ("x = b; extras.a = eye(2)", "or a row or column of them"),
+        ("x = b; extras.a = eye(2)", "extras.a must be one real number or a list"),
         ("x = b; extras = 1", "struct of numbers"),
         ("x = b; extras.a = 'text'", "extras.a must be one real number"),
     ],
 )
 def test_a_wrong_output_says_what_to_set(solver, code, message):
     with pytest.raises(ValueError, match=message):
-        solver(A, b, code=code, v=0)
+        as_result(solver(A, b, code=code, v=0), b.shape)
 
 
 def test_the_generators_follow_the_seed_and_not_each_other(solver):

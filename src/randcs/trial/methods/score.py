@@ -66,15 +66,16 @@ def as_result(answer: Any, shape: tuple[int, ...], *, complex_too: bool = False)
     else:
         x = _checked_x(given.x, shape, complex_too)
         support = support_of(x)
-    iterations = None if given.iterations is None else _count_of_iterations(given.iterations)
-    return Result(x, support, iterations, bool(given.converged), _extras(given.extras))
+    iterations = None if given.iterations is None else int(_number("iterations", given.iterations))
+    converged = given.converged is not None and bool(_number("converged", given.converged))
+    return Result(x, support, iterations, converged, _extras(given.extras))
 
 
-def _count_of_iterations(given: Any) -> int:
-    count = _real_numbers(given)
-    if count is None or count.size != 1 or not np.isfinite(count).all():
-        raise InputError(f"iterations must be one number, and not {reprlib.repr(given)}")
-    return int(count.item())
+def _number(name: str, given: Any) -> float:
+    numbers = _real_numbers(given)
+    if numbers is None or numbers.size != 1 or not np.isfinite(numbers).all():
+        raise InputError(f"{name} must be one real number, and not {reprlib.repr(given)}")
+    return float(numbers.item())
 
 
 def _is_vector(items: tuple[Any, ...], n: int) -> bool:
@@ -180,9 +181,7 @@ def _extras(extras: Any) -> dict[str, float | list[float]]:
     for name, value in extras.items():
         numbers = _real_numbers(value)
         if not isinstance(name, str) or numbers is None or numbers.squeeze().ndim > 1:
-            raise InputError(
-                f"extras[{name!r}] must be one real number or a list of them, under a name"
-            )
+            raise InputError(f"extras.{name} must be one real number or a list, under a name")
         if numbers.ndim > 1:  # a row, a column or one number, as MATLAB has them
             numbers = numbers.squeeze()
         if numbers.size:  # the list of a method that took no iteration says nothing

@@ -26,13 +26,13 @@ from typing import Any
 import numpy as np
 
 from randcs.core.errors import InputError
-from randcs.core.result import Array, Result, has_channels
+from randcs.core.result import Array, Result
 from randcs.trial.clock import Clock, SelfTimed, Software
 from randcs.trial.code.failure import Frame
 from randcs.trial.octave import wire
 from randcs.trial.octave.child import Child, Ended, find_octave
 from randcs.trial.octave.reach import Bundle
-from randcs.trial.octave.source import NAME
+from randcs.trial.octave.source import NAME, OUTPUTS
 from randcs.trial.octave.stage import OctaveError, Stage, error_of, lay_out, package_to_load
 
 _SEED_WORDS = 4
@@ -176,15 +176,11 @@ class OctaveSolver(SelfTimed):
 
 
 def _result_of(reply: dict[str, Any]) -> Result:
-    """The call's outputs. One that it has not set is []."""
-    iterations = _number("iterations", reply["iterations"])
-    converged = _number("converged", reply["converged"])
-    return Result.from_x(
-        _vector(reply["x"]),
-        iterations=None if iterations is None else int(iterations),
-        converged=converged != 0,
-        extras=_extras(reply["extras"]),
-    )
+    """The call's outputs, to be checked as any solver's are. One that it has not set is []."""
+    given = {name: reply[name] for name in OUTPUTS if not _is_unset(reply[name])}
+    if not isinstance(given.get("extras", {}), dict):
+        raise InputError("extras must be a struct of numbers, as in: extras.restarts = 2")
+    return Result.from_x(**given | {"x": _vector(reply["x"])})
 
 
 def _vector(x: Any) -> Array:
@@ -199,29 +195,6 @@ def _vector(x: Any) -> Array:
         raise InputError("x is empty or was never set; set it in _call_, as in: x = NAME(A, b)")
     is_row_or_column = x.size == max(x.shape)
     return x.ravel() if is_row_or_column else x
-
-
-def _extras(extras: Any) -> dict[str, float | list[float]]:
-    if _is_unset(extras):
-        return {}
-    if not isinstance(extras, dict):
-        raise InputError("extras must be a struct of numbers, as in: extras.restarts = 2")
-    numbers: dict[str, float | list[float]] = {}
-    for name, value in extras.items():
-        if _is_unset(value):
-            continue
-        if not isinstance(value, np.ndarray) or value.dtype != float or has_channels(value):
-            raise InputError(f"extras.{name} must be one real number, or a row or column of them")
-        numbers[name] = value.item() if value.size == 1 else value.ravel().tolist()
-    return numbers
-
-
-def _number(name: str, value: Any) -> float | None:
-    if _is_unset(value):
-        return None
-    if not isinstance(value, np.ndarray) or value.size != 1 or value.dtype != float:
-        raise InputError(f"{name} must be one real number")
-    return float(value.item())
 
 
 def _is_unset(value: Any) -> bool:
