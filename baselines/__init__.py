@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from randcs.baselines.biht import biht_l2 as biht_l2
 from randcs.baselines.biht import nbiht as nbiht
+from randcs.baselines.sbl import sbl_em as sbl_em
 
 if TYPE_CHECKING:
     from randcs.baselines.amp import amp as amp
@@ -34,7 +35,7 @@ if TYPE_CHECKING:
     from randcs.baselines.spgl1 import spgl1 as spgl1
     from randcs.baselines.vamp import vamp as vamp
 else:
-    __all__ = ["biht_l2", "nbiht"]  # they share biht's file
+    __all__ = ["biht_l2", "nbiht", "sbl_em"]  # they share biht's file, or sbl's
     for _file in iter_modules(__path__):
         _module = import_module(f"{__name__}.{_file.name}")
         # Importing bound this name to the module. The function takes its place.

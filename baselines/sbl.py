@@ -4,6 +4,8 @@ Each x_j has a prior N(0, γ_j), so b is N(0, C) with C = σ²I + A·diag(γ)·A
 evidence, and γ is moved to maximise it. All that is needed of a column is S_j = a_jᵀC⁻¹a_j and
 Q_j = a_jᵀC⁻¹b. Most γ_j fall to zero, and their columns are dropped. Once fewer than k are left,
 S and Q come from a Cholesky factor of that smaller size, and C is not formed.
+
+`sbl` and `sbl_em` differ in how they move γ, and so in when they drop a column and when they stop.
 """
 
 from dataclasses import dataclass
@@ -19,6 +21,7 @@ from randcs.core.values import check_settings, number
 
 _DROPPED_BELOW = 1e-8  # as a share of the largest γ
 _TAKEN_BACK_ABOVE = 1e-7  # the same; higher, so that no column goes out and in for ever
+_FADED_BELOW = 1e-2  # the same, and of γ·S, which is 1 where b alone determines x_j
 _LEAST_SIGMA = 1e-6  # as a share of b's root mean square
 
 
@@ -50,13 +53,57 @@ def sbl(
         A `Result` whose x is zero at the dropped columns. It is not `converged` if `max_iter` came
         first.
     """
+    return _learn(_Model, A, b, sigma, tol, max_iter, callback)
+
+
+def sbl_em(
+    A: ArrayLike,
+    b: ArrayLike,
+    sigma: float = 0.0,
+    tol: float = 1e-4,
+    *,
+    max_iter: int = 3000,
+    callback: Callback | None = None,
+) -> Result:
+    """The EM update γ_j ← x_j² + γ_j − γ_j²·S_j, where x = γ ∘ Q is the posterior mean.
+
+    Its steps are shorter than those of `sbl`. So it is slower, and near the phase transition it
+    recovers far more. Like `sbl`, it keeps many small nonzeros with noise, and loses an entry
+    under about 1e-4 of the largest. With L channels it is M-SBL: x_j² is the mean square of a row.
+
+    Args:
+        A: the real k × n matrix, dense.
+        b: the k measurements, or a k × L matrix of L channels.
+        sigma: σ, the standard deviation of the noise in one measurement. It is raised to a
+            millionth of b's root mean square, if it is less.
+        tol: it stops once neither the next update nor a dropped column would add more than this
+            to the logarithm of the evidence.
+        max_iter: the most iterations.
+        callback: is called with x after each iteration, and must not keep or change it.
+
+    Returns:
+        A `Result` whose x is zero at the dropped columns. It is not `converged` if `max_iter` came
+        first.
+    """
+    return _learn(_EMModel, A, b, sigma, tol, max_iter, callback)
+
+
+def _learn(
+    kind: type["_Model"],
+    A: ArrayLike,
+    b: ArrayLike,
+    sigma: float,
+    tol: float,
+    max_iter: int,
+    callback: Callback | None,
+) -> Result:
     check_settings(tol=tol, max_iter=max_iter, callback=callback)
     sigma = number("sigma", sigma)
     A = checks.dense_matrix(A).astype(np.float64, copy=False)
     k, n = A.shape
     b = checks.vectors("b", b, k)
     x = np.zeros((n, *b.shape[1:]))
-    model = _Model(A, b, sigma)
+    model = kind(A, b, sigma)
     if not b.any():
         return Result.from_x(x, 0)
 
@@ -66,7 +113,7 @@ def sbl(
         x[model.kept] = model.posterior_mean(columns).reshape(-1, *b.shape[1:])
         if callback is not None:
             callback(x)
-        if columns.gains(model.gamma).max(initial=0) > tol:
+        if model.gain(columns) > tol:
             model.update(columns)
         elif not model.take_back(tol):
             return Result.from_x(x, iteration)
@@ -125,11 +172,18 @@ class _Model:
     def posterior_mean(self, columns: _Columns) -> Array:
         return np.asarray((self._unit * self.gamma)[:, None] * columns.Q)
 
+    def gain(self, columns: _Columns) -> float:
+        """The most that one kept γ could add to the logarithm of the evidence."""
+        return float(columns.gains(self.gamma).max(initial=0))
+
     def update(self, columns: _Columns) -> None:
         """MacKay's update, which is γ·θ, and then the dropping."""
         gamma = self.gamma * columns.theta
-        # The second test empties the model if b is all noise, when even the largest γ fades.
-        stays = (gamma > _DROPPED_BELOW * gamma.max()) & (gamma * columns.S > _DROPPED_BELOW)
+        # This empties the model if b is all noise, when even the largest γ fades.
+        self._move_to(gamma, matters=gamma * columns.S > _DROPPED_BELOW)
+
+    def _move_to(self, gamma: Array, matters: Array) -> None:
+        stays = matters & (gamma > _DROPPED_BELOW * gamma.max())
         self.gamma = gamma[stays]
         if not stays.all():
             self.kept = self.kept[stays]
@@ -167,6 +221,34 @@ class _Model:
         Q = inverse.T @ (inverse @ (root * self._correlations[self.kept])) / root
         determined = 1 - self._noise * np.vecdot(inverse.T, inverse.T)
         return _Columns.of(np.maximum(determined, np.finfo(float).eps) / self.gamma, Q)
+
+
+class _EMModel(_Model):
+    """The same under the EM update, which multiplies γ by 1 + γ·S·(θ − 1).
+
+    That factor nears 1 as γ·S falls, so with noise a useless γ fades only as 1/t. MacKay's tests
+    would wait thousands of iterations to stop, and millions to drop it.
+    """
+
+    def __init__(self, A: Array, b: Array, sigma: float) -> None:
+        super().__init__(A, b, sigma)
+        self.gamma *= 100  # from a wide prior it commits later, and recovers a little more
+
+    def gain(self, columns: _Columns) -> float:
+        """What the next update adds to the logarithm of the evidence, to first order."""
+        growth = self._growth(columns)
+        return float(columns.Q.shape[1] / 2 * (growth @ growth))
+
+    def update(self, columns: _Columns) -> None:
+        """It also drops a faded column, if the evidence is highest with that γ at zero."""
+        determined = self.gamma * columns.S
+        # γ·S alone would not do: it starts near k/n, however small that is.
+        is_faded = np.maximum(determined, self.gamma / self.gamma.max()) < _FADED_BELOW
+        is_useless = is_faded & (columns.theta <= 1 - determined)
+        self._move_to(self.gamma * (1 + self._growth(columns)), matters=~is_useless)
+
+    def _growth(self, columns: _Columns) -> Array:
+        return np.asarray(self.gamma * columns.S * (columns.theta - 1))
 
 
 def _inverse_factor(M: Array, noise: float) -> Array:

@@ -145,6 +145,17 @@ sbl:
   _memory_: 7
   tol: 1e-4
   max_iter: 3000
+sbl_em:
+  _target_: randcs.baselines.sbl_em
+  _needs_: [sigma]
+  _label_: SBL-EM
+  _color_: "#00BBDD"
+  _marker_: "s"
+  _read_only_: true
+  _channels_: true
+  _memory_: 7
+  tol: 1e-4
+  max_iter: 3000
 vamp:
   _target_: randcs.baselines.vamp
   _label_: VAMP

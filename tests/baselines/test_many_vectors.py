@@ -20,6 +20,7 @@ SETTINGS = {
     "htp": {"sparsity": 5},
     "fista": {},
     "sbl": {"sigma": 0.01},
+    "sbl_em": {"sigma": 0.01},
     "oracle": {"support": ROWS},
 }
 

@@ -27,6 +27,7 @@ RIVALS = (
     "picasso",
     "biht_l2",
     "sbl",
+    "sbl_em",
     "vamp",
     "sl0",
 )

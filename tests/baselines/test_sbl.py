@@ -7,7 +7,7 @@ import pytest
 from bench import plain_rivals
 from problems import jointly_planted, planted, support
 
-from randcs.baselines import sbl
+from randcs.baselines import sbl, sbl_em
 
 SIGMA = 0.03
 
@@ -64,19 +64,63 @@ def test_sbl_follows_mackays_update(L, iterations):
     np.testing.assert_allclose(sbl(A, B, SIGMA, max_iter=iterations).x, expected, atol=1e-7)
 
 
-def test_without_noise_sbl_finds_the_signal_and_nothing_else():
+def plain_em(A, B, iterations):
+    """The posterior's mean and covariance, in n × n form, with no column dropped."""
+    gamma = np.full(A.shape[1], 100 * len(A) * np.mean(B**2) / np.sum(A**2))
+    for _ in range(iterations):
+        covariance = np.linalg.inv(A.T @ A / SIGMA**2 + np.diag(1 / gamma))
+        X = covariance @ A.T @ B / SIGMA**2
+        gamma = np.mean(X**2, axis=1) + covariance.diagonal()
+    return X.squeeze()
+
+
+@pytest.mark.parametrize(("k", "L"), [(30, 1), (30, 3), (70, 1)])
+@pytest.mark.parametrize("iterations", [1, 3, 20])
+def test_sbl_em_follows_the_em_update(k, L, iterations):
+    A, B, _ = jointly_planted(k=k, L=L, noise=SIGMA)
+    found = sbl_em(A, B, SIGMA, max_iter=iterations).x
+    np.testing.assert_allclose(found, plain_em(A, B, iterations), atol=1e-9)
+
+
+@pytest.mark.parametrize("L", [1, 3])
+def test_with_noise_sbl_em_drops_columns_and_stops_near_a_peak_of_the_evidence(L):
+    A, B, _ = jointly_planted(40, 6, 20, L, noise=SIGMA)
+    result = sbl_em(A, B, SIGMA, max_iter=500)
+    assert result.converged and len(result.support) < 30
+    assert largest_gain(A, B, result.x) < 1e-2
+
+
+def test_sbl_em_drops_no_column_of_a_very_wide_matrix_at_the_start():
+    A, b, _ = planted(1000, 1, 8, noise=0)
+    assert len(sbl_em(A, b, max_iter=2).support) == 1000
+
+
+def test_near_the_transition_sbl_em_finds_far_more_supports_than_sbl():
+    found = {sbl: 0, sbl_em: 0}
+    for seed in range(20):
+        A, _, z = planted(64, 14, 32, seed=seed)
+        z *= np.random.default_rng([seed, 1]).standard_normal(64)
+        for method in found:
+            result = method(A, A @ z)
+            found[method] += result.converged and result.support.tolist() == support(z)
+    assert found[sbl_em] >= max(17, found[sbl] + 5)
+
+
+@pytest.mark.parametrize("method", [sbl, sbl_em])
+def test_without_noise_sbl_finds_the_signal_and_nothing_else(method):
     A, b, z = planted(noise=0)
-    result = sbl(A, b)
+    result = method(A, b)
     assert result.converged and result.support.tolist() == support(z)
     np.testing.assert_allclose(result.x, z, atol=1e-9)
 
 
-def test_sbl_bears_zero_and_repeated_columns_and_rows():
+@pytest.mark.parametrize("method", [sbl, sbl_em])
+def test_sbl_bears_zero_and_repeated_columns_and_rows(method):
     A, _, z = planted(noise=0)
     A = np.hstack([A, 0 * A[:, :1], A[:, support(z)]])
     A = np.vstack([A, A])
     b = A[:, : len(z)] @ z
-    result = sbl(A, b)
+    result = method(A, b)
     assert result.converged
     np.testing.assert_allclose(A @ result.x, b, atol=1e-8)
 
