@@ -7,13 +7,13 @@ from importlib import import_module
 from pkgutil import iter_modules
 from typing import TYPE_CHECKING
 
-from randcs.baselines.biht import biht_l2 as biht_l2
-from randcs.baselines.biht import nbiht as nbiht
-from randcs.baselines.sbl import sbl_em as sbl_em
+from randcs.core.values import unwrapping
 
 if TYPE_CHECKING:
     from randcs.baselines.amp import amp as amp
     from randcs.baselines.biht import biht as biht
+    from randcs.baselines.biht import biht_l2 as biht_l2
+    from randcs.baselines.biht import nbiht as nbiht
     from randcs.baselines.bp import bp as bp
     from randcs.baselines.cosamp import cosamp as cosamp
     from randcs.baselines.dws import dws as dws
@@ -30,15 +30,19 @@ if TYPE_CHECKING:
     from randcs.baselines.picasso import picasso as picasso
     from randcs.baselines.regressor import regressor as regressor
     from randcs.baselines.sbl import sbl as sbl
+    from randcs.baselines.sbl import sbl_em as sbl_em
     from randcs.baselines.sl0 import sl0 as sl0
     from randcs.baselines.sp import sp as sp
     from randcs.baselines.spgl1 import spgl1 as spgl1
     from randcs.baselines.vamp import vamp as vamp
 else:
-    __all__ = ["biht_l2", "nbiht", "sbl_em"]  # they share biht's file, or sbl's
-    for _file in iter_modules(__path__):
-        _module = import_module(f"{__name__}.{_file.name}")
-        # Importing bound this name to the module. The function takes its place.
-        globals()[_file.name] = getattr(_module, _file.name)
-        __all__.append(_file.name)
-    __all__.sort()
+    _homes = {file.name: file.name for file in iter_modules(__path__)}
+    _homes |= {"biht_l2": "biht", "nbiht": "biht", "sbl_em": "sbl"}
+    for _name, _home in _homes.items():
+        _module = import_module(f"{__name__}.{_home}")
+        # In its module too, where a worker and a fingerprint look for it by name.
+        setattr(_module, _name, unwrapping(getattr(_module, _name)))
+    # Importing bound each file's name to its module. The function takes that place.
+    for _name, _home in _homes.items():
+        globals()[_name] = getattr(import_module(f"{__name__}.{_home}"), _name)
+    __all__ = sorted(_homes)

@@ -204,3 +204,12 @@ def test_a_study_may_leave_out_a_method_whose_library_is_missing(without_pycasso
     with pytest.warns(UserWarning, match="left out: picasso needs pycasso"):
         planned = cases("experiment=lasso", "methods=[ist,picasso]")
     assert {case.method.name for case in planned} == {"ist"}
+
+
+def test_a_method_takes_its_numbers_as_loadmat_gives_them():
+    A = np.random.default_rng(0).standard_normal((20, 40))
+    b = A[:, 3] - A[:, 7]
+    wrapped = baselines.htp(A, b, np.array([[2]], np.uint8), max_iter=np.array([[9]]))
+    assert wrapped.support.tolist() == [3, 7]
+    slowly = baselines.sl0(A, b, decrease=np.array([[0.9]]))
+    assert np.array_equal(slowly.x, baselines.sl0(A, b, decrease=0.9).x)

@@ -180,7 +180,8 @@ def _result_of(reply: dict[str, Any]) -> Result:
     given = {name: reply[name] for name in OUTPUTS if not _is_unset(reply[name])}
     if not isinstance(given.get("extras", {}), dict):
         raise InputError("extras must be a struct of numbers, as in: extras.restarts = 2")
-    return Result.from_x(**given | {"x": _vector(reply["x"])})
+    given["x"] = _vector(reply["x"])
+    return Result.from_x(**given)
 
 
 def _vector(x: Any) -> Array:
