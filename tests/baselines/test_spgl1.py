@@ -32,7 +32,8 @@ def test_without_noise_it_recovers_what_basis_pursuit_recovers(trial):
 
 
 def test_an_x_that_fits_b_but_is_not_the_least_has_not_converged(monkeypatch):
-    monkeypatch.setitem(spgl1.__globals__, "_TIGHTEST_DEC_TOL", 1e-4)  # as the library has it
+    as_the_library_has_it = 1e-4
+    monkeypatch.setitem(spgl1.__wrapped__.__globals__, "_TIGHTEST_DEC_TOL", as_the_library_has_it)
     stopped_short = []
     for A, b, z in map(near_the_transition, HARD_TRIALS):
         result = spgl1(A, b)
