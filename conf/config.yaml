@@ -21,6 +21,7 @@ budget: null
 sigma_w: 0.1
 snr_db: null
 noise: scaled
+fixed_matrix: false
 operator: false
 channels: 1
 problem: null

@@ -102,7 +102,7 @@ def size() -> None:
         entries = instance.problem.k * n
         drawing = np.median(in_turns(partial(instance.matrix, 0), turns=3))
         seconds = np.median(
-            [call(Case(_RAND, instance.problem, r0), instance)[1].seconds for _ in range(3)]
+            [call(Case(_RAND, instance.problem, r0), [instance])[1].seconds for _ in range(3)]
         )
         drawn, solved = drawing / entries * 1e9, seconds / r0 / entries * 1e9
         print(f"  n = {n:6}: drawing {drawn:.3f} ns, RAND {solved:.3f} ns")

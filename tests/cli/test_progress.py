@@ -21,6 +21,12 @@ def test_a_line_names_a_job_that_has_run_for_a_minute(jobs, capsys):
     assert line == "0 of 2 rows, estimating; amp (n=60, s=3, trial 7) has run for 0:01:05\n"
 
 
+def test_a_line_says_whose_set_up_is_running_and_for_how_long(jobs, capsys):
+    with progress.Progress(jobs, 2) as shown:
+        shown.show([Running(jobs[0], 3, jobs[0].case.method.setup_step)])
+        assert "; the set-up of htp has run for 0:00:03\n" in capsys.readouterr().err
+
+
 def test_the_last_line_counts_failures_and_leaves_out_jobs_given_up(jobs, capsys):
     with progress.Progress(jobs, 2) as shown:
         shown.finished(jobs[0], Finished({"status": "error"}))

@@ -18,7 +18,7 @@ MAY_IMPORT = {
     "store": [],
     "decoders": ["linalg"],
     "baselines": ["linalg"],
-    "trial": ["linalg", "store.entry"],
+    "trial": ["linalg", "store.entry", "store.versions"],
     "trial.code": [],
     "trial.problem": ["linalg", "trial.code"],
     "trial.octave": ["trial.code", "trial.clock"],

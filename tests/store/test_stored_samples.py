@@ -8,13 +8,12 @@ import shutil
 import pandas as pd
 import pytest
 from commands import TINY, run, stored
-from made_up import cases
+from made_up import cases, run_job
 from problems import DATA
 
 from randcs import load_results
 from randcs.store.read import as_loaded
 from randcs.sweep.pools.protocol import Job
-from randcs.sweep.pools.worker import run_job
 
 pytestmark = pytest.mark.slow
 

@@ -46,11 +46,11 @@ def run(folder, *overrides, status=0, **options):
 
 
 @contextmanager
-def started(folder, *overrides, command="run"):
+def started(folder, *overrides, command="run", tiny=TINY):
     """A run in the background, in a process group of its own as a shell would start it."""
     if not (folder / SOLVERS.name).exists():
         shutil.copy(SOLVERS, folder)
-    words = [*RANDCS, command, *(TINY if command == "run" else ()), *overrides]
+    words = [*RANDCS, command, *(tiny if command == "run" else ()), *overrides]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
     with subprocess.Popen(
         words, cwd=folder, start_new_session=True, preexec_fn=_heed_signals, **pipes

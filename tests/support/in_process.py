@@ -1,12 +1,15 @@
 """A pool without processes, for tests that need many runs. Each imports the user's files anew."""
 
+import secrets
 from contextlib import ExitStack
+from dataclasses import replace
 
 from fake_pool import OneBatchPool
 
-from randcs.sweep.pools.protocol import Finished, ProblemFailed
-from randcs.sweep.pools.worker import run_job
+from randcs.sweep.pools.protocol import Finished, ProblemFailed, blocks_of
+from randcs.sweep.pools.worker import run_jobs
 from randcs.trial.problem.own_functions import ProblemError
+from randcs.trial.problem.workspace import Workspace
 
 MACHINE = {"cpu": "a CPU", "blas": "a BLAS", "versions": "{}"}
 
@@ -16,6 +19,7 @@ class InProcess(OneBatchPool):
         self._code = code
         self._solved = solved
         self._in_force = ExitStack()
+        self._workspace = Workspace()
 
     def start(self, jobs):
         if self._code:
@@ -26,17 +30,18 @@ class InProcess(OneBatchPool):
     def collect(self, timeout):
         jobs, self.jobs = self.jobs, []
         self._solved += jobs
-        return [(job, _outcome_of(job)) for job in jobs]
+        outcomes = [one for block in blocks_of(jobs) for one in _outcomes(block, self._workspace)]
+        return list(zip(jobs, outcomes, strict=True))
 
     def close(self):
         self._in_force.close()
 
 
-def _outcome_of(job):
+def _outcomes(block, workspace):
     try:
-        return Finished(run_job(job) | MACHINE, cost=0.001)
+        return [Finished(row | MACHINE, cost=0.001) for row in run_jobs(block, workspace)]
     except ProblemError as error:
-        return ProblemFailed(str(error))
+        return [ProblemFailed(str(error))] * len(block)
 
 
 def without_processes(monkeypatch):
@@ -45,7 +50,7 @@ def without_processes(monkeypatch):
     for module, solved in (("sweep.run", []), ("sweep.recheck.probes", checked)):
 
         def open_pool(resources, job_count, cases, code, solved=solved):
-            return InProcess(code, solved)
+            return InProcess(replace(code, run=secrets.token_hex()), solved)
 
         monkeypatch.setattr(f"randcs.{module}.open_pool", open_pool)
     return checked

@@ -12,7 +12,8 @@ from randcs.inputs.settings.overrides import parse_argument
 from randcs.report.figure import chart_of
 from randcs.report.figure_keys import parse_figure
 from randcs.sweep.pools.protocol import Job
-from randcs.sweep.pools.worker import run_job
+from randcs.sweep.pools.worker import run_jobs
+from randcs.trial.clock import Clock
 from randcs.trial.problem.instance import Instance
 from randcs.trial.problem.workspace import Workspace
 
@@ -95,6 +96,11 @@ MINE = "+method.mine._target_=solvers.solve"
 def instance_of(*overrides, trial=0):
     (case,) = cases("n=64", "k=32", "s=4", "methods=htp", *overrides)
     return Instance(case.problem, trial, case.dtype)
+
+
+def run_job(job, workspace=None, clock=None, time_limit=None):
+    (row,) = run_jobs([job], workspace or Workspace(), lambda _: clock or Clock(), time_limit)
+    return row
 
 
 def measured(*overrides, trials):

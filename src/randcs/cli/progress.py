@@ -157,8 +157,10 @@ class Progress:
             return
         self._shown_at = time.monotonic()
         text = f"{self._count()}, {self._time_left()}"
-        for job, seconds in running:
-            if seconds >= _SLOW_JOB_SECONDS:
+        for job, seconds, step in running:
+            if step and step.is_setup:
+                text += f"; the set-up of {job.case.method.name} has run for {_duration(seconds)}"
+            elif seconds >= _SLOW_JOB_SECONDS:
                 text += f"; {_describe(job)} has run for {_duration(seconds)}"
         self._display.update(self._done, self._total, text)
 

@@ -50,7 +50,7 @@ def main(argv: list[str]) -> int:
     from randcs.cli.row_filters import rows_of_one_trial
     from randcs.inputs.settings.stored_trial import check_paths_are_whole
     from randcs.store.read import loaded, stored_in
-    from randcs.trial.methods.copying import snapshot_of
+    from randcs.trial.methods.copying import snapshot_for
 
     paths, filters = _paths_and_filters(args.settings)
     rows = loaded(stored_in(args.results), lean=True)
@@ -58,8 +58,7 @@ def main(argv: list[str]) -> int:
     trial = int(picked[0]["trial"])
     with from_the_current_folder():
         cases = [_case_of(row, rows, paths, is_alone=len(picked) == 1) for row in picked]
-        functions = sorted({name for case in cases for name in case.functions})
-        with snapshot_of([case.method for case in cases], functions).in_force():
+        with snapshot_for(cases).in_force():
             replayed = []
             for case in cases:
                 sizes = f"n={case.problem.n}, s={case.problem.s}, k={case.problem.k}"
@@ -136,7 +135,7 @@ def _save_problem(path: Path, cases: list["Case"], trial: int) -> None:
 
     needs: dict[str, Any] = {}
     for case in cases:
-        needs = needs_given(case, Instance(case.drawn, trial, case.dtype)) | needs
+        needs = needs_given(case, [Instance(case.drawn, trial, case.dtype)]) | needs
     written = write_problem(path, *arrays_of(cases[0], trial), needs)
     print(f"wrote {in_words(written)} to {path}")
     for name in sorted(needs.keys() - {*written, "callback"}):
@@ -180,11 +179,20 @@ def _replay(case: "Case", trial: int, *, pdb: bool) -> _Replayed:
 def _solve_and_show(replayed: _Replayed) -> None:
     from randcs.inputs.settings.stored_trial import may_be_replayed
     from randcs.trial.clock import Clock
+    from randcs.trial.methods.preparing import SetupElsewhere, SetupError
     from randcs.trial.methods.score import take_measure
     from randcs.trial.methods.solving import solve
+    from randcs.trial.problem.own_functions import ProblemError
 
     case = replayed.case
-    solved = replayed.solved = solve(case, replayed.instance, Clock())
+    try:
+        solved = replayed.solved = solve(case, replayed.instance, Clock())
+    except SetupElsewhere:
+        raise ProblemError(
+            f"a run is at {case.method.setup_step} now; wait until it ends"
+        ) from None
+    except SetupError as error:  # its own traceback is the one to show and to debug
+        raise error.__cause__ or error from None
     for name, value in solved.columns.items():
         if name != "traces":  # which is pages long
             _show(name, value)

@@ -18,3 +18,13 @@ def digest(*parts: Any, size: int = 8) -> str:
     for part in parts:
         state.update(part.encode(errors="replace") if isinstance(part, str) else part)
     return state.hexdigest()
+
+
+def digest_of_value(value: Any) -> str | None:
+    """A digest of any `value`'s contents, or None if it cannot be pickled. No row has one."""
+    import cloudpickle
+
+    try:
+        return hashlib.sha256(cloudpickle.dumps(value)).hexdigest()  # CPUs have an instruction
+    except Exception:  # pickling runs the value's own code
+        return None

@@ -123,6 +123,9 @@ SETTINGS = {
         check=whole_number,
         is_granted=True,
     ),
+    "fixed_matrix": Setting(
+        bool, Part.CONDITIONS, default=False, since=4, check=flag, is_granted=True
+    ),
     "operator": Setting(bool, Part.CONDITIONS, default=False, since=3, check=flag, is_granted=True),
     "dtype": Setting(str, Part.CONDITIONS, default="float64", is_granted=True),
     "seed": Setting(int, Part.CONDITIONS, default=0, **_UNSEEN),
@@ -183,6 +186,8 @@ class Problem:
             and a value. A solver or a measure may be what takes them.
         operator: whether A is known not to be dense: a fast transform, or a `function`'s promise.
         channels: the columns of z and b. At 1 they are vectors, unless a `function` has its own.
+        fixed_matrix: whether its trials share one drawn A, or a `function` promises that they do.
+        files: the globs of the data that its `function` reads.
     """
 
     n: int
@@ -199,6 +204,8 @@ class Problem:
     parameters: tuple[tuple[str, Value], ...] = ()
     operator: bool = SETTINGS["operator"].default
     channels: int = SETTINGS["channels"].default
+    fixed_matrix: bool = SETTINGS["fixed_matrix"].default
+    files: tuple[str, ...] = ()
 
     @classmethod
     def of_columns(cls, row: Mapping[str, Any], parameters: Mapping[str, Value]) -> Self:
@@ -216,11 +223,14 @@ class Problem:
         return (self.n,) if self.channels == 1 else (self.n, self.channels)
 
     @property
+    def has_one_matrix(self) -> bool:
+        """Whether all its trials are known to have the same A."""
+        return self.fixed_matrix or bool(self.matrix_digest)
+
+    @property
     def may_repeat_its_matrix(self) -> bool:
-        """Whether its trials may all have one A: a file's, or whatever a function returns."""
-        return bool(self.matrix_digest) or not self.functions.keys().isdisjoint(
-            ["problem", "matrix"]
-        )
+        """Whether they might: a function of the user's may return the same A each time."""
+        return self.has_one_matrix or not self.functions.keys().isdisjoint(["problem", "matrix"])
 
     @cached_property
     def values(self) -> dict[str, Value]:

@@ -322,5 +322,7 @@ def _setups(config: Config) -> list[Setup]:
         values = dict.fromkeys([*PROBLEM, *parameters]) | own
         needs = entry.get("_needs_")
         needs = frozenset(map(str, needs if isinstance(needs, list) else [needs]))
+        if entry.get("_setup_"):  # which may take any parameter
+            needs |= stated
         setups.append(Setup(str(method), values, frozenset(own), 0, parameters, needs))
     return setups

@@ -20,7 +20,7 @@ from typing import Any
 from randcs.core.digest import digest
 from randcs.core.disk import inside, save_bytes
 from randcs.core.errors import InputError
-from randcs.core.values import LONGEST_NAME, LONGEST_PROSE, choice, cut_short, mapping, text
+from randcs.core.values import LONGEST_NAME, LONGEST_PROSE, choice, cut_short, flag, mapping, text
 
 FOLDER = "studies"
 # The date of a record that is not stored yet. Dates are sorted as text, so this follows them all.
@@ -235,6 +235,8 @@ def _measure(name: str, stated: Any) -> dict[str, Any]:
     if not isinstance(json.loads(stated["settings"]), dict):
         raise InputError(f"{at}.settings is not a group of settings")
     label, best = _within_limits(stated.get("label")), stated.get("best")
+    if flag(f"{at}.decibels", stated.get("decibels", False)):
+        call["decibels"] = True
     return call | {
         "label": None if label is None else text(f"{at}.label", label),
         "best": None if best is None else choice(f"{at}.best", best, ("max", "min")),

@@ -6,6 +6,7 @@ the version last run counts, and rows of the others lie unused until it is run a
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
+from urllib.parse import unquote
 
 from randcs.store.entry import entry_in
 from randcs.store.records import Record
@@ -30,7 +31,7 @@ def versions_in(text: str) -> dict[str, str]:
 
 def shown(name: str) -> str:
     """A function's `name` in a fingerprint, such as SL0.m#3fa1c2, as the user knows it."""
-    return name.removeprefix("__main__.").partition("#")[0]
+    return unquote(name.removeprefix("__main__.").partition("#")[0])
 
 
 def current_versions(keys: "pd.DataFrame", records: Sequence[Record]) -> dict[str, str]:

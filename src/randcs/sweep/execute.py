@@ -7,6 +7,7 @@ What follows from each kind of outcome is decided in `Execution._settle`:
     TimedOut        a fault
     Suspected       back to the queue, to go alone, so that another death names its cause
     Untried         back to the queue
+    Waiting         the same, but the jobs of other cases go first for a while
     ProblemFailed   the run ends
 
 A fault belongs to the code that was running. In a function of the problem, it ends the run. In the
@@ -34,6 +35,7 @@ from randcs.sweep.pools.protocol import (
     Suspected,
     TimedOut,
     Untried,
+    Waiting,
     out_of_time,
 )
 from randcs.sweep.queue import Queue
@@ -41,6 +43,7 @@ from randcs.trial.problem.own_functions import located
 from randcs.trial.problem.workspace import Step
 
 _POLL_SECONDS = 0.05
+_MANY = 50  # rows
 _DIED_TWICE: Row = {
     "status": "error",
     "error": "its worker process died twice: a crash, or the system ran out of memory",
@@ -125,7 +128,10 @@ class Execution:
             self._fill_the_pool()  # first, so that no worker stands idle during a write
             self.writer.flush_if_due()
             watcher.show(self.pool.running())
-            self._settle(self.pool.collect(_POLL_SECONDS), watcher)
+            ended = self.pool.collect(_POLL_SECONDS)
+            if len(ended) > _MANY and all(map(_is_good, ended)):  # nor while these are stored
+                self._fill_the_pool()
+            self._settle(ended, watcher)
         self._stop_if_signalled()
         self.writer.close()  # it takes more rows all the same
 
@@ -136,7 +142,7 @@ class Execution:
     def _fill_the_pool(self) -> None:
         while self.queue and self.pool.has_room:
             batch = self.queue.take()
-            if not self.pool.start(batch):
+            if not batch or not self.pool.start(batch):
                 self.queue.put_back(batch)
                 return
             self._jobs_out += len(batch)
@@ -147,6 +153,7 @@ class Execution:
 
         # These go back first, and together, so that they keep their order in the queue.
         self.queue.put_back([job for job, outcome in ended if isinstance(outcome, Untried)])
+        self.queue.hold_back({job.case.key for job, one in ended if isinstance(one, Waiting)})
         suspects = [job for job, outcome in ended if isinstance(outcome, Suspected)]
         self.queue.put_back(suspects, alone=True)
 
@@ -199,6 +206,11 @@ class Execution:
         given_up = self.queue.note(job, row, outcome.cost)
         if given_up:
             watcher.given_up(given_up)
+
+
+def _is_good(ended: Ended) -> bool:
+    outcome = ended[1]
+    return isinstance(outcome, Finished) and outcome.columns["status"] == "ok"
 
 
 # --- The signals that end a run.

@@ -31,11 +31,12 @@ def missing_jobs(sweeps: Iterable[Sweep], keys: pd.DataFrame) -> list[Job]:
         keys: those of the stored rows.
 
     Returns:
-        Each job once, trial by trial, so that a partial run covers every cell.
+        Each job once, trial by trial or block by block, so that a partial run covers every cell.
     """
     lines_of_case: Any = keys.groupby("case").indices
     stored_trials = keys["trial"].to_numpy()
     exceeded_limits = keys["time_limit"].to_numpy()
+    fingerprints = keys["fingerprint"].to_numpy()
     is_good = (keys["status"] == "ok").to_numpy()
     has_measures = cache(partial(_has_measures_of, keys))
 
@@ -50,10 +51,12 @@ def missing_jobs(sweeps: Iterable[Sweep], keys: pd.DataFrame) -> list[Job]:
                 settled_lines = lines[is_settled[lines]]
                 if case.measures:
                     settled_lines = settled_lines[has_measures(case.measures)[settled_lines]]
+                if case.globs:  # rows from before it had `_files_` may rest on any version of them
+                    settled_lines = settled_lines[fingerprints[settled_lines] == case.fingerprint]
                 missing.difference_update(stored_trials[settled_lines].tolist())
             planned[case.key] |= missing
-            jobs += [Job(case, trial) for trial in missing]
-    return sorted(jobs, key=lambda job: job.trial)
+            jobs += [Job(case, trial) for trial in sorted(missing)]
+    return sorted(jobs, key=lambda job: job.trial - job.trial % job.case.together)
 
 
 def _has_measures_of(keys: pd.DataFrame, measures: tuple[OwnMeasure, ...]) -> Array:

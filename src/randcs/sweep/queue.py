@@ -4,7 +4,9 @@ A small trial takes less time than a message to a worker and back, so jobs go in
 batch would leave the other workers idle at the end, so each should take a quarter of a second.
 """
 
+import math
 import re
+import time
 from collections import Counter, deque
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -90,6 +92,7 @@ def _symptom(row: Row) -> str:
 _BATCH_SECONDS = 0.25
 _MOST_JOBS_IN_A_BATCH = 2000
 _WEIGHT_OF_THE_LATEST = 0.2  # in a case's moving average of cost
+_HELD_SECONDS = 0.5  # before a worker looks again whether a set-up has ended
 
 
 class Queue:
@@ -108,9 +111,12 @@ class Queue:
         self._costs: dict[str, float] = {}  # the seconds of one job, by its case's key
         self._highest_costs: dict[tuple[str, int], float] = {}  # a guess for a case that is new
         self._going_alone: set[tuple[str, int]] = set()
+        self._held_cases: set[str] = set()
+        self._held_jobs: list[Job] = []  # those of them that have reached the front
+        self._held_until = 0.0
 
     def __bool__(self) -> bool:
-        return bool(self._waiting)
+        return bool(self._waiting or self._held_jobs)
 
     def extend(self, jobs: list[Job]) -> list[Job]:
         """Add a round's jobs. Returns those that it leaves out, as they are given up.
@@ -127,19 +133,47 @@ class Queue:
         return max(self._costs.get(job.case.key, of_its_like), _BATCH_SECONDS)
 
     def take(self) -> list[Job]:
-        """The next batch. A job whose cost is not known fills one by itself."""
+        """The next batch, of whole blocks. One whose cost is not known fills it by itself."""
+        if time.monotonic() > self._held_until:
+            self._release_held()
         batch: list[Job] = []
         seconds = 0.0
         while self._waiting and len(batch) < _MOST_JOBS_IN_A_BATCH:
-            job = self._waiting[0]
-            if self._going_alone and job.row_key in self._going_alone:
-                seconds += _BATCH_SECONDS
-            else:
-                seconds += self._costs.get(job.case.key, _BATCH_SECONDS)
+            if self._waiting[0].case.key in self._held_cases:
+                self._held_jobs.append(self._waiting.popleft())
+                continue
+            block = self._first_block()
+            if self._goes_alone(block[0]):
+                seconds = math.inf
+            seconds += len(block) * self._costs.get(block[0].case.key, _BATCH_SECONDS)
             if batch and seconds > _BATCH_SECONDS:
+                self._waiting.extendleft(reversed(block))
                 break
-            batch.append(self._waiting.popleft())
+            batch += block
         return batch
+
+    def _first_block(self) -> list[Job]:
+        waiting = self._waiting
+        block = [waiting.popleft()]
+        while waiting and waiting[0].is_in_the_block_of(block[-1]):
+            if self._goes_alone(block[0]) or self._goes_alone(waiting[0]):
+                break
+            block.append(waiting.popleft())
+        return block
+
+    def _goes_alone(self, job: Job) -> bool:
+        return bool(self._going_alone) and job.row_key in self._going_alone
+
+    def hold_back(self, cases: set[str]) -> None:
+        """Pass over the cases with these keys for a moment, since their set-ups are running."""
+        if cases and not self._held_cases:
+            self._held_until = time.monotonic() + _HELD_SECONDS
+        self._held_cases |= cases
+
+    def _release_held(self) -> None:
+        self._waiting.extendleft(reversed(self._held_jobs))
+        self._held_jobs.clear()
+        self._held_cases.clear()
 
     def put_back(self, jobs: Iterable[Job], *, alone: bool = False) -> None:
         """Put these jobs at the front. With `alone`, each will have a batch to itself."""
@@ -175,6 +209,7 @@ class Queue:
         return []
 
     def _remove_given_up(self) -> list[Job]:
+        self._release_held()
         is_given_up = self._probation.is_given_up
         removed = [job for job in self._waiting if is_given_up(job.case)]
         self._waiting = deque(job for job in self._waiting if not is_given_up(job.case))

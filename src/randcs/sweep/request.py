@@ -73,7 +73,8 @@ class Request(NamedTuple):
         trials = []
         for case, numbers in sweep.trials:
             own_fingerprint = fingerprint(case.answering_functions, versions)
-            trials.append((replace(case, fingerprint=own_fingerprint, measures=measures), numbers))
+            case = replace(case, fingerprint=own_fingerprint, measures=measures)
+            trials.append((replace(case, is_redone=case.method.name in sweep.redo), numbers))
 
         record = replace(
             self.record,

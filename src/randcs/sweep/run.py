@@ -30,8 +30,8 @@ from randcs.sweep.request import Request, Sweep
 from randcs.trial.code.failure import definition
 from randcs.trial.code.snapshot import Snapshot
 from randcs.trial.methods.case import Case
-from randcs.trial.methods.copying import snapshot_of
-from randcs.trial.methods.refusals import check_callable, check_measure, is_as_shipped
+from randcs.trial.methods.copying import snapshot_for
+from randcs.trial.methods.refusals import check_callable, check_measure, check_setup, is_as_shipped
 from randcs.trial.problem.own_functions import check_functions
 
 if TYPE_CHECKING:
@@ -128,9 +128,7 @@ def check_for_a_launcher(requests: list[Request]) -> None:
 
 
 def _snapshot_of(requests: list[Request], given: Mapping[str, Any]) -> Snapshot:
-    names = {name for request in requests for name in request.sweep.functions}
-    methods = {case.method for request in requests for case in request.sweep.cases}
-    return snapshot_of(methods, names, given)
+    return snapshot_for([case for request in requests for case in request.sweep.cases], given)
 
 
 def _with_versions(requests: list[Request], code: Snapshot) -> tuple[list[Request], list[str]]:
@@ -216,6 +214,11 @@ def _check_functions(cases: list[Case], code: Snapshot) -> dict[str, str | None]
             if not is_as_shipped(method):
                 check_callable(method)
                 definitions[method.solver_name] = definition(locate(method.solver_name))
+        for method, problem in dict.fromkeys(
+            (c.method, c.problem) for c in cases if c.method.setup
+        ):
+            check_setup(method, problem)
+            definitions[str(method.setup)] = definition(locate(str(method.setup)))
         for problem, measures in problems:
             check_functions(problem)
             for measure in measures:

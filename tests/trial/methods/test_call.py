@@ -35,5 +35,5 @@ def test_drawing_is_off_the_clock(monkeypatch):
     (case,) = cases(*TINY, "methods=rand")
     case = replace(case, method=Method("mine", "solvers.only_draws", needs=frozenset({"stream"})))
     monkeypatch.setattr(time, "perf_counter", lambda: now[0])
-    _, clock = call(case, SlowToDraw(case.problem, 0))
+    _, clock = call(case, [SlowToDraw(case.problem, 0)])
     assert (now[0], clock.seconds) == (500, 0)

@@ -6,11 +6,10 @@ import time
 import numpy as np
 import parts
 import pytest
-from made_up import cases
+from made_up import cases, run_job
 
 from randcs.baselines import htp
 from randcs.sweep.pools.protocol import Job
-from randcs.sweep.pools.worker import run_job
 from randcs.trial.methods.refusals import check_measure
 from randcs.trial.problem.instance import Instance
 

@@ -2,13 +2,12 @@
 
 import numpy as np
 import pytest
-from made_up import cases
+from made_up import cases, run_job
 
 from randcs import Result
 from randcs.core.errors import InputError
 from randcs.core.imports import FOUND
 from randcs.sweep.pools.protocol import Job
-from randcs.sweep.pools.worker import run_job
 from randcs.trial.clock import Clock
 from randcs.trial.methods.score import as_result
 

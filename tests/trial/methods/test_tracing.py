@@ -5,12 +5,11 @@ import json
 import numpy as np
 import pytest
 from builtin import ENTRIES, INSTALLED
-from made_up import cases, measured
+from made_up import cases, measured, run_job
 
 from randcs.core.errors import InputError
 from randcs.core.trace import Trace
 from randcs.sweep.pools.protocol import Faults, Job
-from randcs.sweep.pools.worker import run_job
 from randcs.trial.methods.tracing import kept_iterations
 
 SMALL = ("n=80", "s=8", "k=40")

@@ -6,12 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from builtin import ENTRIES
-from made_up import cases, instance_of, measured
+from made_up import cases, instance_of, measured, run_job
 
 from randcs import Result
 from randcs.core.problem import Problem
 from randcs.sweep.pools.protocol import Job
-from randcs.sweep.pools.worker import run_job
 from randcs.trial.methods.score import accuracy, as_result
 from randcs.trial.problem.instance import Instance
 from randcs.trial.problem.own_functions import ProblemError

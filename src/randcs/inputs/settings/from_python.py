@@ -28,7 +28,7 @@ from randcs.trial.code.objects import importable_name
 from randcs.trial.methods.entries import LOOKS
 from randcs.trial.methods.needs import needs_of
 
-_TAKE_A_FUNCTION = ("matrix", "signal", "noise", "problem", "_target_", "estimator")
+_TAKE_A_FUNCTION = ("matrix", "signal", "noise", "problem", "_target_", "_setup_", "estimator")
 
 
 class Keywords:

@@ -4,6 +4,8 @@ import itertools
 import re
 import warnings
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -91,11 +93,13 @@ def parse_sweep(config: Config, count_rows: Callable[[int], None] = check_rows) 
     parameters = Parameters(config["parameters"])
     trials = {}
     signatures = Signatures()
+    methods = [_with_needs_of_its_setup(method, parameters, signatures) for method in methods]
     for case in _cases_of(config, methods, parameters, signatures):
         trials[case] = range(first, first + trials_of(config, case.method.name, case.problem.n))
     if not trials:
         raise InputError("no point of this grid can be run; give a larger n, or other methods")
-    parameters.taken_by(_needs_of_every_entry(config["method"]))
+    if parameters.given:
+        parameters.taken_by(_needs_of_every_entry(config["method"], signatures))
     parameters.check_all_are_taken()
 
     report = flag("report", config["report"])
@@ -111,12 +115,25 @@ def _methods(config: Config) -> list[Method]:
     return methods
 
 
-def _needs_of_every_entry(entries: Config) -> list[str]:
+def _with_needs_of_its_setup(
+    method: Method, parameters: Parameters, signatures: Signatures
+) -> Method:
+    """A parameter that its set-up takes is one that the method is given, as its rows must say."""
+    if not method.setup or not parameters.given:
+        return method
+    taken = parameters.taken_by(set(signatures.of(method.setup).names) - method.keywords.keys())
+    return replace(method, needs=method.needs.union(taken))
+
+
+def _needs_of_every_entry(entries: Config, signatures: Signatures) -> list[str]:
     """A command may run only some of a study's methods, and a parameter be for the others."""
     needs: list[Any] = []
     for entry in entries.values():
         if isinstance(entry, dict) and entry.get("_needs_"):
             needs += listed("_needs_", entry["_needs_"])
+        if isinstance(entry, dict) and entry.get("_setup_"):
+            with suppress(InputError):  # it is of no concern until it is run
+                needs += signatures.of(str(entry["_setup_"])).names
     return [str(need) for need in needs]
 
 
@@ -237,9 +254,10 @@ def _check_matrix(case: Case) -> None:
             f"budget={case.budget} of k={problem.k} leaves no row for each of {case.method.name}'s "
             f"{case.vectors} measurement vectors; give a larger budget"
         )
-    if case.method.several and (problem.matrix_digest or problem.function):
+    if case.method.several and case.shares_a_matrix:
+        source = "fixed_matrix=true" if problem.fixed_matrix else _source_of(case)
         raise InputError(
-            f"{case.method.name} needs a new matrix for each round, and {_source_of(case)} has "
+            f"{case.method.name} needs a new matrix for each round, and {source} has "
             "only one; leave it out of methods"
         )
     if problem.matrix_digest and case.rows != problem.k:

@@ -12,7 +12,7 @@ from randcs.core.errors import InputError
 from randcs.core.imports import HANDED, locate
 from randcs.core.privacy import without_paths
 from randcs.core.problem import Value
-from randcs.core.values import Config, choice, listed, mapping, only_keys, quoted, text
+from randcs.core.values import Config, choice, flag, listed, mapping, only_keys, quoted, text
 from randcs.trial.code.arguments import Arguments, arguments_of
 from randcs.trial.code.snapshot import take_snapshot
 from randcs.trial.methods.case import PARAMETER_COLUMNS
@@ -153,7 +153,7 @@ def _by_name(stated: Any) -> Config:
 def _measure(name: str, entry: Config) -> OwnMeasure:
     at = f"measures.{name}."
     reserved, settings = split_entry(entry)
-    only_keys(at, reserved, ("_target_", "_label_", "_best_"))
+    only_keys(at, reserved, ("_target_", "_label_", "_best_", "_decibels_"))
     target = reserved.get("_target_")
     if not isinstance(target, str):
         raise InputError(f"measures.{name} names no function; give one, such as mine.{name}")
@@ -165,6 +165,7 @@ def _measure(name: str, entry: Config) -> OwnMeasure:
         json.dumps(settings, sort_keys=True),
         label=None if label is None else text(at + "_label_", label),
         best=None if best is None else choice(at + "_best_", best, ("max", "min")),
+        decibels=flag(at + "_decibels_", reserved.get("_decibels_", False)),
     )
 
 

@@ -31,6 +31,8 @@ from randcs.core.values import (
 )
 from randcs.inputs.settings.matrix_file import MatrixFile, matrix_file
 from randcs.inputs.settings.own_parts import Grid, Parameters, Signatures, combinations
+from randcs.trial.code.data_files import stated_globs
+from randcs.trial.methods.entries import split_entry
 from randcs.trial.problem import KINDS_OF
 from randcs.trial.problem.kinds import Kinds
 from randcs.trial.problem.matrices import MATRICES
@@ -241,9 +243,10 @@ class Problems:
         if None in stated:
             yield from self._from_parts()
         functions = [function for function in stated if function is not None]
-        if functions:
-            for function in self._named("problem", functions):
-                yield from self._from_function(function)
+        for entry in functions:
+            name, files = _function_and_files(entry)
+            (function,) = self._named("problem", name)
+            yield from self._from_function(function, files)
 
     def _from_parts(self) -> Iterator[Drawn]:
         matrices = self._named("matrix", self.config["matrix"])
@@ -272,7 +275,7 @@ class Problems:
                 grid = matrix.parameters | signal.parameters | noise.parameters
                 yield from self._variants(problem, grid, _is_complex(matrix))
 
-    def _from_function(self, function: Named) -> Iterator[Drawn]:
+    def _from_function(self, function: Named, files: tuple[str, ...]) -> Iterator[Drawn]:
         levels = _levels_taken(self.config, function.name, self.signatures.of(function.name).names)
         for cell, level in itertools.product(cells_of(self.config), levels):
             problem = Problem(
@@ -283,6 +286,7 @@ class Problems:
                 noise=None,
                 matrix=None,
                 function=function.name,
+                files=files,
             )
             yield from self._variants(problem, function.parameters, is_complex=False)
 
@@ -294,6 +298,8 @@ class Problems:
             dtypes = [_COMPLEX_OF.get(dtype, dtype) for dtype in dtypes]
         for plain_settings in combinations(self._values_of_plain_settings()):
             formed = replace(problem, **plain_settings)
+            if formed.matrix_digest:  # a file's is fixed anyway, so the rows are the same
+                formed = replace(formed, fixed_matrix=False)
             for values, dtype in itertools.product(combinations(grid), dtypes):
                 yield Drawn(with_parameters(formed, values), dtype)
 
@@ -307,6 +313,17 @@ class Problems:
 
     def _named(self, setting: str, stated: Any) -> list[Named]:
         return _named_by(setting, stated, self.parameters, self.signatures)
+
+
+def _function_and_files(entry: Any) -> tuple[Any, tuple[str, ...]]:
+    """One value of `problem` is a name, or has that as its `_target_`."""
+    if not isinstance(entry, dict) or "_target_" not in entry:
+        return entry, ()
+    reserved, settings = split_entry(entry)
+    if settings or "_sweep_" in reserved:
+        raise _wrong_way("problem", entry)
+    only_keys("problem.", reserved, ("_target_", "_files_"))
+    return entry["_target_"], stated_globs("problem._files_", entry.get("_files_"))
 
 
 def with_parameters(problem: Problem, values: dict[str, Value]) -> Problem:

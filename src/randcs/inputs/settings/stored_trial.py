@@ -4,6 +4,7 @@ import inspect
 import json
 import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -18,8 +19,9 @@ from randcs.core.result import Array
 from randcs.inputs.settings.matrix_file import matrix_file
 from randcs.store.entry import entry_in
 from randcs.store.read import as_dicts, as_loaded
-from randcs.store.versions import as_read, versions_in
+from randcs.store.versions import as_read, shown, versions_in
 from randcs.trial.code.arguments import arguments_of
+from randcs.trial.code.data_files import files_of, globs_among, name_of
 from randcs.trial.code.modules import is_library
 from randcs.trial.code.snapshot import Snapshot, take_snapshot
 from randcs.trial.methods.case import Case, case_in
@@ -134,10 +136,15 @@ def _with_its_file(problem: Problem, name: str) -> Problem:
 def _warn_of_edits(problem: Problem, fingerprint: str) -> None:
     versions_then = versions_in(fingerprint)
     code = _code_of(problem)
+    for pattern in globs_among(versions_then) if problem.function else ():
+        with suppress(InputError):  # it may be a method's, and of no concern here
+            code = code.with_data(name_of(pattern), files_of(pattern))
     for name, version in code.versions.items():
         then = as_read(versions_then.get(name, ""))
         if code.aliases.get(then, then) != version:
-            warnings.warn(f"{name} has changed since this row, and so may its data", stacklevel=4)
+            warnings.warn(
+                f"{shown(name)} has changed since this row, and so may its data", stacklevel=4
+            )
 
 
 def _code_of(problem: Problem) -> Snapshot:

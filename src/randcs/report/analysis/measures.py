@@ -190,6 +190,11 @@ def users_measure(name: str, entry: Mapping[str, Any], *, is_rate: bool = False)
     if is_rate:
         show = MEASURES["success"].show
         return replace(measure, kind=averages.RATE, within=_A_SHARE, scale="share", show=show)
+    if entry.get("decibels"):
+        nmse = MEASURES["nmse_db"]
+        measure = replace(measure, kind=nmse.kind, within=nmse.within, show=nmse.show)
+        # The heading of its kind says "(dB)", which a label of the user's must not hide.
+        return replace(measure, quantity=measure.quantity.removesuffix(" (dB)"), stated_label=None)
     return measure
 
 

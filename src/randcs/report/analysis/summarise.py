@@ -82,7 +82,8 @@ class _Trials:
             else:
                 counted = counted[:0]  # it has no place on the axis
         sample = Sample(self._numbers[counted], self._values[counted])
-        kind = self._measure.kind
+        # What is rounding in a measure of the user's is not known.
+        has_a_floor = self._measure.kind.in_decibels and self._measure.of_the_error
         cases = frozenset(self._cases[members])
         has_copies = not cases.isdisjoint(self._copies)
         widening = 1 if cases.isdisjoint(self._tuning.close_calls) else WIDENING
@@ -97,7 +98,7 @@ class _Trials:
             failed=int(self._failed[members].sum()),
             unconverged=int(self._unconverged[members].sum()),
             measurements=int(self._measurements[members[0]]),
-            at_floor=kind.in_decibels and at_floor(estimate.value, self._dtypes[members[0]]),
+            at_floor=has_a_floor and at_floor(estimate.value, self._dtypes[members[0]]),
             chosen=self._tuning.chosen_in(self._cases[members]),
             widening=widening,
             has_copies=has_copies,

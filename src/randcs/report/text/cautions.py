@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from randcs.core.words import in_words, span
+from randcs.core.words import in_words, span, three_digits
 from randcs.report.analysis import averages
 from randcs.report.analysis.points import Summary
 from randcs.report.analysis.rows import (
@@ -74,6 +74,19 @@ def truth_note(summary: Summary, looks: Looks) -> str:
             verb = "is" if len(told) == 1 else "are"
             sentences.append(f"{labels_of(told, looks)} {verb} given {words}.")
     return " ".join(sentences)
+
+
+def fixed_matrix_note(rows: pd.DataFrame) -> str:
+    """That the trials tell nothing of other matrices of the same kind."""
+    is_fixed = _has_one_matrix(rows)
+    if not is_fixed.any():
+        return ""
+    whose = "The trials of a point" if is_fixed.all() else "The trials of some points"
+    return f"{whose} share one fixed matrix, so their values and any bars hold for that one alone."
+
+
+def _has_one_matrix(rows: pd.DataFrame) -> "pd.Series[bool]":
+    return rows["matrix_digest"].notna() | rows["fixed_matrix"].to_numpy(bool)
 
 
 def measure_failure_note(rows: pd.DataFrame, name: str) -> str:
@@ -315,6 +328,36 @@ def octave_note(rows: pd.DataFrame, looks: Looks) -> str:
     )
 
 
+def batches_note(rows: pd.DataFrame, looks: Looks) -> str:
+    """Whose times are shares of a call on many trials, which a lone solve would exceed."""
+    may_share = _has_one_matrix(rows) | rows["problem"].notna()
+    cases = rows[may_share].drop_duplicates("case")
+    sizes = defaultdict(set)
+    for method, text in cases[["method", "settings"]].to_numpy():
+        size = entry_in(text).items.get("_batch_", 1)
+        if size != 1:
+            sizes[size].add(method)
+    return " ".join(
+        f"A time of {labels_of(methods, looks)} is a trial's share of a call on up to {size}."
+        for size, methods in sizes.items()
+    )
+
+
+def setups_note(rows: pd.DataFrame, looks: Looks) -> str:
+    """How long the set-ups took, which no time includes."""
+    seconds = defaultdict(list)
+    has_one = [text for text in rows["settings"].unique() if "_setup_" in entry_in(text).items]
+    own = rows.loc[rows["settings"].isin(has_one), ["method", "extras"]].dropna().drop_duplicates()
+    for method, extras in own.to_numpy():
+        seconds[method].append(json.loads(extras).get("setup_seconds", math.nan))
+    clauses = [
+        f"{span(three_digits(end(seconds[method])) for end in (min, max))} s for {look.label}"
+        for method, look in looks.items()
+        if method in seconds
+    ]
+    return f"The times leave out a set-up of {in_words(clauses)}." if clauses else ""
+
+
 def traced_note(rows: pd.DataFrame, looks: Looks) -> str:
     """Which methods were timed while their solves were watched, which disturbs the caches."""
     methods = set(rows.loc[rows["trace"].to_numpy(bool), "method"])
@@ -322,6 +365,9 @@ def traced_note(rows: pd.DataFrame, looks: Looks) -> str:
         return ""
     who = "" if methods == set(rows["method"]) else f" of {labels_of(methods, looks)}"
     return f"Times{who} are from traced runs, with the clock stopped while iterates are scored."
+
+
+ON_TIMES = (traced_note, octave_note, batches_note, setups_note)  # a table has them too
 
 
 def left_out_note(tuning: Tuning, looks: Looks, notation: Notation = _AS_IN_COMMANDS) -> str:
@@ -425,13 +471,16 @@ def _on_extreme_values(summary: Summary, voice: Voice) -> Iterator[str]:
 def _on_times(summary: Summary, voice: Voice) -> Iterator[str]:
     if summary.measure.timed or voice.x == "seconds":
         yield timing_note(summary)
-        yield traced_note(summary.rows, voice.looks)
-        yield octave_note(summary.rows, voice.looks)
+        yield from (note(summary.rows, voice.looks) for note in ON_TIMES)
 
 
 def _on_the_clocks(summary: Summary, voice: Voice) -> Iterator[str]:
     if summary.measure.timed or voice.x == "seconds":
         yield clocks_note(summary.rows, voice.looks, with_advice=voice.with_advice)
+
+
+def _on_the_matrix(summary: Summary, voice: Voice) -> Iterator[str]:
+    yield fixed_matrix_note(summary.rows)
 
 
 def _on_the_noise(summary: Summary, voice: Voice) -> Iterator[str]:
@@ -452,6 +501,7 @@ _EVERYWHERE = Outlet.CAPTION | Outlet.TERMINAL | Outlet.ADVICE
 # In the order in which they are said.
 _CAUTIONS = (
     _Caution(_on_the_truth, Outlet.CAPTION | Outlet.TERMINAL, of_all_rows=True),
+    _Caution(_on_the_matrix, of_all_rows=True),
     _Caution(_on_copies, _EVERYWHERE),
     _Caution(_on_failures),
     _Caution(_on_stopping, Outlet.CAPTION | Outlet.TERMINAL, of_all_rows=True),

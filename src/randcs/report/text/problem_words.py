@@ -89,6 +89,7 @@ def _as_reference(method: str, layout: Layout) -> dict[str, Any]:
 def _functions(left: dict[str, Any], notation: Notation, *, is_complex: bool) -> list[str]:
     """Take the problem, the matrix and the signal out of `left`, and put them into words."""
     parts = []
+    is_fixed = left.pop("fixed_matrix", None)  # a caution says what follows from it
     if "problem" in left:
         parts.append(f"the problem {notation.value(left.pop('problem'))}")
     for setting, plural in (("matrix", "matrices"), ("signal", "signals")):
@@ -103,7 +104,10 @@ def _functions(left: dict[str, Any], notation: Notation, *, is_complex: bool) ->
             continue
         adjective = _adjective(setting, kind, notation, is_complex=is_complex)
         is_fast = setting == "matrix" and left.pop("operator", None)
-        parts.append(f"{adjective} {'fast transforms' if is_fast else plural}")
+        if setting == "matrix" and is_fixed:
+            parts.append(f"one {adjective} {'fast transform' if is_fast else 'matrix'}")
+        else:
+            parts.append(f"{adjective} {'fast transforms' if is_fast else plural}")
     if parts == ["Gaussian matrices", "Gaussian signals"]:
         return ["Gaussian matrices", "signals"]
     return parts

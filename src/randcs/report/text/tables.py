@@ -26,7 +26,7 @@ from randcs.report.analysis.setups import reading_order
 from randcs.report.chart import Chart
 from randcs.report.plots.notation import Notation
 from randcs.report.style import Looks, labels_of
-from randcs.report.text.cautions import octave_note, snr_gains, traced_note
+from randcs.report.text.cautions import ON_TIMES, clocks_note, snr_gains
 
 _UNCONVERGED, _HIGHER_SNR, _AT_FLOOR, _SIGNIFICANT = "†", "‡", "§", "*"
 _FOOTNOTES = {
@@ -114,8 +114,10 @@ def table_of(summary: Summary, chart: Chart, *, with_bold: bool = True) -> Table
         footnotes.append(f"Values of {too_few} or fewer trials cannot be told from the best.")
     footnotes += _footnotes_of_tuning(summary, chart)
     if measure.timed:
-        on_times = (octave_note(summary.rows, looks), traced_note(summary.rows, looks))
-        footnotes += [note for note in on_times if note]
+        notes = [note(summary.rows, looks) for note in ON_TIMES]
+        if with_bold:  # the terminal says it below its tables, with advice
+            notes.append(clocks_note(summary.rows, looks, with_advice=False))
+        footnotes += filter(None, notes)
     if chart.table_note:
         footnotes.append(chart.table_note)
     settings = [notation.phrase("k/n") if key == DELTA else notation.symbol(key) for key in names]

@@ -18,6 +18,7 @@ call for a while ends itself, since the run may have been killed. `work` and `po
 
 import multiprocessing
 import pickle
+import tempfile
 import threading
 import time
 from collections.abc import Iterable
@@ -34,6 +35,7 @@ from randcs.sweep.pools.protocol import Batch, Outcome, Resources, Unpacker
 from randcs.trial.code.modules import installed_version, version_of
 from randcs.trial.code.snapshot import Snapshot
 from randcs.trial.methods.case import Case
+from randcs.trial.problem.workspace import Step
 
 _CALL_SECONDS = 0.5
 _POLL_SECONDS = 0.05
@@ -59,11 +61,15 @@ class Sealed(Generic[T]):
 
 @dataclass
 class Opening:
-    """What a session's pool is made of. Later cases are checked against its memory by the run."""
+    """What a session's pool is made of. Later cases are checked against its memory by the run.
+
+    `data` has the contents of the files that the `code` reads.
+    """
 
     resources: Resources
     smallest: Case
     code: Snapshot
+    data: dict[Path, bytes]
 
 
 @dataclass
@@ -73,10 +79,14 @@ class Opened:
 
 @dataclass
 class Report:
-    """The outcomes of the batch's next jobs, in their order, and whether those were its last."""
+    """The outcomes of the batch's next jobs, in their order, and whether those were its last.
+
+    `step` is the one that the next job is in.
+    """
 
     outcomes: list[Outcome]
     batch_ended: bool
+    step: Step | None = None
 
 
 @dataclass
@@ -97,7 +107,11 @@ class _Session:
         self._matrices: dict[str, Array] = {}
         self._unpacker = Unpacker(self._matrices)
         multiprocessing.current_process().daemon = False  # as dask's are, it could have no child
-        self._pool = LocalPool(opening.resources, 1, opening.smallest, opening.code, self._matrices)
+        self._folder = tempfile.TemporaryDirectory(prefix="randcs-", ignore_cleanup_errors=True)
+        code = opening.code
+        if opening.data:
+            code = code.moved_to(Path(self._folder.name).resolve(), opening.data)
+        self._pool = LocalPool(opening.resources, 1, opening.smallest, code, self._matrices)
 
     def report(self, new_batch: Sealed[Batch] | None) -> Report | SessionOver:
         with self._lock:
@@ -109,7 +123,8 @@ class _Session:
             outcomes = []
             while not self._pool.has_room and time.monotonic() < self._called_at + _CALL_SECONDS:
                 outcomes += [outcome for _, outcome in self._pool.collect(_POLL_SECONDS)]
-            return Report(outcomes, batch_ended=self._pool.has_room)
+            step = next((running.step for running in self._pool.running()), None)
+            return Report(outcomes, self._pool.has_room, step)
 
     def wait_until_forgotten(self) -> None:
         while time.monotonic() - self._called_at < _FORGOTTEN_SECONDS:
@@ -120,6 +135,7 @@ class _Session:
             self._is_over = True
             self._pool.close()
             self._matrices.clear()
+            self._folder.cleanup()
 
 
 _SESSIONS: dict[str, _Session] = {}

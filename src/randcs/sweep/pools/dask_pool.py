@@ -44,6 +44,7 @@ from randcs.sweep.pools.protocol import (
 from randcs.trial.code.snapshot import Snapshot
 from randcs.trial.methods.case import Case
 from randcs.trial.problem.matrices import FIXED
+from randcs.trial.problem.workspace import Step
 
 # --- The connection to a dask cluster: which workers it has, and calling a function on one of them.
 #
@@ -201,6 +202,7 @@ class _Remote:
         name: its address.
         call: the call under way. A worker without one is idle.
         jobs: those of its batch that have no outcome yet.
+        step: the one that the first of them was last said to be in.
     """
 
     name: str
@@ -208,6 +210,7 @@ class _Remote:
     jobs: deque[Job] = field(default_factory=deque)
     packer: Packer = field(default_factory=lambda: Packer(FIXED))
     heard_at: float = field(default_factory=time.monotonic)
+    step: Step | None = None
 
     def verdict_on_death(self) -> Outcome:
         """Outcomes that it had not reported died with it, so any of its jobs may be the cause."""
@@ -229,6 +232,7 @@ class DaskPool:
     def __init__(self, resources: Resources, cases: list[Case], code: Snapshot) -> None:
         self._resources = resources
         self._code = code
+        self._data = {path: path.read_bytes() for path in code.data}
         self._smallest = min(cases, key=lambda case: case.least_memory)
         self._versions = versions_of(_installed_packages(cases, code))
         self._run_id = uuid.uuid4().hex
@@ -279,7 +283,7 @@ class DaskPool:
     def running(self) -> list[Running]:
         now = time.monotonic()
         busy = [remote for remote in self._remotes.values() if remote.jobs]
-        return [Running(remote.jobs[0], now - remote.heard_at) for remote in busy]
+        return [Running(remote.jobs[0], now - remote.heard_at, remote.step) for remote in busy]
 
     def close(self) -> None:
         with suppress(Exception):  # a session that cannot be told ends itself, after a while
@@ -305,6 +309,7 @@ class DaskPool:
             case SessionOver():  # it was idle for too long; the next look opens another
                 return self._drop(remote, Untried())
             case Report():
+                remote.step = answer.step
                 if answer.outcomes:
                     remote.heard_at = time.monotonic()
                 if not answer.batch_ended:
@@ -349,7 +354,7 @@ class DaskPool:
     def _open_session(self, name: str) -> None:
         memory = int(self._memory[name])
         one_process = replace(self._resources, workers=1, memory=memory, address=None)
-        opening = Opening(one_process, self._smallest, self._code)
+        opening = Opening(one_process, self._smallest, self._code, self._data)
         self._remotes[name] = _Remote(name)
         self._call(self._remotes[name], dask_host.begin, self._versions, Sealed(opening))
 
@@ -375,7 +380,7 @@ def _installed_packages(cases: list[Case], code: Snapshot) -> set[str]:
     sent_packages = {module.partition(".")[0] for module in code.files}
     packages = set()
     for case in cases:
-        for function in case.functions:
+        for function in set(case.functions) - case.globs.keys():
             package = function.partition(".")[0]
             if function not in code.objects and package not in sent_packages:
                 packages.add(package)

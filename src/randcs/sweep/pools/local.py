@@ -24,17 +24,17 @@ from randcs.sweep.pools.protocol import (
     DeadlineLifted,
     Died,
     Ended,
-    Finished,
     InStep,
     Job,
     Order,
     Outcome,
     Packer,
-    ProblemFailed,
     Resources,
     Started,
+    Suspected,
     TimedOut,
     Untried,
+    blocks_of,
 )
 from randcs.trial.code.snapshot import Snapshot
 from randcs.trial.methods.case import Case
@@ -90,7 +90,7 @@ class Supervisor:
         """The job under way, if there is one."""
         if not self._jobs:
             return None
-        return Running(self._jobs[0], time.monotonic() - self._heard_at)
+        return Running(self._jobs[0], time.monotonic() - self._heard_at, self._step)
 
     def start(self, jobs: list[Job]) -> None:
         """Send the worker these jobs."""
@@ -128,29 +128,31 @@ class Supervisor:
             raise InputError(f"a worker could not start (exit status {exit_code}); see above")
         if not batch_ended:
             self.process.kill()
-            if self._jobs:
-                job = self._jobs.popleft()
-                ended.append((job, self._verdict(job, has_died)))
+            block = next(blocks_of(self._jobs), [])
+            for _ in block:
+                ended.append((self._jobs.popleft(), self._verdict(block, has_died)))
         ended += [(job, Untried()) for job in self._jobs]
         self._jobs.clear()
         return ended
 
-    def _verdict(self, job: Job, has_died: bool) -> Outcome:
-        """The outcome of the job under which the worker died, or was killed at its deadline."""
+    def _verdict(self, block: list[Job], has_died: bool) -> Outcome:
+        """The outcome of the jobs under which the worker died, or was killed at its deadline."""
+        if not has_died and self._deadline and self._deadline.for_warm_up:
+            # Only a real trial may get a row that says it ran out of time.
+            self._shared.skip_warm_up.add(block[0].case.method.name)
+            return Untried()
+        if len(block) > 1:
+            return Suspected()
         if has_died:
             return Died(self._step)
-        if self._deadline and self._deadline.for_warm_up:
-            # Only a real trial may get a row that says it ran out of time.
-            self._shared.skip_warm_up.add(job.case.method.name)
-            return Untried()
         return TimedOut(self._shared.resources.time_limit or 0, self._step)
 
     def _read_news(self) -> list[Ended]:
         ended: list[Ended] = []
         for news in self.process.news():
             match news:
-                case Finished() | ProblemFailed():
-                    ended.append((self._jobs.popleft(), news))
+                case list():
+                    ended += [(self._jobs.popleft(), outcome) for outcome in news]
                 case Deadline():
                     self._deadline = news
                 case DeadlineLifted():

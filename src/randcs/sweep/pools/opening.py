@@ -1,5 +1,8 @@
 """Choosing the kind of pool."""
 
+import secrets
+from dataclasses import replace
+
 from randcs.sweep.pools.local import LocalPool
 from randcs.sweep.pools.pool import Pool, largest_of
 from randcs.sweep.pools.protocol import Resources
@@ -19,6 +22,7 @@ def open_pool(resources: Resources, job_count: int, cases: list[Case], code: Sna
     Raises:
         InputError: if a case fits no worker's memory, or a cluster cannot be used.
     """
+    code = replace(code, run=secrets.token_hex())  # a check that was cut short has not failed a run
     if not resources.address:
         return LocalPool(resources, job_count, largest_of(cases), code)
     from randcs.sweep.pools.dask_pool import DaskPool  # a local run is spared the import

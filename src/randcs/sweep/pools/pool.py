@@ -8,13 +8,15 @@ from randcs.core.machine import gigabytes
 from randcs.sweep.pools.protocol import Ended, Job
 from randcs.trial.methods.case import Case
 from randcs.trial.problem.matrices import MATRICES
+from randcs.trial.problem.workspace import Step
 
 
 class Running(NamedTuple):
-    """A job under way, and the seconds since its worker last gave an outcome."""
+    """A job under way, the seconds since its worker last gave an outcome, and any step it is in."""
 
     job: Job
     seconds: float
+    step: Step | None = None
 
 
 class Pool(Protocol):

@@ -2,20 +2,21 @@
 
 There are two pipes. On the *control* pipe the two take turns: the pool sends an `Order`, and the
 worker answers `BatchEnded`. The pool sleeps on this pipe, so it wakes once a batch and not once a
-row. On the *news* pipe the worker sends `Started` once, and then for each job in turn:
+row. On the *news* pipe the worker sends `Started` once, and then for each *block* in turn.
+That is one job, or the jobs that a method with `_batch_` takes in one call:
 
     Deadline, DeadlineLifted    any number of times, and only under a time limit
-    InStep                      around each call of the user's problem functions and measures
-    Finished or ProblemFailed   once
+    InStep                      around each call of a problem's function, a set-up or a measure
+    a list of outcomes          once, with one for each job
 
-News is sent as soon as it is known, and stays in the pipe if the worker dies. So the job under way
-is always the first of the batch that has no outcome, and a death or a time limit is pinned on it.
+News is sent as soon as it is known, and stays in the pipe if the worker dies. So the block under
+way is always the first of the batch that has no outcome, and a death or a time limit is its own.
 A worker may end a batch early, which hands the other jobs back.
 
 To add a kind of news, name it in `News`, and take note of it in `local.Supervisor._read_news`.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -50,6 +51,25 @@ class Job(NamedTuple):
     def row_key(self) -> tuple[str, int]:
         """The key of its row in the store."""
         return self.case.key, self.trial
+
+    def is_in_the_block_of(self, other: "Job") -> bool:
+        """Blocks go by the trials' numbers, so that they do not depend on the workers."""
+        size = self.case.together
+        if size == 1 or self.faults or other.faults or self.case.key != other.case.key:
+            return False
+        return self.trial // size == other.trial // size and self.trial > other.trial
+
+
+def blocks_of(jobs: Iterable[Job]) -> Iterator[list[Job]]:
+    """Some `jobs` in their order, each block of them as a list."""
+    block: list[Job] = []
+    for job in jobs:
+        if block and not job.is_in_the_block_of(block[-1]):
+            yield block
+            block = []
+        block.append(job)
+    if block:
+        yield block
 
 
 @dataclass(frozen=True)
@@ -129,12 +149,16 @@ class Died:
 
 @dataclass
 class Suspected:
-    """Its dask worker died, under this job or under another of its batch."""
+    """A worker died or hung, under this job or under another that it had beside it."""
 
 
 @dataclass
 class Untried:
     """Its batch ended before its turn."""
+
+
+class Waiting(Untried):
+    """Another process is running its set-up."""
 
 
 Outcome = Finished | ProblemFailed | TimedOut | Died | Suspected | Untried
@@ -255,5 +279,5 @@ class InStep:
     step: Step | None
 
 
-News = Started | Deadline | DeadlineLifted | InStep | Finished | ProblemFailed
+News = Started | Deadline | DeadlineLifted | InStep | list[Outcome]
 Send = Callable[[News], None]

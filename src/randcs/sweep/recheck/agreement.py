@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from randcs.store.schema import Row
 from randcs.sweep.recheck.probes import Probe, Subject
+from randcs.trial.methods.case import Case
 
 Numbers = dict[str, float]
 
@@ -33,9 +34,12 @@ DOUBLE = Tolerance(1e-6, 1e-9)
 SINGLE = Tolerance(1e-3, 1e-5)
 
 
-def _tolerance_of(dtype: str) -> Tolerance:
-    """How far rounding alone moves a well-behaved method's numbers, in this `dtype`."""
-    return SINGLE if dtype in ("float32", "complex64") else DOUBLE
+def _tolerance_of(case: Case) -> Tolerance:
+    """How far rounding alone moves a well-behaved method's numbers.
+
+    A batch of another size is rounded otherwise, and a network may work in single precision.
+    """
+    return SINGLE if case.dtype in ("float32", "complex64") or case.method.batch else DOUBLE
 
 
 def _numbers_of(row: Row, measures: Collection[str], *, only_the_answer: bool = False) -> Numbers:
@@ -54,6 +58,7 @@ def _numbers_of(row: Row, measures: Collection[str], *, only_the_answer: bool = 
         values |= {name: row.get(name) for name in _REPORTED}
         for name, value in json.loads(row.get("extras") or "{}").items():
             values[f"extras.{name}"] = value
+        values.pop("extras.setup_seconds", None)
     for name, value in json.loads(row.get("measures") or "{}").items():
         if name in measures:
             values[MEASURE + name] = value
@@ -73,14 +78,14 @@ def unsteady(solves: Sequence[Numbers], tolerance: Tolerance) -> set[str]:
     return names
 
 
-def _is_rounded_otherwise(stored: Row, fresh: Row) -> bool:
+def _is_rounded_otherwise(stored: Row, fresh: Row, tolerance: Tolerance) -> bool:
     """Whether the two were computed on other machines or libraries, or their last digits say so."""
     if any(stored.get(name) != fresh.get(name) for name in _MACHINE):
         return True
     then, now = stored.get("relative_error"), fresh.get("relative_error")
     if then is None or then == now:
         return False
-    return _are_close(then, now, _tolerance_of(stored["dtype"]))
+    return _are_close(then, now, tolerance)
 
 
 def _within_rounding(
@@ -192,11 +197,11 @@ def _difference_in(probe: Probe, *, is_built_in: bool) -> _Difference:
     solves = [numbers(row) for row in probe.solves]
     now = solves[0]
 
-    tolerance = _tolerance_of(probe.job.case.dtype)
+    tolerance = _tolerance_of(probe.job.case)
     by_chance = unsteady(solves, tolerance)
     is_chance = bool(by_chance & ANSWER)
     names = differing(then, now, tolerance) - by_chance
-    if not probe.nudged or not _is_rounded_otherwise(probe.stored, probe.solves[0]):
+    if not probe.nudged or not _is_rounded_otherwise(probe.stored, probe.solves[0], tolerance):
         return _Difference(names, is_chance)
 
     names -= _within_rounding(names, then, now, [numbers(row) for row in probe.nudged])

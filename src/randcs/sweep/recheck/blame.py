@@ -108,9 +108,11 @@ def _of_chance(judged: Judged) -> Iterator[str]:
         functions = subject.versions.keys()
         if verdict.finding is Finding.RANDOM and functions and not named & functions:
             named.update(functions)
+            is_batched = any(probe.job.case.together > 1 for probe in subject.probes)
+            apart = ", and keep the columns of a batch apart" if is_batched else ""
             yield (
                 f"{any_of(functions)} is random: it answers one trial differently each time. To "
-                "make it repeatable, draw from the need rng. Its stored rows count as done."
+                f"make it repeatable, draw from the need rng{apart}. Its stored rows count as done."
             )
 
 

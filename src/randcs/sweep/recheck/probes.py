@@ -9,6 +9,7 @@ from collections import deque
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import Any
 
 import pandas as pd
@@ -186,7 +187,8 @@ def _probes_at(places: list[int], stored: Scan, cases: Mapping[str, Case]) -> li
     for row in as_dicts(with_records(stored.at(places), [])):
         case = cases.get(row["case"]) or _rebuilt(row)
         if case:
-            probes.append(Probe(row, Job(case, int(row["trial"]))))
+            # A check never repeats a set-up, even for rows beside those that are redone.
+            probes.append(Probe(row, Job(replace(case, is_redone=False), int(row["trial"]))))
     return probes
 
 
@@ -217,23 +219,31 @@ class Workers:
         self._deadline = time.monotonic() + MOST_SECONDS
 
     def solve(self, subjects: list[Subject], *, times: int = 1, nudged_too: bool = False) -> None:
-        """Solve each probe of the `subjects` so many `times`, and perhaps with b nudged."""
+        """Solve each probe of the `subjects` so many `times`, and perhaps with b nudged.
+
+        Once a probe of a batch has been solved, it goes with all the trials before it. So an
+        answer that hangs on its neighbours shows as random, and not as an edit in every run.
+        """
         batches: deque[list[Job]] = deque()
-        owners: dict[tuple[str, int], deque[Probe]] = {}  # two revisions may have the same job
+        owners: dict[tuple[str, int], deque[Probe | None]] = {}  # two revisions may share a job
         for subject in subjects:
-            work = [(probe, probe.job) for probe in subject.probes] * times
+            work: list[tuple[Probe | None, Job]] = []
+            for probe in subject.probes * times:
+                work += [(None, job) for job in _before(probe.job) if probe.solves]
+                work.append((probe, probe.job))
             if nudged_too:
                 work += [(probe, job) for probe in subject.probes for job in _nudged(probe.job)]
-            for probe, job in work:
-                owners.setdefault(job.row_key, deque()).append(probe)
+            for owner, job in work:
+                owners.setdefault(job.row_key, deque()).append(owner)
             if work:
                 batches.append([job for _, job in work])
 
         for job, outcome in self._outcomes_of(batches):
-            _note(owners[job.row_key].popleft(), job, outcome)
-        for waiting in owners.values():
-            for probe in waiting:
-                probe.failure = probe.failure or self._failure
+            owner = owners[job.row_key].popleft()
+            if owner:
+                _note(owner, job, outcome)
+        for probe in filter(None, chain.from_iterable(owners.values())):
+            probe.failure = probe.failure or self._failure
 
     def _outcomes_of(self, batches: deque[list[Job]]) -> Iterator[tuple[Job, Outcome]]:
         jobs_out = 0
@@ -273,6 +283,12 @@ def new_workers(subjects: list[Subject], resources: Resources, code: Snapshot) -
         except InputError as error:  # a run with nothing to do needs no cluster, and no memory
             workers = Workers(None, str(error))
         yield workers
+
+
+def _before(job: Job) -> list[Job]:
+    """The earlier trials of its block."""
+    start = job.trial - job.trial % job.case.together
+    return [Job(job.case, trial) for trial in range(start, job.trial)]
 
 
 def _nudged(job: Job) -> list[Job]:

@@ -5,10 +5,12 @@ the code that made it, however the files are edited meanwhile, and a cluster nee
 """
 
 import linecache
+import os
 import pickle
+import secrets
 import sys
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, chdir, contextmanager
 from dataclasses import dataclass, field, replace
 from importlib.machinery import ModuleSpec, SourceFileLoader
 from importlib.util import decode_source, spec_from_file_location
@@ -16,8 +18,10 @@ from pathlib import Path
 from types import CodeType
 from typing import Any
 
+from randcs.core.disk import save_bytes
 from randcs.core.errors import InputError
 from randcs.core.imports import FOUND, HANDED
+from randcs.trial.code.data_files import version_of_files
 from randcs.trial.code.modules import File, is_library
 
 
@@ -31,6 +35,10 @@ class Snapshot:
         versions: the version of each function, by its dotted name.
         details: for each function, the digests of what its version passes over, by name.
         aliases: by what a release made of them under another Python, those versions and digests.
+        data: the absolute paths of the files that the functions read. They are not copied.
+        home: the folder in which the run began.
+        folder: the one to work in, where that is another.
+        run: tells one set of workers from all others.
     """
 
     files: dict[str, File] = field(default_factory=dict)
@@ -38,6 +46,35 @@ class Snapshot:
     versions: dict[str, str] = field(default_factory=dict)
     details: dict[str, dict[str, str]] = field(default_factory=dict)
     aliases: dict[str, str] = field(default_factory=dict)
+    data: frozenset[Path] = frozenset()
+    home: Path = field(default_factory=Path.cwd)
+    folder: Path | None = None
+    run: str = field(default_factory=secrets.token_hex)
+
+    def with_data(self, name: str, files: list[Path]) -> "Snapshot":
+        """The same, with some more `files` that go by this `name`."""
+        data = self.data | {Path(os.path.normpath(self.home / file)) for file in files}
+        return replace(self, data=data, versions=self.versions | {name: version_of_files(files)})
+
+    def moved_to(self, root: Path, contents: Mapping[Path, bytes]) -> "Snapshot":
+        """The same on another machine, where the `contents` of its data are written under `root`.
+
+        Each path is mirrored there, so the data are found from the current folder and from a
+        module's `__file__` alike.
+        """
+
+        def mirrored(path: Path) -> Path:
+            return root / path.relative_to(path.anchor)
+
+        mirrored(self.home).mkdir(parents=True, exist_ok=True)
+        for path, content in contents.items():
+            save_bytes(mirrored(path), content)
+        files = dict(self.files)
+        for module, file in self.files.items():
+            if file.source is not None:
+                path = save_bytes(mirrored(self.home / file.path), file.source)
+                files[module] = replace(file, path=str(path))
+        return replace(self, files=files, folder=mirrored(self.home))
 
     def with_object(self, name: str, thing: Any, version: str) -> "Snapshot":
         """The same, with one more `thing` under this `name`, whose `version` the caller knows."""
@@ -47,12 +84,19 @@ class Snapshot:
     @contextmanager
     def in_force(self) -> Iterator[None]:
         """Import from the copy. Afterwards the process has its own modules back."""
-        if not (self.files or self.objects):
-            yield
-            return
-        from randcs.trial.code.numba_cache import compiling_afresh  # built-in methods are spared it
+        with ExitStack() as stack:
+            IN_FORCE.append(self)
+            stack.callback(IN_FORCE.pop)
+            if self.folder:
+                stack.enter_context(chdir(self.folder))
+            if self.files or self.objects:
+                # Built-in methods are spared this import.
+                from randcs.trial.code.numba_cache import compiling_afresh
 
-        with compiling_afresh(), _path_kept(), self._files_in_force(), self._objects_in_force():
+                stack.enter_context(compiling_afresh())
+                stack.enter_context(_path_kept())
+                stack.enter_context(self._files_in_force())
+                stack.enter_context(self._objects_in_force())
             yield
 
     @contextmanager
@@ -89,6 +133,9 @@ class Snapshot:
         finally:
             for name in self.objects:
                 FOUND.pop(name, None)
+
+
+IN_FORCE: list[Snapshot] = []  # the innermost last
 
 
 def take_snapshot(

@@ -12,6 +12,8 @@ from randcs.core.digest import digest
 from randcs.core.privacy import without_paths
 from randcs.core.problem import SETTINGS, Problem, Value, defaults_since
 from randcs.store.entry import entry_in
+from randcs.store.versions import versions_in
+from randcs.trial.code.data_files import globs_among, name_of
 from randcs.trial.methods.entries import Method, OwnMeasure, parse_method
 from randcs.trial.methods.needs import NEEDS, vectors_per_round
 from randcs.trial.problem.matrices import MATRICES
@@ -38,6 +40,7 @@ class Case:
         measures: the study's own. They are no part of its key.
         trace: whether its rows record the course of each solve.
         nudge: a tiny share by which b is scaled, to see what rounding can do. No row has one.
+        is_redone: whether the run repeats it, and so its set-up too.
     """
 
     method: Method
@@ -52,6 +55,7 @@ class Case:
     measures: tuple[OwnMeasure, ...] = ()
     trace: bool = SETTINGS["trace"].default
     nudge: float = 0.0
+    is_redone: bool = False
 
     @property
     def vectors(self) -> int:
@@ -87,9 +91,24 @@ class Case:
         return replace(self.problem, k=self.rows)
 
     @property
+    def shares_a_matrix(self) -> bool:
+        """Whether its trials may turn out to have one A, and so one set-up or one call."""
+        return self.problem.has_one_matrix or bool(self.problem.function)
+
+    @cached_property
+    def together(self) -> int:
+        """How many consecutive trials go to a worker as one block."""
+        return self.method.batch if self.method.batch and self.shares_a_matrix else 1
+
+    @property
+    def globs(self) -> dict[str, str]:
+        """Those of the data that its functions read, by their names in a fingerprint."""
+        return {name_of(pattern): pattern for pattern in self.method.files + self.problem.files}
+
+    @property
     def answering_functions(self) -> list[str]:
-        """The names of the user's code that decides its answers, and so its fingerprint."""
-        return sorted({*self.method.functions, *self.problem.functions.values()})
+        """The names of the user's code and data that decide its answers, and so its fingerprint."""
+        return sorted({*self.method.functions, *self.problem.functions.values(), *self.globs})
 
     @property
     def functions(self) -> list[str]:
@@ -115,7 +134,8 @@ class Case:
     def _memory_without_a_matrix(self) -> int:
         like_x = self.problem.n * max(_VECTORS_LIKE_X, 2 * self.rounds)
         like_b = self.rows * (self.vectors + self.rounds)  # as drawn, and the method's copies
-        return _PROCESS_BYTES + (like_x + like_b) * self.problem.channels * self._bytes_of_a_double
+        columns = self.problem.channels * self.together
+        return _PROCESS_BYTES + (like_x + like_b) * columns * self._bytes_of_a_double
 
     @property
     def _memory_if_dense(self) -> int:
@@ -131,7 +151,11 @@ class Case:
             spare_matrices = MATRICES[problem.matrix].spare_matrices
         else:  # a file's is held twice as it arrives, and a function's is returned and checked
             spare_matrices = 2
-        vectors = (problem.n + self.rows) * (20 + 3 * self.rounds) * problem.channels
+        vectors = (
+            (problem.n + self.rows) * (20 + 3 * self.rounds) * problem.channels * self.together
+        )
+        if problem.fixed_matrix:  # one is kept from all the methods
+            matrices += 1
         if problem.matrix != "gaussian" or self.is_complex:  # Az takes copies of s columns
             vectors += 2 * self.rows * problem.s
 
@@ -224,5 +248,6 @@ def case_in(row: Mapping[str, Any]) -> Case:
     It has no measures and no fingerprint. Paths stay as the row has them, which may be cut short.
     """
     problem = Problem.of_columns(row, json.loads(row["parameters"] or "{}"))
-    method = parse_method(row["method"], dict(entry_in(row["settings"]).items))
+    files = list(globs_among(versions_in(row["fingerprint"] or "")))
+    method = parse_method(row["method"], {**entry_in(row["settings"]).items, "_files_": files})
     return Case(method, problem, **{name: row[name] for name in _HOW_IT_IS_RUN})

@@ -9,6 +9,7 @@ from typing import Any
 
 from randcs.core.digest import digest
 from randcs.core.errors import InputError
+from randcs.core.imports import locate
 from randcs.core.packaged import builtin_entries
 from randcs.core.privacy import without_paths
 from randcs.core.values import (
@@ -23,6 +24,8 @@ from randcs.core.values import (
     text,
     whole_number,
 )
+from randcs.trial.code.arguments import Arguments, arguments_of
+from randcs.trial.code.data_files import stated_globs
 from randcs.trial.methods.needs import INPUT_NEEDS, NEEDS, stated_needs, takes_several
 from randcs.trial.octave.source import Source, is_m_file, parse_source, published
 from randcs.trial.problem.workspace import Step
@@ -34,7 +37,7 @@ _OF_THE_TARGET = ("_note_", "_library_", *_TRAITS)
 _OF_AN_M_FILE = ("_call_", "_path_")
 _RESERVED = (
     *("_target_", "_needs_", "_rounds_", "_lasso_", "_memory_", "_sweep_", "_trials_"),
-    *("_support_", "_library_", *_TRAITS, *_OF_AN_M_FILE, *LOOKS),
+    *("_support_", "_library_", "_setup_", "_batch_", "_files_", *_TRAITS, *_OF_AN_M_FILE, *LOOKS),
 )
 # In matrices. Octave reads a copy beside ours, and MATLAB code commonly forms its transpose.
 _USUAL_MEMORY = 2
@@ -59,6 +62,9 @@ class Method:
         largest: whether R is scored on the largest entries of its answer, as many as z has.
         library: a package that must be installed for it.
         source: how to call its target, if that is a `.m` file.
+        setup: the dotted name of the function that makes its `state`.
+        batch: the most trials that it takes in one call, if it takes them as columns.
+        files: the globs of the data that it reads.
     """
 
     name: str
@@ -76,6 +82,13 @@ class Method:
     source: Source | None = None
     operator: bool = True
     channels: bool = True
+    setup: str | None = None
+    batch: int | None = None
+    files: tuple[str, ...] = ()
+
+    @property
+    def setup_step(self) -> Step:
+        return Step(f"method.{self.name}._setup_", str(self.setup))
 
     @cached_property
     def solver_name(self) -> str:
@@ -110,15 +123,36 @@ class Method:
     @property
     def functions(self) -> list[str]:
         """The names of the user's code that it runs: none, for a built-in method."""
+        setup = [self.setup] if self.setup else []
         if self.source or not self.target.startswith("randcs."):
-            return [self.solver_name]
+            return [self.solver_name, *setup]
         settings = self.keywords
-        names = nested_targets(settings)
+        names = nested_targets(settings) + setup
         estimator = settings.get("estimator")
         shipped_estimator = builtin_entries().get(self.name, {}).get("estimator")
         if isinstance(estimator, str) and estimator != shipped_estimator:
             names.insert(0, estimator)
         return names
+
+    def for_the_solver(self, keywords: Config) -> Config:
+        """Of its needs and settings, all but those that only its set-up has an argument for."""
+        of_the_setup, of_the_solver = self._arguments()
+        is_anyones = of_the_setup.takes_any and not of_the_solver.takes_any
+        return {
+            name: value
+            for name, value in keywords.items()
+            if name in of_the_solver.names or not (is_anyones or name in of_the_setup.names)
+        }
+
+    def for_the_setup(self) -> Config:
+        """The settings that its set-up has an argument for, or takes in the solver's place."""
+        of_the_setup, _ = self._arguments()
+        settings = self.keywords
+        only_the_solvers = self.for_the_solver(settings).keys() - set(of_the_setup.names)
+        return {name: value for name, value in settings.items() if name not in only_the_solvers}
+
+    def _arguments(self) -> tuple[Arguments, Arguments]:
+        return arguments_of(locate(str(self.setup))), arguments_of(locate(self.target), after=2)
 
     def entry(self, *, may_meet_sparse: bool = False) -> str:
         """The JSON of all that decides its answer, apart from the rounds.
@@ -132,6 +166,10 @@ class Method:
             usual = _traits_of(self.target, {}, is_m_file=self.source is not None)
             if self.sparse != usual["_sparse_"]:
                 reserved["_sparse_"] = self.sparse
+        if self.setup:
+            reserved["_setup_"] = self.setup
+        if self.batch:
+            reserved["_batch_"] = self.batch
         if self.source:
             reserved["_call_"] = self.source.call
         if self.source and self.source.path:
@@ -207,6 +245,9 @@ def parse_method(name: str, entry: Config) -> Method:
         check_settings(at, **settings)
 
     needs = stated_needs(at + "_needs_", reserved.get("_needs_"), settings)
+    setup, batch = reserved.get("_setup_"), reserved.get("_batch_")
+    if setup is not None:
+        needs = [need for need in needs if need != "state"]  # which it gets unasked
     source = _source_of(at, reserved, needs, settings)
     traits = _traits_of(target, reserved, is_m_file=source is not None)
     usual_memory = _USUAL_MEMORY_IN_OCTAVE if source else _USUAL_MEMORY
@@ -229,12 +270,26 @@ def parse_method(name: str, entry: Config) -> Method:
         largest=support == "largest",
         library=text(at + "_library_", library) if library else None,
         source=source,
+        setup=None if setup is None else text(at + "_setup_", setup),
+        batch=None if batch is None else whole_number(at + "_batch_", batch),
+        files=stated_globs(at + "_files_", reserved.get("_files_")),
     )
-    if method.lasso and (method.several or method.gets_signs or "eta" not in settings):
-        raise InputError(f"{at}_lasso_ is for a method of one matrix and b, with a setting eta")
-    if not method.several and (rounds or "paired" in method.needs):
-        raise InputError(f"method.{name} takes one matrix; for rounds, add matrices to its _needs_")
+    _check_combination(method, at)
     return method
+
+
+def _check_combination(method: Method, at: str) -> None:
+    if method.setup and (method.source or method.setup.endswith(".m")):
+        raise InputError(
+            f"{at}_setup_ is for a method in Python; have a .m file load what was prepared "
+            "beforehand, and list that under _files_"
+        )
+    if method.several and (method.setup or method.batch):
+        raise InputError(f"{at}_setup_ and _batch_ are for a method of one matrix")
+    if method.lasso and (method.several or method.gets_signs or "eta" not in method.keywords):
+        raise InputError(f"{at}_lasso_ is for a method of one matrix and b, with a setting eta")
+    if not method.several and (method.rounds or "paired" in method.needs):
+        raise InputError(f"{at[:-1]} takes one matrix; for rounds, add matrices to its _needs_")
 
 
 def split_entry(entry: Config) -> tuple[Config, Config]:
@@ -286,6 +341,7 @@ class OwnMeasure:
         version: a digest of those two and of the function's code, once a run has read that.
         label: its name in figures and tables.
         best: "max" or "min", if either is better.
+        decibels: whether it is a power, whose mean is drawn in decibels.
     """
 
     name: str
@@ -294,6 +350,7 @@ class OwnMeasure:
     version: str = ""
     label: str | None = None
     best: str | None = None
+    decibels: bool = False
 
     @property
     def step(self) -> Step:
@@ -307,8 +364,10 @@ class OwnMeasure:
         """The measure, with the version that follows from this one of its function's code."""
         return replace(self, version=digest(self.target, self.settings, version_of_code, size=6))
 
-    def as_recorded(self) -> dict[str, str | None]:
+    def as_recorded(self) -> dict[str, Any]:
         """Its attributes but for the name, as a folder remembers them: with no absolute path."""
         fields = asdict(self) | {"settings": without_paths(self.settings)}
         del fields["name"]
+        if not self.decibels:  # so that the same command has the record that it always had
+            del fields["decibels"]
         return fields

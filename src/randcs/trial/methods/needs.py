@@ -9,6 +9,9 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from randcs.core.result import Array
 from randcs.core.values import Config, listed, text
 from randcs.trial.code.arguments import arguments_of
 from randcs.trial.problem.own_functions import ProblemError
@@ -30,6 +33,8 @@ class Need:
         by_signature: whether a function is given it merely for having an argument of its name.
         has_a_flag: whether `randcs recover`, which has no trial, takes it from the user.
         not_in_octave: why a `.m` file cannot have it, with the way out.
+        differs_by_trial: whether a batch gets an array of it.
+        yields_to_info: whether an item of its name in a problem's info is given in its place.
     """
 
     give: Callable[["Instance", str], Any] | None = None
@@ -38,11 +43,23 @@ class Need:
     by_signature: bool = False
     has_a_flag: bool = False
     not_in_octave: str = ""
+    differs_by_trial: bool = True
+    yields_to_info: bool = False
 
 
 def ignore(x: Any) -> None:
     """The callback of a solve that nobody traces."""
 
+
+def _setting(name: str) -> Need:
+    def give(trial: "Instance", _: str) -> Any:
+        return getattr(trial.problem, name)
+
+    return Need(give, name, differs_by_trial=False, yields_to_info=True)
+
+
+POINT_NEEDS = ("n", "k", "s", "sigma_w", "snr_db", "channels")
+FOR_A_SETUP = ("A", "rng", "draw")  # what it may ask for beside those
 
 # Each asker gets a copy of its own, so none can spoil another's input.
 NEEDS = {
@@ -52,17 +69,22 @@ NEEDS = {
     "support": Need(lambda trial, _: trial.support.copy(), "the support", is_the_truth=True),
     "truth": Need(lambda trial, _: trial.z.copy(), "the signal", is_the_truth=True),
     "sigma": Need(
-        lambda trial, _: trial.sigma(), "the noise level", by_signature=True, has_a_flag=True
+        lambda trial, _: trial.sigma(),
+        "the noise level",
+        by_signature=True,
+        has_a_flag=True,
+        yields_to_info=True,  # only the problem knows its noise
     ),
     "signs": Need(knowledge="only the signs"),
     "matrices": Need(),
     "paired": Need(),
     "stream": Need(not_in_octave="which a .m file cannot take; ask for matrices"),
-    "kernels": Need(lambda _, kernels: kernels),
+    "kernels": Need(lambda _, kernels: kernels, differs_by_trial=False),
     "callback": Need(
         lambda *_: ignore,
         not_in_octave="which a .m file cannot take; "
         "set a list in _call_, as in: extras.objective = history",
+        differs_by_trial=False,
     ),
     "rng": Need(
         lambda trial, _: trial.generator(),
@@ -70,9 +92,16 @@ NEEDS = {
         not_in_octave="which is a NumPy generator; leave it out, "
         "since Octave's rand and randn are seeded from the trial",
     ),
+    "trial": Need(lambda trial, _: trial.trial, "the trial's number", yields_to_info=True),
+    **{name: _setting(name) for name in POINT_NEEDS},
 }
 KEYWORD_NEEDS = frozenset(name for name, need in NEEDS.items() if need.give)
 INPUT_NEEDS = frozenset(NEEDS) - KEYWORD_NEEDS
+
+
+def as_signs(b: Array) -> Array:
+    """What a method with the need `signs` gets in place of `b`."""
+    return np.where(b > 0, 1, -1).astype(b.dtype)
 
 
 def is_an_oracle(needs: Collection[str]) -> bool:
@@ -108,7 +137,9 @@ def stated_needs(at: str, stated: Any, settings: Config) -> list[str]:
         return []
     names = dict.fromkeys(text(at, need) for need in listed(at, stated))
     # From Python, every argument without a default is taken for a need. A setting may fill it.
-    filled_by_settings = settings.keys() - NEEDS.keys()
+    filled_by_settings = (settings.keys() - NEEDS.keys()) | (
+        settings.keys() & {"trial", *POINT_NEEDS}
+    )
     return [name for name in names if name not in filled_by_settings]
 
 
@@ -116,6 +147,13 @@ def needs_of(function: Any) -> list[str]:
     """The needs that a `function` is given by its signature, after A and b."""
     names = arguments_of(function, after=2).names
     return [name for name in names if name in NEEDS and NEEDS[name].by_signature]
+
+
+def differs_by_trial(name: str, instance: "Instance") -> bool:
+    """Whether what has this `name` may be another in the next trial of the `instance`'s problem."""
+    if name in instance.problem.values:
+        return False
+    return name in instance.info or NEEDS[name].differs_by_trial
 
 
 def is_named_by_the_study(name: str, instance: "Instance") -> bool:
@@ -151,8 +189,7 @@ def offered(name: str, asker: str, instance: "Instance", kernels: str) -> Any:
             f"{asker} asks for {name}, which is neither a parameter nor in the info of {problem}; "
             f"that holds {items}"
         )
-    # Only the problem knows its noise. But a part of the support must never pass for the whole.
-    if give and name != "sigma":
+    if give and not NEEDS[name].yields_to_info:  # a part of the support must not pass for it all
         raise ProblemError(
             f"{asker} asks for {name}, which is both a need and in the info of {problem}; "
             "give the item another name"

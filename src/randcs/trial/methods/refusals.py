@@ -1,14 +1,16 @@
 """Refusing a method or a measure that cannot be called, or cannot take the problem's form."""
 
 import inspect
+import warnings
 
 from randcs.core.errors import InputError
 from randcs.core.imports import locate
 from randcs.core.packaged import builtin_entries
 from randcs.core.problem import Problem
-from randcs.trial.code.arguments import arguments_of
+from randcs.trial.code.arguments import arguments_of, signature_of
 from randcs.trial.methods.entries import OF_THE_TRIAL, Method, OwnMeasure
-from randcs.trial.methods.needs import KEYWORD_NEEDS
+from randcs.trial.methods.needs import FOR_A_SETUP, KEYWORD_NEEDS, NEEDS, POINT_NEEDS
+from randcs.trial.problem.workspace import Step
 
 
 def is_as_shipped(method: Method) -> bool:
@@ -17,6 +19,7 @@ def is_as_shipped(method: Method) -> bool:
     return (
         method.target == entry.get("_target_")
         and method.needs == set(entry.get("_needs_", ()))
+        and not method.setup
         and method.keywords.keys() <= entry.keys() - {"estimator"}
     )
 
@@ -27,8 +30,10 @@ def check_callable(method: Method) -> None:
     if not callable(solve):
         raise InputError(f"method.{method.name}._target_={method.target} is not a function")
     keywords = dict.fromkeys(method.keyword_needs, 1) | method.keywords
+    if method.setup:
+        keywords = method.for_the_solver(keywords) | {"state": None}
     try:
-        signature = inspect.signature(solve)
+        signature = signature_of(solve)
     except ValueError:  # compiled functions may have none
         return
     try:
@@ -41,6 +46,46 @@ def check_callable(method: Method) -> None:
         ) from None
     if hasattr(solve, "check_settings"):  # for what a signature cannot say
         solve.check_settings(**keywords)
+    if method.is_users_own:
+        _warn_of_unasked_needs(method, solve)
+
+
+def _warn_of_unasked_needs(method: Method, solve: object) -> None:
+    """A default of None says that the function would use the value, and will do without."""
+    given = {"callback", *method.needs, *method.keywords}  # a traced solve gets that one unasked
+    for name, default in arguments_of(solve, after=2).defaults.items():
+        if default is None and name in KEYWORD_NEEDS - given:
+            warnings.warn(
+                f"{method.name} is not given the need {name}, and so runs with {name}=None; add it "
+                f"to method.{method.name}._needs_, or set method.{method.name}.{name} to null",
+                stacklevel=1,
+            )
+
+
+def check_setup(method: Method, problem: Problem) -> None:
+    """Raise `InputError` unless the `method`'s set-up can be called on this `problem`."""
+    step = method.setup_step
+    function = locate(step.function)
+    if not callable(function):
+        raise InputError(f"{step} is not a function")
+    arguments = arguments_of(function)
+    known = [*FOR_A_SETUP, *POINT_NEEDS, *method.keywords, *problem.values]
+    for name in arguments.required:
+        may_be_in_the_info = problem.function and name not in NEEDS
+        if name not in known and not may_be_in_the_info:
+            raise InputError(
+                f"{step} asks for {name}; it may ask for {', '.join(known)}, a setting of its "
+                "entry, a parameter, or an item of a problem's info"
+            )
+    wants_draws = "draw" in arguments.names and arguments.defaults.get("draw") is None
+    if wants_draws and problem.function:
+        is_stored = "trial" in arguments_of(locate(problem.function)).names
+        if is_stored or not problem.fixed_matrix:
+            raise InputError(
+                f"{step} asks for draw, which needs new signals on one matrix; have "
+                f"{Step('problem', problem.function)} keep its A and take no trial, and give "
+                "fixed_matrix=true; or put training data into its info"
+            )
 
 
 def _how_to_ask(method: Method, solve: object, unasked_needs: list[str]) -> str:
@@ -103,6 +148,10 @@ def check_takes_operator(method: Method, cause: str, *, sparse: bool = False) ->
 
 def check_takes_channels(method: Method, cause: str) -> None:
     """Raise `InputError` if the `method` is for one vector. `cause` says why b has several."""
+    if method.batch:
+        raise InputError(
+            f"{cause}, and {method.name} takes trials as b's columns; drop its _batch_"
+        )
     if not method.channels:
         raise _refusal(f"{cause}, and {method.name} takes one vector", "many", "_channels_")
 

@@ -72,7 +72,7 @@ def as_result(answer: Any, shape: tuple[int, ...], *, complex_too: bool = False)
 
 
 def _number(name: str, given: Any) -> float:
-    numbers = _real_numbers(given)
+    numbers = real_numbers(given)
     if numbers is None or numbers.size != 1 or not np.isfinite(numbers).all():
         raise InputError(f"{name} must be one real number, and not {reprlib.repr(given)}")
     return float(numbers.item())
@@ -153,13 +153,19 @@ def accuracy(
     is_true = np.any(z, axis=1) if z.ndim == 2 else z
     true = int(np.count_nonzero(is_true))
     shared = int(np.count_nonzero(is_true[support]))
-    either = found + true - shared
     has_an_error = result.x is not None and true > 0
+    error = _relative_error(result.x, z, up_to_scale) if has_an_error else None
+    return scores_of(found, true, shared, error)
+
+
+def scores_of(found: int, true: int, shared: int, error: float | None) -> dict[str, Any]:
+    """An `accuracy`, from the sizes of the two supports and of their overlap, and the `error`."""
+    either = found + true - shared
     return {
         "jaccard": shared / either if either else 1.0,
         "false_positives": found - shared,
         "false_negatives": true - shared,
-        "relative_error": _relative_error(result.x, z, up_to_scale) if has_an_error else None,
+        "relative_error": error,
     }
 
 
@@ -179,7 +185,7 @@ def _extras(extras: Any) -> dict[str, float | list[float]]:
         raise InputError("extras must be a dict, such as {'name': number}")
     checked = {}
     for name, value in extras.items():
-        numbers = _real_numbers(value)
+        numbers = real_numbers(value)
         if not isinstance(name, str) or numbers is None or numbers.squeeze().ndim > 1:
             raise InputError(f"extras.{name} must be one real number or a list, under a name")
         if numbers.ndim > 1:  # a row, a column or one number, as MATLAB has them
@@ -189,7 +195,8 @@ def _extras(extras: Any) -> dict[str, float | list[float]]:
     return checked
 
 
-def _real_numbers(value: Any) -> Array | None:
+def real_numbers(value: Any) -> Array | None:
+    """A number or any collection of them as an array, or None if the `value` is anything else."""
     items = [as_numpy(item) for item in value] if isinstance(value, list | tuple) else value
     try:
         numbers = real_if_rounded(np.asarray(as_numpy(items)))
@@ -270,7 +277,10 @@ def take_measure(
             keywords[name] = offered(name, measure.step.setting, instance, case.kernels)
     with instance.workspace.watching(measure.step):
         answer = function(**keywords)
-    return _as_value(answer)
+    value = _as_value(answer)
+    if measure.decibels and (value < 0 or isinstance(value, bool)):
+        raise InputError(f"it returned {value}; _decibels_ is for a power, which is at least 0")
+    return value
 
 
 def _array_named(name: str, instance: Instance, x: Array | None) -> Any:

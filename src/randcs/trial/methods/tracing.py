@@ -7,7 +7,7 @@ their early iterations in common. An iteration that is not kept costs a count an
 """
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -37,47 +37,70 @@ class _Point:
     values: dict[str, float | None]
 
 
+@dataclass
+class Watch:
+    """The callback of one call of a solver.
+
+    Attributes:
+        tracers: one for each of its trials.
+        clock: the method's, which is running whenever the callback is called.
+        parted: makes an x for each trial of the one that the callback is given.
+        calls: how many there have been.
+    """
+
+    tracers: list["Tracer"]
+    clock: Clock
+    parted: Callable[[Any], Iterable[Any]]
+    calls: int = 0
+
+    def __call__(self, x: Any) -> None:
+        """Count an iteration, and measure its `x` if it is one to keep."""
+        self.calls += 1
+        if not self.tracers[0].keeps(self.calls):
+            return
+        x = computed(x)
+        with self.clock.paused():
+            for tracer, own in zip(self.tracers, self.parted(x), strict=True):
+                tracer.note(self.calls, self.clock.seconds / len(self.tracers), own)
+
+
 class Tracer:
-    """The callback of one solve, and what it has seen.
+    """What has been seen of one trial's solve.
 
     Args:
         case: the method and its problem.
         instance: the trial.
-        clock: the method's, which is running whenever the callback is called.
         broken_measures: the names of those that have crashed or hung on this trial.
     """
 
     def __init__(
-        self, case: Case, instance: Instance, clock: Clock, broken_measures: Collection[str] = ()
+        self, case: Case, instance: Instance, broken_measures: Collection[str] = ()
     ) -> None:
         self._case = case
         self._instance = instance
-        self._clock = clock
         self._measures = [own for own in case.measures if own.name not in broken_measures]
-        self._calls = 0
         self._per_octave = _POINTS_PER_OCTAVE
         self._points: dict[int, _Point] = {}
 
-    def __call__(self, x: Any) -> None:
-        """Count an iteration, and measure its `x` if it is one to keep."""
-        self._calls += 1
-        if not _is_kept(self._calls, self._per_octave):
-            return
-        x = computed(x)
-        with self._clock.paused():
-            values = self._values_of_iterate(x)
-            self._points[self._calls] = _Point(self._calls, self._clock.seconds, values)
-            if len(self._points) >= MOST_POINTS:
-                self._per_octave //= 2
-                kept = [t for t in self._points if _is_kept(t, self._per_octave)]
-                self._points = {t: self._points[t] for t in kept}
+    def keeps(self, iteration: int) -> bool:
+        return _is_kept(iteration, self._per_octave)
 
-    def finish(self, result: Result) -> Trace:
-        """The whole trace, which ends at the checked `result`, even if no callback saw that."""
-        is_watched = self._calls > 0
-        last = self._calls if is_watched else result.iterations
+    def note(self, iteration: int, seconds: float, x: Any) -> None:
+        """Measure the `x` of an `iteration` that it keeps, so many `seconds` into the solve."""
+        self._points[iteration] = _Point(iteration, seconds, self._values_of_iterate(x))
+        if len(self._points) >= MOST_POINTS:
+            self._per_octave //= 2
+            self._points = {t: point for t, point in self._points.items() if self.keeps(t)}
+
+    def finish(self, result: Result, calls: int, seconds: float) -> Trace:
+        """The whole trace, after so many `calls` of the callback and `seconds`.
+
+        It ends at the checked `result`, even if no callback saw that.
+        """
+        is_watched = calls > 0
+        last = calls if is_watched else result.iterations
         points = [point for t, point in self._points.items() if t != last]
-        points.append(_Point(last, self._clock.seconds, self._values_of(result)))
+        points.append(_Point(last, seconds, self._values_of(result)))
 
         names = dict.fromkeys(name for point in points for name in point.values)
         iterates = Curve(

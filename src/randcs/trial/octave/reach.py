@@ -16,7 +16,7 @@ unnoticed. These are followed as well:
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -93,8 +93,10 @@ class Bundle:
                 (root / name).write_bytes(content)
 
 
-def gather(source: Source) -> Bundle:
-    """Copy what this source's call can reach from the current folder.
+def gather(source: Source, data: Collection[Path] = ()) -> Bundle:
+    """Copy what this source's call can reach from the current folder, and some `data`.
+
+    The data have a version of their own, and so are no part of the bundle's.
 
     Raises:
         InputError: its file or a folder of its path is missing, or a file cannot be read.
@@ -113,14 +115,15 @@ def gather(source: Source) -> Bundle:
     except OSError as error:
         raise InputError(f"cannot read {error.filename}: {error.strerror}") from None
 
-    root = os.path.commonpath([Path.cwd(), *search.folders, *search.files])
+    files = search.files | {file: file.read_bytes() for file in data}
+    root = os.path.commonpath([Path.cwd(), *search.folders, *files])
 
     def from_root(place: Path) -> str:
         return place.relative_to(root).as_posix()
 
     return Bundle(
         source,
-        files={from_root(file): content for file, content in search.files.items()},
+        files={from_root(file): content for file, content in files.items()},
         folders=[from_root(folder) for folder in search.folders],
         path=[from_root(folder) for folder in path],
         current=from_root(Path.cwd()),

@@ -59,6 +59,8 @@ def encode(value: Any) -> Iterator[Chunk]:
             yield from encode(item)
     elif isinstance(value, list | tuple):
         yield from encode(_matrix_or_cell(list(value)))
+    elif isinstance(value, np.ndarray) and value.dtype == object:
+        yield from encode(Cell(list(value.flat)))
     elif is_sparse(value):
         entries = value.tocoo()
         yield _head("p", entries.shape)

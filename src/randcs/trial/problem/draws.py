@@ -1,10 +1,9 @@
 """The random numbers behind one matrix, signal or noise vector."""
 
 import math
-from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,8 +17,7 @@ def _generator() -> Any:
     return import_module("randcs.trial.problem.gaussian")
 
 
-@dataclass(frozen=True)
-class Draws:
+class Draws(NamedTuple):
     """Independent streams under one key."""
 
     key: int
@@ -39,6 +37,8 @@ class Draws:
 
     def normal(self, count: int, stream: int, dtype: type[np.generic] = np.float64) -> Array:
         """`count` N(0, 1) numbers of this `dtype`, from one `stream`."""
+        if dtype is np.float64:
+            return np.asarray(_generator().normal_column(count, self.key, stream))
         out = np.empty(count, dtype)
         self.fill(out.reshape(1, count).T, stream)
         return out
@@ -56,7 +56,7 @@ class Draws:
 
     def uniform(self, count: int, stream: int) -> Array:
         """`count` numbers that are uniform between 0 and 1, from one `stream`."""
-        return self.integers(count, stream) / 2.0**64
+        return np.asarray(_generator().random_shares(count, self.key, stream))
 
     def subset(self, count: int, of: int, stream: int) -> Array:
         """`count` sorted, distinct numbers below `of`, chosen uniformly."""

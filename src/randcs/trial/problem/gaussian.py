@@ -51,6 +51,13 @@ def draw_columns(out: Array, key: int, stream: int, scale: float, first: int = 0
     in_parts(draw, out.shape[1], out.size)
 
 
+def normal_column(count: int, key: int, stream: int) -> Array:
+    """The first N(0, 1) column alone. It spares a small trial the calls of `draw_columns`."""
+    out = np.empty((1, count))
+    _draw(out, u64(key), stream, 0, 1.0)
+    return out.ravel()
+
+
 def combine_columns(k: int, key: int, stream: int, columns: Array, weights: Array) -> Array:
     """The weighted sum of some N(0, 1) columns of length k, without keeping them."""
     total = np.zeros(k)
@@ -62,6 +69,14 @@ def random_integers(count: int, key: int, stream: int) -> Array:
     """`count` uniform 64-bit integers."""
     out = np.empty(count, u64)
     _integers(out, u64(key), stream)
+    return out
+
+
+def random_shares(count: int, key: int, stream: int) -> Array:
+    """The same over 2⁶⁴. NumPy takes longer to convert them than we take to draw them."""
+    out = np.empty(count)
+    _integers(out, u64(key), stream)
+    out *= 2.0**-64
     return out
 
 

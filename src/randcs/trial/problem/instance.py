@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Iterator
-from functools import partial
+from contextlib import nullcontext
+from dataclasses import replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -10,11 +12,12 @@ import numpy as np
 from randcs.core.checks import is_sparse
 from randcs.core.problem import Problem
 from randcs.core.result import Array, support_of
+from randcs.linalg.kernels import add_lines
 from randcs.trial.problem.draws import Draws
 from randcs.trial.problem.gaussian import combine_columns
 from randcs.trial.problem.matrices import FIXED, MATRICES, fast_transform
 from randcs.trial.problem.noises import NOISES, UNSCALED
-from randcs.trial.problem.own_functions import OwnFunctions
+from randcs.trial.problem.own_functions import OwnFunctions, parameters_taken
 from randcs.trial.problem.signals import SIGNALS
 from randcs.trial.problem.workspace import Made, Workspace
 
@@ -24,13 +27,15 @@ class Instance:
 
     The random streams follow from the seed, n, s and the trial, and all but the signal's from k as
     well. So problems that differ only in a kind, a parameter or the noise level share them, and
-    comparisons across those are paired. Round r's matrix has stream 2r, and its noise 2r + 1.
+    comparisons across those are paired. Round r's matrix has stream 2r, and its noise 2r + 1. A
+    fixed matrix has draws of its own, which follow from the seed, n and k.
 
     Args:
         problem: what to draw.
-        trial: its number.
+        trial: its number, or the name of an `example`.
         dtype: the type of the matrices and the measurements.
         workspace: what is kept from other trials. Without one, nothing is.
+        on: an instance of the same problem, whose matrix it shares.
 
     Attributes:
         z: the signal, in double precision: a vector, or a matrix with a column for each channel.
@@ -45,17 +50,20 @@ class Instance:
     def __init__(
         self,
         problem: Problem,
-        trial: int,
+        trial: int | str,
         dtype: str = "float64",
         workspace: Workspace | None = None,
+        on: "Instance | None" = None,
     ) -> None:
         self.problem = problem
+        self.trial = trial
         self.workspace = workspace or Workspace()
+        self._on = on
         self._dtype = np.dtype(dtype)
         self._double = np.complex128 if self._dtype.kind == "c" else np.float64
-        self._own = OwnFunctions(problem, self._dtype, self.workspace)
         self._draws = Draws.of("matrices", problem.seed, problem.n, problem.s, problem.k, trial)
         self._Az: dict[int, Array] = {}  # by round
+        self._shares_its_matrix = not problem.function and (bool(on) or problem.has_one_matrix)
         # Any column of a real Gaussian matrix can be drawn alone, and Az needs only the support's.
         self._by_columns = problem.matrix == "gaussian" and self._dtype.kind == "f"
 
@@ -64,6 +72,20 @@ class Instance:
         self.support = support_of(self.z)
         self.is_dense = isinstance(self._made.A, np.ndarray) if self._made else not problem.operator
         self.info: dict[str, Any] = self._made.info if self._made else {}
+
+    @cached_property
+    def matrix_identity(self) -> str:
+        """Equal for two instances only if they have the same first matrix."""
+        problem = self.problem
+        if self._made:
+            return self._made.digest or repr((problem, self.trial))
+        kind = (problem.matrix_digest or problem.matrix, parameters_taken(problem, "matrix"))
+        return repr((kind, self._draws_of_matrices.key, self._dtype.name, problem.operator))
+
+    def example(self, number: int) -> "Instance":
+        """A signal and noise that no trial has, on the same matrix: something to train on."""
+        workspace = replace(self.workspace, watching=nullcontext, made={})  # it is part of a set-up
+        return Instance(self.problem, f"example {number}", self._dtype.name, workspace, on=self)
 
     def matrix(self, r: int = 0, *, writable: bool = True, freshly_written: bool = True) -> Any:
         """Round `r`'s A: a column-major array, if it `is_dense`.
@@ -76,15 +98,21 @@ class Instance:
         # A `problem` function may make its matrix from any setting.
         source = problem if self._made else (problem.matrix, problem.matrix_digest, problem.values)
         A = self.workspace.buffer.lend(
-            identity=(source, self._draws, r, self._dtype),
+            identity=(
+                source,
+                self._draws if self._made else self._draws_of_matrices,
+                r,
+                self._dtype,
+            ),
             shape=(problem.k, problem.n),
             dtype=self._dtype,
-            draw=partial(self._draw_matrix, r=r),
+            draw=partial(self._fill, r=r),
             writable=writable,
             freshly_written=freshly_written,
         )
-        if not self._by_columns and r not in self._Az:  # now, before anybody writes to it
-            self._Az[r] = A[:, self.support].astype(self._double) @ self.z[self.support]
+        is_Az_known = self._by_columns or self._shares_its_matrix or r in self._Az
+        if not is_Az_known:  # now, before anybody writes to it
+            self._Az[r] = self._times_z(A)
         return A
 
     def stream(self, rounds: int) -> Iterator[Any]:
@@ -93,14 +121,14 @@ class Instance:
         yield A
         for r in range(1, rounds):
             if self.is_dense:
-                self._draw_matrix(A, r)
+                self._fill(A, r)
             else:
                 A = self.matrix(r)
             yield A
 
     def pair(self, *, writable: bool = True) -> tuple[Any, Array]:
         """The first matrix, drawn once and as late as can be, and its measurements."""
-        if self._by_columns:
+        if self._by_columns or self._shares_its_matrix:
             b = self.measurements(0)
             return self.matrix(0, writable=writable), b
         A = self.matrix(0, writable=writable)
@@ -137,13 +165,46 @@ class Instance:
         """A new generator, for a method that draws random numbers of its own."""
         return Draws.of("method", self._draws.key).generator(0)
 
+    @cached_property
+    def _own(self) -> OwnFunctions:
+        number = self.trial if isinstance(self.trial, int) else None
+        return OwnFunctions(self.problem, number, self._dtype, self.workspace)
+
+    @cached_property
+    def _draws_of_matrices(self) -> Draws:
+        problem = self.problem
+        if problem.has_one_matrix:
+            return Draws.of("fixed matrix", problem.seed, problem.n, problem.k)
+        return self._on._draws_of_matrices if self._on else self._draws
+
+    @cached_property
+    def _shared_matrix(self) -> Any:
+        """The first matrix, which is never lent: nobody can write to it."""
+        problem = self.problem
+        if not self.is_dense:
+            return self._not_dense(0, writable=False)
+        kept = self.workspace.fixed
+        if self.matrix_identity not in kept:
+            kept.clear()
+            if problem.matrix_digest:
+                A = FIXED[problem.matrix_digest].astype(self._dtype, copy=False)
+            else:
+                A = np.empty((problem.k, problem.n), self._dtype, order="F")
+                self._draw_matrix(A, 0)
+            kept[self.matrix_identity] = A
+        return kept[self.matrix_identity]
+
     def _made_by_the_user(self) -> Made:
         identity = (self.problem, self._draws, self._dtype)
         kept = self.workspace.made
         if identity not in kept:
             kept.clear()  # first, so that two are never held at once
             kept[identity] = self._own.whole(self._draws.generator(0))
-        return kept[identity]
+        made = kept[identity]
+        first = self._on._made if self._on else None
+        if first and made.digest and made.digest == first.digest:  # a batch is to hold one A
+            made.A = first.A
+        return made
 
     def _signal(self, draws: Draws) -> Array:
         if self._made:
@@ -158,32 +219,51 @@ class Instance:
         problem = self.problem
         if not self._made:
             shape = (problem.k, problem.n)
-            return fast_transform(str(problem.matrix), shape, self._dtype, self._draws, 2 * r)
+            return fast_transform(
+                str(problem.matrix), shape, self._dtype, self._draws_of_matrices, 2 * r
+            )
         A = self._made.A
         return A.copy() if writable and is_sparse(A) else A
 
-    def _draw_matrix(self, A: Array, r: int) -> None:
-        problem = self.problem
-        stream = 2 * r
+    def _fill(self, A: Array, r: int) -> None:
         if self._made:
             A[:] = self._made.A
-        elif problem.matrix_digest:
-            A[:] = FIXED[problem.matrix_digest]
-        elif "matrix" in problem.functions:
-            A[:] = self._own.matrix(self._draws.generator(stream))
+        elif self._shares_its_matrix:
+            A[:] = (self._on or self)._shared_matrix
         else:
-            MATRICES[str(problem.matrix)].draw((A, self._draws, stream), problem.values)
+            self._draw_matrix(A, r)
+
+    def _draw_matrix(self, A: Array, r: int) -> None:
+        problem, draws = self.problem, self._draws_of_matrices
+        stream = 2 * r
+        if "matrix" in problem.functions:
+            A[:] = self._own.matrix(draws.generator(stream))
+        else:
+            MATRICES[str(problem.matrix)].draw((A, draws, stream), problem.values)
 
     def _noiseless(self, r: int) -> Array:
         if r in self._Az:
             return self._Az[r]
-        if self._by_columns:
+        if self._shares_its_matrix:
+            self._Az[r] = self._times_z((self._on or self)._shared_matrix)
+        elif self._by_columns:
             self._Az[r] = self._from_the_supports_columns(r)
         elif self.is_dense:
             self.matrix(r, writable=False, freshly_written=False)  # which notes Az
         else:  # one round's alone: at a million unknowns, RAND's 28 would be much of its memory
-            self._Az = {r: np.array(self.matrix(r, writable=False) @ self.z)}
+            self._Az = {r: self._times_z(self.matrix(r, writable=False))}
         return self._Az[r]
+
+    def _times_z(self, A: Any) -> Array:
+        if not self.is_dense:
+            return np.array(A @ self.z)
+        if self.problem.fixed_matrix and A.dtype == self.z.dtype == float and self.z.ndim == 1:
+            Az = np.zeros(len(A))  # without a copy of the columns, which takes longer than the sum
+            add_lines(A.T, self.support, self.z[self.support], Az, 0, len(Az))
+            return Az
+        return np.asarray(
+            A[:, self.support].astype(self._double, copy=False) @ self.z[self.support]
+        )
 
     def _from_the_supports_columns(self, r: int) -> Array:
         k = self.problem.k

@@ -2,7 +2,7 @@
 
 A matrix, a signal or a noise gets three arguments by position. A whole `problem` gets its own by
 name. Each also gets, by name, any parameter that it has an argument for. A signal and a problem
-may ask for `channels`, and a problem for `operator`.
+may ask for `channels`, and a problem for `operator`, `fixed_matrix` and `trial`.
 """
 
 import inspect
@@ -20,6 +20,7 @@ from randcs.core.problem import SETTINGS, Problem
 from randcs.core.result import Array, as_numpy, has_channels
 from randcs.trial.code.arguments import arguments_of
 from randcs.trial.code.failure import definition, describe_failure, place_of
+from randcs.trial.problem import KINDS_OF
 from randcs.trial.problem.workspace import Made, Step, Workspace
 
 POSITIONAL = {
@@ -39,7 +40,7 @@ def check_functions(problem: Problem) -> None:
     for setting, name in problem.functions.items():
         step = Step(setting, name)
         function = locate(name)
-        keywords = _keywords(step, function, problem, rng=None)
+        keywords = _keywords(step, function, problem, rng=None, trial=0)
         try:
             inspect.signature(function).bind(*POSITIONAL[setting], **keywords)
         except TypeError as error:
@@ -59,20 +60,35 @@ def _how_to_call(step: Step, function: Any, keywords: Mapping[str, Any], error: 
     return f"{step} must be a function of ({usual}): {error}"
 
 
-def _keywords(step: Step, function: Any, problem: Problem, rng: Any) -> dict[str, Any]:
+def _keywords(
+    step: Step, function: Any, problem: Problem, rng: Any, trial: int | None
+) -> dict[str, Any]:
     offered: dict[str, Any] = dict(problem.values)
     if step.setting == "problem":
-        offered |= {"rng": rng, "n": problem.n, "k": problem.k, "s": problem.s}
+        offered |= {"rng": rng, "n": problem.n, "k": problem.k, "s": problem.s, "trial": trial}
         offered |= {name: getattr(problem, name) for name, own in SETTINGS.items() if own.check}
     if not offered and step.setting != "signal":  # reading a signature is slow
         return {}
     arguments = arguments_of(function, after=len(POSITIONAL[step.setting]))
     if step.setting == "problem":
         offered |= _noise_levels(problem, arguments.required)
+        if not problem.fixed_matrix and "fixed_matrix" not in arguments.required:
+            del offered["fixed_matrix"]  # an argument with a default is then the function's own
     # In a study of one vector, an argument of this name that has a default is the function's own.
     if step.setting == "signal" and (problem.channels > 1 or "channels" in arguments.required):
         offered["channels"] = problem.channels
     return {name: offered[name] for name in arguments.names if name in offered}
+
+
+def parameters_taken(problem: Problem, *settings: str) -> dict[str, Any]:
+    """Those of a `problem`'s parameters that the kinds or functions of these `settings` take."""
+    names: set[str] = set()
+    for setting in settings if problem.values else ():
+        if setting in problem.functions:
+            names.update(arguments_of(locate(problem.functions[setting])).names)
+        elif problem.columns[setting] in KINDS_OF.get(setting, ()):
+            names.update(KINDS_OF[setting][problem.columns[setting]].parameters)
+    return {name: value for name, value in problem.parameters if name in names}
 
 
 def _noise_levels(problem: Problem, required: tuple[str, ...]) -> dict[str, float | None]:
@@ -85,13 +101,14 @@ def _noise_levels(problem: Problem, required: tuple[str, ...]) -> dict[str, floa
 
 @dataclass(frozen=True)
 class OwnFunctions:
-    """The user's functions behind one `problem`, whose answers `dtype` must be able to hold.
+    """The user's functions behind one `trial` of a `problem`, whose answers `dtype` must hold.
 
     Each method raises `ProblemError`, with the function's name and line, if the function raises or
     returns something else than it should.
     """
 
     problem: Problem
+    trial: int | None
     dtype: np.dtype[Any]
     workspace: Workspace
 
@@ -125,7 +142,13 @@ class OwnFunctions:
         A = self._matrix_of_a_problem(A)
         z = self._signal("problem", z, shape, "as z ")
         b = self._array("problem", b, (self.problem.k, *shape[1:]), "as b ")
-        return Made(A, b, z, dict(info))
+        made = Made(A, b, z, dict(info))
+        if self.problem.fixed_matrix:
+            first = self.workspace.promised.setdefault((self.problem, self.dtype), made.digest)
+            if made.digest != first:
+                fault = "another A than before, and fixed_matrix=true promises that it never does"
+                raise self._wrong_answer("problem", f"{fault}; make A without rng")
+        return made
 
     def _matrix_of_a_problem(self, A: Any) -> Any:
         shape = (self.problem.k, self.problem.n)
@@ -163,7 +186,8 @@ class OwnFunctions:
         with self._blamed(setting):
             function = locate(step.function)
             positional = (rng, *others) if POSITIONAL[setting] else ()
-            return as_numpy(function(*positional, **_keywords(step, function, self.problem, rng)))
+            keywords = _keywords(step, function, self.problem, rng, self.trial)
+            return as_numpy(function(*positional, **keywords))
 
     @contextmanager
     def _blamed(self, setting: str) -> Iterator[None]:

@@ -50,7 +50,7 @@ def bernoulli(z: Array, draws: Draws, s: int) -> None:
     """Each entry is N(0, 1) with probability s/n. If none is, the coins are tossed again."""
     n = len(z)
     for stream in itertools.count(_FIRST_COINS):
-        places = np.flatnonzero(draws.uniform(n, stream) <= s / n)
+        places = (draws.uniform(n, stream) <= s / n).nonzero()[0]
         if len(places):
             z[places] = draws.normal_like(z[places], _SIZES)
             return

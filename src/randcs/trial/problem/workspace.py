@@ -15,10 +15,12 @@ import weakref
 from collections.abc import Callable, Hashable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from randcs.core.digest import digest_of_value
 from randcs.core.result import Array
 from randcs.linalg.threads import in_parts
 
@@ -125,12 +127,16 @@ class Step(NamedTuple):
 
     @property
     def measure(self) -> str | None:
-        """The name of the measure, if it is one. Any other step makes the problem."""
+        """The name of the measure, if it is one."""
         group, _, name = self.setting.partition(".")
         return name if group == "measures" else None
 
+    @property
+    def is_setup(self) -> bool:
+        return self.setting.endswith("._setup_")
 
-@dataclass(frozen=True)
+
+@dataclass
 class Made:
     """What a user's `problem` function returned, once it has been checked.
 
@@ -142,6 +148,20 @@ class Made:
     z: Array
     info: dict[str, Any]
 
+    @cached_property
+    def digest(self) -> str | None:
+        """That of its A, unless that is an operator which cannot be pickled."""
+        return digest_of_value(np.asfortranarray(self.A) if type(self.A) is np.ndarray else self.A)
+
+
+class Prepared(NamedTuple):
+    """A set-up's `state` and its `seconds`, or the columns of its `failure` and its `cause`."""
+
+    state: Any
+    seconds: float
+    failure: dict[str, Any] | None = None
+    cause: BaseException | None = None
+
 
 @dataclass
 class Workspace:
@@ -152,8 +172,16 @@ class Workspace:
         buffer: the memory for a matrix.
         made: the last answer of a `problem` function, by what it was asked. The next method on the
             same trial has it from here.
+        promised: for each problem whose function is to keep its A fixed, the digest of the first.
+        fixed: the last fixed matrix, by its identity.
+        states: for each case, the key and the outcome of its last set-up.
+        seconds_of_setups: all that it has spent on set-ups that serve many trials.
     """
 
     watching: Callable[[Step], AbstractContextManager[Any]] = nullcontext
     buffer: MatrixBuffer = field(default_factory=MatrixBuffer)
     made: dict[Hashable, Made] = field(default_factory=dict)
+    promised: dict[Hashable, str | None] = field(default_factory=dict)
+    fixed: dict[str, Array] = field(default_factory=dict)
+    states: dict[str, tuple[str, Prepared]] = field(default_factory=dict)
+    seconds_of_setups: float = 0.0
