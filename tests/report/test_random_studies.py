@@ -48,9 +48,9 @@ class Folder:
     def rows(self):
         """Those that were not dropped, and are not of a solver before its edit."""
         rows = stored_rows()
-        is_outdated = rows["method"] == "shaky"
-        if is_outdated.any():
-            is_outdated &= rows["fingerprint"] != rows["fingerprint"][is_outdated].iloc[-1]
+        is_outdated = pd.Series(False, rows.index)
+        for _, own in rows[rows["method"].isin(["shaky", "net"])].groupby("method"):
+            is_outdated[own.index] = own["fingerprint"] != own["fingerprint"].iloc[-1]
         stamps = pd.MultiIndex.from_frame(rows[["case", "finished"]])
         return rows[~is_outdated & ~stamps.isin(self.dropped)]
 
@@ -65,7 +65,9 @@ class Folder:
                 state = (str(keys), name, scale, *own["finished"], *files)
                 if state not in self._sound:
                     print("checking", name, figure)
-                    checked += check_figure(name, Expected(own, figure, _target_of(keys), scale))
+                    decibels = keys.get("measures", {}).get("err", {}).get("_decibels_", False)
+                    expected = Expected(own, figure, _target_of(keys), scale, decibels)
+                    checked += check_figure(name, expected)
                     self._sound.add(state)
         return checked
 
@@ -121,6 +123,7 @@ def _step(rng, folder, name, study):
         folder.code.scale = rng.choice([1, 10, 100])
     if step == "solver":
         folder.code.edition += 1
+        folder.code.weight += 1
     has_curves = any("kind" in figure for figure in keys["figures"].values())
     changes = {
         "new": new,

@@ -40,14 +40,30 @@ def shaky(A, b, sparsity, max_iter):
     x[support] = np.linalg.lstsq(A[:, support], b)[0]
     return x * (1 + EDITION / 50)
 """
+LEARNED = """
+import numpy as np
+
+def train(draw):
+    B, Z = draw(30)
+    return Z @ np.linalg.pinv(B)
+
+def apply(A, b, state, sparsity):
+    v = state @ b + np.loadtxt("weight.txt") * A.T @ b
+    return v * (abs(v) >= np.sort(abs(v), axis=0)[-sparsity, range(len(sparsity))])
+"""
+NET = {"_setup_": "learned.train", "_target_": "learned.apply", "_needs_": ["sparsity"]}
+NET |= {"_batch_": 4, "_files_": ["weight.txt"]}
 
 
 @dataclass
 class Code:
     scale: int = 1
     edition: int = 0
+    weight: int = 1
 
     def write(self):
+        Path("learned.py").write_text(LEARNED)
+        Path("weight.txt").write_text(str(self.weight))
         Path("noises.py").write_text(NOISE)
         Path("scores.py").write_text(MEASURES)
         Path("edited.py").write_text(f"SCALE = {self.scale}\n{EDITED}")
@@ -73,6 +89,10 @@ def random_study(rng, name, study):
         for method, entry in entries.items()
         if method in keys["methods"]
     }
+    keys["fixed_matrix"] = rng.random() < 0.5
+    if keys["fixed_matrix"] and rng.random() < 0.8:
+        keys["methods"].append("net")
+        keys["method"]["net"] = dict(NET)
     if rng.random() < 0.5:
         keys["parameters"]["gain"] = some(rng, [1, 8, 30])
     target = rng.choice([None, "error", "error", "close", "shifted"])
@@ -80,6 +100,7 @@ def random_study(rng, name, study):
         best = "max" if target == "close" else "min"
         module = "edited" if target == "error" else "scores"
         keys["measures"] = {"err": {"_target_": f"{module}.{target}", "_best_": best}}
+        keys["measures"]["err"]["_decibels_"] = target == "error" and rng.random() < 0.5
     if target == "shifted" and rng.random() < 0.7:
         keys["parameters"]["tau"] = some(rng, [0.1, 0.5, 0.9])
     keys["figures"] = {f"{name}{number}": _random_figure(rng, keys) for number in range(2)}
@@ -102,7 +123,8 @@ def _random_figure(rng, keys):
         figure |= rng.choice([{}, {"success_below": 0.1}, {"precision": 0.2}])
     if figure["y"] in ("jaccard", "nmse_db") and rng.random() < 0.3:
         figure["average"] = "median"
-    swept = [m for m, entry in keys["method"].items() if len(entry["_sweep_"]["max_iter"]) > 1]
+    sweeps = {m: entry["_sweep_"] for m, entry in keys["method"].items() if "_sweep_" in entry}
+    swept = [m for m, sweep in sweeps.items() if len(sweep["max_iter"]) > 1]
     if swept and figure["y"] != "seconds" and rng.random() < 0.6:
         figure |= {"tune": "max_iter", "tune_by": rng.choice(["halves", "halves", "trial"])}
     single = [m for m in keys["methods"] if m == "sp" or (m in swept and "tune" in figure)]

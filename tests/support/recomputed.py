@@ -11,11 +11,11 @@ import pytest
 from random_studies import DEFAULTS, K, N
 from scipy import stats
 
-PROBLEM = ["matrix", "s", "gain", "tau"]
+PROBLEM = ["matrix", "fixed_matrix", "s", "gain", "tau"]
 POINT = ["method", "max_iter", *PROBLEM]
 WIDENING = 1.2
 TUNED = -1  # in place of a max_iter
-METHODS = {"HTP": "htp", "SP": "sp", "Oracle": "oracle", "shaky": "shaky"}
+METHODS = {"HTP": "htp", "SP": "sp", "Oracle": "oracle", "shaky": "shaky", "net": "net"}
 
 
 def stored_rows():
@@ -39,9 +39,10 @@ def _item(texts, name):
 class Expected:
     """The `trials` behind a `figure`, whose file has the measure `target` at this `scale`."""
 
-    def __init__(self, rows, figure, target, scale):
+    def __init__(self, rows, figure, target, scale, decibels):
         self.figure = figure
         self.y = figure["y"]
+        self.in_decibels = self.y == "nmse_db" or (self.y == "err" and decibels)
         self.is_rate = self.y == "success" or (self.y == "err" and target == "close")
         self.is_timed = self.y in ("seconds", "speedup")
         self.is_median = self.is_timed or "average" in figure
@@ -131,7 +132,7 @@ class Expected:
 
     def centre(self, values):
         centre = values.median() if self.is_median else values.mean()
-        return 10 * np.log10(centre) if self.y == "nmse_db" else centre
+        return 10 * np.log10(centre) if self.in_decibels else centre
 
     def points(self):
         return [point for _, point in self.trials.groupby(POINT)]
@@ -222,7 +223,7 @@ def _tested(ours, theirs, expected):
     if expected.y == "seconds":
         differences = np.log(ours / theirs)
         return differences.mean(), _sign_flips(differences)
-    if expected.is_median and expected.y == "nmse_db":
+    if expected.is_median and expected.in_decibels:
         ours, theirs = 10 * np.log10(ours), 10 * np.log10(theirs)
     differences = ours - theirs
     if expected.is_median:
@@ -238,7 +239,7 @@ def _sign_flips(differences):
 
 # --- The caption. Each phrase with a number is checked and struck out, and no digit may be left.
 
-CONSTANTS = r"95%|0/1 signals|x = 0|above 1,|is under 0\.01"
+CONSTANTS = r"95%|0/1 signals|x = 0|above 1,|is under 0\.01|a call on up to 4"
 NAME = "(" + "|".join(METHODS) + ")"
 
 
@@ -248,6 +249,9 @@ def _check_caption(name, expected):
     trials = expected.trials
     assert ("least squares on the true support" in caption) == ("oracle" in set(trials["method"]))
     assert ("1.2 times as long" in caption) <= trials["close_call"].any()
+    assert ("one fixed matrix" in caption) == trials["fixed_matrix"].any()
+    is_net_timed = expected.is_timed and "net" in set(trials["method"])
+    assert ("a call on up to 4." in caption) == ("a set-up of" in caption) == is_net_timed
     for method, own in trials.groupby("method"):
         label = next(label for label in METHODS if METHODS[label] == method)
         assert (f"{label} failed in" in caption) == own["failed"].any(), caption
@@ -325,6 +329,12 @@ def _are_carried(expected, points, labels):
     return carried.sum() == int(points)
 
 
+def _are_the_set_ups(expected, least, most):
+    seconds = _item(_of(expected, "net")["extras"], "setup_seconds")
+    said = [float(least), float(most or least)]
+    return said == pytest.approx([seconds.min(), seconds.max()], rel=0.01)
+
+
 def _is_the_threshold(expected, printed):
     return float(printed.replace("10^", "1e")) == expected.figure.get("success_below", 0.01)
 
@@ -334,7 +344,8 @@ def _ended_short(expected, precision, listed):
     for entry in listed.split("; "):
         own = _of(expected, re.match(NAME, entry)[0])
         for key, values in re.findall(r"(\w+) ?= ?(\w+(?:(?:,| and) \d+)*)", entry):
-            own = own[own[key].astype(str).str.removesuffix(".0").isin(re.findall(r"\w+", values))]
+            texts = own[key].astype(str).str.removesuffix(".0").str.lower()
+            own = own[texts.isin(re.findall(r"\w+", values))]
         bars = [_wilson(point) for _, point in own.groupby(POINT)["value"]]
         if not bars or min(high - low for low, high in bars) / 2 <= float(precision) / WIDENING:
             return False
@@ -342,6 +353,7 @@ def _ended_short(expected, precision, listed):
 
 
 PHRASES = {
+    r"a set-up of (\S+)(?: to (\S+))? s for net": _are_the_set_ups,
     r"[\d.,–]+ times the CPU time": lambda expected: True,  # the machine's doing
     r"otherwise, gain = (\d+)": lambda expected, gain: int(gain) in set(expected.trials["gain"]),
     r"error below (10\^-2|0\.1)": _is_the_threshold,
