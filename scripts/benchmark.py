@@ -9,6 +9,7 @@ and then take turns. Run nothing else meanwhile.
 import sys
 
 from bench import (
+    batches,
     bridge,
     harness,
     kernels,
@@ -40,6 +41,7 @@ BENCHMARKS = {
     "harness": harness.against_benchopt,
     "start": start.to_the_first_trial,
     "small": small.against_a_loop,
+    "batches": batches.against_a_batched_loop,
     "million": small.a_million_rows,
     "octave": bridge.per_call,
     "report": reports.against_the_release,

@@ -105,18 +105,20 @@ def a_million_rows() -> None:
         for trials in (10_000, 100_000):
             grid = ("n=20", "k=12", f"s={[*range(1, 11)]}", "methods=oracle", f"trials={trials}")
             words = [sys.executable, "-m", "randcs", "run", *grid, f"results=r{trials}"]
-            found.append(timed(partial(_peak_of, words, scratch)))
-    (short, small), (long, large) = found
+            found.append(timed(partial(peaks_of, words, scratch)))
+    (short, (small, _)), (long, (large, _)) = found
     show("time; 10 is linear", np.array(short), np.array(long))
     print(f"  the parent's peak: {small / 1e9:.2f} GB and {large / 1e9:.2f} GB")
 
 
-def _peak_of(words: list[str], folder: str) -> int:
+def peaks_of(words: list[str], folder: str | Path) -> tuple[int, int]:
+    """The most memory that a command holds, and the most that any of its workers does."""
     process = psutil.Popen(words, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    peak = 0
+    own = workers = 0
     while process.poll() is None:
         with suppress(psutil.NoSuchProcess):
-            peak = max(peak, process.memory_info().rss)
+            own = max(own, process.memory_info().rss)
+            workers = max([workers, *(one.memory_info().rss for one in process.children())])
         time.sleep(0.02)
     assert process.returncode == 0
-    return peak
+    return own, workers
