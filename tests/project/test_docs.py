@@ -1,6 +1,8 @@
 """The docs' examples run, and their links lead somewhere."""
 
+import os
 import re
+from importlib.util import find_spec
 
 import pandas as pd
 import pytest
@@ -45,6 +47,18 @@ def test_the_tutorial_ends_in_a_page_with_its_figures(tmp_path):
     )
     assert pd.read_csv(figures / "transition.csv")["value"].between(0.1, 0.7).all()
     assert (tmp_path / "paper.pdf").exists() or not has_ieee_latex()
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(
+    not (find_spec("torch") or os.environ.get("REQUIRE_TORCH")), reason="needs PyTorch"
+)
+def test_the_learned_solver_gets_further_in_its_layers_than_its_rivals_do(tmp_path, undrawn):
+    etas = [f"method.{name}._sweep_.eta=[0.016,0.064]" for name in ("ist", "fista")]
+    follow("learned.md", tmp_path, "snr_db=40", "trials=6", "method.lista.steps=60", *etas)
+    layers = pd.read_csv(tmp_path / "results/learned/figures/layers.csv")
+    at_16 = layers[layers["x"] == 16].set_index("method")["value"]
+    assert len(at_16) == 4 and at_16["lista"] < at_16[["ist", "fista"]].min() - 10
 
 
 def test_every_link_in_the_docs_leads_to_a_file_and_a_heading():

@@ -11,8 +11,11 @@ from commands import here
 from problems import ROOT
 
 
-def follow(page, folder):
-    """A block that starts with a file's name in a comment is saved, and any other is run."""
+def follow(page, folder, *overrides):
+    """A block that starts with a file's name in a comment is saved, and any other is run.
+
+    Its commands also get the `overrides`, which make a long example short.
+    """
     text = (ROOT / "docs" / page).read_text("utf-8")
     for language, code in re.findall(r"^```(\w+)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
         if name := re.match(r"[#%] (\w+\.(?:py|yaml|tex))\n", code):
@@ -24,7 +27,7 @@ def follow(page, folder):
         elif language == "sh":
             for program, *words in map(shlex.split, code.splitlines()):
                 if program == "randcs":
-                    here(folder, *words)
+                    here(folder, *words, *overrides)
                 elif program != "pdflatex" or has_ieee_latex():
                     done = subprocess.run(
                         [program, *words], cwd=folder, capture_output=True, input=b""
