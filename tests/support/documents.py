@@ -18,7 +18,8 @@ def follow(page, folder, *overrides):
     """
     text = (ROOT / "docs" / page).read_text("utf-8")
     for language, code in re.findall(r"^```(\w+)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
-        if name := re.match(r"[#%] (\w+\.(?:py|yaml|tex))\n", code):
+        if name := re.match(r"[#%] ([\w/]+\.(?:py|yaml|tex|m))\n", code):
+            (folder / name[1]).parent.mkdir(exist_ok=True)
             (folder / name[1]).write_text(code, "utf-8")
         elif language == "python":
             (folder / "example.py").write_text(code, "utf-8")

@@ -105,7 +105,7 @@ def _case_of(row: Any, rows: "pd.DataFrame", paths: dict[str, str], *, is_alone:
     from randcs.inputs.settings.stored_trial import case_of, check_paths_are_whole
 
     if not is_alone:  # another method's path must not become a setting of this one
-        its_names = {"matrix", *entry_in(row["settings"]).items}
+        its_names = {"matrix", "problem", "problem._path_", *entry_in(row["settings"]).items}
         if isinstance(row["parameters"], str):
             its_names.update(json.loads(row["parameters"]))
         paths = {name: path for name, path in paths.items() if name in its_names}

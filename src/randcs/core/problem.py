@@ -9,8 +9,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from enum import Enum, auto
 from functools import cached_property
+from pathlib import PurePath
 from typing import Any, NamedTuple, Self
 
+from randcs.core.digest import digest
 from randcs.core.values import flag, whole_number
 
 DTYPES = ("float64", "float32", "complex128", "complex64")
@@ -81,6 +83,9 @@ SETTINGS = {
     "k": Setting(int, Part.SHAPE, term=Term("Rows", "k", "number of rows")),
     "budget": Setting(float, Part.SHAPE, term=Term("Total measurements, in units of k")),
     "problem": Setting(str, Part.SHAPE, since=3, may_be_absent=True),
+    "problem_entry": Setting(
+        str, Part.SHAPE, since=4, is_in_config=False, may_be_absent=True, **_UNSEEN
+    ),
     "matrix": Setting(
         str,
         Part.SHAPE,
@@ -172,6 +177,11 @@ def is_function(name: str) -> bool:
     return "." in name
 
 
+def name_in_fingerprints(function: str, entry: str | None) -> str:
+    """That of a `problem` function. A `.m` file has one for each `entry`, as in make.m#3fa1c2."""
+    return f"{PurePath(function).name}#{digest(function, entry, size=3)}" if entry else function
+
+
 @dataclass(frozen=True)
 class Problem:
     """b = Az + w, where z has length n and about s nonzeros, and A has k rows.
@@ -181,7 +191,8 @@ class Problem:
             matrix may be a file too. They are None where `function` takes their place.
         sigma_w, snr_db: the noise level. At most one of them is set.
         matrix_digest: that of a file's numbers, under which `matrices.FIXED` holds them.
-        function: the user's function that makes all of A, b and z.
+        function: the user's function that makes all of A, b and z, or their `.m` file.
+        problem_entry: for such a file, the JSON of its `_call_` and its `_path_`.
         parameters: the study's parameters that are taken in its trials, as sorted pairs of a name
             and a value. A solver or a measure may be what takes them.
         operator: whether A is known not to be dense: a fast transform, or a `function`'s promise.
@@ -206,6 +217,7 @@ class Problem:
     channels: int = SETTINGS["channels"].default
     fixed_matrix: bool = SETTINGS["fixed_matrix"].default
     files: tuple[str, ...] = ()
+    problem_entry: str | None = None
 
     @classmethod
     def of_columns(cls, row: Mapping[str, Any], parameters: Mapping[str, Value]) -> Self:
@@ -241,7 +253,7 @@ class Problem:
     def functions(self) -> dict[str, str]:
         """The user's functions behind it, by the setting that names each."""
         if self.function:
-            return {"problem": self.function}
+            return {"problem": name_in_fingerprints(self.function, self.problem_entry)}
         names = {"signal": self.signal, "noise": self.noise}
         if not self.matrix_digest:  # a file's name has a dot too
             names["matrix"] = self.matrix

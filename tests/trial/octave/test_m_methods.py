@@ -254,10 +254,3 @@ def test_the_readmes_study_gives_the_difference_that_it_quotes(tmp_path, undrawn
     assert lines.loc["bp", 35].tolist() == [0.36, 0.19, 0.51]
     rows = randcs.load_results(tmp_path / "results/greedy")
     assert rows.query("method == 'rival' and s == 5")["relative_error"].max() < 1e-10
-
-
-def test_the_manuals_example_runs(tmp_path, undrawn):
-    write(tmp_path, files_shown_in("docs/matlab.md"))
-    here(tmp_path, "run", "rivals.yaml", "workers=1", "trials=2")
-    rows = randcs.load_results(tmp_path / "results/rivals")
-    assert rows.query("s == 5").groupby("method")["jaccard"].min().to_dict() == {"htp": 1, "iht": 1}

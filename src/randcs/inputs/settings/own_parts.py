@@ -18,6 +18,7 @@ from randcs.trial.code.snapshot import take_snapshot
 from randcs.trial.methods.case import PARAMETER_COLUMNS
 from randcs.trial.methods.entries import OF_THE_TRIAL, OwnMeasure, split_entry
 from randcs.trial.methods.needs import NEEDS
+from randcs.trial.octave.source import is_m_file
 from randcs.trial.problem import PARAMETERS
 from randcs.trial.problem.kinds import Kind, Parameter
 
@@ -157,6 +158,11 @@ def _measure(name: str, entry: Config) -> OwnMeasure:
     target = reserved.get("_target_")
     if not isinstance(target, str):
         raise InputError(f"measures.{name} names no function; give one, such as mine.{name}")
+    if is_m_file(target):
+        raise InputError(
+            f"measures.{name}={target}: a .m file cannot be a measure; set extras.{name} in the "
+            f"solver's _call_, and draw y: extras.{name}"
+        )
     label = reserved.get("_label_")
     best = reserved.get("_best_")
     return OwnMeasure(
@@ -221,6 +227,10 @@ class Signatures:
         if (name, after) not in self._known:
             self._known[name, after] = _read(name, after)
         return self._known[name, after]
+
+    def add(self, name: str, function: Any) -> None:
+        """Read a `function` that cannot be imported by its `name`."""
+        self._known[name, 0] = arguments_of(function)
 
     def defaults(self) -> dict[str, dict[str, Value | None]]:
         """The arguments of each function read, with those defaults that a parameter could have."""

@@ -32,9 +32,9 @@ from randcs.core.values import (
 from randcs.inputs.settings.matrix_file import MatrixFile, matrix_file
 from randcs.inputs.settings.own_parts import Grid, Parameters, Signatures, combinations
 from randcs.trial.code.data_files import stated_globs
-from randcs.trial.methods.entries import split_entry
+from randcs.trial.methods.entries import OF_AN_M_FILE, split_entry
+from randcs.trial.octave.source import is_m_file, parse_problem
 from randcs.trial.problem import KINDS_OF
-from randcs.trial.problem.kinds import Kinds
 from randcs.trial.problem.matrices import MATRICES
 from randcs.trial.problem.own_functions import POSITIONAL
 
@@ -121,7 +121,7 @@ def _named_by(
     """Check what a setting names.
 
     Args:
-        setting: matrix, signal, noise or problem.
+        setting: matrix, signal or noise.
         stated: its part of the config. For the first two that is each name with its settings.
         parameters: the study's.
         signatures: tells what a function of the user's takes.
@@ -132,7 +132,7 @@ def _named_by(
     Raises:
         InputError: a name is unknown, or its settings are given the wrong way.
     """
-    kinds = KINDS_OF.get(setting, Kinds())
+    kinds = KINDS_OF[setting]
     found = []
     for name, settings in _with_settings(setting, stated).items():
         if name in kinds:
@@ -140,9 +140,19 @@ def _named_by(
             only_keys(f"{at}.", settings, tuple(kinds[name].parameters))
             found.append(Named(name, parameters.of_kind(kinds[name], at, settings)))
             continue
-        file = matrix_file(name) if setting == "matrix" else None
+        try:
+            file = matrix_file(name) if setting == "matrix" else None
+        except InputError:
+            if not name.endswith(".m"):  # such a file may hold plain numbers
+                raise
+            file = None
         if file:
             found.append(Named(file.name, file=file))
+        elif is_m_file(name):
+            raise InputError(
+                f"{setting}={name}: a .m file cannot be a {setting} alone; have one make all of A, "
+                "b and z, and give it as problem=FILE.m"
+            )
         elif not is_function(name):
             raise _unknown(setting, name)
         elif parameters.given:
@@ -154,7 +164,7 @@ def _named_by(
 
 
 def _with_settings(setting: str, stated: Any) -> dict[str, Config]:
-    if setting in ("noise", "problem"):
+    if setting == "noise":
         names = listed(setting, stated)
         for name in names:
             if isinstance(name, dict):
@@ -203,6 +213,8 @@ def _unknown(setting: str, name: str) -> InputError:
     choices = [f"a function such as {_EXAMPLES[setting]}"]
     if setting == "matrix":
         choices.insert(0, "a file")
+    if setting == "problem":
+        choices.append("a .m file")
     if setting in KINDS_OF:
         choices.insert(0, ", ".join(sorted(KINDS_OF[setting])))
     verb = "choose from" if setting in KINDS_OF else "give"
@@ -244,9 +256,7 @@ class Problems:
             yield from self._from_parts()
         functions = [function for function in stated if function is not None]
         for entry in functions:
-            name, files = _function_and_files(entry)
-            (function,) = self._named("problem", name)
-            yield from self._from_function(function, files)
+            yield from self._from_function(self._whole(entry))
 
     def _from_parts(self) -> Iterator[Drawn]:
         matrices = self._named("matrix", self.config["matrix"])
@@ -275,20 +285,41 @@ class Problems:
                 grid = matrix.parameters | signal.parameters | noise.parameters
                 yield from self._variants(problem, grid, _is_complex(matrix))
 
-    def _from_function(self, function: Named, files: tuple[str, ...]) -> Iterator[Drawn]:
-        levels = _levels_taken(self.config, function.name, self.signatures.of(function.name).names)
+    def _whole(self, stated: Any) -> Problem:
+        """What one value of `problem` says: a name, or an entry with that as its `_target_`."""
+        entry = stated if isinstance(stated, dict) else {"_target_": stated}
+        reserved, settings = split_entry(entry)
+        if settings or "_sweep_" in reserved:
+            raise _wrong_way("problem", entry)
+        target = str(entry.get("_target_"))
+        is_for_octave = is_m_file(target)
+        only_keys("problem.", reserved, ("_target_", "_files_", *(OF_AN_M_FILE * is_for_octave)))
+        if "_target_" not in entry:
+            raise InputError("problem._target_ is missing; name the function or the .m file")
+        if not is_function(target):
+            raise _unknown("problem", target)
+        files = stated_globs("problem._files_", entry.get("_files_"))
+        problem = Problem(1, 1, 1, None, noise=None, matrix=None, function=target, files=files)
+        if not is_for_octave:
+            return problem
+
+        # Most runs have no such problem, and are spared these imports.
+        from randcs.trial.octave.problem import OctaveProblem
+        from randcs.trial.octave.reach import gather
+
+        source = parse_problem(entry)
+        call = json.dumps({"_call_": source.call, "_path_": source.path})
+        problem = replace(problem, problem_entry=call)
+        self.signatures.add(problem.functions["problem"], OctaveProblem(gather(source)))
+        return problem
+
+    def _from_function(self, whole: Problem) -> Iterator[Drawn]:
+        arguments = self.signatures.of(whole.functions["problem"]).names
+        levels = _levels_taken(self.config, str(whole.function), arguments)
+        grid = self.parameters.taken_by(arguments)
         for cell, level in itertools.product(cells_of(self.config), levels):
-            problem = Problem(
-                *cell,
-                signal=None,
-                sigma_w=level.sigma_w,
-                snr_db=level.snr_db,
-                noise=None,
-                matrix=None,
-                function=function.name,
-                files=files,
-            )
-            yield from self._variants(problem, function.parameters, is_complex=False)
+            problem = replace(whole, **cell._asdict(), **level._asdict())
+            yield from self._variants(problem, grid, is_complex=False)
 
     def _variants(self, problem: Problem, grid: Grid, is_complex: bool) -> Iterator[Drawn]:
         """The problem with its seed, at each value of its parameters, and in each form."""
@@ -313,17 +344,6 @@ class Problems:
 
     def _named(self, setting: str, stated: Any) -> list[Named]:
         return _named_by(setting, stated, self.parameters, self.signatures)
-
-
-def _function_and_files(entry: Any) -> tuple[Any, tuple[str, ...]]:
-    """One value of `problem` is a name, or has that as its `_target_`."""
-    if not isinstance(entry, dict) or "_target_" not in entry:
-        return entry, ()
-    reserved, settings = split_entry(entry)
-    if settings or "_sweep_" in reserved:
-        raise _wrong_way("problem", entry)
-    only_keys("problem.", reserved, ("_target_", "_files_"))
-    return entry["_target_"], stated_globs("problem._files_", entry.get("_files_"))
 
 
 def with_parameters(problem: Problem, values: dict[str, Value]) -> Problem:

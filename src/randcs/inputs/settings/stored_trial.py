@@ -21,10 +21,11 @@ from randcs.store.entry import entry_in
 from randcs.store.read import as_dicts, as_loaded
 from randcs.store.versions import as_read, shown, versions_in
 from randcs.trial.code.arguments import arguments_of
-from randcs.trial.code.data_files import files_of, globs_among, name_of
+from randcs.trial.code.data_files import files_of, name_of
 from randcs.trial.code.modules import is_library
-from randcs.trial.code.snapshot import Snapshot, take_snapshot
+from randcs.trial.code.snapshot import Snapshot
 from randcs.trial.methods.case import Case, case_in
+from randcs.trial.methods.copying import snapshot_of
 from randcs.trial.methods.entries import OF_THE_TRIAL, OwnMeasure
 from randcs.trial.problem.instance import Instance
 
@@ -78,15 +79,25 @@ def case_of(stored: Mapping[str, Any], paths: Mapping[str, str]) -> Case:
     parameters = json.loads(row["parameters"] or "{}")
     parameters.update({name: paths[name] for name in parameters if name in paths})
     check_paths_are_whole(parameters)
+    # The folders of a .m file come as A or A,B or [A,B].
     settings: dict[str, Any] = {
-        name: path for name, path in paths.items() if name not in ("matrix", *parameters)
+        name: path.strip("[]").split(",") if name.endswith("_path_") else path
+        for name, path in paths.items()
+        if name not in ("matrix", *parameters)
     }
-    if "_path_" in settings:  # the folders of a .m method, as A or A,B or [A,B]
-        settings["_path_"] = settings["_path_"].strip("[]").split(",")
+    if row["problem_entry"]:
+        entry = json.loads(row["problem_entry"])
+        row["problem"] = settings.pop("problem", row["problem"])
+        entry["_path_"] = settings.pop("problem._path_", entry["_path_"])
+        check_paths_are_whole({"problem": row["problem"], "problem._path_": entry["_path_"]})
+        row["problem_entry"] = json.dumps(entry)
     row["parameters"] = json.dumps(parameters)
     row["settings"] = json.dumps({**entry_in(row["settings"]).items, **settings})
 
     case = case_in(row)
+    if case.problem.function:  # a row does not say whose its data are, and a method's may be gone
+        files = tuple(pattern for pattern in case.method.files if _is_there(pattern))
+        case = replace(case, problem=replace(case.problem, files=files))
     if case.problem.matrix_digest:
         problem = _with_its_file(case.problem, paths.get("matrix", row["matrix"]))
         case = replace(case, problem=problem)
@@ -136,9 +147,6 @@ def _with_its_file(problem: Problem, name: str) -> Problem:
 def _warn_of_edits(problem: Problem, fingerprint: str) -> None:
     versions_then = versions_in(fingerprint)
     code = _code_of(problem)
-    for pattern in globs_among(versions_then) if problem.function else ():
-        with suppress(InputError):  # it may be a method's, and of no concern here
-            code = code.with_data(name_of(pattern), files_of(pattern))
     for name, version in code.versions.items():
         then = as_read(versions_then.get(name, ""))
         if code.aliases.get(then, then) != version:
@@ -150,4 +158,11 @@ def _warn_of_edits(problem: Problem, fingerprint: str) -> None:
 def _code_of(problem: Problem) -> Snapshot:
     names = list(problem.functions.values())
     without_a_file = {name: locate(name) for name in names if name.startswith("__main__.")}
-    return take_snapshot(names, without_a_file)
+    globs = {name_of(pattern): pattern for pattern in problem.files}
+    return snapshot_of([], names, without_a_file, globs, [problem])
+
+
+def _is_there(pattern: str) -> bool:
+    with suppress(InputError):
+        return bool(files_of(pattern))
+    return False

@@ -128,34 +128,43 @@ def lay_out(setups: list[Setup], spec: FigureSpec) -> Layout:
     return Layout(x, places, fixed, fixed_own, usual)
 
 
+# What tells apart the files of one name, and so must not stand in a label itself.
+_TOLD_APART_BY = {"matrix": "matrix_digest", "problem": "problem_entry"}
+
+
 def _without_digests(setups: list[Setup]) -> list[Setup]:
     """With a number for each of the files that share a name, and for each of a method's calls."""
     files = defaultdict(set)
     calls = defaultdict(set)
     for setup in setups:
-        values = setup.values
-        if "matrix_digest" in values:
-            files[values["matrix"]].add((values["n"], values["k"], values["matrix_digest"]))
-        if "_call_" in values:
-            calls[setup.method].add(values["_call_"])
+        for name, identity in _files_of(setup.values).items():
+            files[name, setup.values[name]].add(identity)
+        if "_call_" in setup.values:
+            calls[setup.method].add(setup.values["_call_"])
     if not files and not calls:
         return setups
     named = []
     for setup in setups:
         values = dict(setup.values)
-        namesakes = sorted(files.get(values.get("matrix"), ()))
-        if len(namesakes) > 1:
-            number = namesakes.index((values["n"], values["k"], values["matrix_digest"])) + 1
-            values["matrix"] += f" no. {number}"
+        for name, identity in _files_of(values).items():
+            namesakes = sorted(files[name, values[name]])
+            if len(namesakes) > 1:
+                values[name] += f" no. {namesakes.index(identity) + 1}"
         if "_call_" in values:
             values["_call_"] = f"no. {sorted(calls[setup.method]).index(values['_call_']) + 1}"
         named.append(replace(setup, values=values))
     return named
 
 
+def _files_of(values: dict[str, Any]) -> dict[str, tuple[Any, ...]]:
+    """By the setting that names each, what it is known by: for a matrix, its size first."""
+    sizes = (values["n"], values["k"]) if "matrix_digest" in values else ()
+    return {name: (*sizes, values[key]) for name, key in _TOLD_APART_BY.items() if key in values}
+
+
 def _without_bearing(spec: FigureSpec) -> set[str]:
     """A file's digest, and what bears only on a time that is not shown."""
-    ignored = {"matrix_digest", *(() if spec.timed else TIMING)}
+    ignored = {*_TOLD_APART_BY.values(), *(() if spec.timed else TIMING)}
     return ignored - {spec.x, *(spec.panels or ())}
 
 

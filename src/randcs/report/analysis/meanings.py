@@ -14,7 +14,7 @@ from typing import Any
 
 import pandas as pd
 
-from randcs.core.problem import is_function, paper_k
+from randcs.core.problem import is_function, name_in_fingerprints, paper_k
 from randcs.report.analysis.measures import Measure
 from randcs.report.analysis.setups import DEFAULT, FUNCTIONS, SHARE_OF
 from randcs.store.entry import entry_in
@@ -101,6 +101,8 @@ class _Case:
             if name in KINDS_OF.get(setting, ()):
                 self.asked_for.update(KINDS_OF[setting][name].parameters)
             elif is_function(name) and not is_a_file:
+                if setting == "problem":
+                    name = name_in_fingerprints(name, _text(row["problem_entry"]))
                 self.arguments.append(_arguments_of(name, versions.get(name), records))
 
     def unexplained(self) -> set[str]:

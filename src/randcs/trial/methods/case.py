@@ -16,6 +16,7 @@ from randcs.store.versions import versions_in
 from randcs.trial.code.data_files import globs_among, name_of
 from randcs.trial.methods.entries import Method, OwnMeasure, parse_method
 from randcs.trial.methods.needs import NEEDS, vectors_per_round
+from randcs.trial.octave.source import published
 from randcs.trial.problem.matrices import MATRICES
 from randcs.trial.problem.signals import SIGNALS
 
@@ -179,22 +180,36 @@ class Case:
             settings[name] = usual if value is None else float(value) + 0.0  # −0.0 is 0.0
 
         # Rows get published, so they hold no absolute path. The key is of the whole paths.
-        published = {
+        parameters = {
             name: without_paths(value) if isinstance(value, str) else value
             for name, value in problem.parameters
         }
-        return settings | {
-            "case": _key_of(settings, problem.values),
-            "settings": self.method.published_entry(may_meet_sparse=may_meet_sparse),
-            "parameters": json.dumps(published) if published else None,
-            "fingerprint": self.fingerprint,
-            "measurements": self.vectors * self.rows,
-        }
+        return (
+            settings
+            | _published_file(problem)
+            | {
+                "case": _key_of(settings, problem.values),
+                "settings": self.method.published_entry(may_meet_sparse=may_meet_sparse),
+                "parameters": json.dumps(parameters) if parameters else None,
+                "fingerprint": self.fingerprint,
+                "measurements": self.vectors * self.rows,
+            }
+        )
 
     @cached_property
     def key(self) -> str:
         key = str(self.columns["case"])
         return f"{key}{self.nudge:+}" if self.nudge else key
+
+
+def _published_file(problem: Problem) -> dict[str, str]:
+    """The columns of a `.m` problem, without absolute paths."""
+    if not problem.problem_entry:
+        return {}
+    entry = json.loads(problem.problem_entry)
+    path = [without_paths(folder) for folder in entry["_path_"]]
+    shortened = json.dumps({"_call_": published(entry["_call_"]), "_path_": path})
+    return {"problem": without_paths(str(problem.function)), "problem_entry": shortened}
 
 
 # --- The key of a case: a digest of all its settings.

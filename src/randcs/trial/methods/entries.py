@@ -31,13 +31,13 @@ from randcs.trial.octave.source import Source, is_m_file, parse_source, publishe
 from randcs.trial.problem.workspace import Step
 
 SUPPORTS = ("nonzero", "largest")
-LOOKS = ("_label_", "_color_", "_marker_", "_note_")
+LOOKS = ("_label_", "_color_", "_marker_", "_note_", "_oracle_")
 _TRAITS = ("_sparse_", "_operator_", "_channels_", "_read_only_", "_complex_")
 _OF_THE_TARGET = ("_note_", "_library_", *_TRAITS)
-_OF_AN_M_FILE = ("_call_", "_path_")
+OF_AN_M_FILE = ("_call_", "_path_")
 _RESERVED = (
     *("_target_", "_needs_", "_rounds_", "_lasso_", "_memory_", "_sweep_", "_trials_"),
-    *("_support_", "_library_", "_setup_", "_batch_", "_files_", *_TRAITS, *_OF_AN_M_FILE, *LOOKS),
+    *("_support_", "_library_", "_setup_", "_batch_", "_files_", *_TRAITS, *OF_AN_M_FILE, *LOOKS),
 )
 # In matrices. Octave reads a copy beside ours, and MATLAB code commonly forms its transpose.
 _USUAL_MEMORY = 2
@@ -313,7 +313,7 @@ def _traits_of(target: str, reserved: Config, *, is_m_file: bool) -> Config:
 
 def _source_of(at: str, reserved: Config, needs: list[str], settings: Config) -> Source | None:
     target = reserved["_target_"]
-    stated = [key for key in _OF_AN_M_FILE if reserved.get(key) is not None]
+    stated = [key for key in OF_AN_M_FILE if reserved.get(key) is not None]
     if stated and not target.endswith(".m"):
         raise InputError(f"{at}{stated[0]} is for a _target_ that is a .m file, and not {target}")
     if not stated and not is_m_file(target):

@@ -79,7 +79,7 @@ def check_setup(method: Method, problem: Problem) -> None:
             )
     wants_draws = "draw" in arguments.names and arguments.defaults.get("draw") is None
     if wants_draws and problem.function:
-        is_stored = "trial" in arguments_of(locate(problem.function)).names
+        is_stored = "trial" in arguments_of(locate(problem.functions["problem"])).names
         if is_stored or not problem.fixed_matrix:
             raise InputError(
                 f"{step} asks for draw, which needs new signals on one matrix; have "

@@ -106,7 +106,7 @@ def real_if_rounded(numbers: Array) -> Array:
     """The real part of some `numbers` if the imaginary one is mere rounding, or else them all."""
     if numbers.dtype.kind != "c":
         return numbers
-    # By the values and not the type, since Octave sends its singles back as doubles.
+    # By the values and not the type, since a solver may have cast its singles to doubles.
     with np.errstate(over="ignore"):
         is_single = np.array_equal(numbers, numbers.astype(np.complex64))
     rounding = _ROUNDING_IN_SINGLE if is_single else _ROUNDING_IN_DOUBLE

@@ -74,9 +74,9 @@ class Bundle:
         return frozenset(re.findall(r"[\w-]+", " ".join(lists)))
 
     @property
-    def words_of_scripts(self) -> set[str]:
-        """The names in its files that are no functions, and so see the call's own variables."""
-        words = set()
+    def words(self) -> set[str]:
+        """The names in its call, and in its scripts, since those see the call's own variables."""
+        words = set(NAME.findall(self.source.call))
         for code in self.code.values():
             found = NAME.findall(code)
             if found and found[0] not in ("function", "classdef"):
@@ -104,12 +104,7 @@ def gather(source: Source, data: Collection[Path] = ()) -> Bundle:
     target = _absolute(source.target)
     if not _is_file(target):
         raise InputError(f"there is no file {source.target}; paths start at the current folder")
-    for folder in source.path:
-        if not _is_folder(_absolute(folder)):
-            raise InputError(
-                f"_path_ has {folder}, which is no folder; paths start at the current one"
-            )
-    path = [target.parent, *map(_absolute, source.path)]
+    path = [target.parent, *(folder for stated in source.path for folder in _folders_in(stated))]
     try:
         search = _Search(source, target, path)
     except OSError as error:
@@ -129,6 +124,18 @@ def gather(source: Source, data: Collection[Path] = ()) -> Bundle:
         current=from_root(Path.cwd()),
         version=_version(search.files, target.parent),
         unbuilt=sorted(search.unbuilt),
+    )
+
+
+def _folders_in(stated: str) -> list[Path]:
+    """One item of a `_path_`. With /** at its end, its subfolders count too."""
+    top = _absolute(stated.removesuffix("**"))
+    if not _is_folder(top):
+        raise InputError(f"_path_ has {stated}, which is no folder; paths start at the current one")
+    if not stated.endswith("**"):
+        return [top]
+    return sorted(
+        folder for folder, _ in _as_genpath(top) if "private" not in folder.relative_to(top).parts
     )
 
 
@@ -234,11 +241,17 @@ def _folders_named(statement: str, home: Path) -> Iterator[Path]:
 
 
 def _folders_under(top: Path) -> Iterator[Path]:
-    """Those with functions in them, as far as `genpath` would go."""
+    """Those with functions in them."""
+    for folder, files in _as_genpath(top):
+        if any(name.endswith(_FUNCTION_SUFFIXES) for name in files):
+            yield folder
+
+
+def _as_genpath(top: Path) -> Iterator[tuple[Path, list[str]]]:
+    """Each folder with its files, as far as `genpath` would go."""
     for folder, inner, files in os.walk(top):
         inner[:] = [name for name in inner if not name.startswith((".", "@", "+"))]
-        if any(name.endswith(_FUNCTION_SUFFIXES) for name in files):
-            yield Path(folder)
+        yield Path(folder), files
 
 
 def _is_function(file: Path) -> bool:

@@ -1,26 +1,5 @@
-"""A bundle of `.m` files that can be called like any solver, and that times itself.
+"""A bundle of `.m` files that can be called like any solver, and that times itself."""
 
-Starting Octave takes as long as many solves, so a solver keeps its child process, and before each
-call undoes what the last one left. It shares that with no other solver, since two of them may have
-different files of one name. The messages are structs, and `m/server/randcs_serve.m` is their other
-end:
-
-    setup     to Octave, once: the path, the packages, the current folder and the threads
-    greeting  from Octave, once: its version and its BLAS
-    readers   to Octave: scripts that reset persistent variables; it answers with []
-    request   to Octave: the call's arguments and a seed
-    reply     from Octave: the call's outputs and its times, or an error's message and stack
-
-MATLAB's toolboxes need no loading, so its solvers do not ask for Octave's packages. A call that
-fails for lack of one starts again in another child, which has it. To load it in the first would
-change what later calls see, and to unload it each time would cost many solves.
-
-Octave's own clock runs around the call alone, so sending the matrix is on no method's time.
-"""
-
-from contextlib import nullcontext
-from dataclasses import dataclass
-from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -29,23 +8,9 @@ from randcs.core.errors import InputError
 from randcs.core.result import Array, Result
 from randcs.trial.clock import Clock, SelfTimed, Software
 from randcs.trial.code.failure import Frame
-from randcs.trial.octave import wire
-from randcs.trial.octave.child import Child, Ended, find_octave
+from randcs.trial.octave.bridge import Bridge, as_dense, is_unset
+from randcs.trial.octave.child import find_octave
 from randcs.trial.octave.reach import Bundle
-from randcs.trial.octave.source import NAME, OUTPUTS
-from randcs.trial.octave.stage import OctaveError, Stage, error_of, lay_out, package_to_load
-
-_SEED_WORDS = 4
-
-
-@dataclass
-class _Session:
-    """A child that has been set up. It is warm once a call has gone through, and read the files."""
-
-    child: Child
-    stage: Stage
-    greeting: dict[str, str]
-    is_warm: bool = False
 
 
 class OctaveSolver(SelfTimed):
@@ -53,31 +18,28 @@ class OctaveSolver(SelfTimed):
 
     def __init__(self, bundle: Bundle) -> None:
         self._bundle = bundle
-        self._file_name = PurePath(bundle.source.target).name
-        self._own_packages = bundle.packages  # loaded from the start, and so off the clock
-        self._sessions: dict[frozenset[str], _Session] = {}  # by their packages
+        self._bridge = Bridge(bundle)
 
     @property
     def defined_at(self) -> Frame:
         """The place to give for a failure that has none, such as a time limit."""
-        return Frame(self._file_name, 1, PurePath(self._file_name).stem)
+        return self._bundle.source.defined_at
 
     def check_settings(self, **keywords: Any) -> None:
         """Raise `InputError` if Octave is missing, or if one of these would have no effect."""
-        find_octave(self._file_name)
-        source = self._bundle.source
-        mentioned = set(NAME.findall(source.call)) | self._bundle.words_of_scripts
+        file, source = self.defined_at.file, self._bundle.source
+        find_octave(file)
         for name in keywords:
-            if name not in mentioned and name not in source.needs:
+            if name not in self._bundle.words and name not in source.needs:
                 raise InputError(
-                    f"the call of {self._file_name} does not use its setting {name}: "
+                    f"the call of {file} does not use its setting {name}: "
                     f"it is `{' '.join(source.call.split())}`; give a _call_ that does"
                 )
 
     def __call__(self, A: Any, b: Any, /, **keywords: Any) -> Result:
         """Solve once, untimed and with a fixed seed. `keywords` has the needs and the settings."""
         request = self._request(A, b, keywords, np.random.default_rng(0))
-        return _result_of(self._ask(request, threads=None, clock=None))
+        return self._result_of(self._bridge.ask(request, threads=None), A)
 
     def call_timed(
         self,
@@ -90,20 +52,18 @@ class OctaveSolver(SelfTimed):
     ) -> Result:
         """Solve on Octave's clock. Raises `OctaveError` if the call fails, or Octave dies."""
         request = self._request(A, b, keywords, rng)
-        reply = self._ask(request, threads, clock)
+        reply = self._bridge.ask(request, threads, clock)
         clock.add(reply["seconds"].item(), reply["cpu_seconds"].item())
-        return _result_of(reply)
+        return self._result_of(reply, A)
 
     def software(self, threads: int) -> Software:
         """Octave's version and BLAS. If it must be started, it gets so many `threads`."""
-        greeting = self._open(self._own_packages, threads).greeting
+        greeting = self._bridge.greeting(threads)
         return Software({"octave": greeting["version"]}, greeting["blas"])
 
     def close(self) -> None:
         """End its processes. Another call starts another."""
-        for session in self._sessions.values():
-            session.child.close()
-        self._sessions.clear()
+        self._bridge.close()
 
     def _request(
         self, A: Any, b: Any, keywords: dict[str, Any], rng: np.random.Generator
@@ -111,77 +71,29 @@ class OctaveSolver(SelfTimed):
         source = self._bundle.source
         if "support" in source.needs:  # Octave counts from 1
             keywords = keywords | {"support": keywords["support"] + 1}
-        values = [A, b, *(keywords[name] for name in source.variables)]
-        seed = rng.integers(2**32, size=_SEED_WORDS)
-        return {"arguments": wire.Cell(values), "seed": seed}
+        return self._bridge.request([A, b, *(keywords[name] for name in source.variables)], rng)
 
-    def _ask(
-        self, request: dict[str, Any], threads: int | None, clock: Clock | None
-    ) -> dict[str, Any]:
-        """The reply to a call that went through."""
-        packages = self._own_packages
-        while True:
-            session = self._open(packages, threads)
-            reply = self._call_afresh(session, request, clock)
-            package = package_to_load(reply)
-            if package is None or package in packages:
-                break
-            packages |= {package}
-        # A worker's warm-up may not have suited this solver, or its process may have died since.
-        if clock and not session.is_warm and "message" not in reply:
-            reply = self._call_afresh(session, request, clock)
-        if "message" in reply:
-            raise error_of(reply, session.stage, session.child.output)
-        session.is_warm = True
-        return reply
-
-    def _call_afresh(
-        self, session: _Session, request: dict[str, Any], clock: Clock | None
-    ) -> dict[str, Any]:
-        session.stage.undo_writes()
-        if session.stage.stateful:
-            with session.stage.as_if_edited() as readers:
-                self._exchange(session.child, {"readers": readers}, clock=None)
-        reply: dict[str, Any] = self._exchange(session.child, request, clock)
-        return reply
-
-    def _open(self, packages: frozenset[str], threads: int | None) -> _Session:
-        if packages not in self._sessions:
-            child = Child(find_octave(self._file_name), threads)
-            stage = lay_out(self._bundle, child.folder)
-            setup = {
-                "ahead": [str(folder) for folder in stage.ahead],
-                "behind": str(stage.behind),
-                "packages": wire.Cell(sorted(packages)),
-                "folder": str(stage.current),
-                "threads": threads,
-            }
-            greeting = self._exchange(child, setup, clock=None)
-            self._sessions[packages] = _Session(child, stage, greeting)
-        return self._sessions[packages]
-
-    def _exchange(self, child: Child, message: dict[str, Any], clock: Clock | None) -> Any:
-        parcel = list(wire.encode(message))  # first, so that a refusal leaves no half of a message
-        try:
-            child.send(parcel)
-            with clock.running_elsewhere() if clock else nullcontext():
-                return child.receive()
-        except BaseException as error:  # after Ctrl-C too, it may be in the middle of anything
-            output = child.output
-            child.close()
-            self.close()
-            if isinstance(error, Ended):
-                raise OctaveError(str(error), [self.defined_at], output) from None
-            raise
+    def _result_of(self, reply: dict[str, Any], A: Any) -> Result:
+        """The call's outputs, to be checked as any solver's are."""
+        outputs = zip(self._bundle.source.outputs, reply["outputs"], strict=True)
+        given = {name: as_dense(value) for name, value in outputs if not is_unset(value)}
+        if not isinstance(given.get("extras", {}), dict):
+            raise InputError("extras must be a struct of numbers, as in: extras.restarts = 2")
+        x, support = given.pop("x", np.empty(0)), given.pop("support", np.empty(0))
+        if is_unset(x) and "support" in self._bundle.source.outputs:
+            n = (A[0] if isinstance(A, list) else A).shape[1]
+            return Result(None, _from_zero(support, n), **given)
+        return Result.from_x(_vector(x), **given)
 
 
-def _result_of(reply: dict[str, Any]) -> Result:
-    """The call's outputs, to be checked as any solver's are. One that it has not set is []."""
-    given = {name: reply[name] for name in OUTPUTS if not _is_unset(reply[name])}
-    if not isinstance(given.get("extras", {}), dict):
-        raise InputError("extras must be a struct of numbers, as in: extras.restarts = 2")
-    given["x"] = _vector(reply["x"])
-    return Result.from_x(**given)
+def _from_zero(support: Any, n: int) -> Array:
+    """The indices in a `support` that counts from 1, or that is n logicals."""
+    places = np.ravel(support)
+    if places.dtype == bool and len(places) == n:
+        return np.flatnonzero(places)
+    if places.dtype.kind != "f" or not np.isin(places, np.arange(1, n + 1)).all():
+        raise InputError(f"support must hold whole numbers from 1 to {n}, or be {n} logicals")
+    return np.asarray(places - 1, int)
 
 
 def _vector(x: Any) -> Array:
@@ -196,7 +108,3 @@ def _vector(x: Any) -> Array:
         raise InputError("x is empty or was never set; set it in _call_, as in: x = NAME(A, b)")
     is_row_or_column = x.size == max(x.shape)
     return x.ravel() if is_row_or_column else x
-
-
-def _is_unset(value: Any) -> bool:
-    return isinstance(value, np.ndarray) and value.size == 0

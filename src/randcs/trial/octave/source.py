@@ -1,4 +1,4 @@
-"""What a method's entry says about its `.m` file."""
+"""What a method's or a problem's entry says about its `.m` file."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -11,6 +11,7 @@ from randcs.core.errors import InputError
 from randcs.core.imports import is_installed
 from randcs.core.privacy import without_paths
 from randcs.core.values import LONGEST_PROSE, listed, text
+from randcs.trial.code.failure import Frame
 
 OUTPUTS = ("x", "iterations", "converged", "extras")
 NAME = re.compile(r"[A-Za-z]\w*", re.ASCII)
@@ -18,6 +19,7 @@ NAME = re.compile(r"[A-Za-z]\w*", re.ASCII)
 QUOTED = re.compile(r"""(?<![\w)\]}.'])'([^'\n]*)'|"([^"\n]*)\"""")
 
 _LOOKS_LIKE_A_FILE = re.compile(r".+\.[A-Za-z]\w{0,4}")
+_SETS_SUPPORT = re.compile(r"\bsupport\s*=(?!=)|\[[^][]*\bsupport\b[^][]*\]\s*=(?!=)")
 _KEYWORDS = """
     break case catch classdef continue do else elseif end endfor endfunction endif endswitch
     endwhile for function global if otherwise parfor persistent return switch try until while
@@ -50,6 +52,21 @@ class Source:
         return sorted({*self.needs, *self.settings})
 
     @property
+    def inputs(self) -> list[str]:
+        return ["A", "b", *self.variables]
+
+    @property
+    def outputs(self) -> list[str]:
+        """A call that does not set `support` may have a need or a function of that name."""
+        sets_support = _SETS_SUPPORT.search(self.call) and "support" not in self.variables
+        return [*OUTPUTS, "support"] if sets_support else [*OUTPUTS]
+
+    @property
+    def defined_at(self) -> Frame:
+        target = PurePath(self.target)
+        return Frame(target.name, 1, target.stem)
+
+    @property
     def name(self) -> str:
         """What stands for it in a fingerprint, such as SL0.m#3fa1c2.
 
@@ -57,6 +74,18 @@ class Source:
         reach different files, so each needs a version of its own.
         """
         return f"{PurePath(self.target).name}#{digest(repr(astuple(self)), size=3)}"
+
+
+class ProblemSource(Source):
+    """A call that makes a problem. Its `needs` are all that it sees."""
+
+    @property
+    def inputs(self) -> list[str]:
+        return self.variables
+
+    @property
+    def outputs(self) -> list[str]:
+        return ["A", "b", "z", "info"]
 
 
 def is_m_file(target: str) -> bool:
@@ -92,6 +121,23 @@ def parse_source(
     Raises:
         InputError: a name is none that Octave can take.
     """
+    for name in (*needs, *settings):
+        _check_variable(at, str(name))
+    usual = f"x = {{}}({', '.join(['A', 'b', *needs])})"
+    data = [found for found in _texts_in(settings) if _LOOKS_LIKE_A_FILE.fullmatch(found)]
+    named = (tuple(sorted(names)) for names in (needs, settings, data))
+    return Source(*_target_call_and_path(at, reserved, usual), *named)
+
+
+def parse_problem(entry: Mapping[str, Any]) -> ProblemSource:
+    """The same for the `entry` of a `.m` problem."""
+    return ProblemSource(*_target_call_and_path("problem.", entry, "[A, b, z] = {}(n, k, s)"))
+
+
+def _target_call_and_path(
+    at: str, reserved: Mapping[str, Any], usual: str
+) -> tuple[str, str, tuple[str, ...]]:
+    """`usual` is the call of an entry that has none, with {} for the function."""
     target = reserved["_target_"]
     function = PurePath(target).stem
     if not NAME.fullmatch(function):
@@ -99,24 +145,13 @@ def parse_source(
             f"{at}_target_={target} cannot be called, since {function} is no name for a function; "
             "rename the file with letters, digits and _"
         )
-    for name in (*needs, *settings):
-        _check_variable(at, str(name))
-
-    call = reserved.get("_call_")
-    if call is None:
-        call = f"x = {function}({', '.join(['A', 'b', *needs])})"
+    usual = usual.format(function)
+    call = usual if reserved.get("_call_") is None else reserved["_call_"]
     if not isinstance(call, str) or not call.strip():
-        raise InputError(f"{at}_call_={call} should be Octave code, such as: x = {function}(A, b)")
+        raise InputError(f"{at}_call_={call} should be Octave code, such as: {usual}")
     folders = listed(at + "_path_", reserved["_path_"]) if reserved.get("_path_") else []
-    data = [found for found in _texts_in(settings) if _LOOKS_LIKE_A_FILE.fullmatch(found)]
-    return Source(
-        target,
-        call.strip(),
-        tuple(text(at + "_path_", folder, LONGEST_PROSE) for folder in folders),
-        tuple(sorted(needs)),
-        tuple(sorted(settings)),
-        tuple(sorted(data)),
-    )
+    path = tuple(text(at + "_path_", folder, LONGEST_PROSE) for folder in folders)
+    return target, call.strip(), path
 
 
 def _check_variable(at: str, name: str) -> None:

@@ -15,7 +15,7 @@ from typing import Any
 from randcs.trial.code.failure import ForeignError, Frame
 from randcs.trial.octave.child import M_FILES
 from randcs.trial.octave.reach import Bundle
-from randcs.trial.octave.source import NAME, OUTPUTS, Source
+from randcs.trial.octave.source import NAME, ProblemSource, Source
 
 # --- Laying out the folder that Octave works in.
 #
@@ -30,7 +30,7 @@ from randcs.trial.octave.source import NAME, OUTPUTS, Source
 
 CALL_FUNCTION = "randcs_call"
 LINES_BEFORE_THE_CALL = 2
-LINES_AFTER_THE_CALL = len(OUTPUTS) + 1
+LINES_AFTER_THE_CALL = 2
 
 _PERSISTENT = re.compile(r"\bpersistent\b")
 _LONG_AGO = 1e9  # the date of all that is laid out, so that any write shows
@@ -111,11 +111,12 @@ def lay_out(bundle: Bundle, folder: Path) -> Stage:
     (ours / f"{CALL_FUNCTION}.m").write_text(_as_a_function(bundle.source), "utf-8")
 
     users = [root / name for name in bundle.path]
+    clocks = [M_FILES / "problem"] if isinstance(bundle.source, ProblemSource) else []
     return Stage(
         bundle,
         root,
         current=root / bundle.current,
-        ahead=[*users, ours, M_FILES / "ahead"],
+        ahead=[*users, ours, M_FILES / "ahead", *clocks],
         stateful=[root / file for file in stateful],
         laid_out=laid_out,
         watched=[place for place in laid_out if place.suffix != ".m"],
@@ -155,15 +156,15 @@ def _function_in(file: Path) -> str:
 
 def _as_a_function(source: Source) -> str:
     """A function is parsed once, off the clock, where `eval` would parse the call in each trial."""
-    inputs = ", ".join(["A", "b", *source.variables])
+    inputs, outputs = source.inputs, source.outputs
     lines = [
-        f"function [{', '.join(OUTPUTS)}] = {CALL_FUNCTION} ({inputs})",
-        f"{' = '.join(OUTPUTS)} = [];",
+        f"function [{', '.join(outputs)}] = {CALL_FUNCTION} ({', '.join(inputs)})",
+        f"{' = '.join(outputs)} = [];",
         source.call,
+        # The call, or a script in it, may have cleared the variables.
+        " ".join(f'if (! exist ("{name}", "var")) {name} = []; end;' for name in outputs),
+        "end",
     ]
-    # The call, or a script in it, may have cleared the variables.
-    lines += [f'if (! exist ("{name}", "var")) {name} = []; end' for name in OUTPUTS]
-    lines.append("end")
     return "\n".join(lines) + "\n"
 
 
@@ -181,7 +182,7 @@ _STUB = re.compile(r"\s*(function\b[^\n;]*)?\s*(error\b.*)?\s*(end\w*)?\s*")
 
 
 class OctaveError(ForeignError):
-    """A `.m` method failed."""
+    """A `.m` method or problem failed."""
 
 
 def package_to_load(reply: dict[str, Any]) -> str | None:

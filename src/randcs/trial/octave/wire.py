@@ -10,13 +10,12 @@ its kind's letter, its number of dimensions and its shape, and then a body:
     c            a cell array: a value for each cell
     s            a struct of shape (1, fields): two values for each field, its name and its content
 
-Octave sends all numbers back as full arrays of doubles.
+Octave sends its integers back as doubles, and a cell array as a row.
 """
 
 import math
 import struct
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from numbers import Number
 from typing import IO, Any
 
@@ -28,11 +27,8 @@ from randcs.core.result import Array
 Chunk = bytes | memoryview
 
 
-@dataclass
-class Cell:
+class Cell(list[Any]):
     """A cell array of these items, even if they are all numbers."""
-
-    items: list[Any]
 
 
 def encode(value: Any) -> Iterator[Chunk]:
@@ -54,8 +50,8 @@ def encode(value: Any) -> Iterator[Chunk]:
             yield from encode(str(name))
             yield from encode(content)
     elif isinstance(value, Cell):
-        yield _head("c", (1, len(value.items)))
-        for item in value.items:
+        yield _head("c", (1, len(value)))
+        for item in value:
             yield from encode(item)
     elif isinstance(value, list | tuple):
         yield from encode(_matrix_or_cell(list(value)))
@@ -114,7 +110,7 @@ def _head(kind: str, shape: tuple[int, ...]) -> bytes:
 
 
 def decode(pipe: IO[bytes]) -> Any:
-    """Read one value from a buffered pipe: an array, a text, a list or a dict.
+    """Read one value from a buffered pipe: an array, a sparse one, a text, a `Cell` or a dict.
 
     Raises:
         EOFError: the pipe ended first.
@@ -123,16 +119,25 @@ def decode(pipe: IO[bytes]) -> Any:
     shape = _read_whole_numbers(pipe, dimensions)
     count = math.prod(shape)
     match chr(code):
-        case "d":
-            return np.frombuffer(_read(pipe, 8 * count)).reshape(shape, order="F")
+        case "d" | "f" | "l" as kind:
+            dtype = np.dtype({"d": float, "f": np.float32, "l": bool}[kind])
+            return np.frombuffer(_read(pipe, dtype.itemsize * count), dtype).reshape(
+                shape, order="F"
+            )
+        case "p":
+            from scipy.sparse import csc_array
+
+            rows, columns, entries = (decode(pipe).ravel() for _ in range(3))
+            return csc_array((entries, (rows.astype(int) - 1, columns.astype(int) - 1)), shape)
         case "t":
             return _read(pipe, count).decode(errors="replace")
         case "z":
-            numbers = decode(pipe).astype(complex)
+            real = decode(pipe)
+            numbers = real.astype(np.result_type(real, np.complex64))
             numbers.imag = decode(pipe)
             return numbers
         case "c":
-            return [decode(pipe) for _ in range(count)]
+            return Cell(decode(pipe) for _ in range(count))
         case _:
             fields = {}
             for _ in range(count):

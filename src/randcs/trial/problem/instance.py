@@ -195,7 +195,9 @@ class Instance:
         return kept[self.matrix_identity]
 
     def _made_by_the_user(self) -> Made:
-        identity = (self.problem, self._draws, self._dtype)
+        # A parameter that only a solver takes makes no other problem.
+        taken = tuple(parameters_taken(self.problem, "problem").items())
+        identity = (replace(self.problem, parameters=taken), self._draws, self._dtype)
         kept = self.workspace.made
         if identity not in kept:
             kept.clear()  # first, so that two are never held at once

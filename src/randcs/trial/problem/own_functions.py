@@ -40,6 +40,8 @@ def check_functions(problem: Problem) -> None:
     for setting, name in problem.functions.items():
         step = Step(setting, name)
         function = locate(name)
+        if problem.problem_entry:
+            function.check()
         keywords = _keywords(step, function, problem, rng=None, trial=0)
         try:
             inspect.signature(function).bind(*POSITIONAL[setting], **keywords)
@@ -198,8 +200,10 @@ class OwnFunctions:
                 yield
         except (Exception, SystemExit) as error:
             failure = describe_failure(error)
-            said = " ".join(failure["error"].split())
-            raise ProblemError(located(f"{step} raised {said}", failure["traceback"])) from error
+            said = f"raised {' '.join(failure['error'].split())}"
+            if isinstance(error, InputError) and self.problem.problem_entry:  # our own words
+                said, failure["traceback"] = f"cannot be used: {error}", None
+            raise ProblemError(located(f"{step} {said}", failure["traceback"])) from error
 
     def _signal(self, setting: str, answer: Any, shape: tuple[int, ...], role: str = "") -> Array:
         if len(shape) == 2 and _fault_of(answer, shape[:1], self.dtype) is None:

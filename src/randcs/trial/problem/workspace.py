@@ -123,7 +123,7 @@ class Step(NamedTuple):
     function: str
 
     def __str__(self) -> str:
-        return f"{self.setting}={self.function.removeprefix('__main__.')}"
+        return f"{self.setting}={self.function.removeprefix('__main__.').partition('#')[0]}"
 
     @property
     def measure(self) -> str | None:

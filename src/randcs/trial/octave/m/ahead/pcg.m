@@ -18,6 +18,6 @@ function varargout = pcg (varargin)
       end
     end
   end
-  original = randcs_original_pcg ();
+  original = randcs_original ("pcg");
   [varargout{1:max (nargout, 1)}] = original (varargin{:});
 end

@@ -1,5 +1,5 @@
 function randcs_serve (requests, replies)
-  % Answer requests until their pipe closes. solver.py describes the messages.
+  % Answer requests until their pipe closes. bridge.py describes the messages.
   % The arguments are the numbers of the two pipes' file descriptors.
   mlock ();  % a solver may "clear all"
   setup = receive (requests);
@@ -32,7 +32,7 @@ function prepare (setup)
   % would depend on the sizes that came before.
   large_block = ones (2e6, 1);
   clear large_block;
-  randcs_original_pcg ();  % while the name is still Octave's
+  randcs_original ("pcg");  % while the names are still Octave's
   randcs_missing ("");
   for package = setup.packages
     try
@@ -88,18 +88,17 @@ function seed (words)
     generators{place} ("seed", words(1) + place);
     generators{place} ("state", [words; place]);
   end
+  randcs_entropy (words(2));
 end
 
 function reply = timed_call (values)
+  outputs = cell (1, nargout ("randcs_call"));
   cpu_before = cputime ();
   clock = tic ();  % with a name, so that a solver's own "tic" does not move it
-  [x, iterations, converged, extras] = randcs_call (values{:});
+  [outputs{:}] = randcs_call (values{:});
   reply.seconds = toc (clock);
   reply.cpu_seconds = cputime () - cpu_before;
-  reply.x = x;
-  reply.iterations = iterations;
-  reply.converged = converged;
-  reply.extras = extras;
+  reply.outputs = outputs;
 end
 
 function reply = described (failure)

@@ -1,10 +1,22 @@
 function randcs_write (pipe, value)
   % Write one value. wire.py describes the format.
-  if (isnumeric (value) && iscomplex (value))
+  if (issparse (value))
+    write_head (pipe, "p", size (value));
+    [row_numbers, column_numbers, entries] = find (value);
+    randcs_write (pipe, row_numbers);
+    randcs_write (pipe, column_numbers);
+    randcs_write (pipe, entries);
+  elseif (isnumeric (value) && iscomplex (value))
     write_head (pipe, "z", size (value));
     randcs_write (pipe, real (value));
     randcs_write (pipe, imag (value));
-  elseif (isnumeric (value) || islogical (value))
+  elseif (islogical (value))
+    write_head (pipe, "l", size (value));
+    fwrite (pipe, value, "uint8");
+  elseif (isa (value, "single"))
+    write_head (pipe, "f", size (value));
+    fwrite (pipe, full (value), "single");
+  elseif (isnumeric (value))
     write_head (pipe, "d", size (value));
     fwrite (pipe, full (double (value)), "double");
   elseif (ischar (value))

@@ -1,0 +1,4 @@
+function word = cputime ()
+  % As for clock.
+  word = randcs_entropy ();
+end

@@ -1,0 +1,4 @@
+function word = now ()
+  % As for clock.
+  word = randcs_entropy ();
+end

@@ -1,0 +1,4 @@
+function word = time ()
+  % As for clock.
+  word = randcs_entropy ();
+end
