@@ -7,7 +7,13 @@ from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 from randcs.core.errors import InputError
 from randcs.core.words import in_words
-from randcs.report.analysis.contours import Beyond, ContourPoint, half_contour, setups_with_theory
+from randcs.report.analysis.contours import (
+    Beyond,
+    ContourPoint,
+    check_is_a_rate,
+    half_contour,
+    setups_with_theory,
+)
 from randcs.report.analysis.courses import CoursePoint, course_of
 from randcs.report.analysis.measures import MEASURES
 from randcs.report.analysis.points import Summary
@@ -59,12 +65,47 @@ class Curves(Chart):
 
     def picture(self, design: Design) -> "Figure":
         from randcs.report.plots.curves import curves_figure
+
+        return self._with_parity(curves_figure(self.summaries, self.overlay.marks, design))
+
+    def _with_parity(self, figure: "Figure") -> "Figure":
         from randcs.report.plots.marks import mark_parity
 
-        figure = curves_figure(self.summaries, self.overlay.marks, design)
         if self.spec.has_only_ratios:
             mark_parity(figure, self.ranges, self.looks, fit=self.spec.ylim == (None, None))
         return figure
+
+
+@_kind
+class Bars(Curves):
+    """A bar for each method, at each value of a setting."""
+
+    kind = FigureKind("bars")
+    unit = "bar"
+
+    @classmethod
+    def check(cls, spec: FigureSpec, at: str) -> None:
+        _refuse_keys_of_curves(spec, at, "xscale")
+        if spec.x in MEASURED_AXES or spec.yscale == "near_one":
+            key = "yscale=near_one" if spec.x not in MEASURED_AXES else f"x={spec.x}"
+            raise InputError(f"{at}{key} is for curves, and not for kind=bars")
+
+    @property
+    def bars(self) -> str:
+        return "error bars"
+
+    def title(self, measures: str) -> str:
+        has_groups = len({point.place.x for point in self.summaries[0].points} - {None}) > 1
+        return super().title(measures) if has_groups else f"{measures} of each method"
+
+    def picture(self, design: Design) -> "Figure":
+        from randcs.report.plots.bars import draw_bars
+        from randcs.report.plots.curves import curves_figure
+
+        figure = curves_figure(
+            self.summaries, self.overlay.marks, design, draw_bars, from_zero=True
+        )
+        return self._with_parity(figure)
 
 
 class _Diagram(Chart):
@@ -81,16 +122,24 @@ class _Diagram(Chart):
                 raise InputError(f"{at}{key} is for curves; kind={kind} has k/n and s/k as axes")
         shares = [name for name, measure in MEASURES.items() if measure.at_half]
         shares.sort(key=lambda name: name not in cls.defaults["y"])  # the usual one first
-        if len(spec.y) > 1 or spec.y[0] not in shares:
-            raise InputError(f"{at}y must be {' or '.join(shares)} where kind={kind}")
+        if len(spec.y) > 1 or spec.y[0] in MEASURES.keys() - shares:
+            choices = f"{', '.join(shares)} or a rate of your own"
+            raise InputError(f"{at}y must be {choices} where kind={kind}")
         _refuse_keys_of_curves(spec, at, "average", "compare")
 
     @classmethod
     def derive(
         cls, summaries: list[Summary], spec: FigureSpec, notation: Notation
     ) -> list[Summary]:
+        check_is_a_rate(summaries[0])
         contour = half_contour(summaries[0])
-        label = notation.phrase(replace(contour.measure, stated_label=None).label)
+        label = replace(contour.measure, stated_label=None).label
+        if contour.measure.at_half:
+            label = notation.phrase(label)
+        else:  # the user's own words must stay as they are
+            label = notation.phrase(contour.measure.kind.heading).replace(
+                "{}", contour.measure.quantity
+            )
         return [replace(contour, measure=replace(contour.measure, stated_label=label))]
 
     @property

@@ -220,6 +220,8 @@ def _along(spec: FigureSpec, x: str | None) -> FigureSpec:
     moved = replace(moved, caption=None, tune=tuple(name for name in spec.tune if name != x))
     if spec.kind.is_diagram:
         moved = replace(moved, kind=CURVES, ylabel=None, ylim=(None, None), precision=None)
+    if x in MEASURED_AXES and not spec.kind.follows_solves:  # a cost has no groups for bars
+        moved = replace(moved, kind=CURVES)
     return moved
 
 

@@ -48,12 +48,16 @@ _NOT_FROM_A_SHEET = (
 
 @dataclass(frozen=True)
 class Look:
-    """`note` is a sentence for captions. A `featured` method is drawn bolder, and on top."""
+    """`note` is a sentence for captions. A `featured` method is drawn bolder, and on top.
+
+    `oracle` is "true" or "false" where its entry says whether it uses the truth.
+    """
 
     label: str
     color: str
     marker: str
     note: str = ""
+    oracle: str = ""
     featured: bool = False
 
 
@@ -276,6 +280,8 @@ def _checked(name: str, value: Any) -> str:
             )
     if name.endswith("_marker_"):
         return choice(name, str(value), list("osD^v<>PXx+*dhHp81234."))
+    if name.endswith("_oracle_"):  # a record has it as a text
+        return value if value in ("true", "false") else str(flag(name, value)).lower()
     if name.endswith("_note_"):
         return "" if value is None else text(name, value, LONGEST_PROSE)
     return text(name, value)

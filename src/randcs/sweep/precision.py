@@ -16,7 +16,13 @@ import pandas as pd
 from randcs.core.errors import InputError
 from randcs.core.result import Array
 from randcs.report.analysis.averages import is_mean
-from randcs.report.analysis.contours import Beyond, HalfPoint, half_length_on_grid, half_point
+from randcs.report.analysis.contours import (
+    Beyond,
+    HalfPoint,
+    as_successes,
+    half_length_on_grid,
+    half_point,
+)
 from randcs.report.analysis.counted import as_meant, rows_that_count
 from randcs.report.analysis.layout import Place, lay_out
 from randcs.report.analysis.measures import Measure
@@ -132,7 +138,9 @@ class Aim:
         values_at = {}
         for summary in summaries:
             for point in summary.points:
-                values_at[self._place_of[min(point.cases)]] = point.sample.values
+                values_at[self._place_of[min(point.cases)]] = as_successes(
+                    point.sample.values, summary.measure
+                )
         for number, strip in enumerate(self._strips):
             counts = np.array([self._count_at(place) for place in strip])
             state = (number, *counts)

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -74,9 +75,12 @@ def lines_of(summary: Summary) -> list[Line]:
     return sorted(lines, key=lambda line: reading_order(line.settings))
 
 
-def oracles_of(summary: Summary) -> set[str]:
-    """The summary's methods that are told the true support, or z itself."""
-    return summary.methods_whose_entry(lambda entry: is_an_oracle(entry.needs))
+def oracles_of(summary: Summary, stated: Mapping[str, str]) -> set[str]:
+    """The summary's methods that use the truth: by what is `stated`, or else by their needs."""
+    told = summary.methods_whose_entry(lambda entry: is_an_oracle(entry.needs))
+    return {
+        m for m in summary.methods if stated.get(m) == "true" or (m in told and not stated.get(m))
+    }
 
 
 def best_of(line: Line, measure: Measure, oracles: set[str]) -> set[Column]:

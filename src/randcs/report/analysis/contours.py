@@ -24,7 +24,8 @@ import numpy as np
 from randcs.core.result import Array
 from randcs.report.analysis import averages
 from randcs.report.analysis.layout import Place
-from randcs.report.analysis.points import Point, Summary
+from randcs.report.analysis.measures import Measure
+from randcs.report.analysis.points import NothingToDraw, Point, Summary
 from randcs.report.analysis.setups import Labels, Setup
 from randcs.report.analysis.statistics import ANY_NUMBER, LEAST_TRIALS, Estimate, Z, widened
 from randcs.trial.problem.matrices import MATRICES
@@ -247,14 +248,46 @@ def half_contour(grid: Summary) -> Summary:
     strips: dict[Place, list[Point]] = defaultdict(list)
     for point in grid.points:
         strips[point.place.strip].append(point)
-    points: list[Point] = [_contour_point(place, strip) for place, strip in strips.items()]
+    points: list[Point] = [
+        _contour_point(place, [_as_success(point, grid.measure) for point in strip])
+        for place, strip in strips.items()
+    ]
     measure = replace(
         grid.measure,
         kind=averages.CONTOUR,
-        quantity=grid.measure.at_half,
+        quantity=grid.measure.at_half or f"50% {grid.measure.quantity}",
+        best=max,
         show="{:.3f}".format,
     )
     return replace(grid, measure=measure, points=points)
+
+
+def as_successes(values: Array, measure: Measure) -> Array:
+    """The `values` of a rate as they fall with s/k. Those of a rate of failure are turned round."""
+    return 1 - values if measure.best is min else values
+
+
+def _as_success(point: Point, measure: Measure) -> Point:
+    sample = point.sample._replace(values=as_successes(point.sample.values, measure))
+    return replace(point, sample=sample)
+
+
+def check_is_a_rate(grid: Summary) -> None:
+    """Raise `NothingToDraw` unless a measure of the user's has a 50% point to be found."""
+    measure = grid.measure
+    if measure.at_half:
+        return
+    samples = [as_successes(point.sample.values, measure) for point in grid.points]
+    values = np.concatenate(samples)
+    if not np.isin(values, (0, 1)).all():
+        raise NothingToDraw(f"{measure.name} is no rate; have it be true or false in each trial")
+    heights = np.repeat([point.place.s_over_k for point in grid.points], list(map(len, samples)))
+    rise = (heights - heights.mean()) @ values / (heights.std() * math.sqrt(len(values)) or 1)
+    if rise > _CLEAR / 2:  # a rate's standard deviation is a half at the most
+        raise NothingToDraw(
+            f"{measure.name} gets better with s/k; say with _best_ whether it counts failures "
+            "(min) or successes (max), or have an extra count successes"
+        )
 
 
 def _contour_point(place: Place, strip: list[Point]) -> ContourPoint:

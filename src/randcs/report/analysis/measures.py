@@ -50,7 +50,7 @@ class Measure:
         of_the_support: if it scores the support as a whole, what it is, after "R is".
         over_a_reference: whether it is a ratio to the method that the figure has as `over`.
         has_course: whether an iterate has a value of it, and not only a whole solve.
-        at_half: what a diagram's contour is of. Without one, it cannot shade a diagram.
+        at_half: what a diagram's contour is of. A built-in measure without one cannot shade it.
         shade: how a diagram's legend gives a value, with {} for it.
         entry: for one of the user's, its `column`, and the `target` and `version` of its function.
     """

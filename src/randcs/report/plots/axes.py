@@ -25,11 +25,12 @@ def set_x_axis(
 ) -> dict[Any, float]:
     """Set the axis up for these values of the setting `x`, and return where each one lies.
 
-    Without a `scale`, it is logarithmic only where the values would crowd.
+    Without a `scale`, it is logarithmic only where the values would crowd. With "names", even
+    numbers lie one step apart.
     """
     in_order: list[Any] = [value for value in _ORDERS.get(x, ()) if value in values]
     in_order += sorted(values.difference(in_order), key=natural)
-    if any(isinstance(value, str) for value in in_order):
+    if scale == "names" or any(isinstance(value, str) for value in in_order):
         _set_names(ax, [notation.value(value) for value in in_order])
         return {value: position for position, value in enumerate(in_order)}
     _set_numbers(ax, in_order, scale or usual_scale(x))

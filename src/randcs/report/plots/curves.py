@@ -2,7 +2,8 @@
 
 import math
 from collections import defaultdict
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from matplotlib import rcParams
 from matplotlib.axes import Axes
@@ -25,8 +26,44 @@ _SPREAD = 0.6  # how much of a name's room on the axis its points take, side by 
 _BETWEEN_MARKERS = 0.14  # along a convergence curve, as a share of the panel's diagonal
 
 
-def curves_figure(summaries: list[Summary], marks: list[Mark], design: Design) -> Figure:
-    """The summaries side by side, with published `marks`."""
+class Panel(NamedTuple):
+    """What goes into one panel.
+
+    Attributes:
+        x: the name of what is on its axis, which has these `values`.
+        methods: all that have a point in the figure.
+        legend: the figure's, to which it adds.
+    """
+
+    x: str
+    values: set[Any]
+    points: list[Point]
+    marks: list[Mark]
+    methods: set[str]
+    styles: Styles
+    design: Design
+    legend: Legend
+
+
+def _draw_as_curves(ax: Axes, panel: Panel) -> None:
+    design = panel.design
+    positions = set_x_axis(ax, panel.x, panel.values, design.spec.xscale, design.style.notation)
+    draw_curves(ax, panel.points, positions, panel.styles, design, panel.legend)
+    draw_marks(ax, panel.marks, panel.methods, design.looks, panel.legend, positions)
+
+
+def curves_figure(
+    summaries: list[Summary],
+    marks: list[Mark],
+    design: Design,
+    draw: Callable[[Axes, Panel], None] = _draw_as_curves,
+    *,
+    from_zero: bool = False,
+) -> Figure:
+    """The summaries side by side, with published `marks`.
+
+    `draw` fills each panel. With `from_zero`, the y axis is linear unless stated, and has 0 on it.
+    """
     spec, notation = design.spec, design.style.notation
     parts: list[tuple[Summary, Labels]] = []
     points: list[Point] = []
@@ -43,11 +80,13 @@ def curves_figure(summaries: list[Summary], marks: list[Mark], design: Design) -
         own_marks = [mark for mark in marks if mark.panel == panel]
         values = _x_values(own) | {mark.x for mark in own_marks}
         values = values or _x_values(summary.points)
-        positions = set_x_axis(ax, summary.layout.x, values, spec.xscale, notation)
-        draw_curves(ax, own, positions, styles, design, legend)
-        draw_marks(ax, own_marks, summary.methods, design.looks, legend, positions)
+        x = summary.layout.x
+        draw(ax, Panel(x, values, own, own_marks, summary.methods, styles, design, legend))
         heights = _heights(summary.points) + [mark.value for mark in marks]
-        set_y_axis(ax, heights or [0, 1], spec.yscale or summary.measure.scale)
+        scale = spec.yscale or summary.measure.scale
+        if from_zero and spec.yscale != "log":
+            heights, scale = [0, *heights], "share" if scale == "share" else "linear"
+        set_y_axis(ax, heights or [0, 1], scale)
         ax.set_ylim(*spec.ylim)
         cell = ax.get_subplotspec()
         has_y_label = several or (cell is not None and cell.is_first_col())
@@ -131,7 +170,7 @@ def _draw_levels(
     for point in curve:
         if point.place.x is None and point.trials:
             (legend[label],) = ax.plot(ends, [point.value] * 2, **faint)
-            _draw_bars(ax, ends, [point, point], style)
+            draw_intervals(ax, ends, [point, point], style)
             if point.failed:
                 mark_failures(ax, ends, [point.value] * 2, legend)
 
@@ -155,7 +194,7 @@ def _draw_line(
     def xs(chosen: list[Point]) -> list[float]:
         return [positions[point.place.x] for point in chosen]
 
-    _draw_bars(ax, xs(valued), valued, style)
+    draw_intervals(ax, xs(valued), valued, style)
     (legend[label],) = ax.plot(xs(points), [point.value for point in points], **style)
     failed = [point for point in valued if point.failed]
     mark_failures(ax, xs(failed), [point.value for point in failed], legend)
@@ -176,7 +215,8 @@ def _draw_course(
         mark_failures(ax, xs[-1:], values[-1:], legend)
 
 
-def _draw_bars(ax: Axes, xs: list[float], points: list[Point], style: dict[str, Any]) -> None:
+def draw_intervals(ax: Axes, xs: list[float], points: list[Point], style: dict[str, Any]) -> None:
+    """Draw the interval of each of the `points` that has one, at its place among `xs`."""
     segments = []
     for x, point in zip(xs, points, strict=True):
         if not math.isnan(point.low):

@@ -66,6 +66,7 @@ def phase_figure(grid: Summary, contour: Summary, marks: list[Mark], design: Des
         ax.grid(visible=False)
     for share in (1.0, 0.5, 0.0):
         text = design.style.notation.phrase(grid.measure.shade.format(share))
+        text = text or f"{share:.0%} {grid.measure.quantity}"
         legend[text] = Patch(facecolor=_SHADES(share), edgecolor="0.6")
     if has_gaps:
         legend["not run"] = Patch(**_NOT_RUN)  # type: ignore[arg-type]

@@ -56,7 +56,11 @@ def copies_note(summary: Summary, looks: Looks, *, with_advice: bool = True) -> 
     methods = {point.place.method for point in summary.points if point.has_copies}
     if not methods:
         return ""
-    advice = "; have the problem's function draw from its argument rng" if with_advice else ""
+    advice = (
+        "; have the problem draw from its argument rng, or as a .m file set no seed"
+        if with_advice
+        else ""
+    )
     return (
         f"The trials of {labels_of(methods, looks)} are copies of one another, and so have no bar "
         f"and no test{advice}."
@@ -65,14 +69,29 @@ def copies_note(summary: Summary, looks: Looks, *, with_advice: bool = True) -> 
 
 def truth_note(summary: Summary, looks: Looks) -> str:
     """Which methods were told what they were to find, unless their own notes say so."""
+    told: defaultdict[str, set[str]] = defaultdict(set)
+    for setup in summary.setups:
+        look = looks.get(setup.method)
+        known = [
+            need.knowledge
+            for name, need in NEEDS.items()
+            if name in setup.needs and need.is_the_truth
+        ]
+        if look and look.oracle == "true" and not known:
+            told["a part of the truth"].add(setup.method)
+        for words in (knowledge.replace("the ", "the true ") for knowledge in known):
+            if look and look.oracle == "false":
+                told[f"{words} only for its log"].add(setup.method)
+            elif look and words not in look.note:
+                told[words].add(setup.method)
     sentences = []
-    for name, need in NEEDS.items():
-        told = {setup.method for setup in summary.setups if name in setup.needs}
-        words = need.knowledge.replace("the ", "the true ")
-        told = {method for method in told if method in looks and words not in looks[method].note}
-        if need.is_the_truth and told:
-            verb = "is" if len(told) == 1 else "are"
-            sentences.append(f"{labels_of(told, looks)} {verb} given {words}.")
+    for words, methods in sorted(told.items(), reverse=True):
+        given = (
+            f"is given {words}"
+            if len(methods) == 1
+            else f"are given {words}".replace("its log", "their logs")
+        )
+        sentences.append(f"{labels_of(methods, looks)} {given}.")
     return " ".join(sentences)
 
 

@@ -92,7 +92,7 @@ def table_of(summary: Summary, chart: Chart, *, with_bold: bool = True) -> Table
     lines = lines_of(summary)
     columns = _columns(lines, looks)
     names = _setting_names(lines, summary.layout.x)
-    oracles = oracles_of(summary)
+    oracles = oracles_of(summary, {method: look.oracle for method, look in looks.items()})
     rows = []
     too_few = 0
     for line in lines:
