@@ -21,7 +21,7 @@ __all__ = [
     "rand_support",
     "run",
 ]
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 # Imported on first use, so that `import randcs` and `randcs --help` stay instant.
 _HOMES = {
