@@ -54,6 +54,13 @@ def waits(A, until):
 def apply(A, b, state, level=0):
     return state @ b + level
 
+def at_one_snr(A, snr_db=20):
+    return {"W": [np.linalg.pinv(A)]}
+
+def spoils(A, b, state):
+    state["W"][0] *= 0.9
+    return state["W"][0] @ b
+
 def weighted(A, b):
     return np.load("data/w.npy") * np.load(Path(__file__).parent / "data/w.npy") * (A.T @ b)
 
@@ -158,7 +165,8 @@ def test_a_state_does_not_depend_on_the_trial_that_came_first(folder, monkeypatc
 
 
 def test_a_kept_state_serves_a_resume_its_check_and_a_replay_until_an_edit_or_a_redo(quickly):
-    run(TRAIN)
+    assert "cache" not in run(TRAIN)
+    assert run(TRAIN, "results=new").count("mine.train is taken from the cache") == 1
     assert "has changed" not in run(TRAIN, "trials=8")
     replayed = here(".", "replay", "out", "--method", "net", "--trial", "7")
     assert str(rows()["relative_error"][7]) in replayed and notes() == ["train"]
@@ -192,8 +200,9 @@ def test_the_cache_is_bounded_and_one_that_cannot_be_written_costs_only_time(
     [
         ({"_setup_": "mine.power"}, {}, "asks for x; it may ask for A, rng, draw"),
         ({"_setup_": "mine.nothing"}, {}, "cannot import mine.nothing"),
-        (INVERT | {"slip": 1}, {}, "unexpected keyword argument 'slip'"),
-        (INVERT | {"_target_": "mine.weighted"}, {}, "unexpected keyword argument 'state'"),
+        (INVERT | {"slip": 1}, {}, "unexpected keyword argument 'slip'\n"),
+        ({}, {}, "argument: 'state'; for that, name the function that makes it under _setup_"),
+        (INVERT | {"_target_": "mine.weighted"}, {}, "'state'; give it that argument"),
         (INVERT | {"_target_": "dir/net.m"}, {}, "_setup_ is for a method in Python"),
         (TRAIN, {"problem": "mine.stored", "snr_db": None}, "asks for draw, which needs new"),
         (INVERT | {"_files_": "weights/*.pt"}, {}, "_files_ has weights/*.pt, which is no file"),
@@ -201,6 +210,13 @@ def test_the_cache_is_bounded_and_one_that_cannot_be_written_costs_only_time(
 )
 def test_a_bad_entry_is_refused_before_anything_is_run(quickly, entry, keys, said):
     assert said in run(entry, status=2, **keys) and not notes()
+
+
+def test_a_default_that_hides_the_points_setting_and_a_spoilt_state_are_not_silent(quickly):
+    entry = {"_setup_": "mine.at_one_snr", "_target_": "mine.spoils"}
+    said = run(entry, status=1)
+    assert "keeps its default snr_db=20 at every point" in said and "read-only" in said
+    assert "keeps its default" not in run(entry | {"snr_db": 20}, status=1)
 
 
 def test_new_weights_are_an_edit_and_old_ones_bring_their_rows_back(quickly):

@@ -118,6 +118,7 @@ class Setup:
             began = time.perf_counter()
             with workspace.watching(self._step):
                 prepared = self._from_the_cache_or_anew(matrix)
+            prepared = prepared._replace(state=_read_only(prepared.state))
             if not is_of_one_trial:
                 workspace.seconds_of_setups += time.perf_counter() - began
         workspace.states[_OF_ONE_TRIAL if is_of_one_trial else self._case.key] = (key, prepared)
@@ -134,6 +135,12 @@ class Setup:
                 raise SetupElsewhere
             prepared = entry.load(only_of_this_run=self._case.is_redone)
             if prepared:
+                if entry.is_of_an_earlier_run and entry.is_first_to_tell():
+                    print(
+                        f"{self._step} is taken from the cache. If data that it reads is new, "
+                        f'list that under _files_, or add "redo=[{self._case.method.name}]".',
+                        file=sys.stderr,
+                    )
                 return prepared
             crash = self._failure("crashed its worker, or ran out of memory", None)
             with suppress(OSError):
@@ -176,3 +183,15 @@ class Setup:
         B = np.stack([example.measurements() for example in examples], axis=-1)
         Z = np.stack([example.z for example in examples], axis=-1)
         return as_signs(B) if self._case.method.gets_signs else B, Z.astype(B.dtype)
+
+
+def _read_only(state: Any) -> Any:
+    """With its NumPy arrays locked, since a solver that wrote to one would spoil later trials."""
+    if type(state) in (tuple, list):
+        return type(state)(map(_read_only, state))
+    if type(state) is dict:
+        return {name: _read_only(item) for name, item in state.items()}
+    if type(state) is np.ndarray:
+        state = state.view()
+        state.flags.writeable = False
+    return state

@@ -77,6 +77,14 @@ def check_setup(method: Method, problem: Problem) -> None:
                 f"{step} asks for {name}; it may ask for {', '.join(known)}, a setting of its "
                 "entry, a parameter, or an item of a problem's info"
             )
+    for name in POINT_NEEDS:
+        is_set = name in method.keywords or name in problem.values
+        if not is_set and arguments.defaults.get(name) is not None:
+            warnings.warn(
+                f"{step} keeps its default {name}={arguments.defaults[name]} at every point; drop "
+                f"that to be given the point's {name}, or set method.{method.name}.{name}",
+                stacklevel=1,
+            )
     wants_draws = "draw" in arguments.names and arguments.defaults.get("draw") is None
     if wants_draws and problem.function:
         is_stored = "trial" in arguments_of(locate(problem.functions["problem"])).names
@@ -90,8 +98,15 @@ def check_setup(method: Method, problem: Problem) -> None:
 
 def _how_to_ask(method: Method, solve: object, unasked_needs: list[str]) -> str:
     """Any other argument without a value may be a parameter, or an item of a problem's info."""
+    arguments = arguments_of(solve, after=2)
     given = method.needs | method.keywords.keys()
-    lacking = [name for name in arguments_of(solve, after=2).required if name not in given]
+    if method.setup:
+        if "state" not in arguments.names and not arguments.takes_any:
+            return "; give it that argument, for what its _setup_ returns"
+        given |= {"state"}
+    lacking = [name for name in arguments.required if name not in given]
+    if "state" in lacking:
+        return "; for that, name the function that makes it under _setup_"
     wanted = unasked_needs or lacking
     if not wanted:
         return ""

@@ -37,6 +37,7 @@ class Entry:
         self._folder = Path(os.environ.get("RANDCS_CACHE") or usual) / "states"
         self._path = self._folder / f"{key}.state"
         self._run = run
+        self.is_of_an_earlier_run = False  # which `load` finds out
 
     @contextmanager
     def claimed(self) -> Iterator[bool]:
@@ -61,12 +62,22 @@ class Entry:
         with suppress(Exception):  # unpickling can raise anything
             line, _, pickled = self._path.read_bytes().partition(b"\n")
             head = json.loads(line)
-            is_outdated = head["run"] != self._run and (only_of_this_run or head["failure"])
+            self.is_of_an_earlier_run = head["run"] != self._run
+            is_outdated = self.is_of_an_earlier_run and (only_of_this_run or head["failure"])
             if not is_outdated and head["digest"] == digest(pickled):
                 with suppress(OSError):
                     self._path.touch()  # the least recently used go first
                 return Prepared(pickle.loads(pickled), float(head["seconds"]), head["failure"])
         return None
+
+    def is_first_to_tell(self) -> bool:
+        """Whether no worker of this run has asked this before, so that the user is told once."""
+        last_told = self._folder / "last_told"
+        with suppress(OSError):
+            if last_told.exists() and last_told.read_bytes() == self._run.encode():
+                return False
+            last_told.write_bytes(self._run.encode())
+        return True
 
     def save(self, prepared: Prepared) -> None:
         """Raises whatever pickling its state does, or `OSError`."""
