@@ -41,6 +41,26 @@ def test_a_file_that_names_another_is_told_how_that_is_found(tmp_path):
     assert said.startswith("error: defaults names common,") and "--config-dir" in said
 
 
+def test_a_file_lies_over_the_files_that_it_names_and_under_the_command():
+    Path("papers").mkdir()
+    Path("papers/base.yaml").write_text("n: 64\nk: 20\nseed: 1\nmatrix: {correlated: {rho: 0.5}}")
+    Path("papers/common.yaml").write_text(
+        "defaults: [base]\nseed: 2\ns: [1, 2]\nresults: 1.10\nmethod: {htp: {max_iterations: 7}}"
+    )
+    own = "methods: [htp]\nmethod: {htp: {_label_: H}}\nmatrix: {dct: {}}\ns: [3]\ntrials: ${k}"
+    Path("papers/study.yaml").write_text(f"defaults: [common.yaml, _self_]\n{own}")
+    Path("whole.yaml").write_text(
+        "n: 64\nk: 30\nseed: 2\nresults: 1.10\n" + own.replace("H}", "H, max_iterations: 7}")
+    )
+    assert sweeps_of("papers/study.yaml", "k=30") == sweeps_of("whole.yaml")
+
+
+def test_files_that_name_each_other_are_refused(tmp_path):
+    Path("study.yaml").write_text("defaults: [common]")
+    Path("common.yaml").write_text("defaults: [study]")
+    assert "study.yaml leads back to itself" in here(tmp_path, "run", "study.yaml", status=2)
+
+
 def test_a_folders_name_is_text_in_a_file():
     Path("study.YAML").write_text("results: 2026_12_20")
     assert sweeps_of("study.YAML", *SMALL)[0].results == Path("2026_12_20")

@@ -230,7 +230,7 @@ def _in_one_line(error: Exception) -> str:
         if _IN_A_LAYER.match(text):
             return (
                 f"defaults names {error.missing_cfg_file}, which is none of our configs; "
-                "give its folder with --config-dir"
+                "put that YAML file beside the study's, or give its folder with --config-dir"
             )
     unknown = _UNKNOWN_KEY.match(text)
     if unknown:

@@ -23,7 +23,7 @@ from randcs.inputs.settings.hydra_jobs import hand_to_hydra
 from randcs.inputs.settings.layers import GROUPS, Layer, layer_of
 from randcs.inputs.settings.multirun import Families, Multirun
 from randcs.inputs.settings.overrides import NAME_KEYS, Argument, Override, parse_argument, quote
-from randcs.inputs.settings.yaml_file import checked_text, read_settings
+from randcs.inputs.settings.yaml_file import checked_text, read_settings, read_study
 
 if TYPE_CHECKING:
     from randcs.sweep.request import Request
@@ -78,9 +78,9 @@ def parse_command_line(argv: list[str]) -> CommandLine:
     command = CommandLine(given.words, given.multirun, _flags_for_hydra(given), _source(given))
     if command.words and _is_yaml_file(command.words[0]):
         path = Path(command.words[0])
-        command = replace(
-            command, words=command.words[1:], file=read_settings(path), file_name=path.name
-        )
+        # Under --config-dir, Hydra finds what a defaults list names.
+        file = read_settings(path) if given.config_dir or given.config_path else read_study(path)
+        command = replace(command, words=command.words[1:], file=file, file_name=path.name)
     folder = given.config_path or given.config_dir
     if folder:
         _check_group_files(folder)

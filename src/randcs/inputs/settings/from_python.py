@@ -22,7 +22,7 @@ from randcs.core.privacy import as_published
 from randcs.core.values import Config, choice, unwrapped
 from randcs.inputs.settings.composer import Asked, Source, composing, errors_in_one_line, resolved
 from randcs.inputs.settings.layers import Layer, layer_of
-from randcs.inputs.settings.yaml_file import read_settings, references_limited
+from randcs.inputs.settings.yaml_file import read_study, references_limited
 from randcs.trial.code.arguments import arguments_of
 from randcs.trial.code.objects import importable_name
 from randcs.trial.methods.entries import LOOKS
@@ -168,7 +168,7 @@ def read_call(study: str | os.PathLike[str] | None, keywords: Keywords) -> Asked
         The settings, with the call as the report is to show it.
     """
     with errors_in_one_line(), references_limited():
-        in_file = read_settings(Path(study)) if study else OmegaConf.create()
+        in_file = read_study(Path(study)) if study else OmegaConf.create()
         if "experiment" in keywords.settings:  # the preset is to lie between the two
             file = layer_of(in_file)
             later = layer_of(_updated(OmegaConf.create(), keywords.settings), keywords.own_entries)

@@ -1,5 +1,6 @@
 """A user's YAML file and its `${...}`, within limits that keep a slip from filling the memory."""
 
+import os
 import unicodedata
 import warnings
 from collections.abc import Iterator
@@ -15,7 +16,7 @@ from omegaconf.errors import OmegaConfBaseException
 from randcs.core.disk import decode_or_guess
 from randcs.core.errors import InputError
 from randcs.core.plain import MOST_VALUES
-from randcs.inputs.settings.overrides import NAME_KEYS
+from randcs.inputs.settings.overrides import KIND_GROUPS, NAME_KEYS
 
 MOST_BYTES = 10**7
 _MOST_LEVELS = 32
@@ -45,6 +46,50 @@ def read_settings(path: Path) -> DictConfig:
     except (yaml.YAMLError, OmegaConfBaseException) as error:
         raise _not_yaml(path, text, error) from None
     return settings
+
+
+def read_study(path: Path, named_by: tuple[Path, ...] = ()) -> DictConfig:
+    """The same, laid over the files beside it that it names, as in `defaults: [common]`.
+
+    Args:
+        path: the file.
+        named_by: the files that have led to this one.
+    """
+    if path.resolve() in named_by:
+        raise InputError(f"{path} leads back to itself through defaults")
+    settings = read_settings(path)
+    written: Any = OmegaConf.to_container(settings)
+    defaults = written.get("defaults")
+    items = defaults if isinstance(defaults, list) else [defaults]
+    files = [file for item in items if (file := _shared_file(path, item))]
+    if not files:
+        return settings
+
+    merged: dict[str, Any] = {}
+    left_to_hydra: list[Any] = []
+    for file in files:
+        shared: Any = OmegaConf.to_container(read_study(file, (*named_by, path.resolve())))
+        left_to_hydra += shared.pop("defaults", None) or []
+        merged = _laid_over(merged, shared)
+    left_to_hydra += [item for item in items if not _shared_file(path, item)]
+    return OmegaConf.create(_laid_over(merged, written) | {"defaults": left_to_hydra})
+
+
+def _shared_file(study: Path, item: Any) -> Path | None:
+    """The file that an item of a `study`'s defaults names. Any other item is Hydra's to find."""
+    if not isinstance(item, str) or item == "config":  # which is ours
+        return None
+    file = study.parent / f"{item.removesuffix('.yaml')}.yaml"
+    return file if os.path.isfile(file) else None  # noqa: PTH113 (Path raises on a long name)
+
+
+def _laid_over(lower: dict[str, Any], upper: dict[str, Any]) -> dict[str, Any]:
+    """Mappings are merged key by key, but for a choice of kinds, which replaces the lower one."""
+    merged = lower | upper
+    for key in (lower.keys() & upper.keys()) - set(KIND_GROUPS):
+        if isinstance(lower[key], dict) and isinstance(upper[key], dict):
+            merged[key] = _laid_over(lower[key], upper[key])
+    return merged
 
 
 def _is_empty(root: yaml.Node | None) -> bool:
