@@ -54,7 +54,7 @@ htp:
   _target_: randcs.baselines.htp
   _needs_: [sparsity, kernels]
   _label_: HTP
-  _color_: "#999933"
+  _color_: "#6688FF"
   _marker_: "d"
   _sparse_: true
   _operator_: true

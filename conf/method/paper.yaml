@@ -68,7 +68,7 @@ biht:
   _target_: randcs.baselines.biht
   _needs_: [signs, sparsity, kernels]
   _label_: BIHT
-  _color_: "#D55E00"
+  _color_: "#880000"
   _marker_: "v"
   _read_only_: true
   max_iter: 3000

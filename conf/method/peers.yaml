@@ -3,7 +3,7 @@ lasso:
   _target_: randcs.baselines.regressor
   _lasso_: true
   _label_: Lasso
-  _color_: "#44AA99"
+  _color_: "#00CCEE"
   _marker_: "1"
   estimator: sklearn.linear_model.Lasso
   eta: 0.1
@@ -35,7 +35,7 @@ celer:
   _target_: randcs.baselines.regressor
   _lasso_: true
   _label_: celer
-  _color_: "#997700"
+  _color_: "#885566"
   _marker_: "4"
   _library_: celer
   estimator: celer.Lasso

@@ -61,7 +61,7 @@ niht:
 bp:
   _target_: randcs.baselines.bp
   _label_: BP
-  _color_: "#004488"
+  _color_: "#663344"
   _marker_: "o"
   _read_only_: true
   _support_: largest
@@ -114,7 +114,7 @@ spgl1:
 glmnet:
   _target_: randcs.baselines.glmnet
   _label_: glmnet
-  _color_: "#77AA22"
+  _color_: "#779966"
   _marker_: "X"
   _read_only_: true
   _lasso_: true
@@ -126,7 +126,7 @@ glmnet:
 picasso:
   _target_: randcs.baselines.picasso
   _label_: PICASSO
-  _color_: "#8877DD"
+  _color_: "#7777EE"
   _marker_: "h"
   _lasso_: true
   _memory_: 5
@@ -138,7 +138,7 @@ sbl:
   _target_: randcs.baselines.sbl
   _needs_: [sigma]
   _label_: SBL
-  _color_: "#BB5566"
+  _color_: "#CC6688"
   _marker_: "D"
   _read_only_: true
   _channels_: true

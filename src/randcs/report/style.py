@@ -117,7 +117,7 @@ def may_be_in_a_sheet(key: str) -> bool:
 
 # --- Each method's label, colour and marker: from its entry, or else from its name.
 
-# For users' methods: saturated, where the built-in ones have Okabe and Ito's and Tol's muted tones.
+# For users' methods: saturated, where the built-in ones have more muted tones.
 _COLORS = ("#E8000B", "#7A00F0", "#FF1F8F", "#0030FF", "#00A8B8")
 _MARKERS = ("X", "o", "s", "D", "^", "P", "v")
 _ALWAYS_THERE = {"_label_", "_color_", "_marker_"}  # in a built-in entry
