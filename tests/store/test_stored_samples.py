@@ -28,6 +28,7 @@ COMMANDS = {
         *("matrix=[conditioned,coherent,correlated]", "signal=[bernoulli,wide]", "noise=flips"),
         *("parameters={kappa:[2,50],F:3,flips:0.1}", "methods=oracle", "trials=2"),
     ),
+    "format4": ("fixed_matrix=true", "matrix=[gaussian,rademacher,dct]", "s=[3,4]", "methods=htp"),
 }
 
 
@@ -37,7 +38,7 @@ def as_stored(sample):
 
 @pytest.mark.parametrize(
     ("sample", "shape", "counting"),
-    [("format1", (21, 35), 21), ("format2", (48, 43), 47), ("format3", (28, 53), 28)],
+    [("format1", (21, 35), 21), ("format2", (48, 43), 47), ("format3", (28, 53), 28), ("format4", (27, 55), 27)],
 )
 def test_every_stored_value_of_a_row_that_counts_is_loaded(sample, shape, counting):
     raw = as_stored(sample)
@@ -87,6 +88,14 @@ def test_each_parameter_and_measure_of_format_3_has_a_column():
     assert set(rows["kappa"].dropna()) == {2, 50} and set(own["fault"]) == {"raises"}
     assert own["close"].dtype == "boolean" and own["worst"].notna().all()
     assert own["measure_errors"].str.contains("no such thing").all() and "bad" not in rows
+
+
+def test_format_4_keeps_a_fixed_matrix_a_set_up_and_the_call_of_a_matlab_problem():
+    rows = load_results(DATA / "format4")
+    net, matlab = rows[rows["method"] == "net"], rows[rows["problem"].notna()]
+    assert len(net) == 3 and net["fixed_matrix"].all() and not matlab["fixed_matrix"].any()
+    assert net["extras"].str.contains("setup_seconds").all()
+    assert matlab["problem_entry"].str.contains("make(n, k, s)", regex=False).tolist() == [True] * 3
 
 
 class TestOldFilesBesideNewOnes:
