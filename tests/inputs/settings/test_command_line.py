@@ -45,14 +45,21 @@ def test_a_file_lies_over_the_files_that_it_names_and_under_the_command():
     Path("papers").mkdir()
     Path("papers/base.yaml").write_text("n: 64\nk: 20\nseed: 1\nmatrix: {correlated: {rho: 0.5}}")
     Path("papers/common.yaml").write_text(
-        "defaults: [base]\nseed: 2\ns: [1, 2]\nresults: 1.10\nmethod: {htp: {max_iterations: 7}}"
+        "defaults: [base]\nseed: 2\ns: [1, 2]\nresults: 1.10\nmethod: {htp: {max_iter: 7}}"
     )
     own = "methods: [htp]\nmethod: {htp: {_label_: H}}\nmatrix: {dct: {}}\ns: [3]\ntrials: ${k}"
     Path("papers/study.yaml").write_text(f"defaults: [common.yaml, _self_]\n{own}")
     Path("whole.yaml").write_text(
-        "n: 64\nk: 30\nseed: 2\nresults: 1.10\n" + own.replace("H}", "H, max_iterations: 7}")
+        "n: 64\nk: 30\nseed: 2\nresults: 1.10\n" + own.replace("H}", "H, max_iter: 7}")
     )
     assert sweeps_of("papers/study.yaml", "k=30") == sweeps_of("whole.yaml")
+
+
+def test_a_dotted_key_in_a_shared_file_loses_too():
+    Path("common.yaml").write_text("method.htp.max_iter: 5\nmethod.htp._label_: H\nmethods: [htp]")
+    Path("study.yaml").write_text("defaults: [common]\nmethod: {htp: {max_iter: 7}}")
+    direct = ("methods=[htp]", "method.htp.max_iter=7", "method.htp._label_=H")
+    assert sweeps_of("study.yaml", *SMALL) == sweeps_of(*direct, *SMALL)
 
 
 def test_files_that_name_each_other_are_refused(tmp_path):

@@ -1,4 +1,4 @@
-"""A user's YAML file and its `${...}`, within limits that keep a slip from filling the memory."""
+"""A user's YAML files and their `${...}`, within limits that keep a slip from filling memory."""
 
 import os
 import unicodedata
@@ -85,11 +85,20 @@ def _shared_file(study: Path, item: Any) -> Path | None:
 
 def _laid_over(lower: dict[str, Any], upper: dict[str, Any]) -> dict[str, Any]:
     """Mappings are merged key by key, but for a choice of kinds, which replaces the lower one."""
-    merged = lower | upper
+    # A dotted key is applied after all others, and so would win even from below.
+    merged = {key: value for key, value in lower.items() if not _sets(upper, str(key))} | upper
     for key in (lower.keys() & upper.keys()) - set(KIND_GROUPS):
         if isinstance(lower[key], dict) and isinstance(upper[key], dict):
             merged[key] = _laid_over(lower[key], upper[key])
     return merged
+
+
+def _sets(settings: Any, dotted: str) -> bool:
+    """Whether the `settings` have that key, or a plain value on the way to it."""
+    first, _, rest = dotted.partition(".")
+    if not isinstance(settings, dict):
+        return True
+    return first in settings and (not rest or _sets(settings[first], rest))
 
 
 def _is_empty(root: yaml.Node | None) -> bool:
