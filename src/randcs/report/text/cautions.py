@@ -81,17 +81,13 @@ def truth_note(summary: Summary, looks: Looks) -> str:
             told["a part of the truth"].add(setup.method)
         for words in (knowledge.replace("the ", "the true ") for knowledge in known):
             if look and look.oracle == "false":
-                told[f"{words} only for its log"].add(setup.method)
+                told[words + " only for {log}"].add(setup.method)
             elif look and words not in look.note:
                 told[words].add(setup.method)
     sentences = []
     for words, methods in sorted(told.items(), reverse=True):
-        given = (
-            f"is given {words}"
-            if len(methods) == 1
-            else f"are given {words}".replace("its log", "their logs")
-        )
-        sentences.append(f"{labels_of(methods, looks)} {given}.")
+        verb, whose = ("is", "its log") if len(methods) == 1 else ("are", "their logs")
+        sentences.append(f"{labels_of(methods, looks)} {verb} given {words.format(log=whose)}.")
     return " ".join(sentences)
 
 
