@@ -252,3 +252,9 @@ def test_a_setting_for_a_matrix_function_in_a_file_is_shown_the_right_way(text):
 )
 def test_a_setting_for_a_function_in_an_override_is_shown_the_right_way(words, message):
     assert message in refusal(*words.split())
+
+
+def test_a_default_setting_does_not_hide_a_needed_parameter_in_silence():
+    words = ("n=100", "s=2", "methods=ist", "+parameters.eta=[0.1,0.8]", "method.ist._needs_=[eta]")
+    with pytest.warns(UserWarning, match="ist is not given parameters.eta, since it has a setting"):
+        cases(*words)

@@ -100,6 +100,7 @@ def parse_sweep(config: Config, count_rows: Callable[[int], None] = check_rows) 
         raise InputError("no point of this grid can be run; give a larger n, or other methods")
     if parameters.given:
         parameters.taken_by(_needs_of_every_entry(config["method"], signatures))
+        _warn_of_hidden_parameters(methods, config["method"], parameters)
     parameters.check_all_are_taken()
 
     report = flag("report", config["report"])
@@ -135,6 +136,22 @@ def _needs_of_every_entry(entries: Config, signatures: Signatures) -> list[str]:
             with suppress(InputError):  # it is of no concern until it is run
                 needs += signatures.of(str(entry["_setup_"])).names
     return [str(need) for need in needs]
+
+
+def _warn_of_hidden_parameters(
+    methods: list[Method], entries: Config, parameters: Parameters
+) -> None:
+    """A setting wins over a need of its name, even one that a built-in entry has by default."""
+    for name, settings in {method.name: method.keywords for method in methods}.items():
+        needs = entries[name].get("_needs_")
+        for need in listed("_needs_", needs) if needs else ():
+            if need in parameters.given and need in settings:
+                warnings.warn(
+                    f"{name} is not given parameters.{need}, since it has a setting {need} of its "
+                    f"own; to tie the two, drop that need, and run one value at a time with -m "
+                    f"parameters.{need}=A,B 'method.{name}.{need}=${{parameters.{need}}}'",
+                    stacklevel=1,
+                )
 
 
 def _is_installed(method: Method) -> bool:
