@@ -63,6 +63,7 @@ def made_up(*overrides, trials=12):
     }
     rows = pd.DataFrame(lines).assign(**rest, cpu="CPU 1", versions='{"randcs": "0.1.0"}')
     rows["cpu_seconds"] = float("nan")  # so that a test may set any wall time
+    rows["time_limit"] = float("nan")
     rows["relative_error"] = rows["relative_error"].mask(rows["method"] == "rand")
     return rows.astype(
         {"budget": float, "rho": float, "snr_db": float, "sigma_w": float, "duality_gap": float}

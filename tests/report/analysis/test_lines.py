@@ -110,3 +110,9 @@ def test_a_method_that_lacks_the_axis_is_in_every_line():
     found = table(rows, x="eta", where={"s": 2})
     cells = [[*row.heads, *map(str, row.cells)] for row in found.rows]
     assert cells == [["0.1", "0.9900", "0.9500"], ["0.2", "0.9900", "0.9500"]]
+
+
+def test_nothing_is_bold_where_the_method_that_failed_succeeds_the_most_all_the_same():
+    rows = errors(htp=0.001)
+    rows = failing(rows, (rows["method"] == "htp") & (rows["trial"] < 2))
+    assert in_bold(rows, y="success") == [set()]

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from drawn import legend
-from made_up import MINE, failing, joined, made_up
+from made_up import MINE, chart, failing, joined, made_up
 from matplotlib.text import Text
 from problems import DATA
 
@@ -175,6 +175,14 @@ def test_the_keys_set_the_axes():
     (ax,) = plot(made_up(*SMALL), y="seconds", **keys).axes
     assert (ax.get_xscale(), ax.get_yscale(), ax.get_ylim()) == ("log", "linear", (0, 9))
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("$a", "b")
+
+
+def test_an_interval_below_zero_leaves_a_log_axis_of_positive_values_as_it_is():
+    rows = made_up("n=100", "s=2", "methods=htp", trials=20)
+    rows["extras"] = ['{"gap": 1e-3}'] + [f'{{"gap": {trial}e-7}}' for trial in range(1, 20)]
+    assert chart(rows, y="extras.gap").drawn[0].points[0].low < 0
+    (ax,) = plot(rows, y="extras.gap", yscale="log").axes
+    assert ax.get_yscale() == "log" and ax.get_ylim()[0] > 0
 
 
 def test_a_zero_keeps_its_place_on_a_log_axis():

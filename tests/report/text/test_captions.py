@@ -312,3 +312,12 @@ def test_an_axis_is_said_to_be_stretched_only_where_it_is():
 def test_an_arrow_is_explained_only_where_a_range_has_one(rival, has_arrow):
     rows = made_up("n=2000", "s=20", f"methods=[rand,{rival}]")
     assert ("an arrow" in caption_of(chart(rows, y="speedup"))) == has_arrow
+
+
+def test_a_caption_tells_the_time_limit_from_a_fault_of_the_method():
+    rows = made_up(*SMALL, trials=6)
+    of_rand = rows["method"] == "rand"
+    rows = failing(rows, of_rand & (rows["trial"] < 2))
+    assert "time limit" not in caption_of(chart(rows))
+    rows["time_limit"] = np.where(of_rand & (rows["trial"] == 0), 2.0, np.nan)
+    assert "Of those trials, 2 ran over a time limit of 2 s." in caption_of(chart(rows))

@@ -87,8 +87,8 @@ def best_of(line: Line, measure: Measure, oracles: set[str]) -> set[Column]:
     """The best of a line, and all that a paired test cannot tell from it.
 
     The best was picked from among the others, so the tests get Holm's correction over the line.
-    The result is empty where there is no contest: one method, values that all print alike, or
-    copies of one trial.
+    The result is empty where there is no contest: one method, values that all print alike,
+    copies of one trial, or a share that is highest in spite of failed trials.
     """
     test = measure.kind.test
     if measure.best is None or test is None:
@@ -104,6 +104,9 @@ def best_of(line: Line, measure: Measure, oracles: set[str]) -> set[Column]:
         return set()
 
     top = measure.best(running.values(), key=lambda point: point.standing)
+    is_a_share = measure.scale == "share" and measure.best is max
+    if is_a_share and any(point.standing > top.standing for point in entrants.values()):
+        return set()
     # Of equals, the one with the most trials can be told from the most others.
     equals = [c for c, point in running.items() if point.standing == top.standing]
     winner = max(equals, key=lambda column: running[column].trials)

@@ -84,6 +84,8 @@ def curves_figure(
         draw(ax, Panel(x, values, own, own_marks, summary.methods, styles, design, legend))
         heights = _heights(summary.points) + [mark.value for mark in marks]
         scale = spec.yscale or summary.measure.scale
+        if scale == "log":
+            heights = _without_ends_below_zero(heights, summary.points, marks)
         if from_zero and spec.yscale != "log":
             heights, scale = [0, *heights], "share" if scale == "share" else "linear"
         set_y_axis(ax, heights or [0, 1], scale)
@@ -243,3 +245,11 @@ def _heights(points: list[Point]) -> list[float]:
     for point in points:
         heights += (point.low, point.value, point.high)
     return [height for height in heights if math.isfinite(height)]
+
+
+def _without_ends_below_zero(
+    heights: list[float], points: list[Point], marks: list[Mark]
+) -> list[float]:
+    """A bar may run off a log axis. Only a value at or below 0 is worth bending the axis for."""
+    values = [point.value for point in points] + [mark.value for mark in marks]
+    return heights if any(value <= 0 for value in values) else [h for h in heights if h > 0]

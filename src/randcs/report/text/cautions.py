@@ -48,7 +48,12 @@ def failures_note(summary: Summary, looks: Looks, *, is_marked: bool) -> str:
         return ""
     fate = "scores as the answer x = 0" if summary.measure.scores_failures else "has no value"
     mark = ", and its point is marked" if is_marked else ""
-    return f"{_counted_in_words('failed', shares)}; such a trial {fate}{mark}."
+    note = f"{_counted_in_words('failed', shares)}; such a trial {fate}{mark}."
+    limits = summary.rows["time_limit"].dropna()
+    if limits.empty:
+        return note
+    seconds = span(shown(float(end)) for end in (limits.min(), limits.max()))
+    return f"{note} Of those trials, {len(limits):,} ran over a time limit of {seconds} s."
 
 
 def copies_note(summary: Summary, looks: Looks, *, with_advice: bool = True) -> str:
