@@ -20,7 +20,7 @@ def ist(
 ) -> Result:
     """Minimise ½‖Ax − b‖² + η‖x‖₁ by x ← soft(x − Aᵀ(Ax − b)/L, η/L).
 
-    It is `fista` without momentum, and crawls when η is small.
+    It is `fista` without momentum, so L is found by backtracking. It crawls when η is small.
 
     Args:
         A: the k × n matrix, real or complex: dense, sparse or a `LinearOperator`.
