@@ -38,7 +38,12 @@ def as_stored(sample):
 
 @pytest.mark.parametrize(
     ("sample", "shape", "counting"),
-    [("format1", (21, 35), 21), ("format2", (48, 43), 47), ("format3", (28, 53), 28), ("format4", (27, 55), 27)],
+    [
+        ("format1", (21, 35), 21),
+        ("format2", (48, 43), 47),
+        ("format3", (28, 53), 28),
+        ("format4", (27, 55), 27),
+    ],
 )
 def test_every_stored_value_of_a_row_that_counts_is_loaded(sample, shape, counting):
     raw = as_stored(sample)

@@ -17,6 +17,8 @@ from made_up import chart
 import randcs
 from randcs.report.text.captions import caption_of
 
+pytestmark = pytest.mark.slow
+
 MINE = """
 import os, time
 from pathlib import Path
@@ -273,7 +275,6 @@ def test_a_need_with_a_default_of_none_does_not_go_without_in_silence(quickly):
     randcs.run(**keys, method={"solve": {"support": None}})  # or pytest would raise the warning
 
 
-@pytest.mark.slow
 def test_a_module_is_a_state_or_a_method_from_python(quickly):
     torch = pytest.importorskip("torch")
 
@@ -292,7 +293,6 @@ def test_a_module_is_a_state_or_a_method_from_python(quickly):
 # --- With real workers.
 
 
-@pytest.mark.slow
 def test_a_set_up_that_fails_or_crashes_is_tried_once_and_a_crash_in_a_batch_fails_alone(folder):
     others = {"crash": {"_target_": "mine.apply", "_setup_": "mine.crashes"}}
     others["dies"] = {"_target_": "mine.dies_on_3", "_needs_": "trial", "_batch_": 4}
@@ -305,7 +305,6 @@ def test_a_set_up_that_fails_or_crashes_is_tried_once_and_a_crash_in_a_batch_fai
     assert "no good" in here(".", "replay", "out", "--method", "net", status=1)
 
 
-@pytest.mark.slow
 def test_others_go_on_beside_a_slow_set_up_which_outlasts_the_time_limit_and_ctrl_c(folder):
     waits = {"_target_": "mine.apply", "_setup_": "mine.waits"}
     method = {"never": waits | {"until": "never"}, "htp": {}}
@@ -334,7 +333,6 @@ def _has_a_state_of_this_run(folder):
     return len({head["run"] for head in heads}) == 1 and not all(head["failure"] for head in heads)
 
 
-@pytest.mark.slow
 def test_a_cluster_gets_the_files_and_gives_the_same_rows(folder, tmp_path_factory):
     np.save("data/w.npy", 3)
     method = {"loaded": {"_target_": "mine.weighted", "_files_": "data/*", "_batch_": 4}}

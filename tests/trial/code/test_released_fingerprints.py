@@ -106,6 +106,7 @@ AS_RELEASED = ["a4b521a8df32", "7ad81ce60a3a"]
 
 
 @pytest.mark.parametrize("released", AS_RELEASED)
+@pytest.mark.slow
 def test_rows_of_a_file_with_an_f_string_count_whichever_python_stored_them(
     released, tmp_path, monkeypatch, capsys
 ):
