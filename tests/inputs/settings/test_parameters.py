@@ -9,8 +9,9 @@ import parts
 import pytest
 from asking import settings_of_call, sweeps_of
 from commands import here
-from made_up import cases
+from made_up import cases, chart
 
+import randcs
 from randcs.inputs.settings.grid import parse_sweep
 from randcs.trial.problem.instance import Instance
 from randcs.trial.problem.kinds import Parameter
@@ -258,3 +259,14 @@ def test_a_default_setting_does_not_hide_a_needed_parameter_in_silence():
     words = ("n=100", "s=2", "methods=ist", "+parameters.eta=[0.1,0.8]", "method.ist._needs_=[eta]")
     with pytest.warns(UserWarning, match="ist is not given parameters.eta, since it has a setting"):
         cases(*words)
+
+
+def test_a_parameter_that_is_older_than_the_setting_of_its_name_stays_a_parameter():
+    def make(rng, n, k, s, fixed_matrix=None):
+        z = np.ones(n)
+        return np.eye(k, n), z[:k] * {"yes": 1, "no": 0}[fixed_matrix], z
+
+    keys = {"n": 4, "k": 4, "s": 4, "trials": 1, "workers": 1, "report": False, "methods": "htp"}
+    rows = randcs.run(**keys, problem=make, parameters={"fixed_matrix": ["yes", "no"]})
+    (drawn,) = chart(rows, y="relative_error", x="fixed_matrix").drawn
+    assert {point.place.x: point.value for point in drawn.points} == {"yes": 0, "no": 1}

@@ -191,7 +191,8 @@ def _check_own_name(group: str, name: Any) -> None:
             f"{group}.{name} is no name for a column; begin with a letter, "
             "and use only letters, digits and _"
         )
-    if group == "parameters" and name in PARAMETER_COLUMNS:
+    # Studies could have a parameter fixed_matrix before it was a setting.
+    if group == "parameters" and name in (*PARAMETER_COLUMNS, "fixed_matrix"):
         return
     if group == "parameters" and keyword.iskeyword(name):
         raise InputError(f"{group}.{name}: no function can have an argument {name}; rename it")

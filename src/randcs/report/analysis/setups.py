@@ -141,7 +141,7 @@ def parameter_names(texts: Iterable[Any]) -> frozenset[str]:
 def problem_settings(setups: list[Setup]) -> list[str]:
     """The names of the problem's settings and of the setups' parameters, in reading order."""
     parameters = setups[0].parameters if setups else ()
-    return [*_SHAPE, *sorted(parameters), *_CONDITIONS]
+    return list(dict.fromkeys([*_SHAPE, *sorted(parameters), *_CONDITIONS]))
 
 
 def own_settings(row: Mapping[Any, Any], parameters: Collection[str] = ()) -> dict[str, Any]:
@@ -200,8 +200,9 @@ def is_reserved(name: str) -> bool:
 
 
 def _setup(row: Mapping[Any, Any], parameters: frozenset[str]) -> Setup:
-    values = _present(row, _SHAPE) | parameters_in(row["parameters"])
-    values |= _present(row, _CONDITIONS + TIMING)
+    stated = parameters_in(row["parameters"])
+    values = _present(row, _SHAPE) | stated
+    values |= _present(row, tuple(name for name in _CONDITIONS + TIMING if name not in stated))
     values |= json.loads(row.get(REFERENCE, "{}"))
     own = own_settings(row, parameters)
     needs = frozenset(entry_in(row["settings"]).needs)

@@ -76,6 +76,7 @@ def _keywords(
         offered |= _noise_levels(problem, arguments.required)
         if not problem.fixed_matrix and "fixed_matrix" not in arguments.required:
             del offered["fixed_matrix"]  # an argument with a default is then the function's own
+        offered |= problem.values  # a study may have had a parameter before we had that setting
     # In a study of one vector, an argument of this name that has a default is the function's own.
     if step.setting == "signal" and (problem.channels > 1 or "channels" in arguments.required):
         offered["channels"] = problem.channels
